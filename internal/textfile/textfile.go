@@ -1,0 +1,57 @@
+// Package textfile reads text the way people's editors save it.
+package textfile
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// MaxBytes bounds a settings file. Real ones are a few kilobytes.
+const MaxBytes = 1 << 20
+
+// NewReader returns r as UTF-8 without a byte-order mark. It recognises UTF-16 by
+// its mark, or by the zero byte that goes with a first character in ASCII.
+func NewReader(r io.Reader) io.Reader {
+	buffered := bufio.NewReader(r)
+	start, _ := buffered.Peek(2) // an error comes back with the next read
+	var order unicode.Endianness
+	switch {
+	case len(start) < 2:
+		return buffered
+	case start[0] == 0xff && start[1] == 0xfe, start[0] != 0 && start[1] == 0:
+		order = unicode.LittleEndian
+	case start[0] == 0xfe && start[1] == 0xff, start[0] == 0 && start[1] != 0:
+		order = unicode.BigEndian
+	case start[0] == 0xef && start[1] == 0xbb:
+		return transform.NewReader(buffered, unicode.UTF8BOM.NewDecoder())
+	default:
+		return buffered
+	}
+	return transform.NewReader(buffered, unicode.UTF16(order, unicode.UseBOM).NewDecoder())
+}
+
+// Read returns a file as UTF-8 with a line feed ending each line.
+func Read(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	text, err := io.ReadAll(io.LimitReader(NewReader(file), MaxBytes+1))
+	switch {
+	case err != nil:
+		return nil, err
+	case len(text) > MaxBytes:
+		return nil, fmt.Errorf("%s is larger than 1 MiB: check that it is the right file", path)
+	case bytes.IndexByte(text, 0) >= 0:
+		return nil, fmt.Errorf("%s is not text: save it as UTF-8", path)
+	}
+	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
+	return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), nil
+}

@@ -1,0 +1,69 @@
+package radio
+
+// FormatVersion is the version of the snapshots and decisions written here.
+const FormatVersion = 1
+
+// A Snapshot holds one radio's cumulative counters as the driver gave them.
+// A nil field is one that the driver does not report.
+type Snapshot struct {
+	Version   int     `json:"v"`
+	TimeMS    int64   `json:"time_ms"`
+	Interface string  `json:"interface"`
+	FreqMHz   int     `json:"freq_mhz,omitempty"`
+	WidthMHz  int     `json:"width_mhz,omitempty"`
+	Survey    *Survey `json:"survey,omitempty"`
+	// InForce held since the previous snapshot. Nil means stock.
+	InForce *Windows `json:"in_force,omitempty"`
+	// Stock is what the operator configured. Nil means DefaultStock.
+	Stock *Windows `json:"stock,omitempty"`
+	// MaxAPCW is the largest window that the AP's queue takes. Zero means MaxCW.
+	MaxAPCW  CW        `json:"max_ap_cw,omitempty"`
+	Stations []Station `json:"stations"`
+}
+
+// A Survey holds the counters of the channel in use.
+type Survey struct {
+	NoiseDBm *int    `json:"noise_dbm,omitempty"`
+	ActiveMS *uint64 `json:"active_ms,omitempty"`
+	BusyMS   *uint64 `json:"busy_ms,omitempty"`
+	RxMS     *uint64 `json:"rx_ms,omitempty"`
+	TxMS     *uint64 `json:"tx_ms,omitempty"`
+}
+
+// A Station holds one client's counters from the AP's side: rx is uplink.
+type Station struct {
+	MAC          string  `json:"mac"`
+	InactiveMS   *uint64 `json:"inactive_ms,omitempty"`
+	SignalDBm    *int    `json:"signal_dbm,omitempty"`
+	RxPackets    *uint64 `json:"rx_packets,omitempty"`
+	RxBytes      *uint64 `json:"rx_bytes,omitempty"`
+	TxPackets    *uint64 `json:"tx_packets,omitempty"`
+	TxBytes      *uint64 `json:"tx_bytes,omitempty"`
+	TxRetries    *uint64 `json:"tx_retries,omitempty"`
+	TxFailed     *uint64 `json:"tx_failed,omitempty"`
+	RxDurationUS *uint64 `json:"rx_duration_us,omitempty"`
+	TxDurationUS *uint64 `json:"tx_duration_us,omitempty"`
+	RxRate       *Rate   `json:"rx_rate,omitempty"`
+	TxRate       *Rate   `json:"tx_rate,omitempty"`
+}
+
+// PHY is the format of a frame.
+type PHY string
+
+// The frame formats, from 802.11a/b/g to 802.11be.
+const (
+	Legacy PHY = "legacy"
+	HT     PHY = "ht"
+	VHT    PHY = "vht"
+	HE     PHY = "he"
+	EHT    PHY = "eht"
+)
+
+// A Rate describes the last frame in one direction.
+type Rate struct {
+	Kbps     uint64 `json:"kbps,omitempty"`
+	PHY      PHY    `json:"phy,omitempty"`
+	MCS      *int   `json:"mcs,omitempty"`
+	Streams  int    `json:"nss,omitempty"`
+	WidthMHz int    `json:"width_mhz,omitempty"`
+}
