@@ -1,0 +1,175 @@
+package estimator
+
+import (
+	"math"
+
+	"github.com/cwtune/cwtune/csma"
+)
+
+// No counter gives the number of channel accesses, or what a collision costs. Both
+// follow from where the interval went. For n backlogged stations at known windows,
+// the model fixes how many idle slots and failures go with each success. So idle
+// time counts the accesses, and busy time that is not ours prices the failures.
+
+// A belief is a quantity refined over intervals by a scalar Kalman filter.
+type belief struct{ mean, variance float64 }
+
+func (b *belief) observe(value, deviation, drift float64) {
+	b.variance += drift * drift
+	gain := b.variance / (b.variance + deviation*deviation)
+	b.mean += gain * (value - b.mean)
+	b.variance *= 1 - gain
+}
+
+// An accessModel holds the two quantities that the counters only imply.
+type accessModel struct {
+	// logFrames is the log of the frames per access.
+	logFrames belief
+	// collisionCost is a failure's busy time relative to a data PPDU: about 1 for
+	// basic access, and near 0 with RTS/CTS or when fewer contend than seem to.
+	collisionCost belief
+}
+
+// newAccessModel starts from long aggregates, which backlogged stations mostly send.
+func newAccessModel() accessModel {
+	return accessModel{logFrames: belief{math.Log(64), 4}, collisionCost: belief{1, 1}}
+}
+
+// usualCollisionCost is the collision cost to assume where no survey measures it.
+func (m *accessModel) usualCollisionCost() float64 {
+	return 1 + aggregateSurcharge*(1-math.Exp(-m.logFrames.mean))
+}
+
+const (
+	// A failure is followed by a wait for the ACK: SIFS, a slot and a preamble.
+	ackTimeout = 45e-6
+	// A failed aggregate costs aggregateSurcharge more than its own length: the
+	// block-ack request after it is short, resets the window, and collides again.
+	aggregateSurcharge = 0.4
+	// Busy time beyond mostCollisionCost is not our collisions.
+	mostCollisionCost = 1.8
+
+	// How far the model and the counters can each be off, as shares.
+	idleError, busyError, payloadError = 0.15, 0.02, 0.02
+	// How fast the two quantities may move between intervals.
+	framesDrift, costDrift = 0.15, 0.05
+
+	// The channel is saturated if its idle time is within idleTolerance of what
+	// backoff alone would leave; without a survey, if our payload reaches
+	// leastFill of what single frames would carry.
+	idleTolerance, idleAllowance = 1.3, 0.02
+	leastFill                    = 0.75
+	// mostHidden bounds the accesses that hidden stations spoil, per one they do not.
+	mostHidden = 5
+
+	// overfullNoise is the doubt in goodput from counters that contradict each other.
+	overfullNoise = 0.25
+	// leastNoise is the variation that remains however many accesses there are.
+	leastNoise = 0.004
+)
+
+// A budget is the time, in seconds, that goes with one successful access.
+type budget struct {
+	data, acknowledgement float64
+	idle                  float64 // backoff and interframe spaces
+	failures              float64 // how many, not how long
+	gap                   float64 // the idle time after a failure
+}
+
+func budgetFor(link csma.Link, slots csma.Slots) budget {
+	timing, airtime := mustTime(link)
+	slot := timing.Slot.Seconds()
+	b := budget{data: airtime.Data.Seconds(), acknowledgement: airtime.Acknowledgement.Seconds()}
+	success := max(slots.Success, 1e-6)
+	b.failures = slots.Failure / success
+	b.gap = timing.Failure*slot - b.data + ackTimeout
+	b.idle = slots.Idle/success*slot + (timing.Success*slot - b.data - b.acknowledgement) + b.failures*b.gap
+	return b
+}
+
+// cycle is the mean time from one success to the next.
+func (b budget) cycle(collisionCost float64) float64 {
+	return b.data*(1+collisionCost*b.failures) + b.acknowledgement + b.idle
+}
+
+func mustTime(link csma.Link) (csma.Timing, csma.Airtime) {
+	timing, err := link.Timing()
+	if err != nil {
+		panic(err) // linkFor bounds every field
+	}
+	airtime, _ := link.Airtime()
+	return timing, airtime
+}
+
+// fit completes e, whose Link is still that of single frames.
+func (m *accessModel) fit(e *Estimate, l *load, notes *assumptions) {
+	e.Timing, _ = mustTime(e.Link)
+	slots := e.solve(e.InForce)
+	single, mostFrames := budgetFor(e.Link, slots), e.Link.MaxFrames()
+
+	if e.BusyAirtime != nil && *e.BusyAirtime < 0.8*min(1, l.payloadTime) {
+		e.BusyAirtime = nil // it cannot have been idle while we were receiving
+	}
+	notes.addIf(e.BusyAirtime == nil, noSurvey)
+	if e.BusyAirtime != nil {
+		// Busy time that is not ours brings idle time too, at most as single frames would.
+		mostAccesses := max(l.packets, min(mostHidden*l.packets, *e.BusyAirtime/(single.cycle(1)-single.idle)))
+		e.Saturated = 1-*e.BusyAirtime <= idleTolerance*mostAccesses*single.idle+idleAllowance
+	} else {
+		e.Saturated = l.packets*single.cycle(1) >= leastFill
+	}
+
+	m.logFrames.mean = min(m.logFrames.mean, math.Log(mostFrames))
+	if e.BusyAirtime == nil {
+		m.collisionCost.mean = m.usualCollisionCost()
+	}
+	if l.packets > 0 && mostFrames > 1 {
+		accesses, deviation := m.countAccesses(e, l, single)
+		m.logFrames.observe(math.Log(clamp(l.packets/accesses, 1, mostFrames)), deviation, framesDrift)
+	}
+	e.Link.Frames = clamp(math.Exp(m.logFrames.mean), 1, mostFrames)
+	b, accesses := budgetFor(e.Link, slots), l.packets/e.Link.Frames
+	e.Accesses = accesses * e.Interval.Seconds()
+	e.OwnAirtime = accesses * (b.data + b.acknowledgement)
+	e.Noise = chanceVariation(e, l)
+
+	switch {
+	case e.OwnAirtime > 1:
+		notes.addIf(true, overfull)
+		e.OwnAirtime, e.Noise, e.Saturated = 1, overfullNoise, true
+	case e.BusyAirtime != nil:
+		wasted, expected := *e.BusyAirtime-e.OwnAirtime, max(1e-6, accesses*b.failures*b.data)
+		e.ForeignAirtime = max(0, wasted-mostCollisionCost*expected)
+		if e.Saturated {
+			deviation := math.Hypot(busyError, e.Noise*e.OwnAirtime) / expected
+			m.collisionCost.observe(clamp(wasted/expected, 0, mostCollisionCost), deviation, costDrift)
+		}
+	}
+
+	e.Timing, _ = mustTime(e.Link)
+	e.Timing.Failure = (m.collisionCost.mean*b.data + b.gap) / e.Timing.Slot.Seconds()
+}
+
+// countAccesses returns the successful accesses per second, and their relative error.
+func (m *accessModel) countAccesses(e *Estimate, l *load, single budget) (accesses, deviation float64) {
+	if e.BusyAirtime != nil {
+		idle := 1 - *e.BusyAirtime
+		// Drivers disagree on the edges of a frame, which matters when idle time is short.
+		return idle / single.idle, math.Hypot(idleError, 0.002/idle)
+	}
+	// Without a survey, what our payload and its collisions leave must be overhead.
+	// That is a small difference when frames are long, so it then counts for little.
+	stretch := 1 + m.collisionCost.mean*single.failures
+	overhead := single.cycle(m.collisionCost.mean) - stretch*l.payloadTime/l.packets
+	doubt := payloadError + 0.1*(stretch-1)/stretch
+	left := max(1-stretch*l.payloadTime, doubt/2)
+	return left / overhead, math.Hypot(idleError, doubt/left)
+}
+
+// chanceVariation treats each access as a trial that fails as often as airtime is
+// lost, carries more or less with its sender's rate, and may straddle two intervals.
+func chanceVariation(e *Estimate, l *load) float64 {
+	accesses := max(1, e.Accesses)
+	lost := max(0, 1-e.OwnAirtime)
+	return math.Sqrt((lost+l.rateSpread)/accesses + 1/(accesses*accesses) + leastNoise*leastNoise)
+}

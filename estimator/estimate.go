@@ -1,0 +1,112 @@
+package estimator
+
+import (
+	"time"
+
+	"github.com/cwtune/cwtune/csma"
+	"github.com/cwtune/cwtune/radio"
+)
+
+// Quality says whether an interval's counters could be used.
+type Quality int
+
+const (
+	// Sound counters gave an estimate.
+	Sound Quality = iota
+	// Interrupted counters say nothing about this interval, but may about the next.
+	Interrupted
+	// Blind means that the driver reports no traffic counters at all.
+	Blind
+)
+
+// Goodput is in Mbit/s of IP packets.
+type Goodput struct{ Up, Down float64 }
+
+// Total returns both directions together.
+func (g Goodput) Total() float64 { return g.Up + g.Down }
+
+// An Estimate describes the channel over one interval.
+type Estimate struct {
+	Quality Quality
+	// Problem says what is wrong, unless Quality is Sound.
+	Problem string
+	// Interval is the time that has passed, with jumps of the clock removed.
+	Interval time.Duration
+	// InForce are the windows that the interval ran under.
+	InForce radio.Windows
+
+	// Contenders is n: how many stations had a frame waiting.
+	Contenders float64
+	// Saturated says that the channel was idle no longer than their backoff explains.
+	Saturated bool
+	// APContends says that the access point had its share to send as well.
+	APContends bool
+
+	Receiver  csma.Receiver
+	SNR       csma.Decibels // ρ
+	Threshold csma.Ratio    // μ
+	Link      csma.Link
+	// Timing's τ_F is as measured, so it is short where RTS/CTS is in use.
+	Timing csma.Timing
+
+	Measured Goodput
+	// Noise is the relative standard deviation that chance gives Measured.
+	Noise float64
+	// Accesses is the number of successful channel accesses in the interval.
+	Accesses float64
+
+	// These are shares of the interval, except UplinkShare, which is of our payload.
+	OwnAirtime, UplinkShare float64
+	BusyAirtime             *float64
+	// ForeignAirtime is busy time that neither our frames nor their collisions
+	// explain: a neighbour's traffic, or stations hidden from each other.
+	ForeignAirtime float64
+
+	// Assumptions lists what stood in for missing or impossible readings.
+	Assumptions []string
+}
+
+// maxFadingLoss bounds μ/ρ in predictions. Rate control leaves a rate that loses
+// more than a tenth of its frames, so a worse figure is a wrong signal reading.
+const maxFadingLoss = 0.1
+
+// contender converts a radio's window to the model's terms.
+func contender(w radio.Window) csma.Contender {
+	return csma.Contender{Window: float64(w.Min) + 1, Cutoff: w.Doublings()}
+}
+
+func (e *Estimate) solve(w radio.Windows) csma.Slots {
+	// A real receiver decodes one frame at a time, which the model does for μ ≥ 1.
+	threshold := max(1, e.Threshold)
+	cell := csma.Cell{
+		Receiver: e.Receiver, Nodes: min(max(1, e.Contenders), csma.MaxNodes),
+		SNR: max(e.SNR.Linear(), threshold/maxFadingLoss), Threshold: threshold,
+		Timing: e.Timing, Clients: contender(w.Clients),
+	}
+	if e.APContends {
+		cell.AP = contender(w.AP)
+	}
+	slots, err := cell.Solve()
+	if err != nil {
+		// Only an illegal window gets here. It delivers nothing, so it is never chosen.
+		return csma.Slots{Idle: 1}
+	}
+	return slots
+}
+
+// Predict returns the goodput that the model expects of saturated stations under w.
+func (e *Estimate) Predict(w radio.Windows) Goodput {
+	slots := e.solve(w)
+	payload := e.Link.Frames * (e.Link.FrameBytes - fcsBytes - headerBytes)
+	return Goodput{Up: e.Timing.Mbps(slots.Uplink, payload), Down: e.Timing.Mbps(slots.Downlink, payload)}
+}
+
+// Summary returns the estimate as a trace carries it.
+func (e *Estimate) Summary() *radio.Estimate {
+	return &radio.Estimate{
+		Contenders: e.Contenders, SNRdB: float64(e.SNR), Threshold: float64(e.Threshold),
+		SuccessSlots: e.Timing.Success, FailureSlots: e.Timing.Failure, A: e.Timing.A(), X: e.Timing.X(),
+		Saturated: e.Saturated, RateMbps: e.Link.RateMbps, FramesPerAccess: e.Link.Frames,
+		OwnAirtime: e.OwnAirtime, BusyAirtime: e.BusyAirtime, Assumptions: e.Assumptions,
+	}
+}

@@ -1,0 +1,133 @@
+// Package estimator turns successive counter snapshots into the inputs of the
+// CSMA model: who contends, at what SNR and rate, and for how long per access.
+// It is pure: it reads no clock and does no I/O.
+package estimator
+
+import (
+	"github.com/cwtune/cwtune/csma"
+	"github.com/cwtune/cwtune/radio"
+)
+
+// Config selects the model. The zero value uses the collision receiver.
+type Config struct {
+	Receiver csma.Receiver
+	// AssumeStations, if positive, is taken as the number of saturated contenders.
+	AssumeStations int
+}
+
+// An Estimator follows one radio. Its zero value is ready to use.
+type Estimator struct {
+	Config Config
+
+	clock      clock
+	surveyor   surveyor
+	roster     roster
+	access     accessModel
+	contenders float64
+	frames     float64
+	freqMHz    int
+}
+
+const (
+	// mostLost is the share of the traffic that may go unmeasured in a sound interval.
+	mostLost = 0.2
+	// apShare is the part of one contender's packets at which the AP counts as another.
+	apShare = 0.25
+	// leastAirtime is the payload share below which the channel counts as idle.
+	leastAirtime = 0.005
+)
+
+// Update reads the next snapshot, during which inForce held.
+func (s *Estimator) Update(snapshot *radio.Snapshot, inForce radio.Windows) Estimate {
+	e := Estimate{InForce: inForce, Receiver: s.Config.Receiver}
+	if e.Receiver == "" {
+		e.Receiver = csma.Collision
+	}
+	var notes assumptions
+	if e.Quality, e.Problem = s.read(snapshot, &e, &notes); e.Quality == Sound {
+		s.measure(snapshot, &e, &notes)
+	}
+	if s.Config.AssumeStations > 0 {
+		assume(&e, s.Config.AssumeStations, &notes)
+	}
+	e.Assumptions = notes.texts()
+	return e
+}
+
+// read advances every counter, and says whether the interval can be used.
+func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, notes *assumptions) (Quality, string) {
+	first := !s.clock.started
+	var regular bool
+	e.Interval, regular = s.clock.advance(snapshot.TimeMS)
+	if !regular {
+		// How much time really passed is unknown, so counting starts afresh.
+		s.roster.restart()
+	}
+	e.BusyAirtime = s.surveyor.busyShare(snapshot.Survey, e.Interval)
+	lost := s.roster.update(snapshot.Stations, s.clock.now, notes)
+	moved := snapshot.FreqMHz != s.freqMHz && snapshot.FreqMHz != 0 && s.freqMHz != 0
+	s.freqMHz = snapshot.FreqMHz
+
+	switch {
+	case !countsUplink(snapshot.Stations):
+		return Blind, "the driver reports neither bytes nor packets for its stations"
+	case first:
+		return Interrupted, "one reading is not enough to measure from"
+	case !regular:
+		return Interrupted, "the clock jumped or a poll was late"
+	case moved:
+		return Interrupted, "the channel changed"
+	case lost > mostLost:
+		return Interrupted, "busy stations vanished or their counters restarted"
+	}
+	return Sound, ""
+}
+
+func countsUplink(stations []radio.Station) bool {
+	for i := range stations {
+		if stations[i].RxBytes != nil || stations[i].RxPackets != nil {
+			return true
+		}
+	}
+	return len(stations) == 0
+}
+
+func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, notes *assumptions) {
+	stations := s.roster.current
+	correctRates(stations, notes)
+	l := sumLoad(stations)
+	e.Measured, e.Link = l.goodput, l.link()
+	if l.payloadTime > 0 {
+		e.UplinkShare = l.uplinkTime / l.payloadTime
+	}
+
+	s.contenders = s.roster.contenders(s.contenders, max(1, s.frames), e.Interval)
+	if l.uplinkTime < leastAirtime {
+		s.contenders = 0
+	}
+	e.Contenders = s.contenders
+	e.APContends = l.downPackets > apShare*(l.packets-l.downPackets)/max(1, e.Contenders)
+	e.SNR = meanSNR(stations, snapshot, notes)
+	e.Threshold = threshold(e.Link, l.format, snapshot.WidthMHz)
+
+	if s.frames == 0 {
+		s.access = newAccessModel()
+	}
+	s.access.fit(e, &l, notes)
+	e.Saturated = e.Saturated && l.payloadTime >= leastAirtime
+	if s.frames = e.Link.Frames; !e.Saturated {
+		s.frames = 0 // what light traffic showed does not hold for the next crowd
+	}
+}
+
+// assume puts given stations in place of the measured ones.
+func assume(e *Estimate, stations int, notes *assumptions) {
+	if !e.Saturated {
+		*notes = usualLink
+		e.Link, e.SNR, e.APContends = (&load{}).link(), usualSNR, false
+		e.Threshold = threshold(e.Link, radio.Rate{}, 0)
+	}
+	notes.addIf(true, givenStations)
+	e.Timing, _ = mustTime(e.Link)
+	e.Quality, e.Problem, e.Contenders, e.Saturated = Sound, "", float64(stations), true
+}

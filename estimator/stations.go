@@ -1,0 +1,136 @@
+package estimator
+
+import (
+	"math"
+	"time"
+
+	"github.com/cwtune/cwtune/radio"
+)
+
+// A station is what the estimator remembers of one client.
+type station struct {
+	upMeter, downMeter meter
+	up, down           flow
+	reverseRate        radio.Rate
+	signalDBm          int // zero when unknown
+	// activity is the smoothed rate of uplink accesses, and weight is how much
+	// of a contender that makes the station, from 0 to 1.
+	activity, weight float64
+	listed, measured uint64 // the polls that last listed and measured it
+}
+
+// A roster follows the stations of one radio.
+type roster struct {
+	byMAC map[string]*station
+	// current holds the stations that the latest poll measured.
+	current []*station
+	poll    uint64
+}
+
+// rememberPolls bridges a dump that skips a station while others join or leave.
+const rememberPolls = 3
+
+// update reads a poll. It returns the share of recent uplink activity that belongs
+// to stations which the poll could not measure.
+func (r *roster) update(stations []radio.Station, now time.Duration, notes *assumptions) (lost float64) {
+	if r.byMAC == nil {
+		r.byMAC = make(map[string]*station, len(stations))
+	}
+	r.poll++
+	r.current = r.current[:0]
+	for i := range stations {
+		raw := &stations[i]
+		s := r.byMAC[raw.MAC]
+		if s == nil {
+			s = &station{}
+			r.byMAC[raw.MAC] = s
+		}
+		if s.listed == r.poll {
+			continue // a dump can repeat a station
+		}
+		s.listed = r.poll
+		if s.read(raw, now, notes) {
+			s.measured = r.poll
+			r.current = append(r.current, s)
+		}
+	}
+
+	var total float64
+	for mac, s := range r.byMAC {
+		// Whole numbers add up the same in any order, which keeps replay repeatable.
+		activity := math.Ceil(s.activity * s.weight)
+		total += activity
+		if s.measured+1 == r.poll {
+			lost += activity
+		}
+		if r.poll-s.listed >= rememberPolls {
+			delete(r.byMAC, mac)
+		}
+	}
+	return lost / max(1, total)
+}
+
+func (s *station) read(raw *radio.Station, now time.Duration, notes *assumptions) (ok bool) {
+	s.up, ok = s.upMeter.read(rawFlow{raw.RxPackets, raw.RxBytes, raw.RxDurationUS, raw.RxRate, raw.TxRate}, now, notes)
+	s.down, _ = s.downMeter.read(rawFlow{raw.TxPackets, raw.TxBytes, raw.TxDurationUS, raw.TxRate, raw.RxRate}, now, notes)
+	s.reverseRate, s.signalDBm = s.down.rate, 0
+	if raw.SignalDBm != nil && *raw.SignalDBm >= weakestSignal && *raw.SignalDBm <= strongestSignal {
+		s.signalDBm = *raw.SignalDBm
+	}
+	return ok
+}
+
+const (
+	// Backlogged stations win equal shares of the accesses in the long run, but
+	// backoff is unfair in the short run. One that wins fullShare of what a
+	// typical busy station does counts in full, and a trickle counts for nothing.
+	fullShare = 0.25
+	// memoryAccesses is how many accesses per contender the count looks back over:
+	// several seconds when frames are long, and under one when they are short.
+	memoryAccesses = 12
+)
+
+// contenders weighs each station and returns n. It needs the last count, and the
+// frames per access, to turn packets into accesses.
+func (r *roster) contenders(last, frames float64, interval time.Duration) float64 {
+	accesses := func(s *station) float64 {
+		link := linkFor(s.up.rate, s.up.bytes/max(s.up.packets, 1e-9))
+		return s.up.packets / min(frames, link.MaxFrames())
+	}
+	var total float64
+	for _, s := range r.current {
+		s.weight = accesses(s)
+		total += s.weight
+	}
+	keep := math.Exp(-total * interval.Seconds() / (memoryAccesses * max(1, last)))
+	if total*interval.Seconds() < last {
+		keep = 0 // not even one access each: they have stopped
+	}
+
+	var sum, squares float64
+	for _, s := range r.current {
+		s.activity = keep*s.activity + (1-keep)*s.weight
+		sum += s.activity
+		squares += s.activity * s.activity
+	}
+	var n float64
+	for _, s := range r.current {
+		s.weight = 0
+		if sum > 0 {
+			// squares/sum is the activity of the station behind a random access.
+			relative := s.activity / (fullShare * squares / sum)
+			s.weight = min(1, relative*relative)
+		}
+		n += s.weight
+	}
+	return n
+}
+
+// restart makes the next poll the start of every count.
+func (r *roster) restart() {
+	for _, s := range r.byMAC {
+		for _, m := range []*meter{&s.upMeter, &s.downMeter} {
+			m.packets, m.bytes, m.airtime = counter{}, counter{}, counter{}
+		}
+	}
+}

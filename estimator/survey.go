@@ -1,0 +1,54 @@
+package estimator
+
+import (
+	"time"
+
+	"github.com/cwtune/cwtune/radio"
+)
+
+// A surveyor turns survey counters into the share of time that the channel was busy.
+type surveyor struct{ active, busy *uint64 }
+
+// shortestSurvey is the least time that millisecond counters resolve well enough.
+const shortestSurvey = 50
+
+// busyShare returns nil if the survey is missing or cannot be true.
+func (s *surveyor) busyShare(survey *radio.Survey, interval time.Duration) *float64 {
+	before := *s
+	*s = surveyor{}
+	if survey == nil || survey.ActiveMS == nil || survey.BusyMS == nil {
+		return nil
+	}
+	*s = surveyor{active: new(*survey.ActiveMS), busy: new(*survey.BusyMS)}
+	if before.active == nil {
+		return nil
+	}
+
+	share := func(active, busy uint64) *float64 {
+		covered := float64(active) / float64(max(1, interval.Milliseconds()))
+		// Backoff alone leaves some idle time, so busy never reaches active.
+		if active < shortestSurvey || covered < 0.5 || covered > 1.5 || busy == 0 || busy >= active {
+			return nil
+		}
+		return new(float64(busy) / float64(active))
+	}
+	// Truncating the differences undoes a 32-bit wrap.
+	if busy := share(uint64(uint32(*s.active-*before.active)), uint64(uint32(*s.busy-*before.busy))); busy != nil {
+		return busy
+	}
+	// Some ath10k builds clear the counters on each read.
+	return share(*s.active, *s.busy)
+}
+
+// Plausible levels in dBm. Drivers report 0, −95 or even +75 for "unknown".
+const (
+	weakestSignal, strongestSignal = -94, -5
+	lowestNoise, highestNoise      = -115, -50
+)
+
+func noiseFloor(survey *radio.Survey) (int, bool) {
+	if survey == nil || survey.NoiseDBm == nil {
+		return 0, false
+	}
+	return *survey.NoiseDBm, *survey.NoiseDBm >= lowestNoise && *survey.NoiseDBm <= highestNoise
+}

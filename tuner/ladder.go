@@ -1,0 +1,75 @@
+package tuner
+
+import (
+	"github.com/cwtune/cwtune/estimator"
+	"github.com/cwtune/cwtune/radio"
+)
+
+// A rung is one choice of windows. Rung 0 is stock, and each further one doubles
+// the clients' CWmin.
+type rung struct {
+	windows radio.Windows
+	model   estimator.Goodput
+}
+
+// leastKept is the share of its stock goodput that each direction must keep.
+const leastKept = 0.85
+
+// buildLadder returns every choice from stock up to the caps, with what the model
+// expects of it. It stops where one direction would starve the other.
+func buildLadder(e *estimator.Estimate, stock radio.Windows, limits Limits) []rung {
+	base := e.Predict(stock)
+	ladder := []rung{{windows: stock, model: base}}
+	balancer := newBalancer(e, stock, limits.AP)
+	for cw := stock.Clients.Min.Doubled(); cw <= limits.Clients; cw = cw.Doubled() {
+		var best rung
+		for most := max(cw, stock.Clients.Max); most <= max(limits.Clients, stock.Clients.Max); most = most.Doubled() {
+			windows := balancer.pair(radio.Window{Min: cw, Max: most})
+			if model := e.Predict(windows); model.Total() >= best.model.Total() {
+				best = rung{windows: windows, model: model}
+			}
+		}
+		// Past the peak both directions fall alike. That is no starvation.
+		fair := min(1, best.model.Total()/base.Total())
+		if e.APContends && weakerDirection(best.model, base) < leastKept*fair {
+			break
+		}
+		ladder = append(ladder, best)
+	}
+	return ladder
+}
+
+// weakerDirection returns the smaller of the two directions' ratios to base.
+func weakerDirection(g, base estimator.Goodput) float64 {
+	return min(g.Up/base.Up, g.Down/base.Down)
+}
+
+// A balancer chooses the AP's window so that both directions share the gain. It
+// assumes a busy AP, so that a download that starts later is treated fairly at once.
+type balancer struct {
+	busy  estimator.Estimate
+	stock radio.Window
+	base  estimator.Goodput
+	limit radio.CW
+}
+
+func newBalancer(e *estimator.Estimate, stock radio.Windows, limit radio.CW) *balancer {
+	b := &balancer{busy: *e, stock: stock.AP, limit: limit}
+	b.busy.APContends = true
+	b.base = b.busy.Predict(stock)
+	return b
+}
+
+func (b *balancer) pair(clients radio.Window) radio.Windows {
+	best := radio.Windows{Clients: clients, AP: b.stock}
+	bestRatio := weakerDirection(b.busy.Predict(best), b.base)
+	for next := best; next.AP.Min < min(b.limit, clients.Min); best = next {
+		next.AP = radio.Window{Min: next.AP.Min.Doubled(), Max: max(next.AP.Max, min(next.AP.Max.Doubled(), b.limit))}
+		ratio := weakerDirection(b.busy.Predict(next), b.base)
+		if ratio <= bestRatio {
+			break
+		}
+		bestRatio = ratio
+	}
+	return best
+}

@@ -1,0 +1,119 @@
+package tuner
+
+import (
+	"math"
+
+	"github.com/cwtune/cwtune/estimator"
+	"github.com/cwtune/cwtune/radio"
+)
+
+// maxRungs covers every CWmin from 0 to radio.MaxCW.
+const maxRungs = 11
+
+// An entry is what one rung has delivered under the present load.
+type entry struct {
+	windows radio.Windows
+	goodput estimator.Goodput
+	samples float64
+	// chance and scatter are variances of one sample's log: in theory, and as seen.
+	chance, scatter float64
+	// staleness is the variance added by carrying the entry over to another crowd.
+	staleness float64
+	accesses  float64 // per sample
+}
+
+// memory is the number of samples that an entry averages over.
+const memory = 8
+
+func (n *entry) add(e *estimator.Estimate) {
+	if n.samples > 0 {
+		miss := math.Log(e.Measured.Total() / n.goodput.Total())
+		n.scatter += (miss*miss*n.samples/(n.samples+1) - n.scatter) / (n.samples + 1)
+	}
+	n.samples = min(n.samples+1, memory)
+	blend := func(mean *float64, value float64) { *mean += (value - *mean) / n.samples }
+	blend(&n.goodput.Up, e.Measured.Up)
+	blend(&n.goodput.Down, e.Measured.Down)
+	blend(&n.chance, e.Noise*e.Noise)
+	blend(&n.accesses, e.Accesses)
+	blend(&n.staleness, 0)
+	n.windows = e.InForce
+}
+
+// variance is that of the log of the mean goodput.
+func (n *entry) variance() float64 { return max(n.chance, n.scatter)/n.samples + n.staleness }
+
+// The load has shifted if goodput moves, at the same windows, by more than both of these.
+const (
+	shiftShare      = 0.10
+	shiftDeviations = 3.5
+)
+
+func (n *entry) surprisedBy(e *estimator.Estimate) bool {
+	if n.samples == 0 {
+		return false
+	}
+	deviation := math.Sqrt(n.variance() + max(n.chance, n.scatter))
+	return math.Abs(math.Log(e.Measured.Total()/n.goodput.Total())) > max(shiftShare, shiftDeviations*deviation)
+}
+
+// starves reports whether a direction that mattered at stock has clearly lost too much.
+func (n *entry) starves(stock *entry) bool {
+	const mattering = 0.05 // of the goodput; below it lie acknowledgements
+	lost := func(before, after float64) bool {
+		share := before / stock.goodput.Total()
+		deviation := math.Sqrt((1/stock.samples + 1/n.samples) / (share * stock.accesses))
+		return share > mattering && math.Log(after/(leastKept*before)) < -deviation
+	}
+	return n.samples > 0 && stock.samples > 0 &&
+		(lost(stock.goodput.Up, n.goodput.Up) || lost(stock.goodput.Down, n.goodput.Down))
+}
+
+// A ledger holds the measurements that can be compared with each other.
+type ledger struct {
+	entries [maxRungs]entry
+	// contenders is the crowd that the entries describe.
+	contenders float64
+}
+
+const (
+	// crowdChange is the factor by which n must move to be more than noise.
+	crowdChange = 1.3
+	// carryDoubt is the part of a carried-over correction that may be wrong.
+	carryDoubt = 0.3
+)
+
+// follow carries the entries for stock and for the rung in force over to a crowd
+// of another size, by the model's ratio, and reports whether it had to. Without it
+// a growing crowd would cost a return to stock at each step.
+func (l *ledger) follow(e *estimator.Estimate, inForce int) bool {
+	if ratio := e.Contenders / l.contenders; ratio < crowdChange && ratio > 1/crowdChange {
+		return false
+	}
+	before := *e
+	before.Contenders, l.contenders = l.contenders, e.Contenders
+	for i := range l.entries {
+		n := &l.entries[i]
+		if n.samples == 0 || (i != 0 && i != inForce) {
+			*n = entry{}
+			continue
+		}
+		scale := e.Predict(n.windows).Total() / before.Predict(n.windows).Total()
+		n.goodput = estimator.Goodput{Up: scale * n.goodput.Up, Down: scale * n.goodput.Down}
+		n.staleness += math.Pow(carryDoubt*math.Log(scale), 2)
+		n.samples = min(n.samples, 2)
+	}
+	return true
+}
+
+// forgetTuned keeps only what stock delivered.
+func (l *ledger) forgetTuned() { clear(l.entries[1:]) }
+
+func (l *ledger) triedTuning() bool {
+	for i := 1; i < maxRungs; i++ {
+		if l.entries[i].samples > 0 {
+			return true
+		}
+	}
+	return false
+}
