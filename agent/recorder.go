@@ -1,0 +1,94 @@
+package agent
+
+import (
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"net"
+	"slices"
+	"time"
+
+	"github.com/cwtune/cwtune/radio"
+)
+
+// A recorder writes the snapshots of all radios to one trace. It works on its own
+// goroutine, so that a full or slow disk never holds up tuning. Nil records nothing.
+type recorder struct {
+	queue chan *radio.Snapshot
+	done  chan struct{}
+}
+
+func newRecorder(keys processKeys, log logger) (*recorder, error) {
+	if keys.Record == "" {
+		return nil, nil //nolint:nilnil // a nil recorder is a valid one
+	}
+	file := &traceFile{path: keys.Record, limit: keys.RecordMax.bytes / 2}
+	if err := file.open(); err != nil {
+		return nil, fmt.Errorf("cannot record: %w; give --record a trace or a new file in a writable folder", err)
+	}
+	// The key is never stored, so a pseudonym cannot be traced back, or across runs.
+	var key []byte
+	if !keys.RecordRealMACs {
+		key = []byte(rand.Text())
+	}
+
+	r := &recorder{queue: make(chan *radio.Snapshot, 8), done: make(chan struct{})}
+	go func() {
+		defer close(r.done)
+		defer file.close()
+		var failure condition
+		for snapshot := range r.queue {
+			line, err := json.Marshal(pseudonymised(snapshot, key))
+			if err == nil {
+				err = file.append(append(line, '\n'))
+			}
+			if err != nil {
+				err = fmt.Errorf("not recording, but still tuning: %w; free some space, or lower record_max_mb", err)
+			}
+			failure.report(log, err, "recording again")
+		}
+	}()
+	return r, nil
+}
+
+// record drops the snapshot if the disk has fallen behind. Counters are
+// cumulative, so the next one makes up for it.
+func (r *recorder) record(s *radio.Snapshot) {
+	if r == nil {
+		return
+	}
+	select {
+	case r.queue <- s:
+	default:
+	}
+}
+
+func (r *recorder) close() {
+	if r == nil {
+		return
+	}
+	close(r.queue)
+	select {
+	case <-r.done:
+	case <-time.After(2 * time.Second):
+	}
+}
+
+func pseudonymised(s *radio.Snapshot, key []byte) *radio.Snapshot {
+	if key == nil {
+		return s
+	}
+	copied := *s
+	copied.Stations = slices.Clone(s.Stations)
+	hash := hmac.New(sha256.New, key)
+	for i := range copied.Stations {
+		hash.Reset()
+		hash.Write([]byte(copied.Stations[i].MAC))
+		mac := hash.Sum(nil)[:6]
+		mac[0] = mac[0]&^1 | 2 // unicast, locally administered
+		copied.Stations[i].MAC = net.HardwareAddr(mac).String()
+	}
+	return &copied
+}

@@ -1,0 +1,92 @@
+package agent
+
+import (
+	"context"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/cwtune/cwtune/nl80211"
+)
+
+// An assignment is the supervisor's latest word on a radio.
+type assignment struct {
+	radio    nl80211.Radio
+	settings settings
+}
+
+// A worker runs the loop of one radio on a goroutine of its own, so that a slow
+// driver holds up no other.
+type worker struct {
+	point    *accessPoint
+	loop     Loop
+	reporter reporter
+	recorder *recorder
+
+	assignment atomic.Pointer[assignment]
+	status     atomic.Pointer[RadioStatus]
+	// dueMS is the time, since the point started, by which the next tick should have ended.
+	dueMS atomic.Int64
+
+	stop context.CancelFunc
+	done chan struct{}
+	err  error // of restoring stock; valid once done is closed
+}
+
+// longestTick allows for every timeout in one tick to run out.
+const longestTick = 2 * time.Minute
+
+func newWorker(point *accessPoint, r reporter, rec *recorder) *worker {
+	stock := point.settings.stock
+	w := &worker{point: point, loop: Loop{radio: point, stock: stock, inForce: stock}, reporter: r, recorder: rec, done: make(chan struct{})}
+	w.assignment.Store(&assignment{radio: point.radio, settings: point.settings})
+	w.dueMS.Store(longestTick.Milliseconds())
+	return w
+}
+
+func (w *worker) start(ctx context.Context) {
+	ctx, w.stop = context.WithCancel(ctx)
+	go func() {
+		defer close(w.done)
+		defer w.finish()
+		for ctx.Err() == nil {
+			began := time.Now()
+			w.tick(began)
+			sleep(ctx, w.loop.settings.interval-time.Since(began))
+		}
+	}()
+}
+
+func sleep(ctx context.Context, d time.Duration) {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-ctx.Done():
+	case <-timer.C:
+	}
+}
+
+func (w *worker) tick(now time.Time) {
+	job := w.assignment.Load()
+	w.point.update(job.radio, job.settings)
+	w.loop.settings = job.settings
+
+	s := w.loop.step(job.settings.dryRun)
+	if s.snapshot != nil {
+		w.recorder.record(s.snapshot)
+	}
+	w.reporter.observe(&s, w.point, now)
+	w.status.Store(new(w.reporter.status))
+	w.dueMS.Store((time.Since(w.point.started) + job.settings.interval + longestTick).Milliseconds())
+}
+
+func (w *worker) stuck() bool { return time.Since(w.point.started).Milliseconds() > w.dueMS.Load() }
+
+func (w *worker) finish() {
+	changed := w.point.changed
+	if err := w.point.close(); err != nil {
+		w.err = fmt.Errorf("%s may not be at stock: %w; then run `cwtune restore`", w.point.radio.BSSes[0].Name, err)
+	} else if changed && !w.point.changed {
+		w.reporter.log.info(fmt.Sprintf("restored stock: %v", w.point.stock.Windows()))
+	}
+}

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/radio"
+	"github.com/spf13/cobra"
+)
+
+func newDoctor() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "doctor",
+		Short: "Check whether each radio can be tuned",
+		Long: `Checks the driver, the counters, both levers and the stock values, and gives the
+fix for each problem. It changes nothing, and fails if a radio cannot be tuned.`,
+		Example: "  sudo cwtune doctor",
+		Args:    cobra.NoArgs,
+	}
+	asJSON := c.Flags().Bool("json", false, "write JSON")
+	load := addSettings(c, agent.DefaultConfigPath, interfaceFlag, hostapdConfigFlag)
+
+	c.RunE = func(c *cobra.Command, _ []string) error {
+		config, err := load()
+		if err != nil {
+			return err
+		}
+		d := agent.Diagnose(config)
+		if *asJSON {
+			err = printJSON(c.OutOrStdout(), d)
+		} else {
+			err = printDiagnosis(c.OutOrStdout(), d)
+		}
+		if err == nil && !d.OK {
+			return errReported
+		}
+		return err
+	}
+	return c
+}
+
+func printDiagnosis(out io.Writer, d agent.Diagnosis) error {
+	if d.Problem != "" {
+		return errors.New(d.Problem)
+	}
+	p := newPage(out)
+	works := map[bool]string{true: "works", false: "does not work"}
+	queue := func(q radio.Queue) string { return fmt.Sprintf("%v (AIFS %d, TXOP %d)", q.Window, q.AIFS, q.TXOP) }
+	for _, r := range d.Radios {
+		style, state := green, "can be tuned"
+		if len(r.Problems) > 0 {
+			style, state = red, "cannot be tuned"
+		}
+		p.heading(r.Interfaces[0], style, state, fmt.Sprintf("%s, %s, %d MHz", r.Radio, r.Driver, r.FreqMHz))
+		p.row("networks", fmt.Sprintf("%s; %d stations", strings.Join(r.Interfaces, ", "), r.Stations))
+
+		counters := map[bool][]string{}
+		for _, name := range slices.Sorted(maps.Keys(r.Counters)) {
+			counters[r.Counters[name]] = append(counters[r.Counters[name]], name)
+		}
+		p.row("counters", cmp.Or(strings.Join(counters[true], ", "), "none"))
+		if len(counters[false]) > 0 {
+			p.row("missing", strings.Join(counters[false], ", "))
+		}
+		p.row("levers", fmt.Sprintf("clients (hostapd) %s; AP's queue (nl80211) %s", works[r.ClientsLever], works[r.APLever]))
+		p.row("stock", fmt.Sprintf("best effort: clients %v, AP %s", r.Stock.Clients.BestEffort, queue(r.Stock.AP.BestEffort)))
+		p.row("", fmt.Sprintf("background: clients %v, AP %s", r.Stock.Clients.Background, queue(r.Stock.AP.Background)))
+		p.row("stock from", cmp.Or(r.StockFrom, "assumed"))
+		for _, problem := range r.Problems {
+			p.row("problem", problem)
+		}
+		for _, note := range r.Notes {
+			p.row("note", note)
+		}
+	}
+	return p.print(out)
+}

@@ -1,0 +1,65 @@
+package hostapd
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/cwtune/cwtune/radio"
+)
+
+// ClientWindows are the two windows of the WMM element that cwtune changes.
+type ClientWindows struct {
+	BestEffort radio.Window `json:"best_effort"`
+	Background radio.Window `json:"background"`
+}
+
+// Parameters are all the values of one radio that cwtune writes.
+type Parameters struct {
+	Clients ClientWindows `json:"clients"`
+	AP      radio.Queues  `json:"ap"`
+}
+
+// Defaults returns what hostapd uses where its file is silent.
+func Defaults() Parameters {
+	stock := radio.DefaultStock()
+	return Parameters{
+		Clients: ClientWindows{BestEffort: stock.Clients, Background: stock.Clients},
+		AP: radio.Queues{
+			BestEffort: radio.Queue{Window: stock.AP, AIFS: 3},
+			Background: radio.Queue{Window: stock.Clients, AIFS: 7},
+		},
+	}
+}
+
+// Windows returns the best-effort windows.
+func (p Parameters) Windows() radio.Windows {
+	return radio.Windows{Clients: p.Clients.BestEffort, AP: p.AP.BestEffort.Window}
+}
+
+// With returns p with other best-effort windows. Background follows a raised
+// window up, so that it cannot overtake best effort.
+func (p Parameters) With(w radio.Windows) Parameters {
+	if w.Clients != p.Clients.BestEffort {
+		p.Clients = ClientWindows{BestEffort: w.Clients, Background: p.Clients.Background.AtLeast(w.Clients)}
+	}
+	if w.AP != p.AP.BestEffort.Window {
+		p.AP.BestEffort.Window, p.AP.Background.Window = w.AP, p.AP.Background.AtLeast(w.AP)
+	}
+	return p
+}
+
+// Lines returns the lines of hostapd.conf that set p's windows.
+func (p Parameters) Lines() string {
+	var b strings.Builder
+	wmm := func(category string, w radio.Window) {
+		fmt.Fprintf(&b, "wmm_ac_%[1]s_cwmin=%[2]d\nwmm_ac_%[1]s_cwmax=%[3]d\n", category, w.Min.Exponent(), w.Max.Exponent())
+	}
+	queue := func(number int, q radio.Queue) {
+		fmt.Fprintf(&b, "tx_queue_data%[1]d_cwmin=%[2]d\ntx_queue_data%[1]d_cwmax=%[3]d\n", number, q.Min, q.Max)
+	}
+	wmm("be", p.Clients.BestEffort)
+	wmm("bk", p.Clients.Background)
+	queue(2, p.AP.BestEffort)
+	queue(3, p.AP.Background)
+	return b.String()
+}

@@ -1,0 +1,105 @@
+package nl80211
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/cwtune/cwtune/radio"
+	"github.com/mdlayher/genetlink"
+	"github.com/mdlayher/netlink"
+	"golang.org/x/sys/unix"
+)
+
+// A Conn reads and writes radios. The zero value connects on first use. It is not
+// safe for concurrent use, and a driver can block a call for as long as it likes.
+type Conn struct {
+	conn   *genetlink.Conn
+	family genetlink.Family
+}
+
+func explainDial(err error) error {
+	if errors.Is(err, os.ErrNotExist) || errors.Is(err, unix.EPROTONOSUPPORT) {
+		return ErrUnavailable
+	}
+	return fmt.Errorf("opening a netlink socket: %w; allow AF_NETLINK in the sandbox", err)
+}
+
+func (c *Conn) connect() error {
+	conn, err := genetlink.Dial(nil)
+	if err != nil {
+		return explainDial(err)
+	}
+	return c.adopt(conn)
+}
+
+func (c *Conn) adopt(conn *genetlink.Conn) (err error) {
+	c.conn = conn
+	if c.family, err = conn.GetFamily(unix.NL80211_GENL_NAME); err != nil {
+		c.Close()
+		return explainDial(err)
+	}
+	return nil
+}
+
+// Close releases the socket.
+func (c *Conn) Close() {
+	if c.conn != nil {
+		_ = c.conn.Close()
+	}
+	c.conn = nil
+}
+
+func (c *Conn) execute(command uint8, flags netlink.HeaderFlags, on Interface, more func(*netlink.AttributeEncoder)) ([]genetlink.Message, error) {
+	if c.conn == nil {
+		if err := c.connect(); err != nil {
+			return nil, err
+		}
+	}
+	attributes := netlink.NewAttributeEncoder()
+	attributes.Uint32(unix.NL80211_ATTR_IFINDEX, uint32(on.Index))
+	if more != nil {
+		more(attributes)
+	}
+	data, err := attributes.Encode()
+	if err != nil {
+		return nil, err
+	}
+	request := genetlink.Message{Header: genetlink.Header{Command: command, Version: c.family.Version}, Data: data}
+	replies, err := c.conn.Execute(request, c.family.ID, netlink.Request|flags)
+	if err != nil && !errors.Is(err, unix.EOPNOTSUPP) && !errors.Is(err, unix.ENODEV) {
+		c.Close() // half a dump may be left in the socket
+	}
+	return replies, err
+}
+
+// Snapshot reads the stations of every interface of r, and the survey if it is safe
+// to. The caller adds the time and the windows.
+func (c *Conn) Snapshot(r Radio) (*radio.Snapshot, error) {
+	s := &radio.Snapshot{
+		Version: radio.FormatVersion, Interface: r.BSSes[0].Name, FreqMHz: r.FreqMHz, WidthMHz: r.WidthMHz,
+		Stations: []radio.Station{},
+	}
+	if !r.Driver.surveyRetunes {
+		// Many drivers have no survey, and the estimator can do without.
+		replies, _ := c.execute(unix.NL80211_CMD_GET_SURVEY, netlink.Dump, r.BSSes[0], nil)
+		if s.Survey = decodeSurvey(replies, r.FreqMHz); s.Survey != nil && r.Driver.ownRxOnly {
+			s.Survey.RxMS = nil // in a snapshot it means all reception
+		}
+	}
+	for i, on := range append(r.BSSes[:len(r.BSSes):len(r.BSSes)], r.VLANs...) {
+		replies, err := c.execute(unix.NL80211_CMD_GET_STATION, netlink.Dump, on, nil)
+		if i > 0 && errors.Is(err, unix.ENODEV) {
+			continue // a VLAN interface goes with its last station
+		}
+		if err != nil {
+			return nil, fmt.Errorf("reading the stations of %s: %w", on.Name, err)
+		}
+		for _, reply := range replies {
+			if station := decodeStation(reply.Data); station.MAC != "" {
+				s.Stations = append(s.Stations, station)
+			}
+		}
+	}
+	return s, nil
+}

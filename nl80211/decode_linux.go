@@ -1,0 +1,208 @@
+package nl80211
+
+import (
+	"cmp"
+	"encoding/binary"
+	"iter"
+	"net"
+
+	"github.com/cwtune/cwtune/radio"
+	"github.com/mdlayher/genetlink"
+	"github.com/mdlayher/netlink"
+	"golang.org/x/sys/unix"
+)
+
+// attributes yields each attribute's type and value. Values are checked by their
+// users, so one of the wrong size costs only itself.
+func attributes(data []byte) iter.Seq2[uint16, []byte] {
+	return func(yield func(uint16, []byte) bool) {
+		decoder, err := netlink.NewAttributeDecoder(data)
+		if err != nil {
+			return
+		}
+		for more := true; more && decoder.Next(); {
+			// Unlike Bytes, Do makes no copy.
+			decoder.Do(func(value []byte) error {
+				more = yield(decoder.Type(), value)
+				return nil
+			})
+		}
+	}
+}
+
+// unsigned reads an integer of any width, or returns nil.
+func unsigned(value []byte) *uint64 {
+	switch len(value) {
+	case 1:
+		return new(uint64(value[0]))
+	case 2:
+		return new(uint64(binary.NativeEndian.Uint16(value)))
+	case 4:
+		return new(uint64(binary.NativeEndian.Uint32(value)))
+	case 8:
+		return new(binary.NativeEndian.Uint64(value))
+	}
+	return nil
+}
+
+func dBm(value []byte) *int {
+	if len(value) != 1 {
+		return nil
+	}
+	return new(int(int8(value[0])))
+}
+
+func decodeStation(message []byte) radio.Station {
+	var s radio.Station
+	var links []byte
+	for kind, value := range attributes(message) {
+		switch kind {
+		case unix.NL80211_ATTR_MAC:
+			if len(value) == 6 {
+				s.MAC = net.HardwareAddr(value).String()
+			}
+		case unix.NL80211_ATTR_STA_INFO:
+			decodeCounters(value, &s)
+		case unix.NL80211_ATTR_MLO_LINKS:
+			links = value
+		}
+	}
+	fillFromBusiestLink(links, &s)
+	return s
+}
+
+// fillFromBusiestLink supplies what a multi-link station reports only per link.
+func fillFromBusiestLink(links []byte, s *radio.Station) {
+	var busiest radio.Station
+	for _, link := range attributes(links) {
+		var candidate radio.Station
+		for kind, value := range attributes(link) {
+			if kind == unix.NL80211_ATTR_STA_INFO {
+				decodeCounters(value, &candidate)
+			}
+		}
+		if busiest.RxBytes == nil || (candidate.RxBytes != nil && *candidate.RxBytes > *busiest.RxBytes) {
+			busiest = candidate
+		}
+	}
+	s.RxRate, s.TxRate = cmp.Or(s.RxRate, busiest.RxRate), cmp.Or(s.TxRate, busiest.TxRate)
+	s.SignalDBm = cmp.Or(s.SignalDBm, busiest.SignalDBm)
+}
+
+func decodeCounters(info []byte, s *radio.Station) {
+	for kind, value := range attributes(info) {
+		switch kind {
+		case unix.NL80211_STA_INFO_INACTIVE_TIME:
+			s.InactiveMS = unsigned(value)
+		case unix.NL80211_STA_INFO_SIGNAL:
+			s.SignalDBm = dBm(value)
+		case unix.NL80211_STA_INFO_SIGNAL_AVG:
+			s.SignalDBm = cmp.Or(s.SignalDBm, dBm(value))
+		case unix.NL80211_STA_INFO_RX_BYTES:
+			s.RxBytes = cmp.Or(s.RxBytes, unsigned(value))
+		case unix.NL80211_STA_INFO_RX_BYTES64:
+			s.RxBytes = cmp.Or(unsigned(value), s.RxBytes)
+		case unix.NL80211_STA_INFO_TX_BYTES:
+			s.TxBytes = cmp.Or(s.TxBytes, unsigned(value))
+		case unix.NL80211_STA_INFO_TX_BYTES64:
+			s.TxBytes = cmp.Or(unsigned(value), s.TxBytes)
+		case unix.NL80211_STA_INFO_RX_PACKETS:
+			s.RxPackets = unsigned(value)
+		case unix.NL80211_STA_INFO_TX_PACKETS:
+			s.TxPackets = unsigned(value)
+		case unix.NL80211_STA_INFO_TX_RETRIES:
+			s.TxRetries = unsigned(value)
+		case unix.NL80211_STA_INFO_TX_FAILED:
+			s.TxFailed = unsigned(value)
+		case unix.NL80211_STA_INFO_RX_DURATION:
+			s.RxDurationUS = unsigned(value)
+		case unix.NL80211_STA_INFO_TX_DURATION:
+			s.TxDurationUS = unsigned(value)
+		case unix.NL80211_STA_INFO_RX_BITRATE:
+			s.RxRate = decodeRate(value)
+		case unix.NL80211_STA_INFO_TX_BITRATE:
+			s.TxRate = decodeRate(value)
+		}
+	}
+}
+
+var (
+	rateFormats = map[uint16]radio.PHY{
+		unix.NL80211_RATE_INFO_MCS: radio.HT, unix.NL80211_RATE_INFO_VHT_MCS: radio.VHT,
+		unix.NL80211_RATE_INFO_HE_MCS: radio.HE, unix.NL80211_RATE_INFO_EHT_MCS: radio.EHT,
+	}
+	rateWidthsMHz = map[uint16]int{
+		unix.NL80211_RATE_INFO_5_MHZ_WIDTH: 5, unix.NL80211_RATE_INFO_10_MHZ_WIDTH: 10,
+		unix.NL80211_RATE_INFO_40_MHZ_WIDTH: 40, unix.NL80211_RATE_INFO_80_MHZ_WIDTH: 80,
+		unix.NL80211_RATE_INFO_80P80_MHZ_WIDTH: 160, unix.NL80211_RATE_INFO_160_MHZ_WIDTH: 160,
+		unix.NL80211_RATE_INFO_320_MHZ_WIDTH: 320,
+	}
+)
+
+func decodeRate(info []byte) *radio.Rate {
+	rate := radio.Rate{PHY: radio.Legacy, WidthMHz: 20}
+	for kind, value := range attributes(info) {
+		number := unsigned(value)
+		switch {
+		case number == nil:
+			if mhz, ok := rateWidthsMHz[kind]; ok {
+				rate.WidthMHz = mhz
+			}
+		case kind == unix.NL80211_RATE_INFO_BITRATE32, kind == unix.NL80211_RATE_INFO_BITRATE && rate.Kbps == 0:
+			rate.Kbps = *number * 100
+		case kind == unix.NL80211_RATE_INFO_VHT_NSS, kind == unix.NL80211_RATE_INFO_HE_NSS, kind == unix.NL80211_RATE_INFO_EHT_NSS:
+			rate.Streams = int(uint8(*number))
+		case rateFormats[kind] != "":
+			rate.PHY, rate.MCS = rateFormats[kind], new(int(uint8(*number)))
+		}
+	}
+	if rate.Kbps == 0 {
+		return nil
+	}
+	if rate.PHY == radio.HT && *rate.MCS < 32 {
+		rate.Streams = *rate.MCS/8 + 1
+	}
+	return &rate
+}
+
+// decodeSurvey picks the channel in use out of a dump, which also holds stale
+// entries for others. Not every driver marks it, so the frequency decides if known.
+func decodeSurvey(replies []genetlink.Message, freqMHz int) *radio.Survey {
+	for _, reply := range replies {
+		for kind, value := range attributes(reply.Data) {
+			if kind != unix.NL80211_ATTR_SURVEY_INFO {
+				continue
+			}
+			survey, entryMHz, inUse := decodeSurveyEntry(value)
+			if freqMHz != 0 {
+				inUse = entryMHz == uint64(freqMHz)
+			}
+			if inUse && survey != (radio.Survey{}) {
+				return &survey
+			}
+		}
+	}
+	return nil
+}
+
+func decodeSurveyEntry(info []byte) (s radio.Survey, freqMHz uint64, inUse bool) {
+	for kind, value := range attributes(info) {
+		switch kind {
+		case unix.NL80211_SURVEY_INFO_FREQUENCY:
+			freqMHz = *cmp.Or(unsigned(value), &freqMHz)
+		case unix.NL80211_SURVEY_INFO_IN_USE:
+			inUse = true
+		case unix.NL80211_SURVEY_INFO_NOISE:
+			s.NoiseDBm = dBm(value)
+		case unix.NL80211_SURVEY_INFO_TIME:
+			s.ActiveMS = unsigned(value)
+		case unix.NL80211_SURVEY_INFO_TIME_BUSY:
+			s.BusyMS = unsigned(value)
+		case unix.NL80211_SURVEY_INFO_TIME_RX:
+			s.RxMS = unsigned(value)
+		case unix.NL80211_SURVEY_INFO_TIME_TX:
+			s.TxMS = unsigned(value)
+		}
+	}
+	return s, freqMHz, inUse
+}

@@ -1,0 +1,51 @@
+package nl80211
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/cwtune/cwtune/radio"
+)
+
+// A Driver is a kernel driver, with its known departures from nl80211.
+type Driver struct {
+	Name string
+	// Untunable, if set, says why cwtune must leave the radio alone.
+	Untunable string
+	// MaxAPCW is the largest window that the AP's own queue can hold.
+	MaxAPCW radio.CW
+
+	// surveyRetunes: reading the survey takes the radio off its channel.
+	surveyRetunes bool
+	// ownRxOnly: the survey's rx time leaves out other networks' frames.
+	ownRxOnly bool
+}
+
+// DriverNamed returns what is known of a driver or its module.
+func DriverNamed(name string) Driver {
+	d := Driver{Name: name, MaxAPCW: radio.MaxCW}
+	switch {
+	case strings.HasPrefix(name, "brcmfmac"):
+		d.surveyRetunes = true
+		d.Untunable = "brcmfmac cannot set queues and drops the WMM element: use an adapter with a mac80211 driver, such as ath9k or mt76"
+	case strings.HasPrefix(name, "mt7603"), name == "mt76_wmac":
+		d.MaxAPCW = 255 // an 8-bit register
+	case strings.HasPrefix(name, "ath10k"), strings.HasPrefix(name, "ath11k"):
+		d.ownRxOnly = true
+	}
+	return d
+}
+
+// driverOf looks an interface up in sysfs. A built-in driver has no module.
+func driverOf(sysfs, interfaceName string) Driver {
+	for _, link := range []string{"device/driver/module", "device/driver"} {
+		if target, err := os.Readlink(filepath.Join(sysfs, "class/net", interfaceName, link)); err == nil {
+			return DriverNamed(filepath.Base(target))
+		}
+	}
+	// It could be brcmfmac, so the survey is not safe to read.
+	d := DriverNamed("unknown")
+	d.surveyRetunes = true
+	return d
+}
