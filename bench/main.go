@@ -1,0 +1,118 @@
+// Command bench measures cwtune in ns-3. Start it with bench/run, which builds what it needs.
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"regexp"
+	"runtime"
+	"slices"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+)
+
+var (
+	cwtune     = flag.String("cwtune", "", "the binary under test")
+	program    = flag.String("ns3", "", "the ns-3 program")
+	cache      = flag.String("cache", "", "the folder of cached runs")
+	only       = flag.String("only", "", "run only the scenarios whose names match this `regexp`")
+	randomSeed = flag.Uint64("random-seed", 1, "seed of the random set")
+	randomSize = flag.Int("random-count", 10, "size of the random set")
+	jsonPath   = flag.String("json", "", "also write the results to this `file`, for cwtune-plot")
+	verbose    = flag.Bool("v", false, "log every decision")
+	strict     = flag.Bool("strict", false, "fail if a target is missed")
+)
+
+func main() {
+	flag.Parse()
+	if err := benchmark(); err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func benchmark() error {
+	if *cwtune == "" || *program == "" || *cache == "" {
+		return errors.New("the programs to run are not named: start the benchmark with bench/run")
+	}
+	pattern, err := regexp.Compile(*only)
+	if err != nil {
+		return fmt.Errorf("-only: %w", err)
+	}
+	scenarios := slices.DeleteFunc(append(developmentSet(), randomSet(*randomSeed, *randomSize)...),
+		func(s scenario) bool { return !pattern.MatchString(s.name) })
+	if len(scenarios) == 0 {
+		return fmt.Errorf("no scenario matches %q: the names are in docs/benchmarks.md", *only)
+	}
+
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	results, err := measureAll(ctx, scenarios)
+	if err != nil {
+		return err
+	}
+	misses := writeTable(os.Stdout, scenarios, results)
+	if *jsonPath != "" {
+		data, err := json.MarshalIndent(results, "", " ")
+		if err == nil {
+			err = os.WriteFile(*jsonPath, append(data, '\n'), 0o644)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if *strict && misses > 0 {
+		return fmt.Errorf("%d targets missed", misses)
+	}
+	return nil
+}
+
+func measureAll(ctx context.Context, scenarios []scenario) ([]result, error) {
+	results := make([]result, len(scenarios))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.NumCPU())
+	var done atomic.Int32
+	began := time.Now()
+	for i, sc := range scenarios {
+		group.Go(func() (err error) {
+			if results[i], err = measure(ctx, sc); err != nil {
+				return fmt.Errorf("%s: %w", sc.name, err)
+			}
+			r := &results[i]
+			fmt.Fprintf(os.Stderr, "[%d/%d, %v] %s: %.1f Mbit/s, stock %.1f %v\n", done.Add(1), len(scenarios),
+				time.Since(began).Round(time.Second), sc.name, r.Agent[full].total(), r.Stock.total(), r.Misses)
+			return nil
+		})
+	}
+	return results, group.Wait()
+}
+
+func measure(ctx context.Context, sc scenario) (r result, err error) {
+	s := simulator{program: *program, cache: *cache}
+	log := io.Discard
+	if *verbose {
+		log = os.Stderr
+	}
+	r = result{Name: sc.name, Situation: sc.situation, Network: sc.network, Agent: map[driver]outcome{}}
+	if r.baselines, err = s.baselines(ctx, sc); err != nil {
+		return r, err
+	}
+	for _, d := range drivers {
+		if r.Agent[d], err = s.tuned(ctx, *cwtune, sc, d, log); err != nil {
+			return r, err
+		}
+		for _, miss := range r.misses(sc, d) {
+			r.Misses = append(r.Misses, fmt.Sprintf("%s driver: %s", d, miss))
+		}
+	}
+	return r, nil
+}

@@ -1,0 +1,127 @@
+// The counters that a Linux driver would keep, taken from the AP's radio alone.
+#pragma once
+
+#include "network.h"
+
+#include <ostream>
+
+class Driver {
+  public:
+    Driver(const Scenario& s, const Network& net) : s(s), self(net.ap.Mac())
+    {
+        for (const Host& h : net.stations)
+            if (!h.group.neighbour) peers[h.Mac()];
+        const Ptr<WifiPhy> phy = net.ap.device->GetPhy();
+        phy->TraceConnectWithoutContext("MonitorSnifferRx", MakeCallback(&Driver::Received, this));
+        phy->TraceConnectWithoutContext("MonitorSnifferTx", MakeCallback(&Driver::Sent, this));
+        phy->GetState()->TraceConnectWithoutContext("State", MakeCallback(&Driver::StateEnded, this));
+    }
+
+    // Write prints the members of a version 1 snapshot, without the braces.
+    void Write(std::ostream& out) const
+    {
+        const int64_t now = Now().GetMilliSeconds();
+        out << R"("v":1,"time_ms":)" << now << R"(,"interface":"wlan0","freq_mhz":5180,"width_mhz":)" << s.width
+            << R"(,"survey":{"noise_dbm":)" << lround(-94 + 10 * log10(s.width / 20.0)) << R"(,"active_ms":)" << now
+            << R"(,"busy_ms":)" << busy.GetMilliSeconds() << R"(,"rx_ms":)" << rx.GetMilliSeconds()
+            << R"(,"tx_ms":)" << tx.GetMilliSeconds() << R"(},"stations":[)";
+        const char* comma = "";
+        for (const auto& [mac, p] : peers) {
+            out << comma << R"({"mac":")" << mac << R"(","inactive_ms":)" << now - p.heard.GetMilliSeconds()
+                << R"(,"signal_dbm":)" << lround(p.signalDbm) << R"(,"tx_retries":)" << p.retries;
+            WriteDirection(out, "rx", p.rx);
+            WriteDirection(out, "tx", p.tx);
+            out << "}";
+            comma = ",";
+        }
+        out << "]";
+    }
+
+  private:
+    struct Direction {
+        uint64_t packets = 0, bytes = 0;
+        double airtimeUs = 0;
+        std::optional<WifiTxVector> last;
+    };
+    struct Peer {
+        Direction rx, tx;
+        uint64_t retries = 0;
+        double signalDbm = 0;
+        Time heard;
+    };
+
+    const Scenario& s;
+    const Mac48Address self;
+    std::map<Mac48Address, Peer> peers;
+    Time busy, rx, tx;
+
+    void StateEnded(Time, Time duration, WifiPhyState state)
+    {
+        if (state != WifiPhyState::IDLE) busy += duration;
+        if (state == WifiPhyState::RX) rx += duration;
+        if (state == WifiPhyState::TX) tx += duration;
+    }
+
+    static void Count(Direction& d, uint32_t bytes, const WifiTxVector& v, MpduType type, bool isRetry)
+    {
+        d.airtimeUs += bytes * 8e6 / v.GetMode().GetDataRate(v);
+        if (type != MIDDLE_MPDU_IN_AGGREGATE && type != LAST_MPDU_IN_AGGREGATE)
+            d.airtimeUs += WifiPhy::CalculatePhyPreambleAndHeaderDuration(v).GetMicroSeconds();
+        d.last = v;
+        if (isRetry) return;
+        d.packets++;
+        d.bytes += bytes;
+    }
+
+    // Unwrap gives an MPDU's header and its length without delimiter, padding or FCS.
+    static std::pair<WifiMacHeader, uint32_t> Unwrap(Ptr<const Packet> frame, MpduType type)
+    {
+        const Ptr<Packet> copy = frame->Copy();
+        uint32_t bytes = copy->GetSize();
+        if (type != NORMAL_MPDU) {
+            AmpduSubframeHeader delimiter;
+            copy->RemoveHeader(delimiter);
+            bytes = delimiter.GetLength();
+        }
+        WifiMacHeader header;
+        copy->PeekHeader(header);
+        return {header, bytes - 4};
+    }
+
+    void Received(Ptr<const Packet> frame, uint16_t, WifiTxVector v, MpduInfo info, SignalNoiseDbm level, uint16_t)
+    {
+        const auto [header, bytes] = Unwrap(frame, info.type);
+        if (!header.IsData() || header.GetAddr1() != self) return;
+        Peer& p = peers.at(header.GetAddr2());
+        Count(p.rx, bytes, v, info.type, false);
+        p.signalDbm = level.signal;
+        p.heard = Now();
+    }
+
+    void Sent(Ptr<const Packet> frame, uint16_t, WifiTxVector v, MpduInfo info, uint16_t)
+    {
+        const auto [header, bytes] = Unwrap(frame, info.type);
+        if (!header.IsData() || header.GetAddr1().IsGroup()) return;
+        Peer& p = peers.at(header.GetAddr1());
+        Count(p.tx, bytes, v, info.type, header.IsRetry());
+        p.retries += header.IsRetry();
+    }
+
+    static void WriteDirection(std::ostream& out, const std::string& name, const Direction& d)
+    {
+        const std::string key = ",\"" + name;
+        out << key << R"(_packets":)" << d.packets << key << R"(_bytes":)" << d.bytes
+            << key << R"(_duration_us":)" << llround(d.airtimeUs);
+        if (!d.last) return;
+        const WifiMode mode = d.last->GetMode();
+        out << key << R"(_rate":{"kbps":)" << mode.GetDataRate(*d.last) / 1000
+            << R"(,"width_mhz":)" << d.last->GetChannelWidth() << R"(,"phy":")";
+        const WifiModulationClass c = mode.GetModulationClass();
+        if (c < WIFI_MOD_CLASS_HT) {
+            out << R"(legacy"})";
+            return;
+        }
+        out << (c == WIFI_MOD_CLASS_HT ? "ht" : c == WIFI_MOD_CLASS_VHT ? "vht" : "he")
+            << R"(","mcs":)" << +mode.GetMcsValue() << R"(,"nss":)" << +d.last->GetNss() << "}";
+    }
+};

@@ -1,0 +1,84 @@
+// The network to simulate, as given on the command line.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+// A Flow is one direction of one station's traffic.
+struct Flow {
+    enum Kind { None, Saturated, Tcp, Paced } kind = None;
+    double kbps = 0; // Paced only
+};
+
+// A Group is a set of stations that share a rate, a distance and a load.
+struct Group {
+    int count = 1;
+    int mcs = 7;
+    int packetBytes = 1472;
+    double metres = 5;
+    int room = 0;           // stations in different non-zero rooms cannot hear each other
+    bool neighbour = false; // joins a second AP on the channel, which stays at stock
+    bool timed = false;     // the delay of each uplink packet is reported
+    Flow up, down;
+    double start = 0, stop = 1e6;    // seconds after the load begins
+    double onTime = 0, offTime = 0;  // mean burst and pause; zero for steady load
+};
+
+struct Scenario {
+    std::string standard = "ac";
+    int width = 20;
+    int streams = 1;
+    int ampduBytes = 65535;
+    bool rts = false;
+    bool fading = false;
+    bool decodeAll = false; // turns the shortcut in overhearing.h off
+    int seed = 1;
+    std::vector<Group> groups;
+};
+
+inline Flow ParseFlow(const std::string& text)
+{
+    if (text == "") return {};
+    if (text == "udp") return {Flow::Saturated};
+    if (text == "tcp") return {Flow::Tcp};
+    return {Flow::Paced, std::stod(text)};
+}
+
+// ParseScenario reads key=value words. Each "count" opens a new group.
+inline Scenario ParseScenario(int argc, char** argv)
+{
+    Scenario s;
+    for (int i = 1; i < argc; i++) {
+        const std::string word = argv[i];
+        const auto equals = word.find('=');
+        const std::string key = word.substr(0, equals), value = word.substr(equals + 1);
+        if (key == "count") s.groups.emplace_back();
+        Group* g = s.groups.empty() ? nullptr : &s.groups.back();
+
+        if (key == "standard") s.standard = value;
+        else if (key == "width") s.width = std::stoi(value);
+        else if (key == "streams") s.streams = std::stoi(value);
+        else if (key == "ampdu") s.ampduBytes = std::stoi(value);
+        else if (key == "rts") s.rts = value == "true";
+        else if (key == "fading") s.fading = value == "true";
+        else if (key == "decode-all") s.decodeAll = value == "true";
+        else if (key == "seed") s.seed = std::stoi(value);
+        else if (!g) throw std::invalid_argument(word + ": unknown, or before the first count=");
+        else if (key == "count") g->count = std::stoi(value);
+        else if (key == "mcs") g->mcs = std::stoi(value);
+        else if (key == "bytes") g->packetBytes = std::stoi(value);
+        else if (key == "metres") g->metres = std::stod(value);
+        else if (key == "room") g->room = std::stoi(value);
+        else if (key == "neighbour") g->neighbour = value == "true";
+        else if (key == "timed") g->timed = value == "true";
+        else if (key == "up") g->up = ParseFlow(value);
+        else if (key == "down") g->down = ParseFlow(value);
+        else if (key == "start") g->start = std::stod(value);
+        else if (key == "stop") g->stop = std::stod(value);
+        else if (key == "on") g->onTime = std::stod(value);
+        else if (key == "off") g->offTime = std::stod(value);
+        else throw std::invalid_argument(word + ": unknown key");
+    }
+    return s;
+}

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// A situation is a kind of network with a target of its own.
+type situation string
+
+const (
+	saturated situation = "saturated uplink"
+	ccod      situation = "CCOD's scenario"
+	tcpUplink situation = "TCP uplink"
+	hidden    situation = "hidden stations"
+	fewBusy   situation = "few busy among many"
+	crowd     situation = "a crowd arrives or leaves"
+	bothUDP   situation = "UDP both ways"
+	bothTCP   situation = "TCP both ways"
+	quiet     situation = "download only, or idle"
+	neighbour situation = "a busy neighbour"
+	other     situation = "other"
+)
+
+// A scenario is a network and the span over which it is scored.
+type scenario struct {
+	name      string
+	situation situation
+	// network holds the simulator's arguments: see ns3/scenario.h.
+	network string
+	// The agent is scored for seconds, from the second countFrom on.
+	countFrom, seconds int
+	// fixedNetwork is the load after its last change. Fixed windows need no time
+	// to adapt, so they run on that alone, for fixedSeconds after a warm-up.
+	// With fixedSeconds at zero they run the agent's whole timeline.
+	fixedNetwork string
+	fixedSeconds int
+}
+
+// settleSeconds is the time that the agent is given after the load changes.
+const settleSeconds = 5
+
+// steady returns a scenario whose load never changes. Without aggregation a
+// second holds ten times the accesses, so a shorter run is as precise.
+func steady(name string, kind situation, network string) scenario {
+	s := scenario{name: name, situation: kind, network: network, fixedNetwork: network,
+		countFrom: settleSeconds, seconds: 8, fixedSeconds: 6}
+	if !s.aggregates() {
+		s.seconds, s.fixedSeconds = 4, 2
+	}
+	return s
+}
+
+// lasting lengthens a scenario, for rare events or noisy load.
+func (s scenario) lasting(seconds, fixedSeconds int) scenario {
+	s.seconds, s.fixedSeconds = seconds, fixedSeconds
+	return s
+}
+
+// after replaces the start of a steady scenario with a history that leads to it.
+func (s scenario) after(network string, countFrom int) scenario {
+	s.network, s.countFrom = network, countFrom
+	return s
+}
+
+// setting returns the first value given for key, or else fallback.
+func (s scenario) setting(key, fallback string) string {
+	for word := range strings.FieldsSeq(s.network) {
+		if value, ok := strings.CutPrefix(word, key+"="); ok {
+			return value
+		}
+	}
+	return fallback
+}
+
+func (s scenario) number(key string, fallback int) int {
+	n, err := strconv.Atoi(s.setting(key, strconv.Itoa(fallback)))
+	if err != nil {
+		panic(fmt.Sprintf("scenario %s: %v", s.name, err))
+	}
+	return n
+}
+
+func (s scenario) aggregates() bool {
+	return s.setting("standard", "") != "a" && s.setting("ampdu", "") != "0"
+}
