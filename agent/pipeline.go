@@ -57,7 +57,7 @@ func roundFigures(d *radio.Decision) {
 	e := d.Estimate
 	for _, figure := range []*float64{
 		&e.Contenders, &e.SNRdB, &e.Threshold, &e.SuccessSlots, &e.FailureSlots, &e.A, &e.X, &e.RateMbps,
-		&e.FramesPerAccess, &e.OwnAirtime, e.BusyAirtime, d.MeasuredMbps, &d.PredictedMbps.Stock, &d.PredictedMbps.Chosen,
+		&e.FramesPerAccess, &e.CollisionCost, &e.OwnAirtime, e.BusyAirtime, d.MeasuredMbps, &d.PredictedMbps.Stock, &d.PredictedMbps.Chosen,
 	} {
 		if figure == nil || *figure == 0 {
 			continue

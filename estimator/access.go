@@ -37,8 +37,11 @@ func newAccessModel() accessModel {
 
 // usualCollisionCost is the collision cost to assume where no survey measures it.
 func (m *accessModel) usualCollisionCost() float64 {
-	return 1 + aggregateSurcharge*(1-math.Exp(-m.logFrames.mean))
+	return 1 + aggregateSurcharge*m.aggregation()
 }
+
+// aggregation runs from 0 for single frames towards 1 for long aggregates.
+func (m *accessModel) aggregation() float64 { return 1 - math.Exp(-m.logFrames.mean) }
 
 const (
 	// A failure is followed by a wait for the ACK: SIFS, a slot and a preamble.
@@ -46,6 +49,8 @@ const (
 	// A failed aggregate costs aggregateSurcharge more than its own length: the
 	// block-ack request after it is short, resets the window, and collides again.
 	aggregateSurcharge = 0.4
+	// Those requests are accesses too, which carry nothing: this many per failure.
+	requestsPerFailure = 1.5
 	// Busy time beyond mostCollisionCost is not our collisions.
 	mostCollisionCost = 1.8
 
@@ -152,10 +157,11 @@ func (m *accessModel) fit(e *Estimate, l *load, notes *assumptions) {
 
 // countAccesses returns the successful accesses per second, and their relative error.
 func (m *accessModel) countAccesses(e *Estimate, l *load, single budget) (accesses, deviation float64) {
+	requests := 1 + requestsPerFailure*single.failures*m.aggregation()
 	if e.BusyAirtime != nil {
 		idle := 1 - *e.BusyAirtime
 		// Drivers disagree on the edges of a frame, which matters when idle time is short.
-		return idle / single.idle, math.Hypot(idleError, 0.002/idle)
+		return idle / single.idle / requests, math.Hypot(idleError, 0.002/idle)
 	}
 	// Without a survey, what our payload and its collisions leave must be overhead.
 	// That is a small difference when frames are long, so it then counts for little.
@@ -163,7 +169,7 @@ func (m *accessModel) countAccesses(e *Estimate, l *load, single budget) (access
 	overhead := single.cycle(m.collisionCost.mean) - stretch*l.payloadTime/l.packets
 	doubt := payloadError + 0.1*(stretch-1)/stretch
 	left := max(1-stretch*l.payloadTime, doubt/2)
-	return left / overhead, math.Hypot(idleError, doubt/left)
+	return left / overhead / requests, math.Hypot(idleError, doubt/left)
 }
 
 // chanceVariation treats each access as a trial that fails as often as airtime is

@@ -85,9 +85,9 @@ const (
 	// backoff is unfair in the short run. One that wins fullShare of what a
 	// typical busy station does counts in full, and a trickle counts for nothing.
 	fullShare = 0.25
-	// memoryAccesses is how many accesses per contender the count looks back over:
+	// memoryAccesses is how many of a typical station's accesses the count looks back over:
 	// several seconds when frames are long, and under one when they are short.
-	memoryAccesses = 12
+	memoryAccesses = 30
 )
 
 // contenders weighs each station and returns n. It needs the last count, and the
@@ -97,14 +97,15 @@ func (r *roster) contenders(last, frames float64, interval time.Duration) float6
 		link := linkFor(s.up.rate, s.up.bytes/max(s.up.packets, 1e-9))
 		return s.up.packets / min(frames, link.MaxFrames())
 	}
-	var total float64
+	var total, totalSquares float64
 	for _, s := range r.current {
 		s.weight = accesses(s)
 		total += s.weight
+		totalSquares += s.weight * s.weight
 	}
-	keep := math.Exp(-total * interval.Seconds() / (memoryAccesses * max(1, last)))
-	if total*interval.Seconds() < last {
-		keep = 0 // not even one access each: they have stopped
+	keep := 0.0 // with not even one access each, they have stopped
+	if total > 0 && total*interval.Seconds() >= last {
+		keep = math.Exp(-totalSquares / total * interval.Seconds() / memoryAccesses)
 	}
 
 	var sum, squares float64

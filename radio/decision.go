@@ -26,6 +26,8 @@ type Estimate struct {
 	Saturated       bool    `json:"saturated"`
 	RateMbps        float64 `json:"rate_mbps"`
 	FramesPerAccess float64 `json:"frames_per_access"`
+	// CollisionCost is the time lost per expected failure, relative to a success.
+	CollisionCost float64 `json:"collision_cost"`
 	// OwnAirtime and BusyAirtime are shares of the interval. The second needs a survey.
 	OwnAirtime  float64  `json:"own_airtime"`
 	BusyAirtime *float64 `json:"busy_airtime,omitempty"`

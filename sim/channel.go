@@ -2,6 +2,7 @@ package sim
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -71,7 +72,13 @@ func New(config Config) *Channel {
 }
 
 // Apply sets the windows of our clients and our AP. Running backoffs finish first.
-func (c *Channel) Apply(w radio.Windows) { c.windows = w }
+func (c *Channel) Apply(w radio.Windows) error {
+	if !w.Legal() {
+		return fmt.Errorf("the windows (%v) are not legal", w)
+	}
+	c.windows = w
+	return nil
+}
 
 // Run advances the simulation, and returns what was delivered meanwhile.
 func (c *Channel) Run(span time.Duration) Delivered {

@@ -9,8 +9,9 @@ import (
 
 const noiseDBm = -91
 
-// Snapshot returns the counters as a driver would report them now.
-func (c *Channel) Snapshot() *radio.Snapshot {
+// Read returns the counters as a driver would report them now. With Apply it makes
+// a Channel a radio for the agent. It never fails.
+func (c *Channel) Read() (*radio.Snapshot, error) {
 	s := &radio.Snapshot{
 		Version: radio.FormatVersion, TimeMS: int64(c.until / 1000), Interface: "sim0", FreqMHz: 5180, WidthMHz: 40,
 		InForce: new(c.windows), Stations: make([]radio.Station, len(c.stations)),
@@ -34,5 +35,5 @@ func (c *Channel) Snapshot() *radio.Snapshot {
 		}
 		s.Stations[i] = out
 	}
-	return s
+	return s, nil
 }

@@ -63,7 +63,7 @@ func (n *entry) starves(stock *entry) bool {
 	lost := func(before, after float64) bool {
 		share := before / stock.goodput.Total()
 		deviation := math.Sqrt((1/stock.samples + 1/n.samples) / (share * stock.accesses))
-		return share > mattering && math.Log(after/(leastKept*before)) < -deviation
+		return min(share, 1-share) > mattering && math.Log(after/(leastKept*before)) < -deviation
 	}
 	return n.samples > 0 && stock.samples > 0 &&
 		(lost(stock.goodput.Up, n.goodput.Up) || lost(stock.goodput.Down, n.goodput.Down))
@@ -79,6 +79,8 @@ type ledger struct {
 const (
 	// crowdChange is the factor by which n must move to be more than noise.
 	crowdChange = 1.3
+	// A window changes who gets through, which can move n by up to windowEffect.
+	windowEffect = 2
 	// carryDoubt is the part of a carried-over correction that may be wrong.
 	carryDoubt = 0.3
 )
@@ -86,8 +88,13 @@ const (
 // follow carries the entries for stock and for the rung in force over to a crowd
 // of another size, by the model's ratio, and reports whether it had to. Without it
 // a growing crowd would cost a return to stock at each step.
-func (l *ledger) follow(e *estimator.Estimate, inForce int) bool {
-	if ratio := e.Contenders / l.contenders; ratio < crowdChange && ratio > 1/crowdChange {
+func (l *ledger) follow(e *estimator.Estimate, inForce int, windowChanged bool) bool {
+	ratio := max(e.Contenders/l.contenders, l.contenders/e.Contenders)
+	if l.contenders == 0 || (windowChanged && ratio < windowEffect) {
+		l.contenders = e.Contenders
+		return false
+	}
+	if ratio < crowdChange {
 		return false
 	}
 	before := *e

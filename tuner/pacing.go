@@ -9,6 +9,8 @@ const (
 	// as long each further time, up to longestWait.
 	firstRetry  = 40 * time.Second
 	longestWait = 30 * time.Minute
+	// A new load is tried sooner, but restless ones must not cause trial after trial.
+	leastRetry = 2 * time.Second
 	// Stock is measured again after firstCheck, then ever more rarely.
 	firstCheck = 90 * time.Second
 	// soonCheck applies when goodput has moved, so that the old stock figure may be stale.
@@ -25,6 +27,7 @@ type pacing struct {
 	now time.Duration
 
 	failures int
+	failedAt time.Duration
 	// cost is the goodput that the running trial has lost, in seconds of stock's.
 	cost time.Duration
 	// After a failure no trial starts before paidAt, when its cost has been made up,
@@ -54,7 +57,11 @@ func (p *pacing) raised() {
 }
 
 func (p *pacing) failed() {
-	p.paidAt = p.now + doubled(time.Duration(float64(p.cost)/trialBudget), p.failures)
+	if p.now-p.failedAt > 2*longestWait {
+		p.failures = 0
+	}
+	p.failedAt = p.now
+	p.paidAt = p.now + max(doubled(time.Duration(float64(p.cost)/trialBudget), p.failures), min(firstRetry, doubled(leastRetry, p.failures)))
 	p.retryAt = p.now + doubled(firstRetry, p.failures)
 	p.failures++
 	p.checks, p.moves = 0, 0
@@ -62,7 +69,7 @@ func (p *pacing) failed() {
 
 // misread shortens the wait after a failure that turned out to be a fall in load.
 func (p *pacing) misread() {
-	p.paidAt = min(p.paidAt, p.now+doubled(time.Second, 2*p.failures))
+	p.paidAt = min(p.paidAt, p.now+doubled(leastRetry, 2*(p.failures-1)))
 }
 
 func (p *pacing) loadChanged() {

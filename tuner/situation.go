@@ -153,6 +153,6 @@ func (s *situation) guard(shifted bool) Choice {
 
 func (s *situation) backOut(why string) Choice {
 	s.pacing.failed()
-	s.backedOut = true
+	s.trialMbps = s.e.Measured.Total()
 	return s.choose(0, "back to stock: "+why)
 }

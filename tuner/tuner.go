@@ -43,8 +43,9 @@ type Tuner struct {
 	pacing  pacing
 	// gaps counts the unusable intervals in a row.
 	gaps int
-	// backedOut is set for the one interval after a failed trial.
-	backedOut bool
+	// trialMbps is what a failed trial delivered, for the one interval after it.
+	trialMbps   float64
+	justShifted bool
 }
 
 const (
@@ -117,7 +118,7 @@ func (t *Tuner) withoutEstimate(e *estimator.Estimate, limits Limits) Choice {
 }
 
 func (t *Tuner) forget() {
-	t.ledger = ledger{}
+	t.ledger, t.justShifted = ledger{}, false
 	t.pacing.loadChanged()
 }
 
@@ -148,29 +149,27 @@ func (t *Tuner) rungOf(w radio.Windows) int {
 // for a cause other than a change of window or of crowd.
 func (t *Tuner) record(e *estimator.Estimate) (shifted bool) {
 	l, rung := &t.ledger, t.rungOf(e.InForce)
-	if rung != t.inForce || l.contenders == 0 {
-		// The window itself changes who gets through, so n may move with no change of crowd.
-		l.contenders = e.Contenders
-	} else if l.follow(e, rung) {
+	if l.follow(e, rung, rung != t.inForce) {
 		t.pacing.loadChanged()
 	}
 
 	entry := &l.entries[rung]
-	if shifted = entry.surprisedBy(e); shifted {
-		if t.backedOut && e.Measured.Total() < entry.goodput.Total() {
-			t.pacing.misread()
-		}
+	if t.trialMbps > 0 && entry.surprisedBy(e) && e.Measured.Total() < t.trialMbps*(1+shiftShare) {
+		t.pacing.misread() // stock does no better now, so it was the load that fell
+	}
+	// Two shifts in a row are more likely a load that scatters widely.
+	if shifted = entry.surprisedBy(e) && !t.justShifted; shifted {
 		t.pacing.loadChanged()
 		l.forgetTuned()
 		entry.samples = 0
-		entry.scatter = 0
 	}
+	t.justShifted = shifted && rung == 0
 	entry.add(e)
 	if stock := &l.entries[0]; rung > 0 && stock.samples > 0 {
 		lost := 1 - e.Measured.Total()/stock.goodput.Total()
 		t.pacing.cost = max(0, t.pacing.cost+time.Duration(lost*float64(e.Interval)))
 	}
-	t.inForce, t.backedOut = rung, false
+	t.inForce, t.trialMbps = rung, 0
 	return shifted
 }
 

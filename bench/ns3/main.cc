@@ -34,6 +34,10 @@ try {
 
     Network net(s);
     RunFor(Seconds(3));
+    for (int waited = 0; !net.Associated(); waited++) {
+        if (waited == 30) throw std::runtime_error("a station did not associate: move it closer");
+        RunFor(Seconds(1));
+    }
     net.Settle();
     Driver driver(s, net);
     Traffic traffic(s, net, Seconds(1));

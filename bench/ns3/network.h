@@ -11,6 +11,7 @@
 #include <ns3/traffic-control-module.h>
 #include <ns3/wifi-module.h>
 
+#include <algorithm>
 #include <deque>
 
 using namespace ns3;
@@ -56,6 +57,13 @@ class Network {
         BuildWalls();
     }
 
+    bool Associated() const
+    {
+        return std::all_of(stations.begin(), stations.end(), [](const Host& h) {
+            return DynamicCast<StaWifiMac>(h.device->GetMac())->IsAssociated();
+        });
+    }
+
     // Settle ends the set-up. An ns-3 AP would overwrite the clients' windows
     // with its own in every beacon, so beacons stop here.
     void Settle()
@@ -66,8 +74,6 @@ class Network {
             h->SetWindow(15, 63);
         }
         for (Host& h : stations) {
-            if (!DynamicCast<StaWifiMac>(h.device->GetMac())->IsAssociated())
-                throw std::runtime_error("a station did not associate: move it closer");
             h.SetWindow(15, 1023);
             Introduce(h, *h.ap);
             Introduce(*h.ap, h);

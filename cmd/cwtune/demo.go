@@ -55,20 +55,15 @@ It needs no radio and no root.`,
 	return c
 }
 
-// A simulatedRadio lets the agent's loop drive a simulated channel.
-type simulatedRadio struct {
-	channel *sim.Channel
-	trace   io.Writer
+// A recordedChannel writes each snapshot to a trace.
+type recordedChannel struct {
+	*sim.Channel
+	trace io.Writer
 }
 
-func (s simulatedRadio) Read() (*radio.Snapshot, error) {
-	snapshot := s.channel.Snapshot()
-	return snapshot, printJSON(s.trace, snapshot)
-}
-
-func (s simulatedRadio) Apply(w radio.Windows) error {
-	s.channel.Apply(w)
-	return nil
+func (r recordedChannel) Read() (*radio.Snapshot, error) {
+	snapshot, err := r.Channel.Read()
+	return snapshot, errors.Join(err, printJSON(r.trace, snapshot))
 }
 
 func classroom(seed uint64) *sim.Channel {
@@ -80,7 +75,7 @@ func classroom(seed uint64) *sim.Channel {
 
 func demo(out, trace io.Writer, config *agent.Config, seed uint64) error {
 	tuned, stock := classroom(seed), classroom(seed)
-	loop := agent.NewLoop(simulatedRadio{channel: tuned, trace: trace}, config)
+	loop := agent.NewLoop(recordedChannel{Channel: tuned, trace: trace}, config)
 	last, err := loop.Step()
 	if err != nil {
 		return err
