@@ -25,7 +25,6 @@ type accessPoint struct {
 	system   *system
 	radio    nl80211.Radio
 	settings settings
-	stateDir string
 	started  time.Time
 
 	// A blocked read must not keep stock from being written, so each has its own socket.
@@ -50,7 +49,7 @@ type accessPoint struct {
 
 func (s *system) accessPoint(r nl80211.Radio, config *Config) *accessPoint {
 	return &accessPoint{
-		system: s, radio: r, settings: config.settingsFor(interfaceNames(r)...), stateDir: config.keys.StateDir,
+		system: s, radio: r, settings: config.settingsFor(interfaceNames(r)...),
 		started: time.Now(), reader: s.connect(), writer: s.connect(),
 	}
 }
@@ -68,7 +67,7 @@ func (a *accessPoint) acquire() (err error) {
 	if a.claim != nil {
 		return nil
 	}
-	if a.claim, err = a.system.claim(a.radio.Index, a.stateDir); err != nil {
+	if a.claim, err = a.system.claim(a.radio.Index, a.settings.stateDir); err != nil {
 		return err
 	}
 	var noted *hostapd.Parameters

@@ -5,12 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"reflect"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/cwtune/cwtune/internal/textfile"
 	"github.com/pelletier/go-toml/v2"
+	"github.com/pelletier/go-toml/v2/unstable"
 )
 
 // LoadConfig reads a TOML file over the defaults. Only the file at
@@ -33,89 +34,104 @@ func LoadConfig(path string) (*Config, error) {
 }
 
 func parseConfig(text []byte) (*Config, error) {
-	c := DefaultConfig()
 	// Word processors and web pages leave no-break spaces, which look like any other.
 	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))
-	err := toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(&c.keys)
-	if err == nil {
-		return c, nil
+	// The decoder checks the syntax. Only the parser can tell each value's line.
+	if err := toml.Unmarshal(text, &struct{}{}); err != nil {
+		return nil, explainSyntax(err)
 	}
-	if strict, ok := errors.AsType[*toml.StrictMissingError](err); ok {
-		line, _ := strict.Errors[0].Position()
-		return nil, fmt.Errorf("line %d: %s", line, explainUnknown(strict.Errors[0].Key()))
-	}
-	decode, ok := errors.AsType[*toml.DecodeError](err)
-	if !ok {
-		return nil, fmt.Errorf("not a configuration: %w", err)
-	}
-	line, _ := decode.Position()
-	lines := strings.Split(string(text), "\n")
-	return nil, fmt.Errorf("line %d: %s", line, explainValue(lines[min(max(line, 1), len(lines))-1], decode))
-}
-
-// keyTypes returns the type of each key in a struct of keys.
-func keyTypes(keys reflect.Type) map[string]reflect.Type {
-	types := map[string]reflect.Type{}
-	for _, field := range reflect.VisibleFields(keys) {
-		if name := field.Tag.Get("toml"); name != "" {
-			types[name] = field.Type
+	c := DefaultConfig()
+	var parser unstable.Parser
+	var table []string
+	for parser.Reset(text); parser.NextExpression(); {
+		var err error
+		node := parser.Expression()
+		if node.Kind == unstable.KeyValue {
+			err = c.assign(table, node)
+		} else {
+			table = keyOf(node)
+			err = checkTable(table, node.Kind)
+		}
+		if first := node.Key(); err != nil && first.Next() {
+			return nil, fmt.Errorf("line %d: %w", parser.Shape(first.Node().Raw).Start.Line, err)
 		}
 	}
-	return types
+	return c, parser.Error()
 }
 
-func explainUnknown(key toml.Key) string {
-	name, known := key[0], keyTypes(reflect.TypeFor[fileKeys]())
-	if len(key) > 2 && key[0] == "interface" {
-		if name = key[2]; known[name] != nil {
-			return name + " applies to every radio: move it above the first [interface] table"
-		}
-		if len(key) > 3 {
-			return fmt.Sprintf("an interface name with a dot needs quotes: write [interface.%q]", key[1]+"."+key[2])
-		}
-		known = keyTypes(reflect.TypeFor[radioKeys]())
-	} else if len(key) == 2 && key[0] == "interface" {
-		return fmt.Sprintf("unknown key %q: per-radio settings go under [interface.NAME]", key[1])
+func explainSyntax(err error) error {
+	message, cure := strings.TrimPrefix(err.Error(), "toml: "), `write key = value, with text in straight quotes, or true or false in lower case`
+	if strings.Contains(message, "already") {
+		cure = "keep one of the two"
 	}
-
-	var names []string
-	for candidate := range known {
-		names = append(names, candidate)
+	if decode, ok := errors.AsType[*toml.DecodeError](err); ok {
+		line, _ := decode.Position()
+		return fmt.Errorf("line %d: %s: %s", line, message, cure)
 	}
-	slices.Sort(names)
-	nearest := slices.MinFunc(names, func(a, b string) int { return editDistance(name, a) - editDistance(name, b) })
-	if editDistance(name, nearest) <= max(2, len(nearest)/2) {
-		return fmt.Sprintf("unknown key %q: did you mean %s?", name, nearest)
-	}
-	return fmt.Sprintf("unknown key %q: the keys are %s", name, strings.Join(names, ", "))
+	return fmt.Errorf("%s: %s", message, cure)
 }
 
-// explainValue replaces the decoder's talk of Go types with what to write.
-func explainValue(line string, err *toml.DecodeError) string {
-	message := strings.TrimPrefix(err.Error(), "toml: ")
-	name, value, _ := strings.Cut(line, "=")
-	name, value = strings.TrimSpace(name), strings.TrimSpace(value)
-	kind := keyTypes(reflect.TypeFor[fileKeys]())[name]
-	if kind != nil && kind.Kind() == reflect.Pointer {
-		kind = kind.Elem()
+func keyOf(node *unstable.Node) (parts []string) {
+	for key := node.Key(); key.Next(); {
+		parts = append(parts, string(key.Node().Data))
 	}
+	return parts
+}
+
+func checkTable(path []string, kind unstable.Kind) error {
 	switch {
-	case strings.Contains(message, "already"):
-		return message + ": keep one of the two"
-	case kind == nil:
-		return message + `: write key = value, or [interface.NAME]`
-	case kind.Kind() == reflect.Bool:
-		return name + " must be true or false, in lower case and without quotes"
-	case kind.Kind() == reflect.Map:
-		return "interface opens a table: write [interface.NAME] on a line of its own"
-	case strings.Contains(message, " is not ") || strings.HasPrefix(message, "unknown model"):
-		return name + ": " + message
-	case kind == reflect.TypeFor[windowCap]() || kind == reflect.TypeFor[megabytes]():
-		return name + " must be a whole number"
-	case !strings.HasPrefix(value, `"`):
-		return name + ` must be text in straight quotes: write ` + name + ` = "..."`
+	case path[0] != "interface" || kind == unstable.ArrayTable:
+		return fmt.Errorf("unknown table %q: the only kind is [interface.NAME]", strings.Join(path, "."))
+	case len(path) > 2:
+		return fmt.Errorf("an interface name with a dot needs quotes: write [interface.%q]", strings.Join(path[1:], "."))
 	}
-	return fmt.Sprintf("%s: %s; check the quotes", name, message)
+	return nil
+}
+
+// assign takes in one key = value.
+func (c *Config) assign(table []string, node *unstable.Node) error {
+	path, value := slices.Concat(table, keyOf(node)), node.Value()
+	key, keys := path[len(path)-1], c.shared.keys()
+	switch {
+	case path[0] == "interface" && len(path) < 3 && value.Kind == unstable.InlineTable:
+		for children := value.Children(); children.Next(); {
+			if err := c.assign(path, children.Node()); err != nil {
+				return err
+			}
+		}
+		return nil
+	case path[0] == "interface" && len(path) < 3:
+		return errors.New("settings for one radio go under a line [interface.NAME]")
+	case len(path) > 1:
+		if err := checkTable(path[:len(path)-1], unstable.Table); err != nil {
+			return err
+		}
+		scratch := c.shared
+		if keys = scratch.radioKeys(); keys[key] == nil && scratch.keys()[key] != nil {
+			return fmt.Errorf("%s applies to every radio: move it above the first [interface] table", key)
+		}
+		c.byInterface[path[1]] = append(c.byInterface[path[1]], override{key, string(value.Data)})
+	}
+
+	if keys[key] == nil {
+		return explainUnknown(key, slices.Sorted(maps.Keys(keys)))
+	}
+	if value.Kind == unstable.Array || value.Kind == unstable.InlineTable {
+		return fmt.Errorf("%s takes a single value: remove the brackets", key)
+	}
+	if err := keys[key](string(value.Data)); err != nil {
+		return fmt.Errorf("%s: %w", key, err)
+	}
+	return nil
+}
+
+func explainUnknown(key string, known []string) error {
+	typed := strings.ToLower(key)
+	nearest := slices.MinFunc(known, func(a, b string) int { return editDistance(typed, a) - editDistance(typed, b) })
+	if editDistance(typed, nearest) <= len(nearest)/2 {
+		return fmt.Errorf("unknown key %q: did you mean %s?", key, nearest)
+	}
+	return fmt.Errorf("unknown key %q: the keys are %s", key, strings.Join(known, ", "))
 }
 
 func editDistance(a, b string) int {

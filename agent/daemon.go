@@ -55,20 +55,20 @@ func (d Daemon) run(ctx context.Context, sys *system) (err error) {
 	if s.config, err = d.Load(); err != nil {
 		return err
 	}
-	s.log = newLogger(d.Log, s.config.keys.LogFormat)
+	s.log = newLogger(d.Log, s.config.shared.logJSON)
 	if err := s.checkStart(); err != nil {
 		return err
 	}
-	if s.recorder, err = newRecorder(s.config.keys.processKeys, s.log); err != nil {
+	if s.recorder, err = newRecorder(s.config.shared.processSettings, s.log); err != nil {
 		return err
 	}
 	defer s.recorder.close()
-	stopMetrics, err := serveMetrics(s.config.keys.MetricsListen, s.status)
+	stopMetrics, err := serveMetrics(s.config.shared.metricsListen, s.status)
 	if err != nil {
 		return err
 	}
 	defer stopMetrics()
-	defer serveStatus(s.config.keys.StatusSocket, s.status, s.log)()
+	defer serveStatus(s.config.shared.statusSocket, s.status, s.log)()
 
 	ticker := time.NewTicker(discoverEvery)
 	defer ticker.Stop()
@@ -92,13 +92,13 @@ func (s *supervisor) checkStart() error {
 	if err != nil && !s.Wait {
 		return err
 	}
-	writes := !s.config.settingsFor().dryRun && len(radios) == 0
+	writes := !s.config.shared.dryRun && len(radios) == 0
 	for _, r := range radios {
 		if s.config.settingsFor(interfaceNames(r)...).dryRun {
 			continue
 		}
 		writes = true
-		c, err := s.system.claim(r.Index, s.config.keys.StateDir)
+		c, err := s.system.claim(r.Index, s.config.shared.stateDir)
 		if err != nil {
 			return fmt.Errorf("%s: %w", r.BSSes[0].Name, err)
 		}
@@ -173,9 +173,9 @@ func (s *supervisor) reload() {
 		s.log.warn("keeping the old settings: " + err.Error())
 		return
 	}
-	if config.keys.processKeys != s.config.keys.processKeys {
+	if config.shared.processSettings != s.config.shared.processSettings {
 		s.log.warn("the log format, recording, metrics, status socket and state folder change only on a restart")
-		config.keys.processKeys = s.config.keys.processKeys
+		config.shared.processSettings = s.config.shared.processSettings
 	}
 	s.config = config
 	s.log.info("reloaded the configuration")

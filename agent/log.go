@@ -20,13 +20,13 @@ type logger struct {
 	radio string
 }
 
-func newLogger(out io.Writer, format logFormat) logger {
+func newLogger(out io.Writer, asJSON bool) logger {
 	config := zapcore.EncoderConfig{
 		TimeKey: "time", LevelKey: "level", MessageKey: "message", ConsoleSeparator: " ",
 		EncodeTime: zapcore.RFC3339TimeEncoder, EncodeLevel: zapcore.LowercaseLevelEncoder,
 	}
 	encoder := zapcore.NewJSONEncoder(config)
-	if !format.json {
+	if !asJSON {
 		config.EncodeTime = zapcore.TimeEncoderOfLayout(time.DateTime)
 		if systemd.LogsToJournal() {
 			config.TimeKey = ""
@@ -34,7 +34,7 @@ func newLogger(out io.Writer, format logFormat) logger {
 		encoder = zapcore.NewConsoleEncoder(config)
 	}
 	core := zapcore.NewCore(encoder, zapcore.Lock(zapcore.AddSync(out)), zap.InfoLevel)
-	return logger{zap: zap.New(core), json: format.json}
+	return logger{zap: zap.New(core), json: asJSON}
 }
 
 func (l logger) write(level zapcore.Level, message string, fields []zap.Field) {

@@ -26,7 +26,7 @@ type Loop struct {
 
 // NewLoop returns a loop for a radio that is at stock.
 func NewLoop(r Radio, config *Config) *Loop {
-	s := config.settingsFor()
+	s := config.shared
 	return &Loop{radio: r, settings: s, stock: s.stock, inForce: s.stock}
 }
 

@@ -100,11 +100,11 @@ func metricsHandler(status func() Status) http.Handler {
 	return mux
 }
 
-func serveMetrics(at address, status func() Status) (stop func(), err error) {
-	if at.hostPort == "" {
+func serveMetrics(address string, status func() Status) (stop func(), err error) {
+	if address == "" {
 		return func() {}, nil
 	}
-	listener, err := net.Listen("tcp", at.hostPort)
+	listener, err := net.Listen("tcp", address)
 	if err != nil {
 		return nil, fmt.Errorf("serving metrics: %w; choose another metrics_listen", err)
 	}

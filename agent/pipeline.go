@@ -44,7 +44,7 @@ func (p *pipeline) decide(snapshot *radio.Snapshot, s settings) verdict {
 		Version: radio.FormatVersion, TimeMS: snapshot.TimeMS, Interface: snapshot.Interface,
 		Windows: choice.Windows, Reason: choice.Reason,
 	}
-	if estimate.Quality == estimator.Sound {
+	if estimate.Problem == "" {
 		d.Estimate, d.MeasuredMbps = estimate.Summary(), new(estimate.Measured.Total())
 		d.PredictedMbps = new(*choice.Predicted)
 		roundFigures(&d)

@@ -20,17 +20,17 @@ type recorder struct {
 	done  chan struct{}
 }
 
-func newRecorder(keys processKeys, log logger) (*recorder, error) {
-	if keys.Record == "" {
+func newRecorder(s processSettings, log logger) (*recorder, error) {
+	if s.record == "" {
 		return nil, nil //nolint:nilnil // a nil recorder is a valid one
 	}
-	file := &traceFile{path: keys.Record, limit: keys.RecordMax.bytes / 2}
+	file := &traceFile{path: s.record, limit: s.recordBytes / 2}
 	if err := file.open(); err != nil {
 		return nil, fmt.Errorf("cannot record: %w; give --record a trace or a new file in a writable folder", err)
 	}
 	// The key is never stored, so a pseudonym cannot be traced back, or across runs.
 	var key []byte
-	if !keys.RecordRealMACs {
+	if !s.recordRealMACs {
 		key = []byte(rand.Text())
 	}
 

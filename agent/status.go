@@ -127,10 +127,10 @@ var ErrNotRunning = errors.New("cwtune is not running: start it with `systemctl 
 
 // QueryStatus asks the daemon that runs with this configuration.
 func QueryStatus(config *Config) (Status, error) {
-	if config.keys.StatusSocket == "" {
+	if config.shared.statusSocket == "" {
 		return Status{}, errors.New("the status socket is turned off: remove status_socket from the configuration")
 	}
-	return queryStatus(config.keys.StatusSocket)
+	return queryStatus(config.shared.statusSocket)
 }
 
 func queryStatus(socket string) (status Status, err error) {

@@ -57,7 +57,7 @@ func (t Trial) Run(ctx context.Context, config *Config) (TrialResult, error) {
 
 func (t Trial) run(ctx context.Context, sys *system, config *Config) (result TrialResult, err error) {
 	defer sys.close()
-	every := config.keys.Interval.Duration
+	every := config.shared.interval
 	if t.Block == 0 {
 		t.Block = max(2*settleSteps*every, min(10*every, t.Duration/(4*leastPairs)))
 	}

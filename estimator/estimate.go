@@ -7,18 +7,6 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// Quality says whether an interval's counters could be used.
-type Quality int
-
-const (
-	// Sound counters gave an estimate.
-	Sound Quality = iota
-	// Interrupted counters say nothing about this interval, but may about the next.
-	Interrupted
-	// Blind means that the driver reports no traffic counters at all.
-	Blind
-)
-
 // Goodput is in Mbit/s of IP packets.
 type Goodput struct{ Up, Down float64 }
 
@@ -27,8 +15,8 @@ func (g Goodput) Total() float64 { return g.Up + g.Down }
 
 // An Estimate describes the channel over one interval.
 type Estimate struct {
-	Quality Quality
-	// Problem says what is wrong, unless Quality is Sound.
+	// Problem, if set, says why the interval could not be measured. Only Interval
+	// and InForce are then valid.
 	Problem string
 	// Interval is the time that has passed, with jumps of the clock removed.
 	Interval time.Duration

@@ -24,8 +24,9 @@ type Estimator struct {
 	roster     roster
 	access     accessModel
 	contenders float64
-	frames     float64
-	freqMHz    int
+	// frames is zero unless the last interval was saturated.
+	frames, foreign float64
+	freqMHz         int
 }
 
 const (
@@ -44,7 +45,7 @@ func (s *Estimator) Update(snapshot *radio.Snapshot, inForce radio.Windows) Esti
 		e.Receiver = csma.Collision
 	}
 	var notes assumptions
-	if e.Quality, e.Problem = s.read(snapshot, &e, &notes); e.Quality == Sound {
+	if e.Problem = s.read(snapshot, &e, &notes); e.Problem == "" {
 		s.measure(snapshot, &e, &notes)
 	}
 	if s.Config.AssumeStations > 0 {
@@ -54,8 +55,8 @@ func (s *Estimator) Update(snapshot *radio.Snapshot, inForce radio.Windows) Esti
 	return e
 }
 
-// read advances every counter, and says whether the interval can be used.
-func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, notes *assumptions) (Quality, string) {
+// read advances every counter, and says why the interval cannot be used, if it cannot.
+func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, notes *assumptions) string {
 	first := !s.clock.started
 	var regular bool
 	e.Interval, regular = s.clock.advance(snapshot.TimeMS)
@@ -64,23 +65,25 @@ func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, notes *assumptio
 		s.roster.restart()
 	}
 	e.BusyAirtime = s.surveyor.busyShare(snapshot.Survey, e.Interval)
-	lost := s.roster.update(snapshot.Stations, s.clock.now, notes)
+	s.roster.update(snapshot.Stations, s.clock.now, notes)
 	moved := snapshot.FreqMHz != s.freqMHz && snapshot.FreqMHz != 0 && s.freqMHz != 0
 	s.freqMHz = snapshot.FreqMHz
 
 	switch {
 	case !countsUplink(snapshot.Stations):
-		return Blind, "the driver reports neither bytes nor packets for its stations"
+		return "the driver reports neither bytes nor packets for its stations"
 	case first:
-		return Interrupted, "one reading is not enough to measure from"
+		return "one reading is not enough to measure from"
 	case !regular:
-		return Interrupted, "the clock jumped or a poll was late"
+		return "the clock jumped or a poll was late"
 	case moved:
-		return Interrupted, "the channel changed"
-	case lost > mostLost:
-		return Interrupted, "busy stations vanished or their counters restarted"
+		return "the channel changed"
+	case s.roster.baffled:
+		return "the stations' counters cannot be true"
+	case s.roster.lost > mostLost:
+		return "busy stations vanished or their counters restarted"
 	}
-	return Sound, ""
+	return ""
 }
 
 func countsUplink(stations []radio.Station) bool {
@@ -111,9 +114,13 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, notes *assump
 	e.Threshold = threshold(e.Link, l.format, snapshot.WidthMHz)
 
 	if s.frames == 0 {
-		s.access = newAccessModel()
+		s.access, s.foreign = newAccessModel(), 1
 	}
 	s.access.fit(e, &l, notes)
+	// Airtime is foreign if it shows twice running, and is not that of stations which
+	// the poll missed.
+	foreign := max(0, e.ForeignAirtime-s.roster.lost)
+	e.ForeignAirtime, s.foreign = min(foreign, s.foreign), foreign
 	e.Saturated = e.Saturated && l.payloadTime >= leastAirtime
 	if s.frames = e.Link.Frames; !e.Saturated {
 		s.frames = 0 // what light traffic showed does not hold for the next crowd
@@ -129,5 +136,5 @@ func assume(e *Estimate, stations int, notes *assumptions) {
 	}
 	notes.addIf(true, givenStations)
 	e.Timing, _ = mustTime(e.Link)
-	e.Quality, e.Problem, e.Contenders, e.Saturated = Sound, "", float64(stations), true
+	e.Problem, e.Contenders, e.Saturated = "", float64(stations), true
 }

@@ -25,19 +25,22 @@ type roster struct {
 	// current holds the stations that the latest poll measured.
 	current []*station
 	poll    uint64
+	// lost is the share of recent uplink activity at stations that it could not measure.
+	lost float64
+	// baffled says that it could measure none of the stations that it knew.
+	baffled bool
 }
 
 // rememberPolls bridges a dump that skips a station while others join or leave.
 const rememberPolls = 3
 
-// update reads a poll. It returns the share of recent uplink activity that belongs
-// to stations which the poll could not measure.
-func (r *roster) update(stations []radio.Station, now time.Duration, notes *assumptions) (lost float64) {
+func (r *roster) update(stations []radio.Station, now time.Duration, notes *assumptions) {
 	if r.byMAC == nil {
 		r.byMAC = make(map[string]*station, len(stations))
 	}
 	r.poll++
 	r.current = r.current[:0]
+	var anyKnown bool
 	for i := range stations {
 		raw := &stations[i]
 		s := r.byMAC[raw.MAC]
@@ -48,6 +51,7 @@ func (r *roster) update(stations []radio.Station, now time.Duration, notes *assu
 		if s.listed == r.poll {
 			continue // a dump can repeat a station
 		}
+		anyKnown = anyKnown || s.listed > 0
 		s.listed = r.poll
 		if s.read(raw, now, notes) {
 			s.measured = r.poll
@@ -55,7 +59,7 @@ func (r *roster) update(stations []radio.Station, now time.Duration, notes *assu
 		}
 	}
 
-	var total float64
+	var lost, total float64
 	for mac, s := range r.byMAC {
 		// Whole numbers add up the same in any order, which keeps replay repeatable.
 		activity := math.Ceil(s.activity * s.weight)
@@ -67,7 +71,7 @@ func (r *roster) update(stations []radio.Station, now time.Duration, notes *assu
 			delete(r.byMAC, mac)
 		}
 	}
-	return lost / max(1, total)
+	r.lost, r.baffled = lost/max(1, total), anyKnown && len(r.current) == 0
 }
 
 func (s *station) read(raw *radio.Station, now time.Duration, notes *assumptions) (ok bool) {

@@ -78,14 +78,21 @@ func (p *pacing) loadChanged() {
 
 func (p *pacing) checkSoon() { p.checkAt = min(p.checkAt, p.now+soonCheck) }
 
-// checkDue reports whether it is time to measure stock again. Lasting so long
-// means that the tuned windows have held up.
+// doubt brings the first check forward to now.
+func (p *pacing) doubt() {
+	if p.checks == 0 {
+		p.checkAt = p.now
+	}
+}
+
+// checkDue reports whether it is time to measure stock again.
 func (p *pacing) checkDue() bool {
 	if p.now < p.checkAt {
 		return false
 	}
-	p.checks++
-	p.failures = 0
+	if p.checks++; p.checks > 1 {
+		p.failures = 0 // the tuned windows have passed a check
+	}
 	return true
 }
 

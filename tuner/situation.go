@@ -125,6 +125,10 @@ func (s *situation) guard(shifted bool) Choice {
 		}
 		s.pacing.checkSoon()
 	}
+	// A gain far beyond the model's may be a rise in load.
+	if promised := s.e.Predict(s.e.InForce).Total() / s.ladder[0].model.Total(); 1+measured > tooGood*promised {
+		s.pacing.doubt()
+	}
 	if tuned.starves(stock) {
 		return s.backOut("one direction lost too much of its goodput")
 	}

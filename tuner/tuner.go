@@ -61,6 +61,9 @@ const (
 	// Moving between tuned windows takes moveGain.
 	raiseGain, keepGain, moveGain = 0.015, 0.003, 0.008
 
+	// A gain of tooGood times the model's is checked against stock at once.
+	tooGood = 1.4
+
 	// Beyond foreignAirtime a neighbour may be present, to whom a large window would
 	// hand the channel. The first trial then goes only cautiousRung above stock.
 	foreignAirtime = 0.1
@@ -79,7 +82,7 @@ func (t *Tuner) Decide(e *estimator.Estimate, stock radio.Windows) Choice {
 
 func (t *Tuner) decide(e *estimator.Estimate) Choice {
 	limits := Limits{Clients: min(t.Config.Limits.Clients, radio.MaxCW), AP: min(t.Config.Limits.AP, radio.MaxCW)}
-	if e.Quality != estimator.Sound {
+	if e.Problem != "" {
 		return t.withoutEstimate(e, limits)
 	}
 	t.gaps = 0
@@ -109,7 +112,7 @@ func (t *Tuner) decide(e *estimator.Estimate) Choice {
 func (t *Tuner) withoutEstimate(e *estimator.Estimate, limits Limits) Choice {
 	t.gaps++
 	w := t.last.Windows
-	if e.Quality == estimator.Interrupted && t.gaps <= mostGaps && w != t.stock &&
+	if t.gaps <= mostGaps && w != t.stock &&
 		w.Clients.Min <= limits.Clients && w.AP.Max <= max(limits.AP, t.stock.AP.Max) {
 		return Choice{Windows: w, Reason: "holding for now: " + e.Problem, Doubtful: t.last.Doubtful}
 	}

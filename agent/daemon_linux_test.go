@@ -1,0 +1,269 @@
+package agent
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/cwtune/cwtune/internal/hostapdtest"
+	"github.com/cwtune/cwtune/nl80211"
+	"github.com/cwtune/cwtune/radio"
+)
+
+var wlan0 = []string{"wlan0"}
+
+func TestDaemonTunesAndRestores(t *testing.T) {
+	t.Parallel()
+	m := newMachine(t, []string{"wlan\x1b0", "guest"})
+	m.config.shared.logJSON = true
+	stop := m.start(m.daemon())
+	m.awaitLog(`"event":"change"`)
+	if m.clientsCW() <= 15 || m.apWindow("guest").Min <= 15 {
+		t.Errorf("clients %d, AP %v", m.clientsCW(), m.apWindow("guest"))
+	}
+	m.eventually("the status shows the change", func() bool {
+		status, err := QueryStatus(m.config)
+		return err == nil && len(status.Radios) == 1 && status.Radios[0].InForce.Clients.Min == m.clientsCW() && len(status.Radios[0].Changes) == 1
+	})
+	if err := m.daemon().run(t.Context(), m.system()); !errors.Is(err, errClaimed) {
+		t.Errorf("a second instance: %v", err)
+	}
+
+	stop()
+	notes, _ := filepath.Glob(filepath.Join(m.config.shared.stateDir, "*"))
+	if m.clientsCW() != 15 || m.apWindow("guest") != radio.DefaultStock().AP || len(notes) > 0 || m.openConns != 0 {
+		t.Errorf("after the end: clients %d, AP %v, notes %v, %d sockets", m.clientsCW(), m.apWindow("guest"), notes, m.openConns)
+	}
+	if _, err := QueryStatus(m.config); !errors.Is(err, ErrNotRunning) {
+		t.Errorf("the status after the end: %v", err)
+	}
+	for line := range strings.Lines(m.logged()) {
+		if !json.Valid([]byte(line)) {
+			t.Errorf("not JSON: %s", line)
+		}
+	}
+}
+
+func TestRadiosThatAreLeftAlone(t *testing.T) {
+	t.Parallel()
+	for want, arrange := range map[string]func(*machine){
+		"wmm_ac_be_cwmin=10":          func(m *machine) { m.config.shared.dryRun = true },
+		"hardly anything":             func(m *machine) { m.config.shared.assumeStations = 0 },
+		"brcmfmac cannot":             func(m *machine) { m.radios[0].Driver = nl80211.DriverNamed("brcmfmac") },
+		"multi-link":                  func(m *machine) { m.radios[0].FreqMHz = 0 },
+		"several channels":            func(m *machine) { m.radios[0].SeveralChannels = true },
+		"no hostapd control socket":   func(m *machine) { m.config.shared.hostapdSocketDir = m.t.TempDir() },
+		"cannot read the stock":       func(m *machine) { m.config.shared.hostapdConfig = filepath.Join(m.t.TempDir(), "x") },
+		"CAP_NET_ADMIN":               func(m *machine) { m.queueErr = nl80211.ErrPermission },
+		"no access point is named up": func(m *machine) { m.config.only = []string{"up"} },
+		"hostapd 2.12 would leave": func(m *machine) {
+			m.hostapd.With(func(s *hostapdtest.State) { s.Version = "2.12" })
+		},
+	} {
+		t.Run(want, func(t *testing.T) {
+			t.Parallel()
+			m := newMachine(t, []string{"wlan\x1b0", "guest"})
+			m.config.shared.reportEvery = time.Millisecond
+			arrange(m)
+			stop := m.start(m.daemon())
+			m.awaitLog(want)
+			time.Sleep(100 * time.Millisecond)
+			stop()
+			if log := m.logged(); m.writes() > 0 || strings.Count(log, " warn ") > 1 || strings.Contains(log, "\x1b") {
+				t.Errorf("%d writes; the log:\n%s", m.writes(), log)
+			}
+		})
+	}
+}
+
+func TestLimitedLevers(t *testing.T) {
+	t.Parallel()
+	m := newMachine(t, wlan0)
+	m.radios[0].Driver = nl80211.DriverNamed("mt7603e")
+	m.start(m.daemon())
+	m.awaitLog("set clients")
+	if w := m.apWindow("wlan0"); w.Min <= 15 || w.Max > 255 || !strings.Contains(m.logged(), "255 at most") {
+		t.Errorf("mt7603: %v\n%s", w, m.logged())
+	}
+
+	m = newMachine(t, wlan0)
+	m.queueErr = nl80211.ErrUnsupported
+	stop := m.start(m.daemon())
+	m.awaitLog("only the clients are tuned")
+	m.awaitLog("set clients 1023/1023, AP 15/63")
+	if stop(); m.clientsCW() != 15 {
+		t.Error("stock was not restored")
+	}
+}
+
+func TestABlockedRadioGoesToStockAndStallsNoOther(t *testing.T) {
+	t.Parallel()
+	m := newMachine(t, wlan0, []string{"wlan1"})
+	m.start(m.daemon())
+	m.eventually("both are tuned", func() bool { return m.apWindow("wlan0").Min > 15 && m.apWindow("wlan1").Min > 15 })
+
+	release := make(chan struct{})
+	var blockedReads, otherReads int
+	m.with(func() {
+		m.read = func(r nl80211.Radio) (*radio.Snapshot, error) {
+			if r.Index == 0 {
+				m.with(func() { blockedReads++ })
+				<-release
+			}
+			m.with(func() { otherReads++ })
+			return &radio.Snapshot{}, nil
+		}
+	})
+	m.awaitLog("the Wi-Fi driver does not answer")
+	time.Sleep(100 * time.Millisecond)
+	if m.apWindow("wlan0").Min != 15 || m.apWindow("wlan1").Min == 15 {
+		t.Errorf("blocked: %v, other: %v", m.apWindow("wlan0"), m.apWindow("wlan1"))
+	}
+	m.with(func() {
+		if blockedReads != 1 || otherReads < 3 {
+			t.Errorf("%d blocked reads, and %d others", blockedReads, otherReads)
+		}
+	})
+	close(release)
+	m.eventually("it is tuned again", func() bool { return m.apWindow("wlan0").Min > 15 })
+}
+
+func TestNoNL80211(t *testing.T) {
+	t.Parallel()
+	m := newMachine(t, wlan0)
+	m.findErr = nl80211.ErrUnavailable
+	d := m.daemon()
+	if err := d.run(t.Context(), m.system()); !errors.Is(err, nl80211.ErrUnavailable) {
+		t.Errorf("without Wait: %v", err)
+	}
+	d.Wait = true
+	m.start(d)
+	m.awaitLog("no nl80211")
+	m.with(func() { m.findErr = nil })
+	m.awaitLog("set clients")
+}
+
+func TestRestoreAfterACrash(t *testing.T) {
+	t.Parallel()
+	m := newMachine(t, wlan0)
+	if err := m.system().restore(m.config, true, io.Discard); err != nil || m.writes() > 0 {
+		t.Fatalf("with nothing changed: %d writes, %v", m.writes(), err)
+	}
+
+	m.stock.AP.BestEffort.Max = 127
+	point := m.system().accessPoint(m.radios[0], m.config)
+	if _, err := NewLoop(point, m.config).Step(); err != nil || m.clientsCW() == 15 {
+		t.Fatalf("not tuned: %v", err)
+	}
+	point.release() // as the kernel does when a process dies
+
+	// The note stands in for a file that has gone, on a radio that is no longer selected.
+	m.config.shared.hostapdConfig, m.config.shared.hostapdSocketDir = filepath.Join(t.TempDir(), "gone"), m.hostapd.Dir
+	m.config.shared.enabled = false
+	if err := m.system().restore(m.config, true, io.Discard); err != nil || m.clientsCW() != 15 || m.apWindow("wlan0").Max != 127 {
+		t.Errorf("clients %d, AP %v: %v", m.clientsCW(), m.apWindow("wlan0"), err)
+	}
+}
+
+func TestAFailedChangeFallsBackToStock(t *testing.T) {
+	t.Parallel()
+	m := newMachine(t, []string{"wlan0", "guest"})
+	point := m.system().accessPoint(m.radios[0], m.config)
+	defer point.release()
+	if _, err := point.Read(); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.Remove(filepath.Join(m.hostapd.Dir, "guest")); err != nil {
+		t.Fatal(err)
+	}
+	if d, err := NewLoop(point, m.config).Step(); err == nil || m.clientsCW() != 15 || d.Windows != radio.DefaultStock() {
+		t.Errorf("clients %d, %s: %v", m.clientsCW(), Describe(&d), err)
+	}
+}
+
+func TestDiagnose(t *testing.T) {
+	t.Parallel()
+	m := newMachine(t, wlan0)
+	m.read = func(nl80211.Radio) (*radio.Snapshot, error) { return ns3Trace(t)[3], nil }
+	m.queueErr = nl80211.ErrUnsupported
+	d := m.system().diagnose(m.config)
+	if r := d.Radios[0]; !d.OK || !r.ClientsLever || r.APLever || !r.Counters["airtime"] || r.StockFrom != "hostapd.conf" || len(r.Notes) != 1 {
+		t.Errorf("%+v", d)
+	}
+	m.radios[0].Driver = nl80211.DriverNamed("brcmfmac")
+	if d := m.system().diagnose(m.config); d.OK || m.writes() > 0 {
+		t.Errorf("%d writes: %+v", m.writes(), d)
+	}
+}
+
+// A churningClock gives a live radio's snapshots a steady second each.
+type churningClock struct {
+	*accessPoint
+	tick int64
+}
+
+func (c *churningClock) Read() (*radio.Snapshot, error) {
+	s, err := c.accessPoint.Read()
+	c.tick++
+	if s != nil {
+		s.TimeMS = 1000 * c.tick
+	}
+	return s, err
+}
+
+func TestALongRunLeaksNothing(t *testing.T) {
+	ticks := 100_000
+	if testing.Short() {
+		ticks = 2_000
+	}
+	m := newMachine(t, wlan0)
+	m.config.shared.record, m.config.shared.recordBytes = filepath.Join(t.TempDir(), "trace"), 1<<20
+	log := newLogger(io.Discard, false)
+	rec, err := newRecorder(m.config.shared.processSettings, log)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer rec.close()
+
+	w := newWorker(m.system().accessPoint(m.radios[0], m.config), reporter{log: log}, rec)
+	defer w.finish()
+	clock := &churningClock{accessPoint: w.point}
+	w.loop.radio = clock
+	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
+		s := &radio.Snapshot{Version: 1, Interface: "wlan0"}
+		// Each tick one station leaves for good, and a new one joins.
+		for age := range int64(10) {
+			s.Stations = append(s.Stations, radio.Station{MAC: fmt.Sprint(clock.tick - age), RxBytes: new(uint64(age * 4e5))})
+		}
+		return s, nil
+	}
+
+	type usage struct{ heapKB, goroutines, descriptors int }
+	run := func(ticks int) usage {
+		for i := range ticks {
+			if i%100 == 0 {
+				w.point.inspectedAt = time.Time{} // so that hostapd's socket is used too
+			}
+			w.tick(time.Now())
+		}
+		time.Sleep(50 * time.Millisecond)
+		runtime.GC()
+		var memory runtime.MemStats
+		runtime.ReadMemStats(&memory)
+		return usage{int(memory.HeapAlloc >> 10), runtime.NumGoroutine(), openDescriptors(t)}
+	}
+	before, after := run(1000), run(ticks)
+	if after.heapKB > before.heapKB+256 || after.goroutines > before.goroutines || after.descriptors > before.descriptors {
+		t.Errorf("from %+v to %+v", before, after)
+	}
+	if status := w.status.Load(); status.Mode != ModeTuning || status.InForce == status.Stock {
+		t.Errorf("the radio was not being tuned: %+v", status)
+	}
+}

@@ -1,0 +1,190 @@
+package agent
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/cwtune/cwtune/hostapd"
+	"github.com/cwtune/cwtune/internal/hostapdtest"
+	"github.com/cwtune/cwtune/nl80211"
+	"github.com/cwtune/cwtune/radio"
+)
+
+// A machine stands in for the kernel, beside a stand-in for hostapd.
+type machine struct {
+	t       *testing.T
+	hostapd *hostapdtest.Server
+	config  *Config
+	lock    string
+
+	mutex sync.Mutex
+	machineState
+	log bytes.Buffer
+}
+
+type machineState struct {
+	radios    []nl80211.Radio
+	findErr   error
+	queueErr  error
+	stock     hostapd.Parameters
+	queues    map[string]radio.Queues
+	openConns int
+	// read, if set, supplies the snapshots. It may block.
+	read func(nl80211.Radio) (*radio.Snapshot, error)
+}
+
+// newMachine has a radio for each list of interfaces, and assumes a crowd.
+func newMachine(t *testing.T, radios ...[]string) *machine {
+	t.Helper()
+	m := &machine{t: t, hostapd: hostapdtest.Start(t, slices.Concat(radios...)...), config: DefaultConfig(), lock: "@" + rand.Text()}
+	m.stock, m.queues = hostapd.Defaults(), map[string]radio.Queues{}
+	m.config.shared.stateDir, m.config.shared.statusSocket = t.TempDir(), "@"+rand.Text()
+	m.config.shared.interval, m.config.shared.assumeStations = 20*time.Millisecond, 100
+	for index, names := range radios {
+		r := nl80211.Radio{Index: index, Name: "phy", FreqMHz: 5180, Driver: nl80211.DriverNamed("ath9k")}
+		for _, name := range names {
+			r.BSSes = append(r.BSSes, nl80211.Interface{Name: name})
+		}
+		m.radios = append(m.radios, r)
+	}
+	return m
+}
+
+func (m *machine) with(use func()) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	use()
+}
+
+func (m *machine) Write(p []byte) (n int, err error) {
+	m.with(func() { n, err = m.log.Write(p) })
+	return n, err
+}
+
+func (m *machine) logged() (text string) {
+	m.with(func() { text = m.log.String() })
+	return text
+}
+
+type machineFinder struct{ *machine }
+
+func (f machineFinder) Close() {}
+
+func (f machineFinder) Radios() (radios []nl80211.Radio, err error) {
+	f.with(func() { radios, err = slices.Clone(f.radios), f.findErr })
+	return radios, err
+}
+
+type machineKernel struct{ *machine }
+
+func (k machineKernel) Close() { k.with(func() { k.openConns-- }) }
+
+func (k machineKernel) Snapshot(r nl80211.Radio) (*radio.Snapshot, error) {
+	var read func(nl80211.Radio) (*radio.Snapshot, error)
+	if k.with(func() { read = k.read }); read != nil {
+		return read(r)
+	}
+	return &radio.Snapshot{Version: 1, Interface: r.BSSes[0].Name, Stations: []radio.Station{}}, nil
+}
+
+func (k machineKernel) ProbeQueues(nl80211.Interface) (err error) {
+	k.with(func() { err = k.queueErr })
+	return err
+}
+
+func (k machineKernel) SetQueues(on nl80211.Interface, q radio.Queues) (err error) {
+	k.with(func() {
+		if err = k.queueErr; err == nil {
+			k.queues[on.Name] = q
+		}
+	})
+	return err
+}
+
+func (m *machine) system() *system {
+	return &system{
+		finder: machineFinder{m}, lockPrefix: m.lock, checkPermission: func() error { return nil },
+		connect: func() kernel {
+			m.with(func() { m.openConns++ })
+			return machineKernel{m}
+		},
+		findConfig: func(string) (c hostapd.Config, err error) {
+			m.with(func() {
+				c = hostapd.Config{Path: "hostapd.conf", Stock: m.stock}
+				for _, r := range m.radios {
+					for _, on := range r.BSSes {
+						c.BSSes = append(c.BSSes, hostapd.BSS{Interface: on.Name, SocketDir: m.hostapd.Dir, WMM: true})
+					}
+				}
+			})
+			return c, nil
+		},
+	}
+}
+
+func (m *machine) daemon() Daemon {
+	return Daemon{Load: func() (*Config, error) { return m.config, nil }, Log: m, Advice: m, Version: "test"}
+}
+
+// start runs a daemon, and returns the function that stops it.
+func (m *machine) start(d Daemon) (stop func()) {
+	ctx, cancel := context.WithCancel(m.t.Context())
+	done := make(chan error)
+	go func() { done <- d.run(ctx, m.system()) }()
+	stop = sync.OnceFunc(func() {
+		cancel()
+		if err := <-done; err != nil {
+			m.t.Errorf("the daemon ended with: %v", err)
+		}
+	})
+	m.t.Cleanup(stop)
+	return stop
+}
+
+func (m *machine) clientsCW() (cw radio.CW) {
+	m.hostapd.With(func(s *hostapdtest.State) { cw = radio.Exponent(s.Exponents["be_cwmin"]).CW() })
+	return cw
+}
+
+// apWindow is zero if the queue was never written.
+func (m *machine) apWindow(name string) (w radio.Window) {
+	m.with(func() { w = m.queues[name].BestEffort.Window })
+	return w
+}
+
+func (m *machine) writes() (n int) {
+	m.hostapd.With(func(s *hostapdtest.State) { n = len(s.Sets) })
+	m.with(func() { n += len(m.queues) })
+	return n
+}
+
+// eventually has a deadline only so that a failure ends.
+func (m *machine) eventually(what string, holds func() bool) {
+	m.t.Helper()
+	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(5 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			m.t.Fatalf("never happened: %s\n%s", what, m.logged()[:min(2000, len(m.logged()))])
+		}
+	}
+}
+
+func (m *machine) awaitLog(text string) {
+	m.t.Helper()
+	m.eventually(text, func() bool { return strings.Contains(m.logged(), text) })
+}
+
+func openDescriptors(t *testing.T) int {
+	t.Helper()
+	entries, err := os.ReadDir("/proc/self/fd")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return len(entries)
+}

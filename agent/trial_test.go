@@ -1,0 +1,71 @@
+package agent
+
+import (
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/cwtune/cwtune/radio"
+	"github.com/cwtune/cwtune/sim"
+)
+
+// A placebo takes windows and ignores them.
+type placebo struct{ *sim.Channel }
+
+func (placebo) Apply(radio.Windows) error { return nil }
+
+func simulatedTrial(t *testing.T, channel *sim.Channel, r Radio, seed uint64) TrialResult {
+	t.Helper()
+	e := experiment{loop: NewLoop(r, DefaultConfig()), blockSteps: 5, coin: rand.New(rand.NewPCG(seed, 1)), wait: func() error {
+		channel.Run(time.Second)
+		return nil
+	}}
+	if err := e.run(60, nil); err != nil {
+		t.Fatal(err)
+	}
+	return e.result()
+}
+
+func TestATrialFindsARealGain(t *testing.T) {
+	config := crowd(30, 42, 135)
+	channel := sim.New(config)
+	result := simulatedTrial(t, channel, channel, 1)
+
+	// The truth, from long runs at stock and at the best window.
+	channel = sim.New(config)
+	stock := channel.Run(time.Minute).Up
+	if err := channel.Apply(radio.Windows{Clients: radio.Window{Min: 1023, Max: 1023}}); err != nil {
+		t.Fatal(err)
+	}
+	truth := channel.Run(time.Minute).Up/stock - 1
+	if result.Verdict != TrialGain || result.Pairs != 6 || truth < result.Low || truth > result.High {
+		t.Errorf("the gain is %.3f: %+v", truth, result)
+	}
+}
+
+func TestATrialClaimsAnEffectOfAPlaceboOneTimeInTwenty(t *testing.T) {
+	trials, least, most := uint64(400), 10, 32 // 99% of binomial outcomes at 5%
+	if testing.Short() {
+		trials, least, most = 20, 0, 4
+	}
+	verdicts := map[TrialVerdict]int{}
+	for seed := range trials {
+		config := crowd(8, 42, 135)
+		config.Seed = seed
+		channel := sim.New(config)
+		verdicts[simulatedTrial(t, channel, placebo{channel}, seed).Verdict]++
+	}
+	t.Log(verdicts)
+	if claims := verdicts[TrialGain] + verdicts[TrialLoss]; claims < least || claims > most || verdicts[TrialUncontended] > 0 {
+		t.Errorf("%d claims in %d trials", claims, trials)
+	}
+}
+
+func TestATrialOnAQuietNetworkCannotTell(t *testing.T) {
+	config := crowd(20, 42, 135)
+	config.Groups[0].UpMbps = 0.2
+	channel := sim.New(config)
+	if result := simulatedTrial(t, channel, channel, 1); result.Verdict != TrialUncontended {
+		t.Errorf("%+v", result)
+	}
+}

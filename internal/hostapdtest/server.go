@@ -1,0 +1,104 @@
+// Package hostapdtest is a stand-in for hostapd's control sockets, with its faults.
+package hostapdtest
+
+import (
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+)
+
+// A Server is one radio's hostapd. Its values are shared by its BSSes.
+type Server struct {
+	// Dir holds a socket for each interface.
+	Dir string
+
+	mutex sync.Mutex
+	state State
+}
+
+// State is what a Server holds, and how it behaves.
+type State struct {
+	// Exponents has the keys be_cwmin, be_cwmax, bk_cwmin and bk_cwmax.
+	Exponents map[string]int
+	// Sets counts the SET commands by interface, and Broken those that left cwmin above cwmax.
+	Sets   map[string]int
+	Broken int
+
+	Version string
+	// Switching fails UPDATE_BEACON, as a channel switch does.
+	Switching bool
+}
+
+// Start serves until the test ends.
+func Start(t *testing.T, interfaces ...string) *Server {
+	t.Helper()
+	// A socket's path must be short, which t.TempDir's is not.
+	dir, err := os.MkdirTemp("", "hostapd") //nolint:usetesting
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = os.RemoveAll(dir) })
+	s := &Server{Dir: dir, state: State{Exponents: Defaults(), Sets: map[string]int{}, Version: "2.10"}}
+	for _, name := range interfaces {
+		conn, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: filepath.Join(dir, name)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { _ = conn.Close() })
+		go s.serve(conn, name)
+	}
+	return s
+}
+
+// Defaults returns the exponents that hostapd starts with.
+func Defaults() map[string]int {
+	return map[string]int{"be_cwmin": 4, "be_cwmax": 10, "bk_cwmin": 4, "bk_cwmax": 10}
+}
+
+// With lets use read or change the state.
+func (s *Server) With(use func(*State)) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	use(&s.state)
+}
+
+func (s *Server) serve(conn *net.UnixConn, name string) {
+	buffer := make([]byte, 4096)
+	for {
+		n, from, err := conn.ReadFromUnix(buffer)
+		if err != nil {
+			return
+		}
+		var reply string
+		s.With(func(state *State) { reply = state.Handle(name, string(buffer[:n])) })
+		_, _ = conn.WriteToUnix([]byte(reply), from)
+	}
+}
+
+// Handle answers one command. Like hostapd, it keeps a value that it refuses.
+func (s *State) Handle(interfaceName, command string) string {
+	var key string
+	var exponent int
+	switch _, err := fmt.Sscanf(strings.TrimPrefix(command, "SET wmm_ac_"), "%s %d", &key, &exponent); {
+	case command == "STATUS":
+		return "state=ENABLED\nphy=phy0\n"
+	case command == "GET version":
+		return s.Version
+	case command == "UPDATE_BEACON" && !s.Switching:
+		return "OK\n"
+	case err != nil:
+		return "FAIL\n"
+	}
+	e := s.Exponents
+	e[key] = exponent
+	s.Sets[interfaceName]++
+	if e["be_cwmin"] > e["be_cwmax"] || e["bk_cwmin"] > e["bk_cwmax"] {
+		s.Broken++
+		return "FAIL\n"
+	}
+	return "OK\n"
+}

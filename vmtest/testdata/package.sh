@@ -1,0 +1,59 @@
+# The .deb and its unit, under real systemd.
+. lib.sh
+
+# The guest's packages are unpacked without dpkg's knowledge.
+mkdir -p /var/lib/dpkg/{info,updates}
+: >/var/lib/dpkg/status
+chmod 600 /etc/hostapd.conf
+config=/etc/cwtune/cwtune.toml
+property() { systemctl show --value -p "$1" cwtune; }
+says() { property StatusText | grep -q -- "$1"; }
+
+start_uploads
+forget_writes
+dpkg -i old.deb
+check "a fresh install runs" systemctl is-active -q cwtune
+check "and is enabled" systemctl is-enabled -q cwtune
+would_raise() { cwtune status | grep -q 'would set'; }
+within 40 "as a dry run that sees the crowd" would_raise
+systemctl restart cwtune
+check "and writes nothing, even when it stops" test "$(writes)" = 0
+
+sed -i 's/^dry_run = true/dry_run = false/' $config && systemctl reload cwtune
+within 40 "the documented line turns tuning on" raised
+within 10 "the status line follows" says 'wlan0 (tuning).*stations contend'
+check "it does not run as root" not grep -q '^Uid:.0' "/proc/$(property MainPID)/status"
+
+# The restart is put off, so that only ExecStopPost can be what restores stock.
+mkdir -p /etc/systemd/system/cwtune.service.d
+printf '[Service]\nRestartSec=1h\nWatchdogSec=8\n' >/etc/systemd/system/cwtune.service.d/test.conf
+systemctl daemon-reload
+kill -KILL "$(property MainPID)"
+within 15 "stock returns after SIGKILL" at_stock
+
+systemctl restart cwtune
+within 40 "raised again" raised
+sleep 10
+check "the watchdog is fed" systemctl is-active -q cwtune
+kill -STOP "$(property MainPID)"
+within 60 "stock returns after a watchdog kill" at_stock
+check "which it was" test "$(property Result)" = watchdog
+rm -r /etc/systemd/system/cwtune.service.d
+systemctl daemon-reload
+systemctl restart cwtune
+
+dpkg -i --force-confold new.deb
+check "an upgrade keeps the configuration" grep -q '^dry_run = false' $config
+within 10 "and runs the new version" status_has '"version":"0.0.2"'
+within 40 "which tunes" raised
+stop_uploads
+within 15 "and lowers the window when the stations stop" at_stock
+start_uploads
+within 40 "raised again" raised
+
+dpkg -r cwtune
+within 5 "removal restores stock" at_stock
+check "and keeps the configuration" test -f $config
+dpkg -P cwtune
+check "purging removes it" test ! -e $config
+check "nobody was disconnected" nobody_disconnected

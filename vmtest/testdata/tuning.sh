@@ -1,0 +1,57 @@
+# The main job, from a dry run to a clean exit.
+. lib.sh
+
+# Snapshots agree with iw. Nothing is being sent, so the counters stand still.
+counters_agree() {
+	echo 'record_real_macs = true' >/tmp/real.toml
+	rm -f /tmp/real.jsonl
+	timeout 2 cwtune run --dry-run --config /tmp/real.toml --record /tmp/real.jsonl >/dev/null 2>&1 || true
+	iw dev wlan0 station dump | awk '/^Station/ { mac = $2 } /rx bytes/ { rb = $3 } /rx packets/ { rp = $3 }
+		/tx bytes/ { tb = $3 } /tx packets/ { tp = $3 } /^\tsignal:/ { s = $2 }
+		/rx bitrate/ { print mac, s, rp, rb, tp, tb, $3 * 1000 }' | sort >/tmp/iw
+	tail -n 1 /tmp/real.jsonl | sed 's/{"mac"/\n&/g' |
+		sed -nE 's/^\{"mac":"([^"]*)".*"signal_dbm":([-0-9]*),"rx_packets":([0-9]*),"rx_bytes":([0-9]*),"tx_packets":([0-9]*),"tx_bytes":([0-9]*).*"rx_rate":\{"kbps":([0-9]*).*/\1 \2 \3 \4 \5 \6 \7/p' |
+		sort >/tmp/ours
+	[[ $(wc -l </tmp/iw) == "$STATIONS" ]] && cmp -s /tmp/iw /tmp/ours
+}
+within 30 "snapshots agree with iw" counters_agree
+
+mkdir -m 777 /tmp/open
+start_uploads
+forget_writes
+setpriv --reuid 65534 --regid 65534 --clear-groups cwtune run --dry-run --record /tmp/open/dry.jsonl >/out/cwtune.log 2>&1 &
+agent=$!
+within 30 "an unprivileged dry run recommends a larger window" logged '^wmm_ac_be_cwmin=[5-9]'
+stop_agent
+cwtune doctor >/out/doctor.txt || fail "doctor passes"
+check "neither a dry run nor doctor writes anything" test "$(writes)" = 0
+check "the trace holds no real address" not grep -q '"02:00:00:00:01:00"' /tmp/open/dry.jsonl
+check "the trace replays" grep -q 'stations contend' <(cwtune replay /tmp/open/dry.jsonl)
+
+refuses "no permission" 'CAP_NET_ADMIN' as_nobody cwtune run
+refuses "no daemon" 'not running' cwtune status
+
+start_agent
+within 30 "AP and clients get a larger window, unaided" raised
+check "background is not ahead of best effort" test "$(cwmin phy1 $BK)" -ge "$(cwmin phy1)" -a "$(cwmin phy0 $BK)" -ge "$(cwmin phy0)"
+check "voice and video are untouched" test "$(given phy1 0), $(given phy1 1), $(given phy0 0)" = '3/7 aifs 2 txop 47, 7/15 aifs 2 txop 94, '
+as_nobody cwtune status >/out/status.txt
+check "status shows the crowd" grep -q "$STATIONS associated" /out/status.txt
+refuses "a second instance" 'another cwtune' cwtune run
+stop_uploads
+within 15 "stock returns when the stations stop" at_stock
+stop_agent
+
+start_uploads
+cwtune trial --duration 2m --block 4s >/out/cwtune.log 2>&1 &
+agent=$!
+within 40 "a trial raises the window" raised
+stop_agent
+within 5 "an interrupted trial restores stock" at_stock
+stop_uploads
+
+start_agent --assume-stations 30
+within 15 "--assume-stations raises the window" raised
+stop_agent
+within 5 "SIGTERM restores stock" at_stock
+check "nobody was disconnected" nobody_disconnected

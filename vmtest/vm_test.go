@@ -1,0 +1,64 @@
+//go:build vm
+
+// Package vmtest runs cwtune on a real kernel: Debian's, in QEMU, with
+// mac80211_hwsim, hostapd and wpa_supplicant. The guest has no network card.
+package vmtest
+
+import (
+	"flag"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+var kernel = flag.String("kernel", "linux-image-amd64", "the Debian `package` of the guest's kernel")
+
+func run(t *testing.T, name string, args ...string) string {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), name, args...)
+	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOARCH=amd64")
+	output, err := cmd.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", name, err, output)
+	}
+	return string(output)
+}
+
+// guest runs a script from testdata, with the files in the folder at hand.
+func guest(t *testing.T, script, files string, stations int, options ...string) {
+	t.Helper()
+	run(t, "cp", "testdata/lib.sh", files)
+	args := append(options, "-k", *kernel, "-t", "600", "-n", strconv.Itoa(stations), "-f", files, "-o", t.ArtifactDir())
+	output := run(t, "./hwsim-vm", append(args, filepath.Join("testdata", script))...)
+	if !strings.Contains(output, "ok: ") {
+		t.Error("the script checked nothing")
+	}
+	t.Log("\n" + output)
+}
+
+func withBinary(t *testing.T) string {
+	t.Helper()
+	t.Parallel()
+	files := t.TempDir()
+	run(t, "go", "build", "-o", files, "../cmd/cwtune")
+	return files
+}
+
+func TestPackageUnderSystemd(t *testing.T) {
+	t.Parallel()
+	files := t.TempDir()
+	for name, version := range map[string]string{"old.deb": "0.0.1", "new.deb": "0.0.2"} {
+		dist := t.TempDir()
+		run(t, "../packaging/build", "-v", version, "-o", dist, "amd64")
+		run(t, "cp", filepath.Join(dist, "cwtune_"+version+"_amd64.deb"), filepath.Join(files, name))
+	}
+	guest(t, "package.sh", files, 8, "-s")
+}
+
+func TestTuning(t *testing.T)        { guest(t, "tuning.sh", withBinary(t), 8) }
+func TestHostapdFaults(t *testing.T) { guest(t, "hostapd.sh", withBinary(t), 2) }
+func TestCrashes(t *testing.T)       { guest(t, "crash.sh", withBinary(t), 2) }
+func TestLayouts(t *testing.T)       { guest(t, "layouts.sh", withBinary(t), 3) }
