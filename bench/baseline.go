@@ -60,7 +60,8 @@ func (s simulator) baselines(ctx context.Context, sc scenario) (b baselines, err
 		return b, nil
 	}
 
-	// Goodput has one peak, so climbing from the formula's window finds it.
+	// Goodput has one peak, so climbing from the formula's window finds it. Hidden
+	// stations can give it two, so there every window is tried.
 	best, bestCW := b.Formula, formula
 	for _, step := range []func(radio.CW) radio.CW{radio.CW.Doubled, func(cw radio.CW) radio.CW { return cw / 2 }} {
 		for cw := step(formula); cw >= 15 && cw <= radio.MaxCW; cw = step(cw) {
@@ -68,10 +69,11 @@ func (s simulator) baselines(ctx context.Context, sc scenario) (b baselines, err
 			if err != nil {
 				return b, err
 			}
-			if o.total() <= best.total() {
+			if o.total() > best.total() {
+				best, bestCW = o, cw
+			} else if sc.situation != hidden {
 				break
 			}
-			best, bestCW = o, cw
 		}
 	}
 	if b.Stock.total() > best.total() {

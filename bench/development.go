@@ -35,6 +35,7 @@ func developmentSet() []scenario {
 
 		steady("hidden-a", hidden, "standard=a count=5 room=1 up=udp count=5 room=2 up=udp"),
 		steady("hidden-n", hidden, "standard=n ampdu=16000 count=5 room=1 up=udp count=5 room=2 up=udp"),
+		steady("hidden-ac", hidden, "standard=ac count=8 mcs=5 room=1 up=udp count=8 mcs=5 room=2 up=udp"),
 		steady("hidden-ac-few", hidden, "standard=ac count=10 up=udp count=2 room=1 up=udp count=2 room=2 up=udp"),
 
 		steady("a-2-of-30", fewBusy, "standard=a count=2 mcs=5 up=udp count=28 mcs=5"),

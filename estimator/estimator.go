@@ -26,6 +26,7 @@ type Estimator struct {
 	contenders float64
 	// frames is zero unless the last interval was saturated.
 	frames, foreign float64
+	inForce         radio.Windows
 	freqMHz         int
 }
 
@@ -104,7 +105,8 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, notes *assump
 		e.UplinkShare = l.uplinkTime / l.payloadTime
 	}
 
-	s.contenders = s.roster.contenders(s.contenders, max(1, s.frames), e.Interval)
+	s.contenders = s.roster.contenders(s.contenders, max(1, s.frames), e.Interval, e.InForce != s.inForce)
+	s.inForce = e.InForce
 	if l.uplinkTime < leastAirtime {
 		s.contenders = 0
 	}

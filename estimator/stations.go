@@ -25,6 +25,8 @@ type roster struct {
 	// current holds the stations that the latest poll measured.
 	current []*station
 	poll    uint64
+	// typical is the activity of the station behind a random access.
+	typical float64
 	// lost is the share of recent uplink activity at stations that it could not measure.
 	lost float64
 	// baffled says that it could measure none of the stations that it knew.
@@ -88,15 +90,17 @@ const (
 	// Backlogged stations win equal shares of the accesses in the long run, but
 	// backoff is unfair in the short run. One that wins fullShare of what a
 	// typical busy station does counts in full, and a trickle counts for nothing.
-	fullShare = 0.25
+	fullShare = 0.15
 	// memoryAccesses is how many of a typical station's accesses the count looks back over:
 	// several seconds when frames are long, and under one when they are short.
 	memoryAccesses = 30
+	// New windows share the channel out anew, so little of the past is kept then.
+	keptAcrossWindows = 0.25
 )
 
 // contenders weighs each station and returns n. It needs the last count, and the
 // frames per access, to turn packets into accesses.
-func (r *roster) contenders(last, frames float64, interval time.Duration) float64 {
+func (r *roster) contenders(last, frames float64, interval time.Duration, newWindows bool) float64 {
 	accesses := func(s *station) float64 {
 		link := linkFor(s.up.rate, s.up.bytes/max(s.up.packets, 1e-9))
 		return s.up.packets / min(frames, link.MaxFrames())
@@ -109,7 +113,10 @@ func (r *roster) contenders(last, frames float64, interval time.Duration) float6
 	}
 	keep := 0.0 // with not even one access each, they have stopped
 	if total > 0 && total*interval.Seconds() >= last {
-		keep = math.Exp(-totalSquares / total * interval.Seconds() / memoryAccesses)
+		keep = math.Exp(-max(r.typical, totalSquares/total) * interval.Seconds() / memoryAccesses)
+	}
+	if newWindows {
+		keep = min(keep, keptAcrossWindows)
 	}
 
 	var sum, squares float64
@@ -118,14 +125,12 @@ func (r *roster) contenders(last, frames float64, interval time.Duration) float6
 		sum += s.activity
 		squares += s.activity * s.activity
 	}
+	const tiny = 1e-9
+	r.typical = max(tiny, squares/max(tiny, sum))
 	var n float64
 	for _, s := range r.current {
-		s.weight = 0
-		if sum > 0 {
-			// squares/sum is the activity of the station behind a random access.
-			relative := s.activity / (fullShare * squares / sum)
-			s.weight = min(1, relative*relative)
-		}
+		relative := s.activity / (fullShare * r.typical)
+		s.weight = min(1, relative*relative)
 		n += s.weight
 	}
 	return n

@@ -72,6 +72,9 @@ func (s *situation) byModel() Choice {
 
 // advise proposes windows that have not been measured yet.
 func (s *situation) advise() Choice {
+	if !s.e.Saturated && s.e.BusyAirtime == nil {
+		return s.unloaded(s.e, "our traffic does not fill the channel, and without a survey nothing shows what else does")
+	}
 	if !s.e.Saturated {
 		return s.unloaded(s.e, "the channel has room to spare")
 	}

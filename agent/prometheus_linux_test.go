@@ -1,0 +1,107 @@
+//go:build prometheus
+
+package agent
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/cwtune/cwtune/nl80211"
+	"github.com/cwtune/cwtune/radio"
+	"github.com/cwtune/cwtune/sim"
+)
+
+func freeAddress(t *testing.T) string {
+	t.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	return listener.Addr().String()
+}
+
+// get returns nothing while the server is not up.
+func get(address, path string) string {
+	response, err := http.Get("http://" + address + path)
+	if err != nil {
+		return ""
+	}
+	defer response.Body.Close()
+	body, _ := io.ReadAll(response.Body)
+	return string(body)
+}
+
+func promtool(t *testing.T, input string, args ...string) {
+	t.Helper()
+	cmd := exec.Command("promtool", args...)
+	cmd.Stdin = strings.NewReader(input)
+	if output, err := cmd.CombinedOutput(); err != nil {
+		t.Errorf("promtool %v: %v\n%s", args, err, output)
+	}
+}
+
+func TestPrometheusAnswersTheDashboard(t *testing.T) {
+	m := newMachine(t, []string{"wl\"an\\\xff"})
+	m.config.shared.assumeStations, m.config.shared.interval = 0, 250*time.Millisecond
+	m.config.shared.metricsListen = freeAddress(t)
+	channel, last := sim.New(crowd(20, 1, 135)), time.Now()
+	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
+		now := time.Now()
+		channel.Run(now.Sub(last))
+		last = now
+		return channel.Read()
+	}
+	m.start(m.daemon())
+
+	var metrics string
+	m.eventually("an estimate is served", func() bool {
+		metrics = get(m.config.shared.metricsListen, "/metrics")
+		return strings.Contains(metrics, `use="busy"`)
+	})
+	promtool(t, metrics, "check", "metrics")
+	promtool(t, "", "check", "rules", "../monitoring/alerts.yml")
+	promtool(t, "", "test", "rules", "../monitoring/alerts_test.yml")
+	for line := range strings.Lines(metrics) {
+		if words := strings.Fields(line); words[1] == "TYPE" && !strings.Contains(contents(t, "../docs/metrics.md"), words[2]) {
+			t.Errorf("%s is not documented", words[2])
+		}
+	}
+
+	dir, address := t.TempDir(), freeAddress(t)
+	config := fmt.Sprintf("scrape_configs: [{job_name: cwtune, scrape_interval: 1s, static_configs: [{targets: [%q]}]}]", m.config.shared.metricsListen)
+	if err := os.WriteFile(filepath.Join(dir, "config.yml"), []byte(config), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	server := exec.CommandContext(t.Context(), "prometheus", "--config.file", filepath.Join(dir, "config.yml"),
+		"--storage.tsdb.path", filepath.Join(dir, "data"), "--web.listen-address", address)
+	if err := server.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = server.Wait() })
+
+	var dashboard struct {
+		Panels []struct{ Targets []struct{ Expr string } }
+	}
+	if err := json.Unmarshal([]byte(contents(t, "../monitoring/dashboard.json")), &dashboard); err != nil || len(dashboard.Panels) == 0 {
+		t.Fatalf("%d panels: %v", len(dashboard.Panels), err)
+	}
+	variables := strings.NewReplacer("$instance", ".*", "$interface", ".*", "$__rate_interval", "1m")
+	for _, panel := range dashboard.Panels {
+		for _, target := range panel.Targets {
+			m.eventually(target.Expr, func() bool {
+				return strings.Contains(get(address, "/api/v1/query?query="+url.QueryEscape(variables.Replace(target.Expr))), `"value":`)
+			})
+		}
+	}
+}

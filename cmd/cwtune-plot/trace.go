@@ -1,0 +1,103 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/radio"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+)
+
+// A history is one interface's series over time.
+type history struct {
+	name                                     string
+	associated, contending                   plotter.XYs
+	inForce, chosen                          plotter.XYs
+	measured, predictedStock, predictedTuned plotter.XYs
+}
+
+func readHistory(path, interfaceName string) (*history, error) {
+	trace, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	h := &history{name: interfaceName}
+	var startMS *int64
+	// Replay gives one decision per snapshot, so the two readers keep in step.
+	snapshots := radio.NewTraceReader(bytes.NewReader(trace))
+	err = agent.Replay(bytes.NewReader(trace), agent.DefaultConfig(), func(d radio.Decision) error {
+		s, err := snapshots.Next()
+		if h.name = cmp.Or(h.name, d.Interface); err != nil || (d.Interface != h.name && interfaceName != "") {
+			return err
+		}
+		if d.Interface != h.name {
+			return fmt.Errorf("the trace has both %s and %s: choose one with --interface", h.name, d.Interface)
+		}
+		startMS = cmp.Or(startMS, &s.TimeMS)
+		h.add((float64(s.TimeMS)-float64(*startMS))/1000, s, &d)
+		return nil
+	})
+	if errors.Is(err, radio.ErrCutShort) {
+		fmt.Fprintf(os.Stderr, "cwtune-plot: warning: %v\n", err)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s, %w", path, err)
+	}
+	if len(h.measured) < 2 {
+		return nil, fmt.Errorf("%s has too little to draw: it needs three snapshots of the interface", path)
+	}
+	return h, nil
+}
+
+func (h *history) add(second float64, s *radio.Snapshot, d *radio.Decision) {
+	add := func(series *plotter.XYs, value float64) { *series = append(*series, plotter.XY{X: second, Y: value}) }
+	add(&h.associated, float64(len(s.Stations)))
+	// The axis is logarithmic, and so has no place for a window of zero.
+	add(&h.inForce, float64(max(1, cmp.Or(s.InForce, s.Stock, new(radio.DefaultStock())).Clients.Min)))
+	add(&h.chosen, float64(max(1, d.Clients.Min)))
+	if d.Estimate != nil {
+		add(&h.contending, d.Estimate.Contenders)
+		add(&h.measured, *d.MeasuredMbps)
+		add(&h.predictedStock, d.PredictedMbps.Stock)
+		add(&h.predictedTuned, d.PredictedMbps.Chosen)
+	}
+}
+
+func traceFigure(path, interfaceName string) (figure, error) {
+	h, err := readHistory(path, interfaceName)
+	if err != nil {
+		return figure{}, err
+	}
+	stations := newPanel(fmt.Sprintf("%s in %s", plain.Text(h.name), plain.Text(filepath.Base(path))), "", "stations")
+	addLine(stations, "associated", h.associated, grey, true)
+	addLine(stations, "contending", h.contending, blue, false)
+	stations.Y.Min, stations.Y.Max = 0, 1.1*max(1, stations.Y.Max)
+
+	// What is in force describes the interval before a snapshot, and a choice the one after.
+	window := newPanel("", "", "client CWmin")
+	addLine(window, "in force", h.inForce, blue, false).StepStyle = plotter.PreStep
+	addLine(window, "chosen", h.chosen, orange, true).StepStyle = plotter.PostStep
+	logAxis(&window.Y, 15, 63, 255, 1023)
+	window.Y.Min, window.Y.Max = 0.8*min(15, window.Y.Min), 1.3*max(1023, window.Y.Max)
+
+	goodput := newPanel("", "seconds", "Mbit/s")
+	addLine(goodput, "measured", h.measured, blue, false)
+	addLine(goodput, "predicted, chosen", h.predictedTuned, orange, true)
+	addLine(goodput, "predicted, stock", h.predictedStock, grey, true)
+	goodput.Y.Min, goodput.Y.Max = 0, 1.1*max(1, goodput.Y.Max)
+
+	f := figure{width: 9 * vg.Inch, height: 6 * vg.Inch}
+	start, end := stations.X.Min, stations.X.Max
+	for _, p := range []*plot.Plot{stations, window, goodput} {
+		p.X.Min, p.X.Max, p.Legend.Top = start, end+0.25*(end-start), true // the margin is for the legend
+		f.panels = append(f.panels, []*plot.Plot{p})
+	}
+	return f, nil
+}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/radio"
+	"github.com/rogpeppe/go-internal/testscript"
+)
+
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"cwtune": main}) }
+
+const tracePath = "../../agent/testdata/ns3-uplink.jsonl"
+
+func TestScripts(t *testing.T) {
+	trace, err := filepath.Abs(tracePath)
+	if err != nil {
+		t.Fatal(err)
+	}
+	testscript.Run(t, testscript.Params{Dir: "testdata", Setup: func(e *testscript.Env) error {
+		e.Setenv("TRACE", trace)
+		return nil
+	}})
+}
+
+// A simulator sends the next snapshot only once it has the last decision.
+func TestReplayAnswersEachLineBeforeReadingOn(t *testing.T) {
+	trace, err := os.ReadFile(tracePath)
+	if err != nil {
+		t.Fatal(err)
+	}
+	stdin, snapshots := io.Pipe()
+	decisions, stdout := io.Pipe()
+	root := newRoot()
+	root.SetArgs([]string{"replay", "--json", "-"})
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	done := make(chan error, 1)
+	go func() { done <- errors.Join(root.Execute(), stdout.Close(), stdin.Close()) }()
+
+	answers := bufio.NewScanner(decisions)
+	for line := range strings.Lines(string(trace)) {
+		if _, err := io.WriteString(snapshots, line); err != nil || !answers.Scan() {
+			t.Fatal("no answer:", err)
+		}
+		var d radio.Decision
+		if err := json.Unmarshal(answers.Bytes(), &d); err != nil || !d.Legal() || strings.Count(answers.Text(), `"clients"`) != 1 {
+			t.Fatalf("%s: %v", answers.Text(), err)
+		}
+	}
+	if err := errors.Join(snapshots.Close(), <-done); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestStatusFitsATerminal(t *testing.T) {
+	tuned := radio.Windows{Clients: radio.Window{Min: 1023, Max: 1023}, AP: radio.Window{Min: 255, Max: 1023}}
+	reason := strings.Repeat("a long reason ", 20) + "\x1b[2J"
+	var out strings.Builder
+	err := printStatus(&out, agent.Status{Radios: []agent.RadioStatus{{
+		Interface: "fifteen-letters", Radio: "phy0", Driver: "mac80211_hwsim", FreqMHz: 5180, Mode: agent.ModeDryRun, Associated: 2007,
+		InForce: radio.DefaultStock(), Stock: radio.DefaultStock(), Chosen: tuned, Reason: reason,
+		Estimate:     &radio.Estimate{Contenders: 1999.5, SNRdB: 41, OwnAirtime: 0.6, BusyAirtime: new(0.97), Assumptions: []string{reason}},
+		MeasuredMbps: new(1234.5), PredictedMbps: &radio.Prediction{Stock: 1234.5, Chosen: 2345.6},
+		Changes: []agent.Change{{Time: time.Now(), Windows: tuned, Reason: reason}},
+	}}})
+	if err != nil || strings.Contains(out.String(), "\x1b") || !strings.Contains(out.String(), "would set   clients 1023/1023") {
+		t.Errorf("%v\n%s", err, &out)
+	}
+	for line := range strings.Lines(out.String()) {
+		if len(line) > pageWidth+1 {
+			t.Errorf("too wide: %s", line)
+		}
+	}
+}
+
+func TestNoColor(t *testing.T) {
+	// Any character device passes for a terminal.
+	terminal, err := os.Open(os.DevNull)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer terminal.Close()
+	t.Setenv("TERM", "xterm")
+	for value, want := range map[string]bool{"": true, "1": false} {
+		if t.Setenv("NO_COLOR", value); newPage(terminal).colour != want {
+			t.Errorf("NO_COLOR=%s", value)
+		}
+	}
+}
