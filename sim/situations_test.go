@@ -167,12 +167,12 @@ func TestStockWithoutContention(t *testing.T) {
 func TestABusyNeighbour(t *testing.T) {
 	neighbour := func(g sim.Group) sim.Group { return with(g, func(g *sim.Group) { g.Neighbour = true }) }
 	for name, s := range map[string]situation{
-		"ten":           {network(uploading(15, 135, 42), neighbour(uploading(10, 135, 42))), 0, 120},
+		"ten":           {network(uploading(15, 135, 42), neighbour(uploading(10, 135, 42))), 0, 400},
 		"one":           {network(uploading(20, 135, 42), neighbour(uploading(1, 135, 42))), 5, 120},
 		"legacy":        {network(uploading(20, 24, 0), neighbour(uploading(3, 24, 0))), 5, 30},
-		"arrives later": {network(uploading(15, 135, 42), during(neighbour(uploading(10, 135, 42)), 20*time.Second, time.Hour)), 25, 60},
+		"arrives later": {network(uploading(15, 135, 42), during(neighbour(uploading(10, 135, 42)), 20*time.Second, time.Hour)), 25, 200},
 		"load begins mid-interval": {
-			network(during(uploading(15, 135, 42), 2600*time.Millisecond, time.Hour), neighbour(uploading(5, 135, 42))), 8, 60},
+			network(during(uploading(15, 135, 42), 2600*time.Millisecond, time.Hour), neighbour(uploading(5, 135, 42))), 8, 200},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

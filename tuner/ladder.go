@@ -60,16 +60,27 @@ func newBalancer(e *estimator.Estimate, stock radio.Windows, limit radio.CW) *ba
 	return b
 }
 
+// downlinkFavour is the most by which the downlink is asked to gain more than the
+// uplink. The worse the collisions at stock, the more the AP outdoes its modelled
+// share there, and its share is small, so erring its way costs the uplink little.
+const downlinkFavour = 1.4
+
+func (b *balancer) fairness(w radio.Windows) float64 {
+	g, wanted := b.busy.Predict(w), b.base
+	wanted.Down *= min(downlinkFavour, max(1, g.Total()/b.base.Total()))
+	return weakerDirection(g, wanted)
+}
+
 func (b *balancer) pair(clients radio.Window) radio.Windows {
 	best := radio.Windows{Clients: clients, AP: b.stock}
-	bestRatio := weakerDirection(b.busy.Predict(best), b.base)
+	bestFairness := b.fairness(best)
 	for next := best; next.AP.Min < min(b.limit, clients.Min); best = next {
 		next.AP = radio.Window{Min: next.AP.Min.Doubled(), Max: max(next.AP.Max, min(next.AP.Max.Doubled(), b.limit))}
-		ratio := weakerDirection(b.busy.Predict(next), b.base)
-		if ratio <= bestRatio {
+		fairness := b.fairness(next)
+		if fairness <= bestFairness {
 			break
 		}
-		bestRatio = ratio
+		bestFairness = fairness
 	}
 	return best
 }

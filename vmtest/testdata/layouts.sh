@@ -62,7 +62,7 @@ within 20 "and is counted with the other" counted
 # Station 1's radio becomes a second AP, which station 3 joins.
 in_station 1 wpa_cli -i wlan1 terminate >/dev/null
 sleep 1
-in_station 1 iw phy phy1 set netns 1
+in_station 1 iw 'phy#1' set netns 1
 open_bss interface=wlan1 ctrl_interface=/run/hostapd hw_mode=g channel=11 >/tmp/second.conf
 (cd /tmp && hostapd -B second.conf >/dev/null)
 rejoin 2>/dev/null || true
