@@ -78,7 +78,7 @@ func eachStation(spoil func(i int, s *radio.Station)) fault {
 var counterFaults = map[string]func() func(i int, c **uint64){
 	"absent":        stateless(func(_ int, c **uint64) { *c = nil }),
 	"zero":          stateless(func(_ int, c **uint64) { *c = new(uint64(0)) }),
-	"absurd":        stateless(func(i int, c **uint64) { *c = new(uint64(14986490482870210 * uint64(i+1))) }),
+	"absurd":        stateless(func(i int, c **uint64) { *c = new(14986490482870210 * uint64(i+1)) }),
 	"absent once":   once(nil),
 	"zero once":     once(new(uint64(0))),
 	"absurd once":   once(new(uint64(math.MaxUint64 - 5))),

@@ -1,6 +1,9 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // developmentSet returns the scenarios that the agent was developed on.
 func developmentSet() []scenario {
@@ -63,13 +66,13 @@ func developmentSet() []scenario {
 		steady("paced", other, "standard=n count=16 up=2000"),
 	}
 
-	growing := ccodRadio
+	growing := []string{ccodRadio}
 	for step := range 10 {
-		growing += fmt.Sprintf(ccodGroup+" start=%.1f", 5, 1.5*float64(step))
+		growing = append(growing, fmt.Sprintf(ccodGroup+" start=%.1f", 5, 1.5*float64(step)))
 	}
 	for _, stations := range []int{5, 15, 30, 50} {
 		network := ccodRadio + fmt.Sprintf(ccodGroup, stations)
 		set = append(set, steady(fmt.Sprint("ccod-", stations), ccod, network).lasting(3, 1))
 	}
-	return append(set, steady("ccod-growing", ccod, growing).lasting(10, 0))
+	return append(set, steady("ccod-growing", ccod, strings.Join(growing, "")).lasting(10, 0))
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/cwtune/cwtune/radio"
 	"github.com/mdlayher/genetlink"
@@ -87,7 +88,7 @@ func (c *Conn) Snapshot(r Radio) (*radio.Snapshot, error) {
 			s.Survey.RxMS = nil // in a snapshot it means all reception
 		}
 	}
-	for i, on := range append(r.BSSes[:len(r.BSSes):len(r.BSSes)], r.VLANs...) {
+	for i, on := range slices.Concat(r.BSSes, r.VLANs) {
 		replies, err := c.execute(unix.NL80211_CMD_GET_STATION, netlink.Dump, on, nil)
 		if i > 0 && errors.Is(err, unix.ENODEV) {
 			continue // a VLAN interface goes with its last station

@@ -31,8 +31,8 @@ func u16(kind, v uint16) []byte        { return attr(kind, binary.NativeEndian.A
 func u32(kind uint16, v uint32) []byte { return attr(kind, binary.NativeEndian.AppendUint32(nil, v)) }
 func u64(kind uint16, v uint64) []byte { return attr(kind, binary.NativeEndian.AppendUint64(nil, v)) }
 
-func stationMessage(last byte, info ...[]byte) []byte {
-	return slices.Concat(attr(unix.NL80211_ATTR_MAC, []byte{2, 0, 0, 0, 0, last}), attr(unix.NL80211_ATTR_STA_INFO, info...))
+func stationMessage(info ...[]byte) []byte {
+	return slices.Concat(attr(unix.NL80211_ATTR_MAC, []byte{2, 0, 0, 0, 0, 1}), attr(unix.NL80211_ATTR_STA_INFO, info...))
 }
 
 func surveyMessage(mhz uint32, info ...[]byte) genetlink.Message {
@@ -54,7 +54,7 @@ func fakeKernel(t testing.TB, serve func(genetlink.Message) ([]genetlink.Message
 	return c
 }
 
-var fullStation = stationMessage(1,
+var fullStation = stationMessage(
 	u32(unix.NL80211_STA_INFO_INACTIVE_TIME, 12), u8(unix.NL80211_STA_INFO_SIGNAL, 256-45), u8(unix.NL80211_STA_INFO_SIGNAL_AVG, 256-50),
 	u64(unix.NL80211_STA_INFO_RX_BYTES64, 5<<32), u32(unix.NL80211_STA_INFO_RX_BYTES, 7), u32(unix.NL80211_STA_INFO_TX_BYTES, 4e9),
 	u32(unix.NL80211_STA_INFO_RX_PACKETS, 3e9), u32(unix.NL80211_STA_INFO_TX_PACKETS, 0),
@@ -84,15 +84,15 @@ func TestDecodeStation(t *testing.T) {
 			RxDurationUS: new(uint64(9e9)), TxDurationUS: new(uint64(8)),
 			RxRate: &radio.Rate{Kbps: 2401900, PHY: radio.HE, MCS: new(11), Streams: 2, WidthMHz: 160},
 			TxRate: &radio.Rate{Kbps: 54000, PHY: radio.Legacy, WidthMHz: 20}}},
-		"EHT": {stationMessage(1, eht), radio.Station{MAC: mac, RxRate: ehtRate}},
-		"HT": {stationMessage(1, rx(u16(unix.NL80211_RATE_INFO_BITRATE, 2700), u8(unix.NL80211_RATE_INFO_MCS, 15), attr(unix.NL80211_RATE_INFO_40_MHZ_WIDTH))),
+		"EHT": {stationMessage(eht), radio.Station{MAC: mac, RxRate: ehtRate}},
+		"HT": {stationMessage(rx(u16(unix.NL80211_RATE_INFO_BITRATE, 2700), u8(unix.NL80211_RATE_INFO_MCS, 15), attr(unix.NL80211_RATE_INFO_40_MHZ_WIDTH))),
 			radio.Station{MAC: mac, RxRate: &radio.Rate{Kbps: 270000, PHY: radio.HT, MCS: new(15), Streams: 2, WidthMHz: 40}}},
-		"multi-link": {slices.Concat(stationMessage(1, u64(unix.NL80211_STA_INFO_RX_BYTES64, 110)), attr(unix.NL80211_ATTR_MLO_LINKS,
+		"multi-link": {slices.Concat(stationMessage(u64(unix.NL80211_STA_INFO_RX_BYTES64, 110)), attr(unix.NL80211_ATTR_MLO_LINKS,
 			link(0, u64(unix.NL80211_STA_INFO_RX_BYTES64, 10), rx(u16(unix.NL80211_RATE_INFO_BITRATE, 60))),
 			link(1, u64(unix.NL80211_STA_INFO_RX_BYTES64, 100), eht, u8(unix.NL80211_STA_INFO_SIGNAL, 256-60)))),
 			radio.Station{MAC: mac, RxBytes: new(uint64(110)), RxRate: ehtRate, SignalDBm: new(-60)}},
 		"a field of the wrong size, and an empty rate": {
-			stationMessage(1, attr(unix.NL80211_STA_INFO_RX_PACKETS, []byte{1, 2, 3}), rx(), u32(unix.NL80211_STA_INFO_RX_BYTES, 5)),
+			stationMessage(attr(unix.NL80211_STA_INFO_RX_PACKETS, []byte{1, 2, 3}), rx(), u32(unix.NL80211_STA_INFO_RX_BYTES, 5)),
 			radio.Station{MAC: mac, RxBytes: new(uint64(5))}},
 	} {
 		if diff := cmp.Diff(c.want, decodeStation(c.message)); diff != "" {

@@ -86,6 +86,7 @@ func (t *Tuner) decide(e *estimator.Estimate) Choice {
 		return t.withoutEstimate(e, limits)
 	}
 	t.gaps = 0
+	t.reviewFailure(e)
 	if reason := uncontended(e); reason != "" && !t.Config.Unguarded {
 		t.forget()
 		return t.unloaded(e, reason)
@@ -118,6 +119,15 @@ func (t *Tuner) withoutEstimate(e *estimator.Estimate, limits Limits) Choice {
 	}
 	t.forget()
 	return Choice{Windows: t.stock, Reason: "stock: " + e.Problem}
+}
+
+// reviewFailure pardons a failed trial if stock does no better after it: then it
+// was the load that fell.
+func (t *Tuner) reviewFailure(e *estimator.Estimate) {
+	if t.trialMbps > 0 && t.ledger.entries[0].surprisedBy(e) && e.Measured.Total() < t.trialMbps*(1+shiftShare) {
+		t.pacing.misread()
+	}
+	t.trialMbps = 0
 }
 
 func (t *Tuner) forget() {
@@ -157,9 +167,6 @@ func (t *Tuner) record(e *estimator.Estimate) (shifted bool) {
 	}
 
 	entry := &l.entries[rung]
-	if t.trialMbps > 0 && entry.surprisedBy(e) && e.Measured.Total() < t.trialMbps*(1+shiftShare) {
-		t.pacing.misread() // stock does no better now, so it was the load that fell
-	}
 	// Two shifts in a row are more likely a load that scatters widely.
 	if shifted = entry.surprisedBy(e) && !t.justShifted; shifted {
 		t.pacing.loadChanged()
@@ -172,7 +179,7 @@ func (t *Tuner) record(e *estimator.Estimate) (shifted bool) {
 		lost := 1 - e.Measured.Total()/stock.goodput.Total()
 		t.pacing.cost = max(0, t.pacing.cost+time.Duration(lost*float64(e.Interval)))
 	}
-	t.inForce, t.trialMbps = rung, 0
+	t.inForce = rung
 	return shifted
 }
 

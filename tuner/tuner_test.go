@@ -92,6 +92,15 @@ func TestAFallInLoadIsNotHarm(t *testing.T) {
 	}
 }
 
+func TestALoadThatEndsDuringATrialIsNotHarm(t *testing.T) {
+	r := newRig(t)
+	r.run(3, uplink(80, 30))
+	r.run(1, uplink(0, 0))
+	if choice := r.run(4, r.estimate.Predict); choice.Windows == stock {
+		t.Errorf("%+v", choice)
+	}
+}
+
 func TestARiseInLoadIsNotGain(t *testing.T) {
 	for _, risesAfter := range []int{1, 2} {
 		r := newRig(t)

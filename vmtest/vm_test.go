@@ -31,8 +31,8 @@ func run(t *testing.T, name string, args ...string) string {
 func guest(t *testing.T, script, files string, stations int, options ...string) {
 	t.Helper()
 	run(t, "cp", "testdata/lib.sh", files)
-	args := append(options, "-k", *kernel, "-t", "600", "-n", strconv.Itoa(stations), "-f", files, "-o", t.ArtifactDir())
-	output := run(t, "./hwsim-vm", append(args, filepath.Join("testdata", script))...)
+	output := run(t, "./hwsim-vm", append(options, "-k", *kernel, "-t", "600", "-n", strconv.Itoa(stations),
+		"-f", files, "-o", t.ArtifactDir(), filepath.Join("testdata", script))...)
 	if !strings.Contains(output, "ok: ") {
 		t.Error("the script checked nothing")
 	}
@@ -43,7 +43,7 @@ func withBinary(t *testing.T) string {
 	t.Helper()
 	t.Parallel()
 	files := t.TempDir()
-	run(t, "go", "build", "-o", files, "../cmd/cwtune")
+	run(t, "go", "build", "-trimpath", "-o", files, "../cmd/cwtune")
 	return files
 }
 

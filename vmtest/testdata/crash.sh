@@ -54,11 +54,11 @@ echo 'max_cw = 31' >/tmp/cwtune.toml
 start_agent --assume-stations 50 --config /tmp/cwtune.toml
 within 15 "the cap holds" clients_have '31/63 aifs 4 txop 20'
 echo 'max_cv = 63' >/tmp/cwtune.toml
-kill -HUP $agent
+kill -HUP "$agent"
 within 5 "a bad reload is explained" logged 'keeping the old settings.*line 1.*max_cw'
 check "and changes nothing" clients_have '31/63 aifs 4 txop 20'
 echo 'dry_run = true' >/tmp/cwtune.toml
-kill -HUP $agent
+kill -HUP "$agent"
 within 10 "reloading into a dry run restores stock" as_found
 stop_agent
 check "the passphrase is never logged" not logged 0123456789abcdef

@@ -3,14 +3,14 @@
 
 recovers() { within 30 "right again after $1" raised; }
 
-stop_hostapd
+stop_hostapd TERM
 start_agent --assume-stations 30
 within 10 "no access point is explained" logged 'no access point found: start hostapd'
 start_hostapd
 rejoin
 recovers "hostapd starts later"
 
-stop_hostapd
+stop_hostapd TERM
 forget_writes
 start_hostapd
 rejoin
@@ -42,7 +42,7 @@ hostapd_cli chan_switch 5 2437 ht >/dev/null
 within 20 "the channel changes" status_has '"freq_mhz":2437'
 recovers "a channel switch"
 
-stop_hostapd
+stop_hostapd TERM
 iw dev wlan0 del
 sleep 3
 forget_writes

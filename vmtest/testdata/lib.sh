@@ -7,7 +7,7 @@ tracing=/sys/kernel/tracing
 echo 'e:cw/set mac80211.drv_conf_tx phy=$wiphy_name:string ac=$ac:u16 cwmin=$cw_min:u16 cwmax=$cw_max:u16 aifs=$aifs:u8 txop=$txop:u16' >>$tracing/dynamic_events
 echo 1 >$tracing/events/cw/set/enable
 
-BE=2 BK=3
+export BE=2 BK=3
 STOCK_CLIENT='15/1023 aifs 3 txop 0' STOCK_AP='15/63 aifs 3 txop 0'
 clients=$(seq -f phy%g "$STATIONS")
 
@@ -66,13 +66,13 @@ start_agent() {
 }
 
 stop_agent() {
-	kill -TERM $agent
-	wait $agent || fail "the agent exits with status 0 on SIGTERM"
+	kill -TERM "$agent"
+	wait "$agent" || fail "the agent exits with status 0 on SIGTERM"
 }
 
 kill_agent() {
-	kill -KILL $agent
-	wait $agent 2>/dev/null || true
+	kill -KILL "$agent"
+	wait "$agent" 2>/dev/null || true
 }
 
 # refuses WHAT PATTERN COMMAND... expects a failure with one line that matches.
@@ -94,7 +94,7 @@ start_hostapd() { hostapd -B -t -P /run/hostapd.pid -f /out/hostapd.log /etc/hos
 stop_hostapd() {
 	local pid
 	pid=$(</run/hostapd.pid)
-	kill "-${1:-TERM}" "$pid"
+	kill "-$1" "$pid"
 	within 10 "hostapd ends" gone "$pid"
 }
 
@@ -107,7 +107,7 @@ rejoin() {
 }
 
 restart_hostapd() {
-	stop_hostapd "${1:-TERM}"
+	stop_hostapd TERM
 	start_hostapd
 	rejoin
 }

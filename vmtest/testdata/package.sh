@@ -48,6 +48,7 @@ within 10 "and runs the new version" status_has '"version":"0.0.2"'
 within 40 "which tunes" raised
 stop_uploads
 within 15 "and lowers the window when the stations stop" at_stock
+within 15 "and says why" says 'hardly anything'
 start_uploads
 within 40 "raised again" raised
 
