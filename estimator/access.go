@@ -69,6 +69,9 @@ const (
 
 	// overfullNoise is the doubt in goodput from counters that contradict each other.
 	overfullNoise = 0.25
+	// Neighbours and hidden stations win the air in streaks, which multiplies the
+	// noise by up to foreignNoise.
+	foreignNoise = 3
 	// leastNoise is the variation that remains however many accesses there are.
 	leastNoise = 0.004
 )
@@ -149,6 +152,7 @@ func (m *accessModel) fit(e *Estimate, l *load, notes *assumptions) {
 	case e.BusyAirtime != nil:
 		wasted, expected := *e.BusyAirtime-e.OwnAirtime, max(1e-6, accesses*b.failures*b.data)
 		e.ForeignAirtime = max(0, wasted-mostCollisionCost*expected)
+		e.Noise *= 1 + foreignNoise*e.ForeignAirtime
 		if e.Saturated {
 			deviation := math.Hypot(busyError, e.Noise*e.OwnAirtime) / expected
 			m.collisionCost.observe(clamp(wasted/expected, 0, mostCollisionCost), deviation, costDrift)

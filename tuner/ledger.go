@@ -85,12 +85,13 @@ const (
 	carryDoubt = 0.3
 )
 
-// follow carries the entries for stock and for the rung in force over to a crowd
-// of another size, by the model's ratio, and reports whether it had to. Without it
-// a growing crowd would cost a return to stock at each step.
-func (l *ledger) follow(e *estimator.Estimate, inForce int, windowChanged bool) bool {
+// follow carries the entries over to a crowd of another size, by the model's ratio,
+// and reports whether it had to. Without it a growing crowd would cost a return to
+// stock at each step.
+func (l *ledger) follow(e *estimator.Estimate, windowChanged bool) bool {
 	ratio := max(e.Contenders/l.contenders, l.contenders/e.Contenders)
-	if l.contenders == 0 || (windowChanged && ratio < windowEffect) {
+	// Hidden stations take turns at being heard, so beside them n says little of the crowd.
+	if l.contenders == 0 || (windowChanged && ratio < windowEffect) || e.ForeignAirtime >= foreignAirtime {
 		l.contenders = e.Contenders
 		return false
 	}
@@ -101,8 +102,7 @@ func (l *ledger) follow(e *estimator.Estimate, inForce int, windowChanged bool) 
 	before.Contenders, l.contenders = l.contenders, e.Contenders
 	for i := range l.entries {
 		n := &l.entries[i]
-		if n.samples == 0 || (i != 0 && i != inForce) {
-			*n = entry{}
+		if n.samples == 0 {
 			continue
 		}
 		scale := e.Predict(n.windows).Total() / before.Predict(n.windows).Total()

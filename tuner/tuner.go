@@ -162,7 +162,7 @@ func (t *Tuner) rungOf(w radio.Windows) int {
 // for a cause other than a change of window or of crowd.
 func (t *Tuner) record(e *estimator.Estimate) (shifted bool) {
 	l, rung := &t.ledger, t.rungOf(e.InForce)
-	if l.follow(e, rung, rung != t.inForce) {
+	if l.follow(e, rung != t.inForce) {
 		t.pacing.loadChanged()
 	}
 
@@ -170,10 +170,11 @@ func (t *Tuner) record(e *estimator.Estimate) (shifted bool) {
 	// Two shifts in a row are more likely a load that scatters widely.
 	if shifted = entry.surprisedBy(e) && !t.justShifted; shifted {
 		t.pacing.loadChanged()
-		l.forgetTuned()
 		entry.samples = 0
 	}
-	t.justShifted = shifted && rung == 0
+	if t.justShifted = shifted && rung == 0; t.justShifted {
+		l.forgetTuned()
+	}
 	entry.add(e)
 	if stock := &l.entries[0]; rung > 0 && stock.samples > 0 {
 		lost := 1 - e.Measured.Total()/stock.goodput.Total()
