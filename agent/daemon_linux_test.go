@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -266,4 +267,30 @@ func TestALongRunLeaksNothing(t *testing.T) {
 	if status := w.status.Load(); status.Mode != ModeTuning || status.InForce == status.Stock {
 		t.Errorf("the radio was not being tuned: %+v", status)
 	}
+}
+
+// BenchmarkDaemon runs in real time, at one poll a second, with 200 saturated
+// stations. The nl80211 package's benchmark gives what decoding adds to each poll.
+func BenchmarkDaemon(b *testing.B) {
+	m := newMachine(b, wlan0)
+	m.config.shared.interval, m.config.shared.assumeStations = time.Second, 0
+	trace := simulatedTrace(crowd(200, 1, 135))
+	var polls int
+	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
+		polls++
+		return new(*trace[polls%len(trace)]), nil
+	}
+	processorTime := func() time.Duration {
+		var usage syscall.Rusage
+		if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+			b.Fatal(err)
+		}
+		return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+	}
+	before := processorTime()
+	m.start(m.daemon())
+	for b.Loop() {
+		time.Sleep(15 * time.Second)
+	}
+	b.ReportMetric(100*float64(processorTime()-before)/float64(b.Elapsed()), "%core")
 }

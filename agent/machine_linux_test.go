@@ -19,7 +19,7 @@ import (
 
 // A machine stands in for the kernel, beside a stand-in for hostapd.
 type machine struct {
-	t       *testing.T
+	t       testing.TB
 	hostapd *hostapdtest.Server
 	config  *Config
 	lock    string
@@ -41,7 +41,7 @@ type machineState struct {
 }
 
 // newMachine has a radio for each list of interfaces, and assumes a crowd.
-func newMachine(t *testing.T, radios ...[]string) *machine {
+func newMachine(t testing.TB, radios ...[]string) *machine {
 	t.Helper()
 	m := &machine{t: t, hostapd: hostapdtest.Start(t, slices.Concat(radios...)...), config: DefaultConfig(), lock: "@" + rand.Text()}
 	m.stock, m.queues = hostapd.Defaults(), map[string]radio.Queues{}
@@ -180,7 +180,7 @@ func (m *machine) awaitLog(text string) {
 	m.eventually(text, func() bool { return strings.Contains(m.logged(), text) })
 }
 
-func openDescriptors(t *testing.T) int {
+func openDescriptors(t testing.TB) int {
 	t.Helper()
 	entries, err := os.ReadDir("/proc/self/fd")
 	if err != nil {

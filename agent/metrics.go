@@ -2,101 +2,108 @@ package agent
 
 import (
 	"fmt"
+	"io"
 	"net"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/cwtune/cwtune/radio"
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/promhttp"
 )
 
-func describe(name, help string, labels ...string) *prometheus.Desc {
-	return prometheus.NewDesc("cwtune_"+name, help, append([]string{"interface"}, labels...), nil)
+// Prometheus's text format is written by hand here: its client library took the
+// daemon over its memory budget, and the smaller ones write no help text.
+
+// A sample adds one value to a metric, with labels as pairs of name and value.
+type sample func(value float64, labels ...string)
+
+// A metric is derived from a radio's status at each scrape, and so goes with the radio.
+type metric struct {
+	name, help string
+	collect    func(*RadioStatus, sample)
 }
 
-var (
-	buildMetric = prometheus.NewDesc("cwtune_build_info", "The version of cwtune. Always 1.", []string{"version"}, nil)
-	radioMetric = prometheus.NewDesc("cwtune_radios", "Radios being watched or tuned.", nil, nil)
+const bytesPerMegabit = 1e6 / 8
 
-	modeMetric       = describe("mode", "1 for the radio's mode: tuning, dry-run or blocked.", "mode")
-	pollMetric       = describe("last_poll_timestamp_seconds", "When the radio was last polled.")
-	changesMetric    = describe("window_changes_total", "Changes of the windows in force.")
-	problemsMetric   = describe("blocked_polls_total", "Polls at which a problem kept the radio at stock.")
-	associatedMetric = describe("stations_associated", "Stations associated.")
-	contendingMetric = describe("stations_contending", "Stations estimated to have a frame waiting.")
-	saturatedMetric  = describe("saturated", "1 if the channel has no room to spare.")
-	snrMetric        = describe("snr_decibels", "Mean signal-to-noise ratio of the contenders.")
-	framesMetric     = describe("frames_per_access", "Estimated frames in one channel access.")
-	airtimeMetric    = describe("airtime_ratio", "Share of the time that the channel was busy, or carried our own frames.", "use")
-	windowMetric     = describe("contention_window_slots", "Best-effort contention windows.", "side", "bound", "setting")
-	measuredMetric   = describe("goodput_bytes_per_second", "Measured goodput, both directions together.")
-	predictedMetric  = describe("predicted_goodput_bytes_per_second", "Goodput predicted at the stock and the chosen windows.", "setting")
-)
+var oneIf = map[bool]float64{true: 1}
 
-// A collector derives the metrics from the status at each scrape, so that those
-// of a radio go when it does.
-type collector func() Status
+var radioMetrics = []metric{
+	{"mode", "1 for the radio's mode: tuning, dry-run or blocked.", func(r *RadioStatus, add sample) {
+		for _, mode := range []Mode{ModeTuning, ModeDryRun, ModeBlocked} {
+			add(oneIf[r.Mode == mode], "mode", string(mode))
+		}
+	}},
+	{"last_poll_timestamp_seconds", "When the radio was last polled.", func(r *RadioStatus, add sample) { add(float64(r.Updated.Unix())) }},
+	{"window_changes_total", "Changes of the windows in force.", func(r *RadioStatus, add sample) { add(float64(r.ChangeCount)) }},
+	{"blocked_polls_total", "Polls at which a problem kept the radio at stock.", func(r *RadioStatus, add sample) { add(float64(r.ProblemCount)) }},
+	{"stations_associated", "Stations associated.", func(r *RadioStatus, add sample) { add(float64(r.Associated)) }},
+	{"contention_window_slots", "Best-effort contention windows.", func(r *RadioStatus, add sample) {
+		for setting, w := range map[string]radio.Windows{"in_force": r.InForce, "stock": r.Stock, "chosen": r.Chosen} {
+			for side, window := range map[string]radio.Window{"clients": w.Clients, "ap": w.AP} {
+				add(float64(window.Min), "bound", "min", "setting", setting, "side", side)
+				add(float64(window.Max), "bound", "max", "setting", setting, "side", side)
+			}
+		}
+	}},
+}
 
-// Describe sends nothing, since the radios are not known in advance.
-func (collector) Describe(chan<- *prometheus.Desc) {}
+// estimateMetrics are absent while a radio has no estimate.
+var estimateMetrics = []metric{
+	{"stations_contending", "Stations estimated to have a frame waiting.", func(r *RadioStatus, add sample) { add(r.Estimate.Contenders) }},
+	{"saturated", "1 if the channel has no room to spare.", func(r *RadioStatus, add sample) { add(oneIf[r.Estimate.Saturated]) }},
+	{"snr_decibels", "Mean signal-to-noise ratio of the contenders.", func(r *RadioStatus, add sample) { add(r.Estimate.SNRdB) }},
+	{"frames_per_access", "Estimated frames in one channel access.", func(r *RadioStatus, add sample) { add(r.Estimate.FramesPerAccess) }},
+	{"airtime_ratio", "Share of the time that the channel was busy, or carried our own frames.", func(r *RadioStatus, add sample) {
+		if add(r.Estimate.OwnAirtime, "use", "own"); r.Estimate.BusyAirtime != nil {
+			add(*r.Estimate.BusyAirtime, "use", "busy")
+		}
+	}},
+	{"goodput_bytes_per_second", "Measured goodput, both directions together.", func(r *RadioStatus, add sample) { add(*r.MeasuredMbps * bytesPerMegabit) }},
+	{"predicted_goodput_bytes_per_second", "Goodput predicted at the stock and the chosen windows.", func(r *RadioStatus, add sample) {
+		add(r.PredictedMbps.Stock*bytesPerMegabit, "setting", "stock")
+		add(r.PredictedMbps.Chosen*bytesPerMegabit, "setting", "chosen")
+	}},
+}
 
-func (c collector) Collect(out chan<- prometheus.Metric) {
-	status := c()
-	out <- prometheus.MustNewConstMetric(buildMetric, prometheus.GaugeValue, 1, status.Version)
-	out <- prometheus.MustNewConstMetric(radioMetric, prometheus.GaugeValue, float64(len(status.Radios)))
-	for i := range status.Radios {
-		collectRadio(out, &status.Radios[i])
+var labelEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
+
+// family starts a metric, and returns the function that adds its samples.
+func family(out io.Writer, name, help string) sample {
+	kind := "gauge"
+	if strings.HasSuffix(name, "_total") {
+		kind = "counter"
+	}
+	fmt.Fprintf(out, "# HELP cwtune_%[1]s %[2]s\n# TYPE cwtune_%[1]s %[3]s\n", name, help, kind)
+	return func(value float64, labels ...string) {
+		var pairs []string
+		for pair := range slices.Chunk(labels, 2) {
+			// The kernel allows any bytes in a name, and Prometheus only UTF-8.
+			pairs = append(pairs, pair[0]+`="`+labelEscaper.Replace(strings.ToValidUTF8(pair[1], "?"))+`"`)
+		}
+		fmt.Fprintf(out, "cwtune_%s%s %g\n", name, strings.TrimPrefix("{"+strings.Join(pairs, ",")+"}", "{}"), value)
 	}
 }
 
-func collectRadio(out chan<- prometheus.Metric, r *RadioStatus) {
-	// The kernel allows any bytes in a name, and Prometheus only UTF-8.
-	name := strings.ToValidUTF8(r.Interface, "?")
-	gauge := func(d *prometheus.Desc, value float64, labels ...string) {
-		out <- prometheus.MustNewConstMetric(d, prometheus.GaugeValue, value, append([]string{name}, labels...)...)
-	}
-	flag := map[bool]float64{true: 1}
-
-	out <- prometheus.MustNewConstMetric(changesMetric, prometheus.CounterValue, float64(r.ChangeCount), name)
-	out <- prometheus.MustNewConstMetric(problemsMetric, prometheus.CounterValue, float64(r.ProblemCount), name)
-	for _, mode := range []Mode{ModeTuning, ModeDryRun, ModeBlocked} {
-		gauge(modeMetric, flag[r.Mode == mode], string(mode))
-	}
-	gauge(pollMetric, float64(r.Updated.Unix()))
-	gauge(associatedMetric, float64(r.Associated))
-	for setting, w := range map[string]radio.Windows{"in_force": r.InForce, "stock": r.Stock, "chosen": r.Chosen} {
-		for side, window := range map[string]radio.Window{"clients": w.Clients, "ap": w.AP} {
-			gauge(windowMetric, float64(window.Min), side, "min", setting)
-			gauge(windowMetric, float64(window.Max), side, "max", setting)
+func writeMetrics(out io.Writer, status Status) {
+	family(out, "build_info", "The version of cwtune. Always 1.")(1, "version", status.Version)
+	family(out, "radios", "Radios being watched or tuned.")(float64(len(status.Radios)))
+	for i, m := range slices.Concat(radioMetrics, estimateMetrics) {
+		add := family(out, m.name, m.help)
+		for _, r := range status.Radios {
+			if i < len(radioMetrics) || r.Estimate != nil {
+				m.collect(&r, func(value float64, labels ...string) { add(value, append(labels, "interface", r.Interface)...) })
+			}
 		}
 	}
-
-	e := r.Estimate
-	if e == nil {
-		return
-	}
-	const bytesPerMegabit = 1e6 / 8
-	gauge(contendingMetric, e.Contenders)
-	gauge(saturatedMetric, flag[e.Saturated])
-	gauge(snrMetric, e.SNRdB)
-	gauge(framesMetric, e.FramesPerAccess)
-	gauge(airtimeMetric, e.OwnAirtime, "own")
-	if e.BusyAirtime != nil {
-		gauge(airtimeMetric, *e.BusyAirtime, "busy")
-	}
-	gauge(measuredMetric, *r.MeasuredMbps*bytesPerMegabit)
-	gauge(predictedMetric, r.PredictedMbps.Stock*bytesPerMegabit, "stock")
-	gauge(predictedMetric, r.PredictedMbps.Chosen*bytesPerMegabit, "chosen")
 }
 
 func metricsHandler(status func() Status) http.Handler {
-	registry := prometheus.NewRegistry()
-	registry.MustRegister(collector(status))
 	mux := http.NewServeMux()
-	// A compressor would take more memory than the few kilobytes that it saves.
-	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true, MaxRequestsInFlight: 4}))
+	mux.HandleFunc("GET /metrics", func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
+		writeMetrics(w, status())
+	})
 	return mux
 }
 

@@ -8,24 +8,21 @@ import (
 
 	"github.com/cwtune/cwtune/radio"
 	"github.com/mdlayher/genetlink"
-	"github.com/mdlayher/netlink"
 	"golang.org/x/sys/unix"
 )
 
 // attributes yields each attribute's type and value. Values are checked by their
-// users, so one of the wrong size costs only itself.
+// users, so one of the wrong size costs only itself. netlink's own decoder would
+// copy each value, which was most of the agent's garbage.
 func attributes(data []byte) iter.Seq2[uint16, []byte] {
 	return func(yield func(uint16, []byte) bool) {
-		decoder, err := netlink.NewAttributeDecoder(data)
-		if err != nil {
-			return
-		}
-		for more := true; more && decoder.Next(); {
-			// Unlike Bytes, Do makes no copy.
-			decoder.Do(func(value []byte) error {
-				more = yield(decoder.Type(), value)
-				return nil
-			})
+		for rest := data; len(rest) >= unix.NLA_HDRLEN; {
+			length, kind := int(binary.NativeEndian.Uint16(rest)), binary.NativeEndian.Uint16(rest[2:])
+			if length < unix.NLA_HDRLEN || length > len(rest) ||
+				!yield(kind&^(unix.NLA_F_NESTED|unix.NLA_F_NET_BYTEORDER), rest[unix.NLA_HDRLEN:length]) {
+				return
+			}
+			rest = rest[min(len(rest), (length+unix.NLA_ALIGNTO-1)&^(unix.NLA_ALIGNTO-1)):]
 		}
 	}
 }

@@ -6,6 +6,7 @@ package vmtest
 
 import (
 	"flag"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,7 +17,7 @@ import (
 
 var kernel = flag.String("kernel", "linux-image-amd64", "the Debian `package` of the guest's kernel")
 
-func run(t *testing.T, name string, args ...string) string {
+func run(t testing.TB, name string, args ...string) string {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), name, args...)
 	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOARCH=amd64")
@@ -28,7 +29,7 @@ func run(t *testing.T, name string, args ...string) string {
 }
 
 // guest runs a script from testdata, with the files in the folder at hand.
-func guest(t *testing.T, script, files string, stations int, options ...string) {
+func guest(t testing.TB, script, files string, stations int, options ...string) string {
 	t.Helper()
 	run(t, "cp", "testdata/lib.sh", files)
 	output := run(t, "./hwsim-vm", append(options, "-k", *kernel, "-t", "600", "-n", strconv.Itoa(stations),
@@ -37,6 +38,7 @@ func guest(t *testing.T, script, files string, stations int, options ...string) 
 		t.Error("the script checked nothing")
 	}
 	t.Log("\n" + output)
+	return output
 }
 
 func withBinary(t *testing.T) string {
@@ -56,6 +58,19 @@ func TestPackageUnderSystemd(t *testing.T) {
 		run(t, "cp", filepath.Join(dist, "cwtune_"+version+"_amd64.deb"), filepath.Join(files, name))
 	}
 	guest(t, "package.sh", files, 8, "-s")
+}
+
+func BenchmarkResidentMemory(b *testing.B) {
+	files := b.TempDir()
+	run(b, "go", "build", "-trimpath", "-ldflags=-s -w", "-o", files, "../cmd/cwtune", "./addstations")
+	for b.Loop() {
+		_, figure, _ := strings.Cut(guest(b, "footprint.sh", files, 0), "peak kB:")
+		var kB float64
+		if _, err := fmt.Sscan(figure, &kB); err != nil || kB*1024 > 16e6 {
+			b.Fatalf("%.0f kB resident, against a budget of 16 MB: %v", kB, err)
+		}
+		b.ReportMetric(kB*1024/1e6, "MB-resident")
+	}
 }
 
 func TestTuning(t *testing.T)        { guest(t, "tuning.sh", withBinary(t), 8) }

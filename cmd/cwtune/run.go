@@ -27,6 +27,7 @@ It waits for radios and for hostapd to appear. SIGHUP reloads the configuration.
 	c.RunE = func(c *cobra.Command, _ []string) error {
 		ctx, stop := untilStopped(c)
 		defer stop()
+		saveMemory()
 		reload := make(chan os.Signal, 1)
 		signal.Notify(reload, syscall.SIGHUP)
 		return agent.Daemon{

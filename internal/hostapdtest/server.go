@@ -34,7 +34,7 @@ type State struct {
 }
 
 // Start serves until the test ends.
-func Start(t *testing.T, interfaces ...string) *Server {
+func Start(t testing.TB, interfaces ...string) *Server {
 	t.Helper()
 	// A socket's path must be short, which t.TempDir's is not.
 	dir, err := os.MkdirTemp("", "hostapd") //nolint:usetesting
