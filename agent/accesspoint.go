@@ -18,6 +18,8 @@ const (
 	reassertEvery = 15 * time.Second
 	// inspectEvery is how soon a changed hostapd.conf or a cured fault is noticed.
 	inspectEvery = 5 * time.Second
+	// closePatience is how long stock is tried for before giving up at the end.
+	closePatience = 3 * time.Second
 )
 
 // An accessPoint is a real radio, reached through nl80211 and hostapd.
@@ -45,6 +47,9 @@ type accessPoint struct {
 	written   hostapd.Parameters
 	writtenAt time.Time
 	noteErr   error
+	// restoreErr is the outcome of the last attempt at stock, made at restoredAt.
+	restoreErr error
+	restoredAt time.Time
 }
 
 func (s *system) accessPoint(r nl80211.Radio, config *Config) *accessPoint {
@@ -138,8 +143,13 @@ func (a *accessPoint) Read() (*radio.Snapshot, error) {
 // Apply implements Radio.
 func (a *accessPoint) Apply(w radio.Windows) error {
 	if w == a.inspection.stock.Windows() {
-		return a.restore()
+		// A fault that lasts must not have the beacons rebuilt at every poll.
+		if a.restoreErr == nil || time.Since(a.restoredAt) >= inspectEvery {
+			a.restoreErr, a.restoredAt = a.restore(), time.Now()
+		}
+		return a.restoreErr
 	}
+	a.restoreErr = nil
 	want := a.inspection.stock.With(w)
 	if a.changed && want == a.written && time.Since(a.writtenAt) < reassertEvery {
 		return nil
@@ -194,15 +204,17 @@ func (a *accessPoint) release() {
 	a.claim = nil
 }
 
-// close restores stock and lets go of the radio. If hostapd has gone, so have our
-// values; the note stays all the same, for whoever sees the radio next.
+// close restores stock and lets go of the radio. After a failure the note stays,
+// for whoever sees the radio next.
 func (a *accessPoint) close() error {
 	err := a.restore()
+	// A channel switch keeps hostapd from changing its beacon for a second or so.
+	for deadline := time.Now().Add(closePatience); err != nil && !harmless(err) && time.Now().Before(deadline); {
+		time.Sleep(closePatience / 10)
+		err = a.restore()
+	}
 	a.release()
 	a.reading.finally(a.reader.Close)
 	a.writing.finally(a.writer.Close)
-	if harmless(err) {
-		return nil
-	}
 	return err
 }

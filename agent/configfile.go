@@ -63,6 +63,8 @@ func explainSyntax(err error) error {
 	message, cure := strings.TrimPrefix(err.Error(), "toml: "), `write key = value, with text in straight quotes, or true or false in lower case`
 	if strings.Contains(message, "already") {
 		cure = "keep one of the two"
+	} else if strings.Contains(message, "UTF-8") {
+		cure = "save the file as UTF-8"
 	}
 	if decode, ok := errors.AsType[*toml.DecodeError](err); ok {
 		line, _ := decode.Position()

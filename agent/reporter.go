@@ -20,10 +20,10 @@ type reporter struct {
 	advice io.Writer
 	status RadioStatus
 
-	problem, limit, note condition
-	recommended          radio.Windows
-	assumed              []string
-	reportedAt           time.Time
+	problem, limit, note, caveat condition
+	recommended                  radio.Windows
+	assumed                      []string
+	reportedAt                   time.Time
 }
 
 // keptChanges is how many of the latest changes the status shows.
@@ -37,6 +37,9 @@ func (r *reporter) observe(s *step, a *accessPoint, now time.Time) {
 	r.problem.report(r.log, s.problem, "")
 	r.limit.report(r.log, limitation(&a.inspection, a.radio.Driver), "")
 	r.note.report(r.log, a.noteErr, "")
+	if a.settings.dryRun {
+		r.caveat.report(r.log, a.inspection.clientsErr, "")
+	}
 
 	if s.after != s.before {
 		r.changed(s, now)

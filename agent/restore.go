@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -36,14 +37,13 @@ func (s *system) restore(config *Config, onlyIfChanged bool, out io.Writer) erro
 		forced := !onlyIfChanged && a.settings.enabled && r.Driver.Untunable == ""
 		a.settings.dryRun = false
 		err := a.acquire()
-		if err == nil && (a.changed || forced) {
-			a.changed = true
-			if err = a.restore(); err == nil {
-				_, err = fmt.Fprintf(out, "%s: restored stock: %v\n", plain.Text(r.BSSes[0].Name), a.stock.Windows())
-			}
+		a.changed = err == nil && (a.changed || forced)
+		wanted := a.changed
+		err = cmp.Or(err, a.close())
+		if wanted && err == nil {
+			_, err = fmt.Fprintf(out, "%s: restored stock: %v\n", plain.Text(r.BSSes[0].Name), a.stock.Windows())
 		}
-		a.changed = false // one attempt is enough; the note stays for the next
-		if err = errors.Join(err, a.close()); err != nil && (forced || !harmless(err)) {
+		if err != nil && (forced || !harmless(err)) {
 			errs = append(errs, fmt.Errorf("%s: %w", r.BSSes[0].Name, err))
 		}
 	}

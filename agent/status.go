@@ -2,15 +2,8 @@ package agent
 
 import (
 	"cmp"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"net"
-	"os"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/cwtune/cwtune/radio"
@@ -74,79 +67,4 @@ func (s Status) line() string {
 		parts = append(parts, fmt.Sprintf("%s (%s): %v; %s", r.Interface, r.Mode, r.InForce, r.Reason))
 	}
 	return cmp.Or(strings.Join(parts, " | "), s.Waiting, "starting")
-}
-
-const statusTimeout = 2 * time.Second
-
-// serveStatus writes the status to whoever connects. It reads nothing, so a client
-// can change nothing. Tuning goes on without it.
-func serveStatus(socket string, status func() Status, log logger) (stop func()) {
-	if socket == "" {
-		return func() {}
-	}
-	listener, err := listenForStatus(socket)
-	if err != nil {
-		log.warn(fmt.Sprintf("`cwtune status` will not show this process: %v; give it a socket of its own with --socket", err))
-		return func() {}
-	}
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		for {
-			conn, err := listener.Accept()
-			if errors.Is(err, net.ErrClosed) {
-				return
-			}
-			if err != nil {
-				time.Sleep(statusTimeout) // out of descriptors, for now
-				continue
-			}
-			// A client that has gone needs no answer.
-			_ = conn.SetDeadline(time.Now().Add(statusTimeout))
-			_ = json.NewEncoder(conn).Encode(status())
-			_ = conn.Close()
-		}
-	}()
-	return func() {
-		_ = listener.Close()
-		<-done
-	}
-}
-
-func listenForStatus(socket string) (net.Listener, error) {
-	if info, err := os.Lstat(socket); err == nil && info.Mode().Type() == fs.ModeSocket {
-		if _, err := queryStatus(socket); errors.Is(err, ErrNotRunning) {
-			_ = os.Remove(socket) // left by a crash; if it stays, Listen says so
-		}
-	}
-	return net.Listen("unix", socket)
-}
-
-// ErrNotRunning means that no daemon listens on the status socket.
-var ErrNotRunning = errors.New("cwtune is not running: start it with `systemctl start cwtune` or `cwtune run --dry-run`")
-
-// QueryStatus asks the daemon that runs with this configuration.
-func QueryStatus(config *Config) (Status, error) {
-	if config.shared.statusSocket == "" {
-		return Status{}, errors.New("the status socket is turned off: remove status_socket from the configuration")
-	}
-	return queryStatus(config.shared.statusSocket)
-}
-
-func queryStatus(socket string) (status Status, err error) {
-	conn, err := net.DialTimeout("unix", socket, statusTimeout)
-	if errors.Is(err, syscall.ECONNREFUSED) || errors.Is(err, fs.ErrNotExist) {
-		return status, ErrNotRunning
-	}
-	if err == nil {
-		defer conn.Close()
-		err = conn.SetDeadline(time.Now().Add(statusTimeout))
-	}
-	if err == nil {
-		err = json.NewDecoder(io.LimitReader(conn, 1<<20)).Decode(&status)
-	}
-	if err != nil {
-		return status, fmt.Errorf("the daemon gave no status: %w; check its log, and this user's access to the socket", err)
-	}
-	return status, nil
 }

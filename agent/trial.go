@@ -81,7 +81,11 @@ func (t Trial) run(ctx context.Context, sys *system, config *Config) (result Tri
 
 	point := sys.accessPoint(radios[0], config)
 	point.settings.dryRun = false
-	defer func() { err = errors.Join(err, point.close()) }()
+	defer func() {
+		if closeErr := point.close(); !harmless(closeErr) {
+			err = errors.Join(err, closeErr)
+		}
+	}()
 	loop := NewLoop(point, config)
 	loop.settings = point.settings
 

@@ -84,7 +84,7 @@ func (w *worker) stuck() bool { return time.Since(w.point.started).Milliseconds(
 
 func (w *worker) finish() {
 	changed := w.point.changed
-	if err := w.point.close(); err != nil {
+	if err := w.point.close(); err != nil && !harmless(err) {
 		w.err = fmt.Errorf("%s may not be at stock: %w; then run `cwtune restore`", w.point.radio.BSSes[0].Name, err)
 	} else if changed && !w.point.changed {
 		w.reporter.log.info(fmt.Sprintf("restored stock: %v", w.point.stock.Windows()))

@@ -13,9 +13,9 @@ func (c Contender) validate() error {
 	return firstError(within("the window", c.Window, 1, 1e12), within("the cutoff", float64(c.Cutoff), 0, maxCutoff))
 }
 
-// Attempt returns t = 2/(1 + W·S(p)): the probability of sending in a slot,
+// attempt returns t = 2/(1 + W·S(p)): the probability of sending in a slot,
 // for a node whose attempts succeed with probability success.
-func (c Contender) Attempt(success float64) float64 {
+func (c Contender) attempt(success float64) float64 {
 	stretch, reach := 0.0, 1.0
 	for range c.Cutoff {
 		stretch += success * reach
@@ -68,13 +68,13 @@ func (c Cell) Solve() (Slots, error) {
 		amongClients := fades * math.Pow(1-harm*attempt, c.Nodes-1)
 		if apSends {
 			apSuccess = amongClients * (1 - harm*attempt)
-			apAttempt = c.AP.Attempt(apSuccess)
+			apAttempt = c.AP.attempt(apSuccess)
 		}
 		s.ClientSuccess = amongClients * (1 - harm*apAttempt)
-		return c.Clients.Attempt(s.ClientSuccess)
+		return c.Clients.attempt(s.ClientSuccess)
 	}
 	const tolerance = 1e-7
-	s.ClientAttempt = respond(bisect(0, c.Clients.Attempt(1), tolerance, func(t float64) bool { return t < respond(t) }))
+	s.ClientAttempt = respond(bisect(0, c.Clients.attempt(1), tolerance, func(t float64) bool { return t < respond(t) }))
 
 	up, down := c.Nodes*s.ClientAttempt*s.ClientSuccess, apAttempt*apSuccess
 	s.Idle = math.Pow(1-s.ClientAttempt, c.Nodes) * (1 - apAttempt)

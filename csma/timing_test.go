@@ -29,8 +29,9 @@ func TestPPDUDurations(t *testing.T) {
 		{csma.G, 54, 1, 1, 254000 - 6000}, // the signal extension is counted with SIFS
 		{csma.N, 65, 1, 1, 228000},
 		{csma.N, 405, 32, 3, 1024000},
-		{csma.AC, 135, 42, 1, 3872000},
-		{csma.AC, 780, 1, 2, 56000},
+		// The standard has a 4 µs VHT-SIG-B in every PPDU; ns-3 only in multi-user ones.
+		{csma.AC, 135, 42, 1, 3872000 + 4000},
+		{csma.AC, 780, 1, 2, 56000 + 4000},
 		{csma.AX, 143.382, 1, 1, 139200},
 		{csma.AX, 720.588, 64, 2, 1153600},
 		// HE's fields, with a 4 µs EHT-SIG after a U-SIG as long as HE-SIG-A.
@@ -51,8 +52,8 @@ func TestExchanges(t *testing.T) {
 		"ACK":       {csma.Link{Standard: csma.A, RateMbps: 54, Frames: 1, AIFSN: 2}, 9, 248 + 16 + 28 + 34, 248 + 34},
 		"slow ACK":  {csma.Link{Standard: csma.A, RateMbps: 6, Frames: 1, AIFSN: 3}, 9, 2072 + 16 + 44 + 43, 2072 + 43},
 		"802.11b":   {csma.Link{Standard: csma.B, RateMbps: 11, Frames: 1, AIFSN: 2}, 20, 1310 + 10 + 248 + 50, 1310 + 50},
-		"block ack": {csma.Link{Standard: csma.AC, RateMbps: 135, Frames: 42, AIFSN: 3}, 9, 3872 + 16 + 32 + 43, 3872 + 43},
-		"RTS/CTS":   {csma.Link{Standard: csma.AC, RateMbps: 135, Frames: 42, AIFSN: 3, RTS: true}, 9, 2*(28+16) + 3872 + 16 + 32 + 43, 28 + 43},
+		"block ack": {csma.Link{Standard: csma.AC, RateMbps: 135, Frames: 42, AIFSN: 3}, 9, 3876 + 16 + 32 + 43, 3876 + 43},
+		"RTS/CTS":   {csma.Link{Standard: csma.AC, RateMbps: 135, Frames: 42, AIFSN: 3, RTS: true}, 9, 2*(28+16) + 3876 + 16 + 32 + 43, 28 + 43},
 	} {
 		c.link.FrameBytes = 1536
 		timing := must(c.link.Timing())

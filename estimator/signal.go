@@ -50,3 +50,16 @@ func threshold(link csma.Link, format radio.Rate, channelMHz int) csma.Ratio {
 	const densestCoding = 10 // bit/s/Hz of 4096-QAM at rate 5/6
 	return csma.ThresholdFor(min(densestCoding, link.RateMbps/float64(link.Streams*width)))
 }
+
+// Plausible levels in dBm. Drivers report 0, −95 or even +75 for "unknown".
+const (
+	weakestSignal, strongestSignal = -94, -5
+	lowestNoise, highestNoise      = -115, -50
+)
+
+func noiseFloor(survey *radio.Survey) (int, bool) {
+	if survey == nil || survey.NoiseDBm == nil {
+		return 0, false
+	}
+	return *survey.NoiseDBm, *survey.NoiseDBm >= lowestNoise && *survey.NoiseDBm <= highestNoise
+}

@@ -39,16 +39,3 @@ func (s *surveyor) busyShare(survey *radio.Survey, interval time.Duration) *floa
 	// Some ath10k builds clear the counters on each read.
 	return share(*s.active, *s.busy)
 }
-
-// Plausible levels in dBm. Drivers report 0, −95 or even +75 for "unknown".
-const (
-	weakestSignal, strongestSignal = -94, -5
-	lowestNoise, highestNoise      = -115, -50
-)
-
-func noiseFloor(survey *radio.Survey) (int, bool) {
-	if survey == nil || survey.NoiseDBm == nil {
-		return 0, false
-	}
-	return *survey.NoiseDBm, *survey.NoiseDBm >= lowestNoise && *survey.NoiseDBm <= highestNoise
-}

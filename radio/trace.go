@@ -11,8 +11,8 @@ import (
 	"github.com/cwtune/cwtune/internal/textfile"
 )
 
-// MaxLineBytes bounds one snapshot. The 2007 stations that 802.11 allows take under 1 MiB.
-const MaxLineBytes = 8 << 20
+// maxLineBytes bounds one snapshot. The 2007 stations that 802.11 allows take under 1 MiB.
+const maxLineBytes = 8 << 20
 
 // ErrCutShort marks a trace that ends in the middle of a snapshot.
 var ErrCutShort = errors.New("the trace ends in the middle of a snapshot")
@@ -29,7 +29,7 @@ type TraceReader struct {
 // NewTraceReader reads from r, which may be UTF-8 or UTF-16.
 func NewTraceReader(r io.Reader) *TraceReader {
 	t := &TraceReader{lines: bufio.NewScanner(textfile.NewReader(r))}
-	t.lines.Buffer(nil, MaxLineBytes)
+	t.lines.Buffer(nil, maxLineBytes)
 	t.lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		advance, line, err := bufio.ScanLines(data, atEOF)
 		if advance > 0 {

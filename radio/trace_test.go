@@ -50,7 +50,7 @@ func TestBadLines(t *testing.T) {
 		line[:30] + "\n" + line:                               "not a snapshot",
 		"time,bytes":                                          "not a snapshot",
 		line + "\r" + line:                                    "carriage return",
-		strings.Repeat("x", radio.MaxLineBytes+1):             "longer than 8 MiB",
+		strings.Repeat("x", 8<<20+1):                          "longer than 8 MiB",
 		strings.Replace(line, `"v":1`, `"v":2`, 1):            "upgrade",
 		strings.Replace(line, `"time_ms"`, `"t"`, 1):          `"time_ms" is missing`,
 		strings.Replace(line, `"stations"`, `"s"`, 1):         `"stations" is missing`,

@@ -50,7 +50,14 @@ always gives the same decisions.`,
 		if *asJSON {
 			write = func(d radio.Decision) error { return printJSON(c.OutOrStdout(), d) }
 		}
-		switch err := agent.Replay(trace, config, write); {
+		empty := true
+		err = agent.Replay(trace, config, func(d radio.Decision) error {
+			empty = false
+			return write(d)
+		})
+		switch {
+		case err == nil && empty:
+			fmt.Fprintf(c.ErrOrStderr(), "cwtune: warning: %s holds no snapshots\n", plain.Text(name))
 		case errors.Is(err, radio.ErrCutShort):
 			fmt.Fprintf(c.ErrOrStderr(), "cwtune: warning: %s, %v; everything before it was replayed\n", plain.Text(name), err)
 		case err != nil:

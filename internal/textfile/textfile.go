@@ -12,8 +12,8 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// MaxBytes bounds a settings file. Real ones are a few kilobytes.
-const MaxBytes = 1 << 20
+// maxBytes bounds a settings file. Real ones are a few kilobytes.
+const maxBytes = 1 << 20
 
 // NewReader returns r as UTF-8 without a byte-order mark. It recognises UTF-16 by
 // its mark, or by the zero byte that goes with a first character in ASCII.
@@ -43,11 +43,11 @@ func Read(path string) ([]byte, error) {
 		return nil, err
 	}
 	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(NewReader(file), MaxBytes+1))
+	text, err := io.ReadAll(io.LimitReader(NewReader(file), maxBytes+1))
 	switch {
 	case err != nil:
 		return nil, err
-	case len(text) > MaxBytes:
+	case len(text) > maxBytes:
 		return nil, fmt.Errorf("%s is larger than 1 MiB: check that it is the right file", path)
 	case bytes.IndexByte(text, 0) >= 0:
 		return nil, fmt.Errorf("%s is not text: save it as UTF-8", path)

@@ -18,7 +18,7 @@ func TestRead(t *testing.T) {
 		"UTF-16BE, unmarked": {content: "\x00a\x00\n", want: "a\n"},
 		"carriage returns":   {content: "a\rb\r", want: "a\nb\n"},
 		"UTF-32":             {content: "\xff\xfe\x00\x00a\x00\x00\x00", wantErr: "save it as UTF-8"},
-		"too large":          {content: strings.Repeat("#", MaxBytes+1), wantErr: "larger than 1 MiB"},
+		"too large":          {content: strings.Repeat("#", maxBytes+1), wantErr: "larger than 1 MiB"},
 	} {
 		path := filepath.Join(t.TempDir(), "file")
 		if err := os.WriteFile(path, []byte(c.content), 0o600); err != nil {

@@ -67,6 +67,21 @@ recovers "SIGHUP with new values"
 stop_agent
 within 5 "the new values are the stock that is restored" at_stock
 
+start_agent --assume-stations 30
+recovers "a new start"
+hostapd_cli disable >/dev/null
+stop_agent
+forget_writes
+hostapd_cli enable >/dev/null
+rejoin
+within 30 "stock holds after an exit while hostapd was disabled" at_stock
+
+start_agent --assume-stations 30
+recovers "a new start"
+hostapd_cli chan_switch 15 2462 ht >/dev/null
+stop_agent
+within 20 "stock holds after an exit during a channel switch" at_stock
+
 # Someone leaves cwmin above cwmax, after which hostapd refuses every SET.
 hostapd_cli set wmm_ac_be_cwmin 10 >/dev/null || true
 start_agent --assume-stations 30
