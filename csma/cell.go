@@ -73,8 +73,7 @@ func (c Cell) Solve() (Slots, error) {
 		s.ClientSuccess = amongClients * (1 - harm*apAttempt)
 		return c.Clients.attempt(s.ClientSuccess)
 	}
-	const tolerance = 1e-7
-	s.ClientAttempt = respond(bisect(0, c.Clients.attempt(1), tolerance, func(t float64) bool { return t < respond(t) }))
+	s.ClientAttempt = respond(fixedPoint(c.Clients.attempt(1), respond))
 
 	up, down := c.Nodes*s.ClientAttempt*s.ClientSuccess, apAttempt*apSuccess
 	s.Idle = math.Pow(1-s.ClientAttempt, c.Nodes) * (1 - apAttempt)

@@ -147,6 +147,10 @@ func TestResultsAreFiniteOverTheWholeRange(t *testing.T) {
 				t.Fatalf("result %d is %v", i, v)
 			}
 		}
+		harm := map[csma.Receiver]float64{csma.Collision: 1, csma.Capture: float64(n.Threshold / (1 + n.Threshold))}[n.Receiver]
+		if p := math.Exp(-float64(n.Threshold/n.SNR)) * math.Pow(1-harm*slots.ClientAttempt, float64(n.Nodes-1)); math.Abs(p-slots.ClientSuccess) > 1e-6 {
+			t.Fatalf("%+v is no steady state: p = %v", slots, p)
+		}
 		if n.Receiver == csma.Collision && at.Throughput > best.Throughput*(1+1e-6) {
 			t.Fatalf("λ = %v exceeds the optimum %v", at.Throughput, best.Throughput)
 		}

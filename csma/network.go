@@ -50,7 +50,7 @@ func (n Network) validate() error {
 // settle solves G = n·attempt(p(G)). The right side falls with G: one root.
 func (n Network) settle(attempt func(success float64) float64) State {
 	nodes := float64(n.Nodes)
-	return n.state(bisect(0, nodes, exact, func(g float64) bool { return g < nodes*attempt(n.success(g)) }))
+	return n.state(bisect(0, nodes, func(g float64) bool { return g < nodes*attempt(n.success(g)) }))
 }
 
 // clear returns e: the probability that a lone frame survives fading.

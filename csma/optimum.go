@@ -39,7 +39,7 @@ func (n Network) bestUnderCapture() float64 {
 	nodes := float64(n.Nodes)
 	for low, high := 0.0, 1e-4; low < nodes; low, high = high, min(nodes, 1.2*high) {
 		if !n.rising(high) {
-			return bisect(low, high, exact, n.rising)
+			return bisect(low, high, n.rising)
 		}
 	}
 	return nodes
@@ -73,5 +73,5 @@ func (n Network) CriticalThreshold() (Ratio, error) {
 	for high < 1e9 && risingAtFullLoad(high) {
 		high *= 1.2
 	}
-	return Ratio(bisect(0, high, exact, risingAtFullLoad)), nil
+	return Ratio(bisect(0, high, risingAtFullLoad)), nil
 }

@@ -86,7 +86,9 @@ func (e *Estimate) solve(w radio.Windows) csma.Slots {
 func (e *Estimate) Predict(w radio.Windows) Goodput {
 	slots := e.solve(w)
 	payload := e.Link.Frames * (e.Link.FrameBytes - fcsBytes - headerBytes)
-	return Goodput{Up: e.Timing.Mbps(slots.Uplink, payload), Down: e.Timing.Mbps(slots.Downlink, payload)}
+	// A window of zero delivers nothing at all, and predictions are divided by each other.
+	const least = 1e-9
+	return Goodput{Up: max(least, e.Timing.Mbps(slots.Uplink, payload)), Down: max(least, e.Timing.Mbps(slots.Downlink, payload))}
 }
 
 // Summary returns the estimate as a trace carries it.

@@ -24,7 +24,7 @@ func buildLadder(e *estimator.Estimate, stock radio.Windows, limits Limits) []ru
 	for cw := stock.Clients.Min.Doubled(); cw <= limits.Clients; cw = cw.Doubled() {
 		var best rung
 		for most := max(cw, stock.Clients.Max); most <= max(limits.Clients, stock.Clients.Max); most = most.Doubled() {
-			windows := balancer.pair(radio.Window{Min: cw, Max: most})
+			windows := balancer.pair(radio.Window{Min: cw, Max: most}, ladder[len(ladder)-1].windows.AP)
 			if model := e.Predict(windows); model.Total() >= best.model.Total() {
 				best = rung{windows: windows, model: model}
 			}
@@ -48,13 +48,12 @@ func weakerDirection(g, base estimator.Goodput) float64 {
 // assumes a busy AP, so that a download that starts later is treated fairly at once.
 type balancer struct {
 	busy  estimator.Estimate
-	stock radio.Window
 	base  estimator.Goodput
 	limit radio.CW
 }
 
 func newBalancer(e *estimator.Estimate, stock radio.Windows, limit radio.CW) *balancer {
-	b := &balancer{busy: *e, stock: stock.AP, limit: limit}
+	b := &balancer{busy: *e, limit: limit}
 	b.busy.APContends = true
 	b.base = b.busy.Predict(stock)
 	return b
@@ -71,8 +70,9 @@ func (b *balancer) fairness(w radio.Windows) float64 {
 	return weakerDirection(g, wanted)
 }
 
-func (b *balancer) pair(clients radio.Window) radio.Windows {
-	best := radio.Windows{Clients: clients, AP: b.stock}
+// pair searches upward from the AP's window on the rung below.
+func (b *balancer) pair(clients, below radio.Window) radio.Windows {
+	best := radio.Windows{Clients: clients, AP: below}
 	bestFairness := b.fairness(best)
 	for next := best; next.AP.Min < min(b.limit, clients.Min); best = next {
 		next.AP = radio.Window{Min: next.AP.Min.Doubled(), Max: max(next.AP.Max, min(next.AP.Max.Doubled(), b.limit))}

@@ -72,11 +72,8 @@ func (s *situation) byModel() Choice {
 
 // advise proposes windows that have not been measured yet.
 func (s *situation) advise() Choice {
-	if !s.e.Saturated && s.e.BusyAirtime == nil {
-		return s.unloaded(s.e, "our traffic does not fill the channel, and without a survey nothing shows what else does")
-	}
 	if !s.e.Saturated {
-		return s.unloaded(s.e, "the channel has room to spare")
+		return s.unloaded(s.e, unsaturated(s.e))
 	}
 	if s.e.ForeignAirtime < foreignAirtime || s.ledger.triedTuning() {
 		return s.byModel()
@@ -93,14 +90,12 @@ func (s *situation) advise() Choice {
 
 // fromStock decides whether to start a trial.
 func (s *situation) fromStock() Choice {
-	if s.e.Saturated {
-		if wait := s.pacing.wait(); wait > 0 {
-			return s.stay(fmt.Sprintf("a larger window did not help; trying again in %v", wait.Round(time.Second)))
-		}
-		// The first interval of a load is rarely whole, and would make any change look good.
-		if s.ledger.entries[s.inForce].samples < 2 {
-			return s.stay("measuring what stock delivers")
-		}
+	if wait := s.pacing.wait(); wait > 0 {
+		return s.stay(fmt.Sprintf("a larger window did not help; trying again in %v", wait.Round(time.Second)))
+	}
+	// The first interval of a load is rarely whole, and would make any change look good.
+	if s.ledger.entries[s.inForce].samples < 2 {
+		return s.stay("measuring what stock delivers")
 	}
 	if s.pacing.failures > 0 && s.inForce == 0 {
 		s.ledger.forgetTuned()

@@ -92,15 +92,17 @@ func (t *Tuner) decide(e *estimator.Estimate) Choice {
 		return t.unloaded(e, reason)
 	}
 
+	shifted := !t.Config.Unguarded && t.record(e)
+	if !e.Saturated && t.last.Windows == t.stock {
+		return t.unloaded(e, unsaturated(e)) // the usual case, which needs no model
+	}
+
 	s := situation{Tuner: t, e: e, ladder: buildLadder(e, t.stock, limits)}
 	s.chosen = min(t.rungOf(t.last.Windows), len(s.ladder)-1)
-	if t.Config.Unguarded {
-		s.outlook = newOutlook(s.ladder, &ledger{})
-		return s.byModel()
-	}
-	shifted := t.record(e)
 	s.outlook = newOutlook(s.ladder, &t.ledger)
 	switch {
+	case t.Config.Unguarded:
+		return s.byModel()
 	case s.chosen == 0:
 		return s.fromStock()
 	case t.inForce == 0:
@@ -146,6 +148,13 @@ func uncontended(e *estimator.Estimate) string {
 		return "only one station is uploading, so nothing collides"
 	}
 	return ""
+}
+
+func unsaturated(e *estimator.Estimate) string {
+	if e.BusyAirtime == nil {
+		return "our traffic does not fill the channel, and without a survey nothing shows what else does"
+	}
+	return "the channel has room to spare"
 }
 
 // unloaded chooses stock for a channel that delivers all it is offered.
