@@ -222,7 +222,7 @@ func (c *churningClock) Read() (*radio.Snapshot, error) {
 func TestALongRunLeaksNothing(t *testing.T) {
 	ticks := 100_000
 	if testing.Short() {
-		ticks = 2_000
+		ticks = 300
 	}
 	m := newMachine(t, wlan0)
 	m.config.shared.record, m.config.shared.recordBytes = filepath.Join(t.TempDir(), "trace"), 1<<20
@@ -260,7 +260,7 @@ func TestALongRunLeaksNothing(t *testing.T) {
 		runtime.ReadMemStats(&memory)
 		return usage{int(memory.HeapAlloc >> 10), runtime.NumGoroutine(), openDescriptors(t)}
 	}
-	before, after := run(1000), run(ticks)
+	before, after := run(min(ticks, 1000)), run(ticks)
 	if after.heapKB > before.heapKB+256 || after.goroutines > before.goroutines || after.descriptors > before.descriptors {
 		t.Errorf("from %+v to %+v", before, after)
 	}

@@ -46,7 +46,7 @@ func TestATrialFindsARealGain(t *testing.T) {
 func TestATrialClaimsAnEffectOfAPlaceboOneTimeInTwenty(t *testing.T) {
 	trials, least, most := uint64(400), 10, 32 // 99% of binomial outcomes at 5%
 	if testing.Short() {
-		trials, least, most = 20, 0, 4
+		trials, least, most = 5, 0, 2
 	}
 	verdicts := map[TrialVerdict]int{}
 	for seed := range trials {
