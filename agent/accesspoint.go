@@ -50,6 +50,9 @@ type accessPoint struct {
 	// restoreErr is the outcome of the last attempt at stock, made at restoredAt.
 	restoreErr error
 	restoredAt time.Time
+	// changeErr is the outcome of the last attempt at tuned windows, made at changedAt.
+	changeErr error
+	changedAt time.Time
 }
 
 func (s *system) accessPoint(r nl80211.Radio, config *Config) *accessPoint {
@@ -62,9 +65,14 @@ func (s *system) accessPoint(r nl80211.Radio, config *Config) *accessPoint {
 // update takes in a change of the radio's interfaces or channel, or of the settings.
 func (a *accessPoint) update(r nl80211.Radio, s settings) {
 	if s != a.settings || r.FreqMHz != a.radio.FreqMHz || !slices.Equal(r.BSSes, a.radio.BSSes) {
-		a.inspectedAt, a.writtenAt = time.Time{}, time.Time{}
+		a.startAfresh()
 	}
 	a.radio, a.settings = r, s
+}
+
+// startAfresh drops what was known of a radio that may have been reset.
+func (a *accessPoint) startAfresh() {
+	a.inspectedAt, a.writtenAt, a.changeErr = time.Time{}, time.Time{}, nil
 }
 
 // acquire claims the radio, and learns whether an earlier run left it changed.
@@ -116,14 +124,18 @@ func (a *accessPoint) restarted() bool {
 // Read implements Radio.
 func (a *accessPoint) Read() (*radio.Snapshot, error) {
 	if a.restarted() {
-		a.inspectedAt, a.writtenAt = time.Time{}, time.Time{}
+		a.startAfresh()
 	}
 	if time.Since(a.inspectedAt) >= inspectEvery {
 		a.inspect()
 	}
+	// Half a change and its undoing must not reach the clients at every poll.
+	if time.Since(a.changedAt) >= reassertEvery {
+		a.changeErr = nil
+	}
 	obstacle := a.inspection.radioErr
 	if !a.settings.dryRun {
-		obstacle = cmp.Or(a.acquire(), a.inspection.obstacle())
+		obstacle = cmp.Or(a.acquire(), a.inspection.obstacle(), a.changeErr)
 	}
 
 	r := a.radio
@@ -155,7 +167,8 @@ func (a *accessPoint) Apply(w radio.Windows) error {
 		return nil
 	}
 	a.changed, a.noteErr = true, a.claim.writeNote(a.inspection.stock)
-	return a.write(want)
+	a.changeErr, a.changedAt = a.write(want), time.Now()
+	return a.changeErr
 }
 
 // restore writes stock if the radio may differ from it, and else nothing.

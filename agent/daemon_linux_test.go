@@ -189,6 +189,42 @@ func TestAFailedChangeFallsBackToStock(t *testing.T) {
 	}
 }
 
+// A pickyKernel passes the probe and takes stock, but refuses any other window.
+type pickyKernel struct{ kernel }
+
+func (k pickyKernel) SetQueues(on nl80211.Interface, q radio.Queues) error {
+	if q.BestEffort.Window != radio.DefaultStock().AP {
+		return syscall.EINVAL
+	}
+	return k.kernel.SetQueues(on, q)
+}
+
+func TestAFailedChangeIsNotRepeatedAtEveryPoll(t *testing.T) {
+	t.Parallel()
+	m := newMachine(t, wlan0)
+	point := m.system().accessPoint(m.radios[0], m.config)
+	defer point.release()
+	point.writer = pickyKernel{point.writer}
+	loop := NewLoop(point, m.config)
+	setsAfterAStep := func() (sets int) {
+		if _, err := loop.Step(); !errors.Is(err, syscall.EINVAL) || m.clientsCW() != 15 {
+			t.Fatalf("clients %d: %v", m.clientsCW(), err)
+		}
+		m.hostapd.With(func(s *hostapdtest.State) { sets = s.Sets["wlan0"] })
+		return sets
+	}
+	setsAfterAStep() // the second poll is the first to see hostapd's socket, and starts afresh
+	first := setsAfterAStep()
+	point.changedAt = time.Now().Add(time.Hour) // however slowly the test runs
+	if second := setsAfterAStep(); second != first {
+		t.Errorf("%d more commands at the next poll", second-first)
+	}
+	point.changedAt = time.Now().Add(-reassertEvery)
+	if setsAfterAStep() == first {
+		t.Error("the change was never tried again")
+	}
+}
+
 func TestDiagnose(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, wlan0)

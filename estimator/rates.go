@@ -1,7 +1,5 @@
 package estimator
 
-import ()
-
 // mostOverhead is the most airtime, in seconds, that a driver adds to a frame's payload.
 const mostOverhead = 120e-6
 
