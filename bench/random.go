@@ -37,7 +37,9 @@ func randomSet(seed uint64, count int) []scenario {
 		default:
 			group(busy, fmt.Sprintf("up=udp bytes=%d", pick(700, 1200, 1472)))
 		}
-		set = append(set, steady(fmt.Sprintf("random-%d-%d", seed, i+1), kind, network))
+		sc := steady(fmt.Sprintf("random-%d-%d", seed, i+1), kind, network)
+		sc.drawn = true
+		set = append(set, sc)
 	}
 	return set
 }

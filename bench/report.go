@@ -20,6 +20,9 @@ type result struct {
 func (r *result) details(sc scenario) string {
 	o := r.Agent[full]
 	var parts []string
+	if sc.drawn {
+		parts = append(parts, string(sc.situation))
+	}
 	switch sc.situation {
 	case saturated, ccod:
 		parts = append(parts, fmt.Sprintf("prediction off by %.1f%%", 100*o.PredictionError))
@@ -36,13 +39,20 @@ func (r *result) details(sc scenario) string {
 	return strings.Join(parts, "; ")
 }
 
+func heading(sc scenario) string {
+	if sc.drawn {
+		return "random, not developed on"
+	}
+	return string(sc.situation)
+}
+
 // writeTable writes Markdown: a table, and then every miss.
 func writeTable(out io.Writer, scenarios []scenario, results []result) (misses int) {
 	fmt.Fprintln(out, "| scenario | stock | formula | CCOD table | best fixed (CWmin) | full | survey | bare | full ÷ stock | full ÷ best | also |")
 	fmt.Fprintln(out, "|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|---|")
 	for i, r := range results {
-		if i == 0 || r.Situation != results[i-1].Situation {
-			fmt.Fprintf(out, "| **%s** |||||||||||\n", r.Situation)
+		if i == 0 || heading(scenarios[i]) != heading(scenarios[i-1]) {
+			fmt.Fprintf(out, "| **%s** |||||||||||\n", heading(scenarios[i]))
 		}
 		agent, best, ofBest := r.Agent[full].total(), "", ""
 		if r.Best != nil {

@@ -27,6 +27,8 @@ const (
 type scenario struct {
 	name      string
 	situation situation
+	// drawn is true of the random set.
+	drawn bool
 	// network holds the simulator's arguments: see ns3/scenario.h.
 	network string
 	// The agent is scored for seconds, from the second countFrom on.
