@@ -24,6 +24,8 @@ type outcome struct {
 	DelayMS          float64 `json:"delay_p95_ms,omitempty"`
 	ChangesPerMinute float64 `json:"changes_per_minute,omitempty"`
 	PredictionError  float64 `json:"prediction_error,omitempty"`
+	// changes is counted whole, so that rounding cannot carry its rate over the target.
+	changes int
 }
 
 func (o outcome) total() float64 { return o.UpMbps + o.DownMbps }
@@ -69,12 +71,13 @@ func (s simulator) play(ctx context.Context, r run, decide policy, o *outcome) (
 		o.NeighbourMbps += weight * megabits(now.Truth.Neighbour)
 		delays = append(delays, now.Truth.DelaysUS...)
 		if changed {
-			o.ChangesPerMinute += weight * 60
+			o.changes++
 		}
 		if delivered := megabits(now.Truth.Up + now.Truth.Down); decision.PredictedMbps != nil && delivered > 0 {
 			predictionErrors = append(predictionErrors, math.Abs(decision.PredictedMbps.Chosen/delivered-1))
 		}
 	}
+	o.ChangesPerMinute = float64(60*o.changes) / float64(seeds*r.seconds)
 	o.DelayMS += quantile(0.95, delays) / 1000 / seeds
 	o.PredictionError += quantile(0.5, predictionErrors) / seeds
 	return nil

@@ -74,6 +74,8 @@ type ledger struct {
 	entries [maxRungs]entry
 	// contenders is the crowd that the entries describe.
 	contenders float64
+	// fewest and most span the sizes near that one which the crowd has had.
+	fewest, most float64
 }
 
 const (
@@ -85,21 +87,33 @@ const (
 	carryDoubt = 0.3
 )
 
+// settle makes the entries those of n contenders, and reports whether that size is
+// new. A count that swings between the same sizes is one load, not many.
+func (l *ledger) settle(n float64) (isNew bool) {
+	isNew = n >= l.most*crowdChange || n <= l.fewest/crowdChange
+	if l.contenders == 0 {
+		l.fewest = n
+	}
+	l.contenders = n
+	l.fewest, l.most = min(n, max(l.fewest, n/windowEffect)), max(n, min(l.most, n*windowEffect))
+	return isNew
+}
+
 // follow carries the entries over to a crowd of another size, by the model's ratio,
-// and reports whether it had to. Without it a growing crowd would cost a return to
-// stock at each step.
+// and reports whether that is a new load. Without it a growing crowd would cost a
+// return to stock at each step.
 func (l *ledger) follow(e *estimator.Estimate, windowChanged bool) bool {
 	ratio := max(e.Contenders/l.contenders, l.contenders/e.Contenders)
 	// Hidden stations take turns at being heard, so beside them n says little of the crowd.
 	if l.contenders == 0 || (windowChanged && ratio < windowEffect) || e.ForeignAirtime >= foreignAirtime {
-		l.contenders = e.Contenders
+		l.settle(e.Contenders)
 		return false
 	}
 	if ratio < crowdChange {
 		return false
 	}
 	before := *e
-	before.Contenders, l.contenders = l.contenders, e.Contenders
+	before.Contenders = l.contenders
 	for i := range l.entries {
 		n := &l.entries[i]
 		if n.samples == 0 {
@@ -110,7 +124,7 @@ func (l *ledger) follow(e *estimator.Estimate, windowChanged bool) bool {
 		n.staleness += math.Pow(carryDoubt*math.Log(scale), 2)
 		n.samples = min(n.samples, 2)
 	}
-	return true
+	return l.settle(e.Contenders)
 }
 
 // forgetTuned keeps only what stock delivered.

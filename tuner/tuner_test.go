@@ -163,3 +163,27 @@ func TestCaptureNeverGoesBelowStock(t *testing.T) {
 		t.Errorf("%v", w)
 	}
 }
+
+// Without a survey, hidden stations that take turns at being heard look like this.
+func TestACountThatSwingsIsNotANewLoadEachTime(t *testing.T) {
+	for name, deliver := range map[string]func(radio.Windows) estimator.Goodput{
+		"tuning pays":     nil,
+		"tuning does not": uplink(80, 79),
+	} {
+		r := newRig(t)
+		if deliver == nil {
+			deliver = r.estimate.Predict
+		}
+		var changes int
+		for second := range 130 {
+			r.estimate.Contenders = []float64{5, 5, 10, 10, 7, 7}[second%6]
+			before := r.estimate.InForce
+			if r.run(1, deliver).Windows != before && second >= 10 {
+				changes++
+			}
+		}
+		if changes > 8 {
+			t.Errorf("%s: %d changes in two minutes", name, changes)
+		}
+	}
+}
