@@ -25,8 +25,9 @@ var (
 	program    = flag.String("ns3", "", "the ns-3 program")
 	cache      = flag.String("cache", "", "the folder of cached runs")
 	only       = flag.String("only", "", "run only the scenarios whose names match this `regexp`")
-	randomSeed = flag.Uint64("random-seed", 1, "seed of the random set")
-	randomSize = flag.Int("random-count", 10, "size of the random set")
+	randomSeed = flag.Uint64("random-seed", 1, "seed of the first random set")
+	randomSets = flag.Uint64("random-sets", 3, "number of random sets, each with the next seed")
+	randomSize = flag.Int("random-count", 10, "size of each random set")
 	jsonPath   = flag.String("json", "", "also write the results to this `file`, for cwtune-plot")
 	verbose    = flag.Bool("v", false, "log every decision")
 	strict     = flag.Bool("strict", false, "fail if a target is missed")
@@ -48,8 +49,11 @@ func benchmark() error {
 	if err != nil {
 		return fmt.Errorf("-only: %w", err)
 	}
-	scenarios := slices.DeleteFunc(append(developmentSet(), randomSet(*randomSeed, *randomSize)...),
-		func(s scenario) bool { return !pattern.MatchString(s.name) })
+	scenarios := developmentSet()
+	for set := range *randomSets {
+		scenarios = append(scenarios, randomSet(*randomSeed+set, *randomSize)...)
+	}
+	scenarios = slices.DeleteFunc(scenarios, func(s scenario) bool { return !pattern.MatchString(s.name) })
 	if len(scenarios) == 0 {
 		return fmt.Errorf("no scenario matches %q: the names are in docs/benchmarks.md", *only)
 	}
