@@ -36,13 +36,13 @@ func developmentSet() []scenario {
 		steady("tcp-n-15", tcpUplink, "standard=n count=15 up=tcp"),
 		steady("tcp-ac-4", tcpUplink, "standard=ac count=4 up=tcp"),
 
-		steady("hidden-a", hidden, "standard=a count=5 room=1 up=udp count=5 room=2 up=udp").lasting(45, 2),
-		steady("hidden-n", hidden, "standard=n ampdu=16000 count=5 room=1 up=udp count=5 room=2 up=udp").lasting(45, 6),
+		steady("hidden-a", hidden, "standard=a count=5 room=1 up=udp count=5 room=2 up=udp").lasting(steadySeconds, 2),
+		steady("hidden-n", hidden, "standard=n ampdu=16000 count=5 room=1 up=udp count=5 room=2 up=udp").lasting(steadySeconds, 6),
 		steady("hidden-ac", hidden, "standard=ac count=8 mcs=5 room=1 up=udp count=8 mcs=5 room=2 up=udp"),
 		steady("hidden-ac-few", hidden, "standard=ac count=10 up=udp count=2 room=1 up=udp count=2 room=2 up=udp"),
 
 		steady("a-2-of-30", fewBusy, "standard=a count=2 mcs=5 up=udp count=28 mcs=5"),
-		steady("ac-4-of-30", fewBusy, "standard=ac count=4 up=udp count=26 up=24 bytes=300").lasting(45, 6),
+		steady("ac-4-of-30", fewBusy, "standard=ac count=4 up=udp count=26 up=24 bytes=300").lasting(steadySeconds, 6),
 
 		steady("n-arrive", crowd, n20).after(n3+" count=17 mcs=5 up=udp start=6", 6+settleSeconds),
 		steady("n-leave", crowd, n3).lasting(5, 10).after(n3+" count=17 mcs=5 up=udp stop=6", 6+3),
@@ -63,7 +63,7 @@ func developmentSet() []scenario {
 		steady("rts-ac", other, "standard=ac rts=true count=15 up=udp"),
 		steady("rts-a", other, "standard=a rts=true count=10 mcs=5 up=udp"),
 		steady("bursty", other, "standard=n count=16 mcs=4 up=udp on=1 off=2").lasting(20, 0),
-		steady("paced", other, "standard=n count=16 up=2000").lasting(45, 6),
+		steady("paced", other, "standard=n count=16 up=2000").lasting(steadySeconds, 6),
 	}
 
 	growing := []string{ccodRadio}

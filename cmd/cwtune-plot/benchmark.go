@@ -61,16 +61,16 @@ func benchmarkFigure(path string) (figure, error) {
 	addPoints(p, "cwtune", tuned, blue, draw.CircleGlyph{}, 3)
 	p.Legend.XOffs = 8
 	p.NominalY(names...)
-	p.X.Tick.Marker = plot.TickerFunc(percentTicks)
+	p.X.Tick.Marker = ticksAt(roundPercentages(p.X.Max))
 	p.X.Min, p.Legend.Top, p.Legend.Left = 0, true, true
 	return figure{panels: [][]*plot.Plot{{p}}, width: 9 * vg.Inch, height: vg.Length(110 + 13*len(rows))}, nil
 }
 
-// percentTicks marks round percentages, where the default would skip 100.
-func percentTicks(_, highest float64) (ticks []plot.Tick) {
+// roundPercentages replace the default ticks, which would skip 100.
+func roundPercentages(highest float64) (values []float64) {
 	step := 25 * max(1, math.Ceil(highest/250))
 	for value := 0.0; value <= highest; value += step {
-		ticks = append(ticks, plot.Tick{Value: value, Label: fmt.Sprint(value)})
+		values = append(values, value)
 	}
-	return ticks
+	return values
 }

@@ -91,11 +91,14 @@ func addPoints(p *plot.Plot, name string, points plotter.XYs, c color.Color, sha
 	p.Legend.Add(name, scatter)
 }
 
-// logAxis makes an axis logarithmic, with ticks at the given values.
-func logAxis(axis *plot.Axis, values ...float64) {
-	var ticks plot.ConstantTicks
+func ticksAt(values []float64) (ticks plot.ConstantTicks) {
 	for _, v := range values {
 		ticks = append(ticks, plot.Tick{Value: v, Label: strconv.FormatFloat(v, 'f', -1, 64)})
 	}
-	axis.Scale, axis.Tick.Marker = plot.LogScale{}, ticks
+	return ticks
+}
+
+// logAxis makes an axis logarithmic, with ticks at the given values.
+func logAxis(axis *plot.Axis, values ...float64) {
+	axis.Scale, axis.Tick.Marker = plot.LogScale{}, ticksAt(values)
 }
