@@ -17,7 +17,7 @@ type driver string
 
 const (
 	full   driver = "full"
-	survey driver = "survey" // no per-station airtime
+	survey driver = "survey" // no airtime, backlog or counts per access category
 	bare   driver = "bare"   // no survey either
 )
 
@@ -30,32 +30,59 @@ func (d driver) report(s radio.Snapshot) radio.Snapshot {
 	if d != full {
 		s.Stations = slices.Clone(s.Stations)
 		for i := range s.Stations {
-			s.Stations[i].RxDurationUS, s.Stations[i].TxDurationUS = nil, nil
+			st := &s.Stations[i]
+			st.RxDurationUS, st.TxDurationUS, st.TxBacklogPackets, st.RxMSDUs = nil, nil, nil, nil
 		}
 	}
 	return s
 }
 
-// tuned runs the shipped binary in closed loop, and writes each decision to log.
+// A question and an answer carry announcements unread, as any simulator must.
+type (
+	question struct {
+		radio.Snapshot
+		Peers []json.RawMessage `json:"peers,omitempty"`
+	}
+	answer struct {
+		radio.Decision
+		Announce json.RawMessage `json:"announce"`
+	}
+)
+
+// tuned runs the shipped binary in closed loop, once for each AP, and writes each
+// decision to log.
 func (s simulator) tuned(ctx context.Context, cwtune string, sc scenario, d driver, log io.Writer) (outcome, error) {
-	var o outcome
-	for seed := 1; seed <= seeds; seed++ {
-		process, err := start(ctx, cwtune, "replay", "--json", "-")
-		if err != nil {
-			return o, err
+	return s.measure(ctx, sc.run(), seeds, func(seed int) (policy, func() error, error) {
+		var agents []*child
+		stop := func() (err error) {
+			for _, a := range agents {
+				err = errors.Join(err, a.stop())
+			}
+			return err
 		}
-		decide := func(snapshot radio.Snapshot) (radio.Decision, error) {
-			if err := json.NewEncoder(process.in).Encode(d.report(snapshot)); err != nil {
+		for cell := range sc.cells() {
+			process, err := start(ctx, cwtune, append(sc.carrier.flags(cell), "replay", "--json", "-")...)
+			if err != nil {
+				return nil, nil, errors.Join(err, stop())
+			}
+			agents = append(agents, process)
+		}
+		post := newPost(sc.carrier, len(agents), seed)
+		return func(poll second, elapsed int) (radio.Decision, error) {
+			if sc.carrier.dead(poll.Cell, elapsed) {
+				return radio.Decision{Windows: radio.DefaultStock()}, nil
+			}
+			process := agents[poll.Cell]
+			if err := json.NewEncoder(process.in).Encode(question{d.report(poll.Snapshot), post.collect(poll.Cell, elapsed)}); err != nil {
 				return radio.Decision{}, err
 			}
-			decision, err := receive[radio.Decision](process)
-			fmt.Fprintf(log, "%s %s seed %d, %d ms: %s\n", sc.name, d, seed, decision.TimeMS, agent.Describe(&decision))
-			return decision, err
-		}
-		err = s.play(ctx, run{network: sc.network, seed: seed, countFrom: sc.countFrom, seconds: sc.seconds}, decide, &o)
-		if err = errors.Join(err, process.stop()); err != nil {
-			return o, err
-		}
-	}
-	return o, nil
+			a, err := receive[answer](process)
+			post.send(poll.Cell, a.Announce)
+			fmt.Fprintf(log, "%s %s seed %d, AP %d, %d s: %s\n", sc.name, d, seed, poll.Cell, elapsed, agent.Describe(&a.Decision))
+			if sc.carrier.dry(poll.Cell) {
+				a.Windows = radio.DefaultStock()
+			}
+			return a.Decision, err
+		}, stop, nil
+	})
 }

@@ -10,77 +10,104 @@ import (
 
 // baselines are the policies that the agent is compared with.
 type baselines struct {
-	Stock   outcome `json:"stock"`
-	Formula outcome `json:"formula"`
-	CCOD    outcome `json:"ccod"`
+	Stock outcome `json:"stock"`
+	// The first two are peers for goodput, and the third for calls.
+	Formula *outcome `json:"formula,omitempty"`
+	CCOD    *outcome `json:"ccod,omitempty"`
+	TXOP94  *outcome `json:"txop_94,omitempty"`
 	// Best is sought only where a target refers to it.
-	Best   *outcome `json:"best,omitempty"`
-	BestCW radio.CW `json:"best_cw,omitempty"`
+	Best        *outcome       `json:"best,omitempty"`
+	BestCW      radio.CW       `json:"best_cw,omitempty"`
+	BestSetting *radio.Windows `json:"best_setting,omitempty"`
 }
 
-// fixed holds the clients at one window, and the AP at stock.
-func (s simulator) fixed(ctx context.Context, sc scenario, clients radio.Window) (outcome, error) {
-	r := run{network: sc.network, countFrom: sc.countFrom, seconds: sc.seconds}
+// inheritedSeconds of stock precede a fixed setting on the grid, since an agent
+// too inherits the queues that stock has built.
+const inheritedSeconds = 3
+
+// fixed holds every AP at one setting, from the given second on.
+func (s simulator) fixed(ctx context.Context, sc scenario, w radio.Windows, from, seeds int) (outcome, error) {
+	r := sc.run()
 	if sc.fixedSeconds > 0 {
-		r = run{network: sc.fixedNetwork, countFrom: 1, seconds: sc.fixedSeconds}
+		r.network, r.countFrom, r.seconds = sc.fixedNetwork, 1, sc.fixedSeconds
 		if sc.situation == tcpUplink {
 			r.countFrom = 3 // slow start
 		}
 	}
-	decision := radio.Decision{Windows: radio.Windows{Clients: clients, AP: radio.DefaultStock().AP}}
-	hold := func(radio.Snapshot) (radio.Decision, error) { return decision, nil }
-	var o outcome
-	for r.seed = 1; r.seed <= seeds; r.seed++ {
-		if err := s.play(ctx, r, hold, &o); err != nil {
-			return o, err
-		}
-	}
-	return o, nil
+	return s.measure(ctx, r, seeds, func(int) (policy, func() error, error) {
+		return func(_ second, elapsed int) (radio.Decision, error) {
+			if elapsed < from {
+				return radio.Decision{Windows: radio.DefaultStock()}, nil
+			}
+			return radio.Decision{Windows: w}, nil
+		}, func() error { return nil }, nil
+	})
+}
+
+// window holds the clients at one window, and the AP at stock.
+func (s simulator) window(ctx context.Context, sc scenario, clients radio.Window) (*outcome, error) {
+	o, err := s.fixed(ctx, sc, radio.Windows{Clients: clients, AP: radio.DefaultStock().AP}, 0, seeds)
+	return &o, err
 }
 
 func (s simulator) baselines(ctx context.Context, sc scenario) (b baselines, err error) {
+	if b.Stock, err = s.fixed(ctx, sc, radio.DefaultStock(), 0, seeds); err != nil {
+		return b, err
+	}
+	if sc.hasCalls() && sc.cells() == 1 {
+		// A recipe from OpenWrt's forum: 94 units on both sides.
+		w := radio.DefaultStock()
+		w.Clients.TXOPLimit, w.AP.TXOPLimit = 94*radio.TXOPUnit, 94*radio.TXOPUnit
+		o, err := s.fixed(ctx, sc, w, 0, seeds)
+		if b.TXOP94 = &o; err != nil {
+			return b, err
+		}
+	}
+	switch {
+	case targets[sc.situation].onGrid:
+		err = s.searchGrid(ctx, sc, &b)
+	case !sc.hasCalls() && sc.cells() == 1:
+		err = s.searchWindows(ctx, sc, &b)
+	}
+	return b, err
+}
+
+func (s simulator) searchWindows(ctx context.Context, sc scenario, b *baselines) error {
 	first, err := s.firstSnapshot(ctx, sc)
 	if err != nil {
-		return b, err
+		return err
 	}
 	formula, err := formulaWindow(sc, first)
 	if err != nil {
-		return b, err
+		return err
 	}
-	if b.Stock, err = s.fixed(ctx, sc, radio.DefaultStock().Clients); err != nil {
-		return b, err
+	if b.Formula, err = s.window(ctx, sc, startingAt(formula)); err != nil {
+		return err
 	}
-	if b.Formula, err = s.fixed(ctx, sc, startingAt(formula)); err != nil {
-		return b, err
-	}
-	if b.CCOD, err = s.fixed(ctx, sc, ccodWindow(len(first.Stations))); err != nil {
-		return b, err
-	}
-	if _, wanted := shareOfBest[sc.situation]; !wanted {
-		return b, nil
+	if b.CCOD, err = s.window(ctx, sc, ccodWindow(len(first.Stations))); err != nil || targets[sc.situation].ofBest == 0 {
+		return err
 	}
 
 	// Goodput has one peak, so climbing from the formula's window finds it. Hidden
 	// stations can give it two, so there every window is tried.
-	best, bestCW := b.Formula, formula
+	b.Best, b.BestCW = b.Formula, formula
 	for _, step := range []func(radio.CW) radio.CW{radio.CW.Doubled, func(cw radio.CW) radio.CW { return cw / 2 }} {
-		for cw := step(formula); cw >= 15 && cw <= radio.MaxCW; cw = step(cw) {
-			o, err := s.fixed(ctx, sc, startingAt(cw))
+		for cw := step(formula); cw >= 15 && cw <= radio.MaxCW && (sc.situation == hidden || b.BestCW <= max(cw, formula)); cw = step(cw) {
+			o, err := s.window(ctx, sc, startingAt(cw))
 			if err != nil {
-				return b, err
+				return err
 			}
-			if o.total() > best.total() {
-				best, bestCW = o, cw
+			if o.total() > b.Best.total() {
+				b.Best, b.BestCW = o, cw
 			} else if sc.situation != hidden {
 				break
 			}
 		}
 	}
-	if b.Stock.total() > best.total() {
-		best, bestCW = b.Stock, radio.DefaultStock().Clients.Min
+	if b.Stock.total() > b.Best.total() {
+		b.Best, b.BestCW = new(b.Stock), radio.DefaultStock().Clients.Min
 	}
-	b.Best, b.BestCW = &best, bestCW
-	return b, nil
+	return nil
 }
 
 func (s simulator) firstSnapshot(ctx context.Context, sc scenario) (radio.Snapshot, error) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -30,6 +31,7 @@ func developmentSet() []scenario {
 		steady("ax-50", saturated, "standard=ax count=50 mcs=4 up=udp"),
 		steady("a-mixed", saturated, "standard=a count=6 up=udp count=5 mcs=4 metres=20 up=udp count=3 mcs=1 metres=22 up=udp"),
 		steady("ac-mixed", saturated, "standard=ac count=6 mcs=8 metres=3 up=udp count=6 mcs=4 metres=12 up=udp count=4 mcs=1 metres=22 up=udp").lasting(12, 12),
+		steady("ac-spread", saturated, "standard=ac count=4 mcs=3 metres=2 up=udp count=4 mcs=3 metres=6 up=udp count=4 mcs=3 metres=14 up=udp count=4 mcs=3 metres=28 up=udp").lasting(12, 12),
 		steady("n-fading", saturated, "standard=n fading=true count=15 mcs=4 metres=10 up=udp"),
 
 		steady("tcp-a-10", tcpUplink, "standard=a count=10 mcs=5 up=tcp").lasting(6, 4),
@@ -37,6 +39,7 @@ func developmentSet() []scenario {
 		steady("tcp-ac-4", tcpUplink, "standard=ac count=4 up=tcp"),
 
 		steady("hidden-a", hidden, "standard=a count=5 room=1 up=udp count=5 room=2 up=udp").lasting(steadySeconds, 2),
+		steady("hidden-a-three", hidden, "standard=a count=4 mcs=5 room=1 up=udp count=4 mcs=5 room=2 up=udp count=4 mcs=5 room=3 up=udp").lasting(8, 2),
 		steady("hidden-n", hidden, "standard=n ampdu=16000 count=5 room=1 up=udp count=5 room=2 up=udp").lasting(steadySeconds, 6),
 		steady("hidden-ac", hidden, "standard=ac count=8 mcs=5 room=1 up=udp count=8 mcs=5 room=2 up=udp"),
 		steady("hidden-ac-few", hidden, "standard=ac count=10 up=udp count=2 room=1 up=udp count=2 room=2 up=udp"),
@@ -64,6 +67,19 @@ func developmentSet() []scenario {
 		steady("rts-a", other, "standard=a rts=true count=10 mcs=5 up=udp"),
 		steady("bursty", other, "standard=n count=16 mcs=4 up=udp on=1 off=2").lasting(20, 0),
 		steady("paced", other, "standard=n count=16 up=2000").lasting(steadySeconds, 6),
+
+		steady("deaf-1", unruly, "standard=ac count=20 up=udp count=1 deaf=true up=udp").lasting(30, 30),
+		steady("deaf-4", unruly, "standard=n count=12 mcs=5 up=udp count=4 mcs=5 deaf=true up=udp").lasting(30, 30),
+		steady("video-1", unruly, "standard=ac count=12 up=udp count=1 video=true up=udp").lasting(30, 30),
+
+		steady("rts-half", mixed, "standard=ac count=8 up=udp count=8 rts=true up=udp"),
+		steady("rts-most", mixed, "standard=ac count=4 up=udp count=16 rts=true up=udp"),
+		steady("minstrel", mixed, "standard=ac minstrel=true count=6 up=udp count=6 metres=30 up=udp").lasting(10, 0),
+		steady("amsdu", mixed, "standard=ac width=80 streams=2 amsdu=7935 ampdu=1048575 count=10 mcs=9 metres=2 up=udp").lasting(3, 2),
+
+		steady("stepped-900", oddCounters, n20).lasting(steadySeconds, 6).seenThrough("step=900"),
+		steady("stepped-700", oddCounters, n3).lasting(steadySeconds, 10).seenThrough("step=700"),
+		steady("clean-busy", oddCounters, n20).lasting(steadySeconds, 6).seenThrough("clean-busy=true"),
 	}
 
 	growing := []string{ccodRadio}
@@ -74,5 +90,70 @@ func developmentSet() []scenario {
 		network := ccodRadio + fmt.Sprintf(ccodGroup, stations)
 		set = append(set, steady(fmt.Sprint("ccod-", stations), ccod, network).lasting(3, 1))
 	}
-	return append(set, steady("ccod-growing", ccod, strings.Join(growing, "")).lasting(10, 0))
+	set = append(set, steady("ccod-growing", ccod, strings.Join(growing, "")).lasting(10, 0))
+	return slices.Concat(set, callSet(), siteSet())
+}
+
+// calls returns a group of stations in calls of the given kbit/s.
+func calls(count, up, down int) string {
+	return fmt.Sprintf(" count=%d up=call%d down=call%d", count, up, down)
+}
+
+func callSet() []scenario {
+	six := "standard=ac" + calls(6, 1200, 1800)
+	return []scenario{
+		slow("calls-uploads", crowdedCalls, six+" count=8 up=tcp"),
+		slow("calls-uploads-rts", crowdedCalls, "rts=true "+six+" count=8 up=tcp"),
+		slow("calls-16", crowdedCalls, "standard=ac"+calls(16, 1200, 1800)),
+		slow("calls-downloads", crowdedCalls, six+" count=3 down=tcp"),
+		slow("calls-udp", crowdedCalls, "standard=n queue=500 lifetime=500"+calls(4, 700, 700)+" mcs=5 count=10 mcs=5 up=udp"),
+		slow("calls-a", crowdedCalls, "standard=a queue=500 lifetime=500"+calls(4, 600, 900)+" mcs=5 count=6 mcs=5 up=tcp"),
+
+		slow("calls-alone", easyCalls, six),
+		slow("calls-one-upload", easyCalls, "standard=ac"+calls(3, 1200, 1800)+" count=1 up=tcp"),
+		slow("calls-wan", easyCalls, "wan=12 "+six+" count=8 up=tcp"),
+		slow("calls-neighbour", easyCalls, "standard=ac"+calls(6, 400, 600)+" count=5 neighbour=true up=udp").lasting(20, 0),
+	}
+}
+
+// site gives each AP one of the groups.
+func site(groups ...string) string {
+	network := "standard=ac"
+	for cell, group := range groups {
+		for word := range strings.FieldsSeq(group) {
+			if network += " " + word; strings.HasPrefix(word, "count=") {
+				network += fmt.Sprint(" cell=", cell)
+			}
+		}
+	}
+	return network
+}
+
+func siteSet() []scenario {
+	uploads := func(count int) string { return fmt.Sprintf("count=%d up=udp", count) }
+	const tcp = "count=6 up=tcp"
+	three, five := site(uploads(6), uploads(6), uploads(6)), calls(5, 1200, 1800)
+	carried := func(s scenario, c carrier) scenario {
+		s.carrier = c
+		return s
+	}
+	broken := func(name string, c carrier) scenario {
+		return carried(slow(name, siteBroken, three).after(three, breakSecond+10).lasting(12, 0), c)
+	}
+	return []scenario{
+		slow("site-3", siteUploads, three).lasting(12, 0),
+		slow("site-3-tcp", siteUploads, site(tcp, tcp, tcp)),
+		slow("site-2-unequal", siteUploads, site(uploads(12), uploads(2))).lasting(12, 0),
+		slow("site-6", siteUploads, site(uploads(1), uploads(2), uploads(3), uploads(3), uploads(4), uploads(5))).lasting(12, 0),
+		slow("site-calls", siteCalls, site(five, five, five)),
+		slow("site-calls-downloads", siteCalls, site(calls(3, 1200, 1800)+" count=2 down=tcp", calls(3, 1200, 1800)+" count=1 down=tcp")),
+		slow("site-apart", siteApart, "apart=0-1 "+site(uploads(10), uploads(3))),
+		slow("site-chain", siteAwkward, "apart=0-2 "+three).lasting(24, 0),
+		slow("site-stranger", siteAwkward, site(uploads(6), uploads(6))+" count=6 neighbour=true up=udp").lasting(24, 0),
+		carried(slow("site-dry-run", siteAwkward, three).lasting(24, 0), dryMember),
+		carried(slow("site-lossy", siteLossy, three).lasting(12, 0), lossy),
+		carried(slow("site-late", siteLossy, three).lasting(12, 0), late),
+		broken("site-death", dyingMember),
+		broken("site-split", splitting),
+	}
 }

@@ -13,6 +13,7 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -30,6 +31,7 @@ var (
 	randomSize = flag.Int("random-count", 10, "size of each random set")
 	jsonPath   = flag.String("json", "", "also write the results to this `file`, for cwtune-plot")
 	verbose    = flag.Bool("v", false, "log every decision")
+	driverList = flag.String("drivers", "full,survey,bare", "the drivers to run the agent on; none measures only its peers")
 	strict     = flag.Bool("strict", false, "fail if a target is missed")
 )
 
@@ -52,6 +54,9 @@ func benchmark() error {
 	scenarios := developmentSet()
 	for set := range *randomSets {
 		scenarios = append(scenarios, randomSet(*randomSeed+set, *randomSize)...)
+	}
+	for set := range *randomSets {
+		scenarios = append(scenarios, randomCrowds(*randomSeed+set, *randomSize/2)...)
 	}
 	scenarios = slices.DeleteFunc(scenarios, func(s scenario) bool { return !pattern.MatchString(s.name) })
 	if len(scenarios) == 0 {
@@ -92,8 +97,7 @@ func measureAll(ctx context.Context, scenarios []scenario) ([]result, error) {
 				return fmt.Errorf("%s: %w", sc.name, err)
 			}
 			r := &results[i]
-			fmt.Fprintf(os.Stderr, "[%d/%d, %v] %s: %.1f Mbit/s, stock %.1f %v\n", done.Add(1), len(scenarios),
-				time.Since(began).Round(time.Second), sc.name, r.Agent[full].total(), r.Stock.total(), r.Misses)
+			fmt.Fprintf(os.Stderr, "[%d/%d, %v] %s %v\n", done.Add(1), len(scenarios), time.Since(began).Round(time.Second), r.row(sc), r.Misses)
 			return nil
 		})
 	}
@@ -110,7 +114,18 @@ func measure(ctx context.Context, sc scenario) (r result, err error) {
 	if r.baselines, err = s.baselines(ctx, sc); err != nil {
 		return r, err
 	}
+	if sc.situation == siteApart && strings.Contains(*driverList, string(full)) {
+		alone := sc
+		alone.carrier = silent
+		o, err := s.tuned(ctx, *cwtune, alone, full, io.Discard)
+		if r.Alone = &o; err != nil {
+			return r, err
+		}
+	}
 	for _, d := range drivers {
+		if !strings.Contains(*driverList, string(d)) {
+			continue
+		}
 		if r.Agent[d], err = s.tuned(ctx, *cwtune, sc, d, log); err != nil {
 			return r, err
 		}

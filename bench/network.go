@@ -17,18 +17,32 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// truth is what the applications received in one second, in bytes.
-type truth struct {
-	Up        float64   `json:"up"`
-	Down      float64   `json:"down"`
-	Neighbour float64   `json:"neighbour"`
-	DelaysUS  []float64 `json:"delays_us"`
+// A tally is what one direction of one group delivered in one second.
+type tally struct {
+	Bytes    float64   `json:"bytes"`
+	DelaysUS []float64 `json:"delays_us"`
+	// Of calls: the packets whose deadline passed, those of them that met it, and
+	// the number and total delay of all that arrived.
+	Due        float64 `json:"due"`
+	OnTime     float64 `json:"on_time"`
+	Arrived    float64 `json:"arrived"`
+	DelaySumUS float64 `json:"delay_sum_us"`
 }
 
-// A second is one line of the simulator's output.
+// truth is what one group's applications received.
+type truth struct {
+	Neighbour bool `json:"neighbour"`
+	// Unruly stations ignore the WMM element, or upload as video.
+	Unruly bool  `json:"unruly"`
+	Up     tally `json:"up"`
+	Down   tally `json:"down"`
+}
+
+// A second is one line of the simulator's output: one poll of one AP.
 type second struct {
 	radio.Snapshot
-	Truth truth `json:"truth"`
+	Cell  int     `json:"cell"`
+	Truth []truth `json:"truth"`
 }
 
 // A transcript is one run: Seconds[i+1] followed Windows[i].
@@ -92,7 +106,7 @@ func (n *network) next(ctx context.Context) (second, error) {
 	for i := len(n.Seconds); i <= step; i++ {
 		if i > 0 {
 			w := n.Windows[i-1]
-			if _, err := fmt.Fprintln(n.process.in, w.Clients.Min, w.Clients.Max, w.AP.Min, w.AP.Max); err != nil {
+			if _, err := fmt.Fprintln(n.process.in, w.Clients.Min, w.Clients.Max, w.Clients.TXOPLimit, w.AP.Min, w.AP.Max, w.AP.TXOPLimit); err != nil {
 				return second{}, err
 			}
 		}
@@ -150,7 +164,7 @@ func start(ctx context.Context, program string, args ...string) (*child, error) 
 	return &child{cmd: cmd, in: in, out: bufio.NewReader(out)}, cmd.Start()
 }
 
-func receive[T second | radio.Decision](c *child) (T, error) {
+func receive[T second | answer](c *child) (T, error) {
 	var value T
 	line, err := c.out.ReadBytes('\n')
 	if err == nil {

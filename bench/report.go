@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"math"
 	"strings"
 )
 
@@ -12,8 +13,10 @@ type result struct {
 	Situation situation `json:"situation"`
 	Network   string    `json:"network"`
 	baselines
-	Agent  map[driver]outcome `json:"agent"`
-	Misses []string           `json:"misses,omitempty"`
+	Agent map[driver]outcome `json:"agent"`
+	// Alone is the agent without its peers, where that is the target.
+	Alone  *outcome `json:"alone,omitempty"`
+	Misses []string `json:"misses,omitempty"`
 }
 
 // details gives the figures that the situation's own target is about, for the full driver.
@@ -32,6 +35,15 @@ func (r *result) details(sc scenario) string {
 		parts = append(parts, fmt.Sprintf("delay %.1f ms, stock %.1f", o.DelayMS, r.Stock.DelayMS))
 	case neighbour:
 		parts = append(parts, fmt.Sprintf("neighbour keeps %.0f%%", 100*o.NeighbourMbps/r.Stock.NeighbourMbps))
+	case unruly:
+		parts = append(parts, fmt.Sprintf("the others keep %.0f%%", 100*o.othersKeep(r.Stock)))
+	}
+	if len(o.CellMbps) > 0 && !sc.hasCalls() {
+		least := math.Inf(1)
+		for cell, mbps := range o.CellMbps {
+			least = min(least, mbps/r.Stock.CellMbps[cell])
+		}
+		parts = append(parts, fmt.Sprintf("each AP keeps %.0f%%", 100*least))
 	}
 	if sc.seconds >= steadySeconds {
 		parts = append(parts, fmt.Sprintf("%.1f changes a minute", o.ChangesPerMinute))
@@ -46,27 +58,70 @@ func heading(sc scenario) string {
 	return string(sc.situation)
 }
 
-// writeTable writes Markdown: a table, and then every miss.
-func writeTable(out io.Writer, scenarios []scenario, results []result) (misses int) {
-	fmt.Fprintln(out, "| scenario | stock | formula | CCOD table | best fixed (CWmin) | full | survey | bare | full ÷ stock | full ÷ best | also |")
-	fmt.Fprintln(out, "|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|---|")
-	for i, r := range results {
-		if i == 0 || heading(scenarios[i]) != heading(scenarios[i-1]) {
-			fmt.Fprintf(out, "| **%s** |||||||||||\n", heading(scenarios[i]))
+func mbps(o *outcome) string {
+	if o == nil {
+		return ""
+	}
+	return fmt.Sprintf("%.1f", o.total())
+}
+
+func lateness(o *outcome) string {
+	if o == nil {
+		return ""
+	}
+	return fmt.Sprintf("%.1f%% (%.1f)", o.LatePercent, o.total())
+}
+
+// The tables' headings: without calls, and with them.
+var columns = map[bool]string{
+	false: "| scenario | stock | formula | CCOD table | best fixed (CWmin) | full | survey | bare | full ÷ stock | full ÷ best | also |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|---|",
+	true:  "| scenario | stock | TXOP 94 | best fixed | full | survey | bare | the best is |\n|---|--:|--:|--:|--:|--:|--:|---|",
+}
+
+func (r *result) row(sc scenario) string {
+	name := r.Name
+	if len(r.Misses) > 0 {
+		name += " **miss**"
+	}
+	agents := func(format func(*outcome) string) []string {
+		return []string{format(new(r.Agent[full])), format(new(r.Agent[survey])), format(new(r.Agent[bare]))}
+	}
+	var cells []string
+	if agent := r.Agent[full].total(); sc.hasCalls() {
+		cells = append([]string{name, lateness(&r.Stock), lateness(r.TXOP94), lateness(r.Best)}, append(agents(lateness), "")...)
+		if r.BestSetting != nil {
+			cells[len(cells)-1] = r.BestSetting.String()
 		}
-		agent, best, ofBest := r.Agent[full].total(), "", ""
+	} else {
+		var best, ofBest string
 		if r.Best != nil {
 			best, ofBest = fmt.Sprintf("%.1f (%d)", r.Best.total(), r.BestCW), fmt.Sprintf("%.1f%%", 100*agent/r.Best.total())
 		}
-		name := r.Name
-		if len(r.Misses) > 0 {
-			name += " **miss**"
-		}
-		fmt.Fprintf(out, "| %s | %.1f | %.1f | %.1f | %s | %.1f | %.1f | %.1f | %.1f%% | %s | %s |\n",
-			name, r.Stock.total(), r.Formula.total(), r.CCOD.total(), best, agent, r.Agent[survey].total(), r.Agent[bare].total(),
-			100*agent/r.Stock.total(), ofBest, r.details(scenarios[i]))
+		cells = append([]string{name, mbps(&r.Stock), mbps(r.Formula), mbps(r.CCOD), best},
+			append(agents(mbps), fmt.Sprintf("%.1f%%", 100*agent/r.Stock.total()), ofBest, r.details(sc))...)
 	}
-	fmt.Fprintln(out)
+	return "| " + strings.Join(cells, " | ") + " |"
+}
+
+// writeTable writes Markdown: a table for calls, one for goodput, and then every miss.
+func writeTable(out io.Writer, scenarios []scenario, results []result) (misses int) {
+	for _, withCalls := range []bool{true, false} {
+		var section string
+		for i, sc := range scenarios {
+			if sc.hasCalls() != withCalls {
+				continue
+			}
+			if section == "" {
+				fmt.Fprintln(out, columns[withCalls])
+			}
+			if heading(sc) != section {
+				section = heading(sc)
+				fmt.Fprintf(out, "| **%s** |\n", section)
+			}
+			fmt.Fprintln(out, results[i].row(sc))
+		}
+		fmt.Fprintln(out)
+	}
 	for _, r := range results {
 		for _, miss := range r.Misses {
 			fmt.Fprintf(out, "- Miss: %s, %s\n", r.Name, miss)

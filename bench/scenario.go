@@ -21,6 +21,19 @@ const (
 	quiet     situation = "download only, or idle"
 	neighbour situation = "a busy neighbour"
 	other     situation = "other"
+
+	crowdedCalls situation = "calls in a crowd"
+	easyCalls    situation = "calls that no setting helps"
+	unruly       situation = "some ignore WMM, or upload as video"
+	mixed        situation = "RTS/CTS for some, rate control, A-MSDU"
+	oddCounters  situation = "stepped counters, or busy time without collisions"
+
+	siteUploads situation = "APs in earshot, uploading"
+	siteCalls   situation = "APs in earshot, with calls"
+	siteApart   situation = "APs out of earshot"
+	siteAwkward situation = "a chain, a stranger, or a dry run"
+	siteLossy   situation = "announcements lost or late"
+	siteBroken  situation = "a member dies, or the network splits"
 )
 
 // A scenario is a network and the span over which it is scored.
@@ -38,6 +51,8 @@ type scenario struct {
 	// With fixedSeconds at zero they run the agent's whole timeline.
 	fixedNetwork string
 	fixedSeconds int
+	// carrier says what becomes of the APs' announcements.
+	carrier carrier
 }
 
 // settleSeconds is the time that the agent is given after the load changes.
@@ -51,6 +66,31 @@ func steady(name string, kind situation, network string) scenario {
 	if !s.aggregates() {
 		s.seconds, s.fixedSeconds = 4, 2
 	}
+	return s
+}
+
+// slow returns a scenario whose queues take time to drain, or whose APs to agree.
+func slow(name string, kind situation, network string) scenario {
+	return scenario{name: name, situation: kind, network: network, countFrom: 8, seconds: 6}
+}
+
+func (s scenario) run() run {
+	return run{network: s.network, cells: s.cells(), countFrom: s.countFrom, seconds: s.seconds}
+}
+
+func (s scenario) hasCalls() bool { return strings.Contains(s.network, "=call") }
+
+func (s scenario) cells() int {
+	cells := 1
+	for strings.Contains(s.network, fmt.Sprint("cell=", cells)) {
+		cells++
+	}
+	return cells
+}
+
+// seenThrough gives the agent, and not the fixed windows, a driver with a quirk.
+func (s scenario) seenThrough(quirk string) scenario {
+	s.network = quirk + " " + s.network
 	return s
 }
 

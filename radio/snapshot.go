@@ -6,12 +6,16 @@ const FormatVersion = 1
 // A Snapshot holds one radio's cumulative counters as the driver gave them.
 // A nil field is one that the driver does not report.
 type Snapshot struct {
-	Version   int     `json:"v"`
-	TimeMS    int64   `json:"time_ms"`
-	Interface string  `json:"interface"`
-	FreqMHz   int     `json:"freq_mhz,omitempty"`
-	WidthMHz  int     `json:"width_mhz,omitempty"`
-	Survey    *Survey `json:"survey,omitempty"`
+	Version   int    `json:"v"`
+	TimeMS    int64  `json:"time_ms"`
+	Interface string `json:"interface"`
+	// BSSID tells this radio from every other.
+	BSSID    string `json:"bssid,omitempty"`
+	FreqMHz  int    `json:"freq_mhz,omitempty"`
+	WidthMHz int    `json:"width_mhz,omitempty"`
+	// SlotUS is the slot time. Zero means the usual one for the frames in use.
+	SlotUS int     `json:"slot_us,omitempty"`
+	Survey *Survey `json:"survey,omitempty"`
 	// InForce held since the previous snapshot. Nil means stock.
 	InForce *Windows `json:"in_force,omitempty"`
 	// Stock is what the operator configured. Nil means DefaultStock.
@@ -45,6 +49,18 @@ type Station struct {
 	TxDurationUS *uint64 `json:"tx_duration_us,omitempty"`
 	RxRate       *Rate   `json:"rx_rate,omitempty"`
 	TxRate       *Rate   `json:"tx_rate,omitempty"`
+	// TxBacklogPackets wait for the station in the AP's best-effort queue now.
+	TxBacklogPackets *uint64 `json:"tx_backlog_packets,omitempty"`
+	// RxMSDUs counts each packet of an A-MSDU, which RxPackets may not.
+	RxMSDUs *Categories `json:"rx_msdus,omitempty"`
+}
+
+// Categories holds a count for each access category.
+type Categories struct {
+	BestEffort uint64 `json:"best_effort,omitempty"`
+	Background uint64 `json:"background,omitempty"`
+	Video      uint64 `json:"video,omitempty"`
+	Voice      uint64 `json:"voice,omitempty"`
 }
 
 // PHY is the format of a frame.

@@ -4,6 +4,7 @@ package radio
 
 import (
 	"fmt"
+	"math"
 	"math/bits"
 )
 
@@ -28,24 +29,43 @@ func (c CW) Legal() bool { return c < 1<<15 && c&(c+1) == 0 }
 // Doubled returns the window after one more backoff stage.
 func (c CW) Doubled() CW { return 2*c + 1 }
 
+// Micros is a TXOP limit in µs. Zero allows one PPDU of any length.
+type Micros uint32
+
+// TXOPUnit is the step of a TXOP limit, which is carried as a 16-bit count.
+const TXOPUnit Micros = 32
+
+// Legal reports whether radios can carry m.
+func (m Micros) Legal() bool { return m%TXOPUnit == 0 && m/TXOPUnit <= math.MaxUint16 }
+
 // A Window is the range that binary exponential backoff moves through.
 type Window struct {
 	Min CW `json:"cwmin"`
 	Max CW `json:"cwmax"`
+	// TXOPLimit bounds the access that the backoff wins. In a Queue it is unused.
+	TXOPLimit Micros `json:"txop_us,omitempty"`
 }
 
 // Legal reports whether both ends are legal and in order.
-func (w Window) Legal() bool { return w.Min.Legal() && w.Max.Legal() && w.Min <= w.Max }
+func (w Window) Legal() bool {
+	return w.Min.Legal() && w.Max.Legal() && w.Min <= w.Max && w.TXOPLimit.Legal()
+}
 
 // Doublings returns how many times the window can double.
 func (w Window) Doublings() int { return int(w.Max.Exponent()) - int(w.Min.Exponent()) }
 
 // AtLeast returns w with each end raised to floor's.
 func (w Window) AtLeast(floor Window) Window {
-	return Window{Min: max(w.Min, floor.Min), Max: max(w.Max, floor.Max)}
+	w.Min, w.Max = max(w.Min, floor.Min), max(w.Max, floor.Max)
+	return w
 }
 
-func (w Window) String() string { return fmt.Sprintf("%d/%d", w.Min, w.Max) }
+func (w Window) String() string {
+	if w.TXOPLimit > 0 {
+		return fmt.Sprintf("%d/%d with TXOP %d µs", w.Min, w.Max, w.TXOPLimit)
+	}
+	return fmt.Sprintf("%d/%d", w.Min, w.Max)
+}
 
 // Windows are the best-effort windows of one radio.
 type Windows struct {

@@ -7,11 +7,12 @@
 
 class Driver {
   public:
-    Driver(const Scenario& s, const Network& net) : s(s), self(net.ap.Mac())
+    Driver(const Scenario& s, const Network& net, const Host& ap) : s(s), ap(ap), self(ap.Mac())
     {
         for (const Host& h : net.stations)
-            if (!h.group.neighbour) peers[h.Mac()];
-        const Ptr<WifiPhy> phy = net.ap.device->GetPhy();
+            if (h.ap == &ap) peers[h.Mac()];
+        if (s.stepMs) Step();
+        const Ptr<WifiPhy> phy = ap.device->GetPhy();
         phy->TraceConnectWithoutContext("MonitorSnifferRx", MakeCallback(&Driver::Received, this));
         phy->TraceConnectWithoutContext("MonitorSnifferTx", MakeCallback(&Driver::Sent, this));
         phy->GetState()->TraceConnectWithoutContext("State", MakeCallback(&Driver::StateEnded, this));
@@ -21,14 +22,18 @@ class Driver {
     void Write(std::ostream& out) const
     {
         const int64_t now = Now().GetMilliSeconds();
-        out << R"("v":1,"time_ms":)" << now << R"(,"interface":"wlan0","freq_mhz":5180,"width_mhz":)" << s.width
+        // The APs' clocks are unrelated.
+        out << R"("v":1,"time_ms":)" << now + 987654 * ap.group.cell << R"(,"interface":"wlan0","bssid":")" << self
+            << R"(","freq_mhz":5180,"width_mhz":)" << s.width
             << R"(,"survey":{"noise_dbm":)" << lround(-94 + 10 * log10(s.width / 20.0)) << R"(,"active_ms":)" << now
-            << R"(,"busy_ms":)" << busy.GetMilliSeconds() << R"(,"rx_ms":)" << rx.GetMilliSeconds()
+            << R"(,"busy_ms":)" << (s.cleanBusy ? tx + decoded : busy).GetMilliSeconds() << R"(,"rx_ms":)" << rx.GetMilliSeconds()
             << R"(,"tx_ms":)" << tx.GetMilliSeconds() << R"(},"stations":[)";
         const char* comma = "";
-        for (const auto& [mac, p] : peers) {
+        for (const auto& [mac, p] : s.stepMs ? stepped : peers) {
             out << comma << R"({"mac":")" << mac << R"(","inactive_ms":)" << now - p.heard.GetMilliSeconds()
-                << R"(,"signal_dbm":)" << lround(p.signalDbm) << R"(,"tx_retries":)" << p.retries;
+                << R"(,"signal_dbm":)" << lround(p.signalDbm) << R"(,"tx_retries":)" << p.retries
+                << R"(,"tx_backlog_packets":)" << ap.BestEffort()->GetWifiMacQueue()->GetNPackets({WIFI_QOSDATA_UNICAST_QUEUE, mac, 0})
+                << R"(,"rx_msdus":{"best_effort":)" << p.msdus[AC_BE] << R"(,"video":)" << p.msdus[AC_VI] << "}";
             WriteDirection(out, "rx", p.rx);
             WriteDirection(out, "tx", p.tx);
             out << "}";
@@ -46,14 +51,30 @@ class Driver {
     struct Peer {
         Direction rx, tx;
         uint64_t retries = 0;
+        uint64_t msdus[4] = {};
         double signalDbm = 0;
         Time heard;
     };
 
     const Scenario& s;
+    const Host& ap;
     const Mac48Address self;
-    std::map<Mac48Address, Peer> peers;
-    Time busy, rx, tx;
+    std::map<Mac48Address, Peer> peers, stepped;
+    Time busy, rx, tx, decoded;
+
+    // Step copies the counters, as a driver with hardware offload does now and then.
+    void Step()
+    {
+        stepped = peers;
+        Simulator::Schedule(MilliSeconds(s.stepMs), &Driver::Step, this);
+    }
+
+    static double AirtimeUs(uint32_t bytes, const WifiTxVector& v, MpduType type)
+    {
+        const bool opens = type != MIDDLE_MPDU_IN_AGGREGATE && type != LAST_MPDU_IN_AGGREGATE;
+        return bytes * 8e6 / v.GetMode().GetDataRate(v) +
+               (opens ? WifiPhy::CalculatePhyPreambleAndHeaderDuration(v).GetMicroSeconds() : 0);
+    }
 
     void StateEnded(Time, Time duration, WifiPhyState state)
     {
@@ -64,9 +85,7 @@ class Driver {
 
     static void Count(Direction& d, uint32_t bytes, const WifiTxVector& v, MpduType type, bool isRetry)
     {
-        d.airtimeUs += bytes * 8e6 / v.GetMode().GetDataRate(v);
-        if (type != MIDDLE_MPDU_IN_AGGREGATE && type != LAST_MPDU_IN_AGGREGATE)
-            d.airtimeUs += WifiPhy::CalculatePhyPreambleAndHeaderDuration(v).GetMicroSeconds();
+        d.airtimeUs += AirtimeUs(bytes, v, type);
         d.last = v;
         if (isRetry) return;
         d.packets++;
@@ -91,9 +110,12 @@ class Driver {
     void Received(Ptr<const Packet> frame, uint16_t, WifiTxVector v, MpduInfo info, SignalNoiseDbm level, uint16_t)
     {
         const auto [header, bytes] = Unwrap(frame, info.type);
+        decoded += NanoSeconds(1000 * AirtimeUs(frame->GetSize(), v, info.type));
         if (!header.IsData() || header.GetAddr1() != self) return;
         Peer& p = peers.at(header.GetAddr2());
         Count(p.rx, bytes, v, info.type, false);
+        // The packet count is of MPDUs. The load's packets are all of one size, near 1500 bytes.
+        p.msdus[QosUtilsMapTidToAc(header.GetQosTid())] += header.IsQosAmsdu() ? std::max(1L, lround(bytes / 1524.0)) : 1;
         p.signalDbm = level.signal;
         p.heard = Now();
     }

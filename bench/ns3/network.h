@@ -7,6 +7,7 @@
 #include <ns3/core-module.h>
 #include <ns3/internet-module.h>
 #include <ns3/mobility-module.h>
+#include <ns3/point-to-point-module.h>
 #include <ns3/propagation-module.h>
 #include <ns3/traffic-control-module.h>
 #include <ns3/wifi-module.h>
@@ -16,45 +17,61 @@
 
 using namespace ns3;
 
+// An Access is one side's best-effort parameters.
+struct Access {
+    uint32_t cwMin, cwMax, txopUs;
+};
+
 struct Host {
     Ptr<Node> node;
     Ptr<WifiNetDevice> device;
     Ipv4Address ip;
-    Group group;        // stations only
+    Group group;        // of an AP, only the cell and the rate
+    size_t groupIndex = 0;
     Host* ap = nullptr; // stations only
 
     Mac48Address Mac() const { return device->GetMac()->GetAddress(); }
     Ptr<QosTxop> BestEffort() const { return device->GetMac()->GetQosTxop(AC_BE); }
 
-    void SetWindow(uint32_t cwMin, uint32_t cwMax) const
+    void Set(Access a) const
     {
-        BestEffort()->SetMinCw(cwMin);
-        BestEffort()->SetMaxCw(cwMax);
+        BestEffort()->SetMinCw(a.cwMin);
+        BestEffort()->SetMaxCw(a.cwMax);
+        BestEffort()->SetTxopLimit(MicroSeconds(a.txopUs));
     }
 };
 
 class Network {
   public:
-    Host ap, neighbourAp;
-    std::deque<Host> stations;
+    std::deque<Host> aps, stations;
+    Host neighbourAp, server;
 
     explicit Network(const Scenario& scenario) : s(scenario)
     {
         ConfigureRadios();
-        Install(ap, "ours", true, s.groups.front().mcs, {0, 0, 2});
+        for (int cell = 0; cell < s.Cells(); cell++) {
+            Host& ap = aps.emplace_back();
+            ap.group.cell = cell;
+            ap.group.mcs = s.groups.front().mcs;
+            Install(ap, true, {0, 0.5 * cell, 2});
+        }
         for (const Group& g : s.groups) {
-            if (g.neighbour && !neighbourAp.node) Install(neighbourAp, "theirs", true, g.mcs, {3, 0, 2});
+            if (g.neighbour && !neighbourAp.node) {
+                neighbourAp.group = g;
+                Install(neighbourAp, true, {3, 0, 2});
+            }
             for (int i = 0; i < g.count; i++) {
                 // The golden angle spreads any number of stations evenly.
                 const double angle = 2.39996 * stations.size();
                 Host& h = stations.emplace_back();
                 h.group = g;
-                h.ap = g.neighbour ? &neighbourAp : &ap;
-                Install(h, g.neighbour ? "theirs" : "ours", false, g.mcs,
-                        {g.metres * cos(angle), g.metres * sin(angle), 1});
+                h.groupIndex = &g - s.groups.data();
+                h.ap = g.neighbour ? &neighbourAp : &aps[g.cell];
+                Install(h, false, {g.metres * cos(angle), g.metres * sin(angle), 1});
             }
         }
         BuildWalls();
+        if (s.wanMbps > 0) BuildWan();
     }
 
     bool Associated() const
@@ -68,13 +85,10 @@ class Network {
     // with its own in every beacon, so beacons stop here.
     void Settle()
     {
-        for (Host* h : {&ap, &neighbourAp}) {
-            if (!h->node) continue;
-            h->device->GetMac()->SetAttribute("BeaconGeneration", BooleanValue(false));
-            h->SetWindow(15, 63);
-        }
         for (Host& h : stations) {
-            h.SetWindow(15, 1023);
+            h.ap->device->GetMac()->SetAttribute("BeaconGeneration", BooleanValue(false));
+            h.ap->Set({15, 63, 0});
+            h.Set({15, 1023, 0});
             Introduce(h, *h.ap);
             Introduce(*h.ap, h);
         }
@@ -95,8 +109,8 @@ class Network {
             {"ac", WIFI_STANDARD_80211ac}, {"ax", WIFI_STANDARD_80211ax}};
         wifi.SetStandard(standards.at(s.standard));
         if (s.standard == "ax") wifi.ConfigHeOptions("GuardInterval", TimeValue(NanoSeconds(800)));
-        Config::SetDefault("ns3::WifiMacQueue::MaxSize", QueueSizeValue(QueueSize("4000p")));
-        Config::SetDefault("ns3::WifiMacQueue::MaxDelay", TimeValue(Seconds(10)));
+        Config::SetDefault("ns3::WifiMacQueue::MaxSize", QueueSizeValue(QueueSize(PACKETS, s.queuePackets)));
+        Config::SetDefault("ns3::WifiMacQueue::MaxDelay", TimeValue(MilliSeconds(s.lifetimeMs)));
 
         auto loss = CreateObject<LogDistancePropagationLossModel>();
         walls->SetDefaultLoss(0);
@@ -121,19 +135,24 @@ class Network {
         return (s.standard == "ac" ? "VhtMcs" : "HeMcs") + std::to_string(mcs);
     }
 
-    void Install(Host& h, const std::string& ssid, bool isAp, int mcs, Vector position)
+    void Install(Host& h, bool isAp, Vector position)
     {
+        const std::string ssid = h.group.neighbour ? "theirs" : "ours" + std::to_string(h.group.cell);
         h.node = CreateObject<Node>();
         auto place = CreateObject<ConstantPositionMobilityModel>();
         place->SetPosition(position);
         h.node->AggregateObject(place);
 
-        wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager", "DataMode", StringValue(Mode(mcs)),
-                                     "ControlMode", StringValue("OfdmRate24Mbps"),
-                                     "RtsCtsThreshold", UintegerValue(s.rts ? 0 : 4692480));
+        const UintegerValue rtsFrom(s.rts || h.group.rts ? 0 : 4692480);
+        if (s.minstrel)
+            wifi.SetRemoteStationManager("ns3::MinstrelHtWifiManager", "RtsCtsThreshold", rtsFrom);
+        else
+            wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager", "DataMode", StringValue(Mode(h.group.mcs)),
+                                         "ControlMode", StringValue("OfdmRate24Mbps"), "RtsCtsThreshold", rtsFrom);
         WifiMacHelper mac;
         mac.SetType(isAp ? "ns3::ApWifiMac" : "ns3::StaWifiMac", "Ssid", SsidValue(Ssid(ssid)),
-                    "QosSupported", BooleanValue(true), "BE_MaxAmpduSize", UintegerValue(s.ampduBytes));
+                    "QosSupported", BooleanValue(true), "BE_MaxAmpduSize", UintegerValue(s.ampduBytes),
+                    "BE_MaxAmsduSize", UintegerValue(s.amsduBytes));
         const NetDeviceContainer devices = wifi.Install(phy, mac, h.node);
         h.device = DynamicCast<WifiNetDevice>(devices.Get(0));
         if (!s.decodeAll) overhearing->Watch(h.device->GetPhy(), isAp);
@@ -148,10 +167,30 @@ class Network {
 
     void BuildWalls()
     {
-        for (const Host& a : stations)
-            for (const Host& b : stations)
-                if (a.group.room && a.group.room < b.group.room)
+        std::deque<Host> all = stations;
+        all.insert(all.end(), aps.begin(), aps.end());
+        for (const Host& a : all)
+            for (const Host& b : all)
+                if ((a.group.room && a.group.room < b.group.room) || s.apart.count({a.group.cell, b.group.cell}))
                     walls->SetLoss(a.node->GetObject<MobilityModel>(), b.node->GetObject<MobilityModel>(), 200);
+    }
+
+    void BuildWan()
+    {
+        server.node = CreateObject<Node>();
+        InternetStackHelper internet;
+        internet.SetIpv6StackInstall(false);
+        internet.Install(server.node);
+        PointToPointHelper wire;
+        wire.SetDeviceAttribute("DataRate", DataRateValue(DataRate(s.wanMbps * 1e6)));
+        wire.SetChannelAttribute("Delay", TimeValue(MilliSeconds(5)));
+        const auto ends = Ipv4AddressHelper("10.1.0.0", "255.255.0.0").Assign(wire.Install(server.node, aps[0].node));
+        server.ip = ends.GetAddress(0);
+        const auto route = [](const Host& h, Ipv4Address via) {
+            Ipv4StaticRoutingHelper().GetStaticRouting(h.node->GetObject<Ipv4>())->SetDefaultRoute(via, 1);
+        };
+        route(server, ends.GetAddress(1));
+        for (const Host& h : stations) route(h, h.ap->ip);
     }
 
     // Introduce fills an ARP cache by hand: NeighborCacheHelper crashes without IPv6.

@@ -1,14 +1,16 @@
 // The network to simulate, as given on the command line.
 #pragma once
 
+#include <algorithm>
+#include <set>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
 // A Flow is one direction of one station's traffic.
 struct Flow {
-    enum Kind { None, Saturated, Tcp, Paced } kind = None;
-    double kbps = 0; // Paced only
+    enum Kind { None, Saturated, Tcp, Paced, Call } kind = None;
+    double kbps = 0; // Paced and Call only
 };
 
 // A Group is a set of stations that share a rate, a distance and a load.
@@ -17,9 +19,13 @@ struct Group {
     int mcs = 7;
     int packetBytes = 1472;
     double metres = 5;
+    int cell = 0;           // which of our APs they join
     int room = 0;           // stations in different non-zero rooms cannot hear each other
     bool neighbour = false; // joins a second AP on the channel, which stays at stock
     bool timed = false;     // the delay of each uplink packet is reported
+    bool rts = false;
+    bool deaf = false;      // ignores the WMM element after association
+    bool video = false;     // sends in the video access category
     Flow up, down;
     double start = 0, stop = 1e6;    // seconds after the load begins
     double onTime = 0, offTime = 0;  // mean burst and pause; zero for steady load
@@ -30,11 +36,27 @@ struct Scenario {
     int width = 20;
     int streams = 1;
     int ampduBytes = 65535;
+    int amsduBytes = 0;
+    int queuePackets = 4000;
+    int lifetimeMs = 10000; // of a packet in a queue
+    int tcpBytes = 1 << 18;
+    double wanMbps = 0;     // if set, TCP crosses a wired link this slow behind the AP
+    bool minstrel = false;
+    int stepMs = 0;         // if set, station counters move only this often
+    bool cleanBusy = false; // busy time leaves collisions out
+    std::set<std::pair<int, int>> apart; // cells that cannot hear each other
     bool rts = false;
     bool fading = false;
     bool decodeAll = false; // turns the shortcut in overhearing.h off
     int seed = 1;
     std::vector<Group> groups;
+
+    int Cells() const
+    {
+        int cells = 1;
+        for (const Group& g : groups) cells = std::max(cells, g.cell + 1);
+        return cells;
+    }
 };
 
 inline Flow ParseFlow(const std::string& text)
@@ -42,6 +64,7 @@ inline Flow ParseFlow(const std::string& text)
     if (text == "") return {};
     if (text == "udp") return {Flow::Saturated};
     if (text == "tcp") return {Flow::Tcp};
+    if (text.rfind("call", 0) == 0) return {Flow::Call, std::stod(text.substr(4))};
     return {Flow::Paced, std::stod(text)};
 }
 
@@ -60,7 +83,16 @@ inline Scenario ParseScenario(int argc, char** argv)
         else if (key == "width") s.width = std::stoi(value);
         else if (key == "streams") s.streams = std::stoi(value);
         else if (key == "ampdu") s.ampduBytes = std::stoi(value);
-        else if (key == "rts") s.rts = value == "true";
+        else if (key == "amsdu") s.amsduBytes = std::stoi(value);
+        else if (key == "queue") s.queuePackets = std::stoi(value);
+        else if (key == "lifetime") s.lifetimeMs = std::stoi(value);
+        else if (key == "tcp-buffer") s.tcpBytes = std::stoi(value);
+        else if (key == "wan") s.wanMbps = std::stod(value);
+        else if (key == "minstrel") s.minstrel = value == "true";
+        else if (key == "step") s.stepMs = std::stoi(value);
+        else if (key == "clean-busy") s.cleanBusy = value == "true";
+        else if (key == "apart") s.apart.insert({std::stoi(value), std::stoi(value.substr(value.find('-') + 1))});
+        else if (key == "rts") (g ? g->rts : s.rts) = value == "true";
         else if (key == "fading") s.fading = value == "true";
         else if (key == "decode-all") s.decodeAll = value == "true";
         else if (key == "seed") s.seed = std::stoi(value);
@@ -69,6 +101,9 @@ inline Scenario ParseScenario(int argc, char** argv)
         else if (key == "mcs") g->mcs = std::stoi(value);
         else if (key == "bytes") g->packetBytes = std::stoi(value);
         else if (key == "metres") g->metres = std::stod(value);
+        else if (key == "cell") g->cell = std::stoi(value);
+        else if (key == "deaf") g->deaf = value == "true";
+        else if (key == "video") g->video = value == "true";
         else if (key == "room") g->room = std::stoi(value);
         else if (key == "neighbour") g->neighbour = value == "true";
         else if (key == "timed") g->timed = value == "true";

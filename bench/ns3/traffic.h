@@ -5,20 +5,28 @@
 
 #include <ns3/applications-module.h>
 
-// Delivered is what the applications received since it was last cleared.
+// A call's packet is late if it takes longer than this, or is lost.
+inline Time Deadline() { return MilliSeconds(100); }
+
+// A Tally is what one direction of one group delivered since it was last reported.
 // It scores a run; the agent never sees it.
-struct Delivered {
-    uint64_t up = 0, down = 0, neighbour = 0;
+struct Tally {
+    uint64_t bytes = 0;
     std::vector<int64_t> delaysUs;
+    // Calls only: when packets were sent, and when those that arrived in time were.
+    std::vector<Time> sent, onTime;
+    double delaySumUs = 0;
+    uint64_t arrived = 0;
 };
 
 // A Stream carries one Flow between two hosts.
 class Stream {
   public:
-    Stream(const Host& from, const Host& to, const Group& group, Flow flow, uint16_t port,
-           uint32_t backlog, uint64_t& tally, std::vector<int64_t>* delaysUs)
-        : group(group), flow(flow), backlog(backlog), tally(tally), delaysUs(delaysUs), peer(to.ip, port)
+    Stream(const Host& from, const Host& to, const Group& group, Flow flow, uint16_t port, uint32_t backlog, Tally& tally)
+        : group(group), flow(flow), backlog(backlog), tally(tally), timed(group.timed && from.ap), peer(to.ip, port)
     {
+        const uint8_t tid = group.video && from.ap ? 5 : 0;
+        peer.SetTos(tid << 5);
         const TypeId udp = UdpSocketFactory::GetTypeId(), tcp = TcpSocketFactory::GetTypeId();
         const TypeId type = flow.kind == Flow::Tcp ? tcp : udp;
         sink = Socket::CreateSocket(to.node, type);
@@ -30,8 +38,9 @@ class Stream {
             sink->SetAcceptCallback(MakeNullCallback<bool, Ptr<Socket>, const Address&>(),
                                     MakeCallback(&Stream::Accept, this));
         }
-        queue = from.BestEffort()->GetWifiMacQueue();
-        queueId = {WIFI_QOSDATA_UNICAST_QUEUE, to.Mac(), 0};
+        if (flow.kind != Flow::Saturated) return;
+        queue = from.device->GetMac()->GetQosTxop(tid)->GetWifiMacQueue();
+        queueId = {WIFI_QOSDATA_UNICAST_QUEUE, to.Mac(), tid};
     }
 
     // Greet sends a few packets on the idle channel. A sender that has to ask
@@ -44,24 +53,27 @@ class Stream {
 
     void Begin()
     {
-        const double jitter = CreateObject<UniformRandomVariable>()->GetValue(0, 0.02);
+        const double jitter = CreateObject<UniformRandomVariable>()->GetValue(0, flow.kind == Flow::Call ? 1 / frameRate : 0.02);
         stopAt = Now() + Seconds(group.stop);
         burstEnd = Now() + Seconds(group.start + random->GetValue(group.onTime, 0));
         if (flow.kind != Flow::None) Simulator::Schedule(Seconds(group.start + jitter), &Stream::Pump, this);
     }
 
   private:
+    static constexpr double frameRate = 30, callPacketBytes = 1200;
+
     const Group& group;
     const Flow flow;
     const uint32_t backlog; // packets that a saturated source keeps queued
-    uint64_t& tally;
-    std::vector<int64_t>* delaysUs;
-    const InetSocketAddress peer;
+    Tally& tally;
+    const bool timed;
+    InetSocketAddress peer;
     Ptr<Socket> source, sink;
     Ptr<WifiMacQueue> queue;
     WifiContainerQueueId queueId;
     Ptr<ExponentialRandomVariable> random = CreateObject<ExponentialRandomVariable>();
     Time stopAt, burstEnd;
+    double owed = 0; // the part of a packet that a call's last frame left over
 
     void Send(uint32_t bytes)
     {
@@ -81,6 +93,12 @@ class Stream {
         } else if (flow.kind == Flow::Paced) {
             Send(group.packetBytes);
             next = Seconds(random->GetValue(group.packetBytes * 8e-3 / flow.kbps, 0));
+        } else if (flow.kind == Flow::Call) {
+            for (owed += flow.kbps * 1000 / 8 / frameRate / callPacketBytes; owed >= 1; owed--) {
+                tally.sent.push_back(Now());
+                Send(callPacketBytes);
+            }
+            next = Seconds(1 / frameRate);
         } else if (flow.kind == Flow::Tcp) {
             if (source->GetTxAvailable() >= 16384) source->Send(Create<Packet>(source->GetTxAvailable()));
         } else {
@@ -95,31 +113,36 @@ class Stream {
     void Receive(Ptr<Socket> socket)
     {
         while (Ptr<Packet> packet = socket->Recv()) {
-            tally += packet->GetSize();
-            if (!delaysUs) continue;
+            tally.bytes += packet->GetSize();
+            const bool call = flow.kind == Flow::Call && packet->GetSize() == callPacketBytes;
+            if (!timed && !call) continue;
             SeqTsHeader stamp;
             packet->PeekHeader(stamp);
-            delaysUs->push_back((Now() - stamp.GetTs()).GetMicroSeconds());
+            const Time delay = Now() - stamp.GetTs();
+            if (timed) tally.delaysUs.push_back(delay.GetMicroSeconds());
+            if (!call) continue;
+            if (delay <= Deadline()) tally.onTime.push_back(stamp.GetTs());
+            tally.delaySumUs += delay.GetMicroSeconds();
+            tally.arrived++;
         }
     }
 };
 
 class Traffic {
   public:
-    Delivered delivered;
+    // By group.
+    std::vector<Tally> up, down;
 
     // The greetings fill the next second; the load begins after loadIn.
-    Traffic(const Scenario& s, const Network& net, Time loadIn)
+    Traffic(const Scenario& s, const Network& net, Time loadIn) : up(s.groups.size()), down(s.groups.size())
     {
-        const uint32_t backlog = s.standard == "a" ? 8 : 8 + 2 * std::min(64, s.ampduBytes / 1500);
+        const uint32_t backlog = s.standard == "a" ? 8 : 8 + 2 * std::min(64 * std::max(1, s.amsduBytes / 1524), s.ampduBytes / 1500);
         uint16_t port = 1000;
         for (const Host& h : net.stations) {
             const Group& g = h.group;
-            streams.emplace_back(h, *h.ap, g, g.up, port++, backlog,
-                                 g.neighbour ? delivered.neighbour : delivered.up,
-                                 g.timed ? &delivered.delaysUs : nullptr);
-            streams.emplace_back(*h.ap, h, g, g.down, port++, backlog,
-                                 g.neighbour ? delivered.neighbour : delivered.down, nullptr);
+            const auto end = [&](Flow flow) -> const Host& { return net.server.node && flow.kind == Flow::Tcp ? net.server : *h.ap; };
+            streams.emplace_back(h, end(g.up), g, g.up, port++, backlog, up[h.groupIndex]);
+            streams.emplace_back(end(g.down), h, g, g.down, port++, backlog, down[h.groupIndex]);
         }
         for (size_t i = 0; i < streams.size(); i++) {
             Simulator::Schedule(Seconds(0.9 * i / streams.size()), &Stream::Greet, &streams[i]);
