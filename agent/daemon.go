@@ -11,6 +11,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/record"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/systemd"
 )
@@ -28,7 +32,12 @@ type Daemon struct {
 }
 
 // Run returns once ctx ends and stock is restored, or at once if it cannot start.
-func (d Daemon) Run(ctx context.Context) error { return d.run(ctx, thisSystem()) }
+func (d Daemon) Run(ctx context.Context) error { return d.run(ctx, control.ThisSystem()) }
+
+func (d Daemon) load() (*config.Config, error) {
+	cfg, err := d.Load()
+	return cfg.inner(), err
+}
 
 // discoverEvery is how soon a new radio, BSS, VLAN or channel is noticed.
 const discoverEvery = 2 * time.Second
@@ -36,12 +45,12 @@ const discoverEvery = 2 * time.Second
 // A supervisor keeps one worker for each radio.
 type supervisor struct {
 	Daemon
-	system   *system
-	config   *Config
-	log      logger
-	recorder *recorder
+	system   *control.System
+	cfg      *config.Config
+	log      report.Logger
+	recorder *record.Recorder
 	notifier systemd.Notifier
-	waiting  condition
+	waiting  report.Condition
 
 	// mutex guards what the status reads from other goroutines.
 	mutex   sync.Mutex
@@ -49,26 +58,26 @@ type supervisor struct {
 	absence string
 }
 
-func (d Daemon) run(ctx context.Context, sys *system) (err error) {
-	defer sys.close()
+func (d Daemon) run(ctx context.Context, sys *control.System) (err error) {
+	defer sys.Close()
 	s := &supervisor{Daemon: d, system: sys, workers: map[int]*worker{}}
-	if s.config, err = d.Load(); err != nil {
+	if s.cfg, err = d.load(); err != nil {
 		return err
 	}
-	s.log = newLogger(d.Log, s.config.shared.logJSON)
+	s.log = report.NewLogger(d.Log, s.cfg.Shared().LogJSON)
 	if err := s.checkStart(); err != nil {
 		return err
 	}
-	if s.recorder, err = newRecorder(s.config.shared.processSettings, s.log); err != nil {
+	if s.recorder, err = record.NewRecorder(s.cfg.Shared().ProcessSettings, s.log); err != nil {
 		return err
 	}
-	defer s.recorder.close()
-	stopMetrics, err := serveMetrics(s.config.shared.metricsListen, s.status)
+	defer s.recorder.Close()
+	stopMetrics, err := report.ServeMetrics(s.cfg.Shared().MetricsListen, s.status)
 	if err != nil {
 		return err
 	}
 	defer stopMetrics()
-	defer serveStatus(s.config.shared.statusSocket, s.status, s.log)()
+	defer report.ServeStatus(s.cfg.Shared().StatusSocket, s.status, s.log)()
 
 	ticker := time.NewTicker(discoverEvery)
 	defer ticker.Stop()
@@ -88,30 +97,30 @@ func (d Daemon) run(ctx context.Context, sys *system) (err error) {
 
 // checkStart returns the faults that waiting would not cure.
 func (s *supervisor) checkStart() error {
-	radios, err := s.system.radios(s.config)
+	radios, err := s.system.Radios(s.cfg)
 	if err != nil && !s.Wait {
 		return err
 	}
-	writes := !s.config.shared.dryRun && len(radios) == 0
+	writes := !s.cfg.Shared().DryRun && len(radios) == 0
 	for _, r := range radios {
-		if s.config.settingsFor(interfaceNames(r)...).dryRun {
+		if s.cfg.SettingsFor(control.InterfaceNames(r)...).DryRun {
 			continue
 		}
 		writes = true
-		c, err := s.system.claim(r.Index, s.config.shared.stateDir)
+		c, err := s.system.Claim(r.Index, s.cfg.Shared().StateDir)
 		if err != nil {
 			return fmt.Errorf("%s: %w", r.BSSes[0].Name, err)
 		}
-		c.release()
+		c.Release()
 	}
 	if writes {
-		return s.system.checkPermission()
+		return s.system.CheckPermission()
 	}
 	return nil
 }
 
 func (s *supervisor) discover(ctx context.Context) {
-	radios, err := s.system.radios(s.config)
+	radios, err := s.system.Radios(s.cfg)
 	if err != nil {
 		// The workers find out for themselves whether their radios still answer.
 		s.setAbsence(err)
@@ -120,30 +129,30 @@ func (s *supervisor) discover(ctx context.Context) {
 	if err := s.retire(func(index int) bool {
 		return !slices.ContainsFunc(radios, func(r nl80211.Radio) bool { return r.Index == index })
 	}); err != nil {
-		s.log.warn(err.Error())
+		s.log.Warn(err.Error())
 	}
 	for _, r := range radios {
 		if w := s.workers[r.Index]; w != nil {
-			w.assignment.Store(&assignment{radio: r, settings: s.config.settingsFor(interfaceNames(r)...)})
+			w.assignment.Store(&assignment{radio: r, settings: s.cfg.SettingsFor(control.InterfaceNames(r)...)})
 			continue
 		}
-		w := newWorker(s.system.accessPoint(r, s.config), reporter{log: s.log, advice: s.Advice}, s.recorder)
+		w := newWorker(s.system.AccessPoint(r, s.cfg), report.Reporter{Log: s.log, Advice: s.Advice}, s.recorder)
 		w.start(ctx)
 		s.mutex.Lock()
 		s.workers[r.Index] = w
 		s.mutex.Unlock()
 	}
 	if len(radios) == 0 {
-		err = noRadios(s.config)
+		err = control.NoRadios(s.cfg)
 	}
 	s.setAbsence(err)
 }
 
 func (s *supervisor) setAbsence(err error) {
-	s.waiting.report(s.log, err, "")
+	s.waiting.Report(s.log, err, "")
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.absence = s.waiting.last
+	s.absence = s.waiting.Last
 }
 
 // retire stops the chosen workers, and waits until they have restored stock.
@@ -168,17 +177,17 @@ func (s *supervisor) retire(chosen func(radioIndex int) bool) error {
 }
 
 func (s *supervisor) reload() {
-	config, err := s.Load()
+	cfg, err := s.load()
 	if err != nil {
-		s.log.warn("keeping the old settings: " + err.Error())
+		s.log.Warn("keeping the old settings: " + err.Error())
 		return
 	}
-	if config.shared.processSettings != s.config.shared.processSettings {
-		s.log.warn("the log format, recording, metrics, status socket and state folder change only on a restart")
-		config.shared.processSettings = s.config.shared.processSettings
+	if cfg.Shared().ProcessSettings != s.cfg.Shared().ProcessSettings {
+		s.log.Warn("the log format, recording, metrics, status socket and state folder change only on a restart")
+		cfg.Shared().ProcessSettings = s.cfg.Shared().ProcessSettings
 	}
-	s.config = config
-	s.log.info("reloaded the configuration")
+	s.cfg = cfg
+	s.log.Info("reloaded the configuration")
 }
 
 // notify feeds the watchdog, unless a worker is stuck with its radio perhaps tuned.
@@ -188,13 +197,13 @@ func (s *supervisor) notify() {
 			return
 		}
 	}
-	s.notifier.Alive(s.status().line())
+	s.notifier.Alive(report.Line(s.status()))
 }
 
-func (s *supervisor) status() Status {
+func (s *supervisor) status() report.Status {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	status := Status{Version: s.Version, Waiting: s.absence, Radios: []RadioStatus{}}
+	status := report.Status{Version: s.Version, Waiting: s.absence, Radios: []report.RadioStatus{}}
 	for _, index := range slices.Sorted(maps.Keys(s.workers)) {
 		if radio := s.workers[index].status.Load(); radio != nil {
 			status.Radios = append(status.Radios, *radio)

@@ -13,7 +13,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
+	"github.com/cwtune/cwtune/internal/record"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -23,26 +26,26 @@ var wlan0 = []string{"wlan0"}
 func TestDaemonTunesAndRestores(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, []string{"wlan\x1b0", "guest"})
-	m.config.shared.logJSON = true
+	m.cfg.Shared().LogJSON = true
 	stop := m.start(m.daemon())
 	m.awaitLog(`"event":"change"`)
 	if m.clientsCW() <= 15 || m.apWindow("guest").Min <= 15 {
 		t.Errorf("clients %d, AP %v", m.clientsCW(), m.apWindow("guest"))
 	}
 	m.eventually("the status shows the change", func() bool {
-		status, err := QueryStatus(m.config)
+		status, err := QueryStatus((*Config)(m.cfg))
 		return err == nil && len(status.Radios) == 1 && status.Radios[0].InForce.Clients.Min == m.clientsCW() && len(status.Radios[0].Changes) == 1
 	})
-	if err := m.daemon().run(t.Context(), m.system()); !errors.Is(err, errClaimed) {
+	if err := m.daemon().run(t.Context(), m.system()); !errors.Is(err, control.ErrClaimed) {
 		t.Errorf("a second instance: %v", err)
 	}
 
 	stop()
-	notes, _ := filepath.Glob(filepath.Join(m.config.shared.stateDir, "*"))
+	notes, _ := filepath.Glob(filepath.Join(m.cfg.Shared().StateDir, "*"))
 	if m.clientsCW() != 15 || m.apWindow("guest") != radio.DefaultStock().AP || len(notes) > 0 || m.openConns != 0 {
 		t.Errorf("after the end: clients %d, AP %v, notes %v, %d sockets", m.clientsCW(), m.apWindow("guest"), notes, m.openConns)
 	}
-	if _, err := QueryStatus(m.config); !errors.Is(err, ErrNotRunning) {
+	if _, err := QueryStatus((*Config)(m.cfg)); !errors.Is(err, report.ErrNotRunning) {
 		t.Errorf("the status after the end: %v", err)
 	}
 	for line := range strings.Lines(m.logged()) {
@@ -55,15 +58,15 @@ func TestDaemonTunesAndRestores(t *testing.T) {
 func TestRadiosThatAreLeftAlone(t *testing.T) {
 	t.Parallel()
 	for want, arrange := range map[string]func(*machine){
-		"wmm_ac_be_cwmin=10":          func(m *machine) { m.config.shared.dryRun = true },
-		"hardly anything":             func(m *machine) { m.config.shared.assumeStations = 0 },
+		"wmm_ac_be_cwmin=10":          func(m *machine) { m.cfg.Shared().DryRun = true },
+		"hardly anything":             func(m *machine) { m.cfg.Shared().AssumeStations = 0 },
 		"brcmfmac cannot":             func(m *machine) { m.radios[0].Driver = nl80211.DriverNamed("brcmfmac") },
 		"multi-link":                  func(m *machine) { m.radios[0].FreqMHz = 0 },
 		"several channels":            func(m *machine) { m.radios[0].SeveralChannels = true },
-		"no hostapd control socket":   func(m *machine) { m.config.shared.hostapdSocketDir = m.t.TempDir() },
-		"cannot read the stock":       func(m *machine) { m.config.shared.hostapdConfig = filepath.Join(m.t.TempDir(), "x") },
+		"no hostapd control socket":   func(m *machine) { m.cfg.Shared().HostapdSocketDir = m.t.TempDir() },
+		"cannot read the stock":       func(m *machine) { m.cfg.Shared().HostapdConfig = filepath.Join(m.t.TempDir(), "x") },
 		"CAP_NET_ADMIN":               func(m *machine) { m.queueErr = nl80211.ErrPermission },
-		"no access point is named up": func(m *machine) { m.config.only = []string{"up"} },
+		"no access point is named up": func(m *machine) { _ = m.cfg.Override("interface", "up") },
 		"hostapd 2.12 would leave": func(m *machine) {
 			m.hostapd.With(func(s *hostapdtest.State) { s.Version = "2.12" })
 		},
@@ -71,7 +74,7 @@ func TestRadiosThatAreLeftAlone(t *testing.T) {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
 			m := newMachine(t, []string{"wlan\x1b0", "guest"})
-			m.config.shared.reportEvery = time.Millisecond
+			m.cfg.Shared().ReportEvery = time.Millisecond
 			arrange(m)
 			stop := m.start(m.daemon())
 			m.awaitLog(want)
@@ -154,21 +157,21 @@ func TestNoNL80211(t *testing.T) {
 func TestRestoreAfterACrash(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, wlan0)
-	if err := m.system().restore(m.config, true, io.Discard); err != nil || m.writes() > 0 {
+	if err := m.system().Restore(m.cfg, true, io.Discard); err != nil || m.writes() > 0 {
 		t.Fatalf("with nothing changed: %d writes, %v", m.writes(), err)
 	}
 
 	m.stock.AP.BestEffort.Max = 127
-	point := m.system().accessPoint(m.radios[0], m.config)
-	if _, err := NewLoop(point, m.config).Step(); err != nil || m.clientsCW() == 15 {
+	point := m.system().AccessPoint(m.radios[0], m.cfg)
+	if _, err := NewLoop(point, (*Config)(m.cfg)).Step(); err != nil || m.clientsCW() == 15 {
 		t.Fatalf("not tuned: %v", err)
 	}
-	point.release() // as the kernel does when a process dies
+	point.Release() // as the kernel does when a process dies
 
 	// The note stands in for a file that has gone, on a radio that is no longer selected.
-	m.config.shared.hostapdConfig, m.config.shared.hostapdSocketDir = filepath.Join(t.TempDir(), "gone"), m.hostapd.Dir
-	m.config.shared.enabled = false
-	if err := m.system().restore(m.config, true, io.Discard); err != nil || m.clientsCW() != 15 || m.apWindow("wlan0").Max != 127 {
+	m.cfg.Shared().HostapdConfig, m.cfg.Shared().HostapdSocketDir = filepath.Join(t.TempDir(), "gone"), m.hostapd.Dir
+	m.cfg.Shared().Enabled = false
+	if err := m.system().Restore(m.cfg, true, io.Discard); err != nil || m.clientsCW() != 15 || m.apWindow("wlan0").Max != 127 {
 		t.Errorf("clients %d, AP %v: %v", m.clientsCW(), m.apWindow("wlan0"), err)
 	}
 }
@@ -176,36 +179,36 @@ func TestRestoreAfterACrash(t *testing.T) {
 func TestAFailedChangeFallsBackToStock(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, []string{"wlan0", "guest"})
-	point := m.system().accessPoint(m.radios[0], m.config)
-	defer point.release()
+	point := m.system().AccessPoint(m.radios[0], m.cfg)
+	defer point.Release()
 	if _, err := point.Read(); err != nil {
 		t.Fatal(err)
 	}
 	if err := os.Remove(filepath.Join(m.hostapd.Dir, "guest")); err != nil {
 		t.Fatal(err)
 	}
-	if d, err := NewLoop(point, m.config).Step(); err == nil || m.clientsCW() != 15 || d.Windows != radio.DefaultStock() {
-		t.Errorf("clients %d, %s: %v", m.clientsCW(), Describe(&d), err)
+	if d, err := NewLoop(point, (*Config)(m.cfg)).Step(); err == nil || m.clientsCW() != 15 || d.Windows != radio.DefaultStock() {
+		t.Errorf("clients %d, %s: %v", m.clientsCW(), report.Describe(&d), err)
 	}
 }
 
 // A pickyKernel passes the probe and takes stock, but refuses any other window.
-type pickyKernel struct{ kernel }
+type pickyKernel struct{ control.Kernel }
 
 func (k pickyKernel) SetQueues(on nl80211.Interface, q radio.Queues) error {
 	if q.BestEffort.Window != radio.DefaultStock().AP {
 		return syscall.EINVAL
 	}
-	return k.kernel.SetQueues(on, q)
+	return k.Kernel.SetQueues(on, q)
 }
 
 func TestAFailedChangeIsNotRepeatedAtEveryPoll(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, wlan0)
-	point := m.system().accessPoint(m.radios[0], m.config)
-	defer point.release()
-	point.writer = pickyKernel{point.writer}
-	loop := NewLoop(point, m.config)
+	point := m.system().AccessPoint(m.radios[0], m.cfg)
+	defer point.Release()
+	point.Writer = pickyKernel{point.Writer}
+	loop := NewLoop(point, (*Config)(m.cfg))
 	setsAfterAStep := func() (sets int) {
 		if _, err := loop.Step(); !errors.Is(err, syscall.EINVAL) || m.clientsCW() != 15 {
 			t.Fatalf("clients %d: %v", m.clientsCW(), err)
@@ -215,11 +218,11 @@ func TestAFailedChangeIsNotRepeatedAtEveryPoll(t *testing.T) {
 	}
 	setsAfterAStep() // the second poll is the first to see hostapd's socket, and starts afresh
 	first := setsAfterAStep()
-	point.changedAt = time.Now().Add(time.Hour) // however slowly the test runs
+	point.ChangedAt = time.Now().Add(time.Hour) // however slowly the test runs
 	if second := setsAfterAStep(); second != first {
 		t.Errorf("%d more commands at the next poll", second-first)
 	}
-	point.changedAt = time.Now().Add(-reassertEvery)
+	point.ChangedAt = time.Now().Add(-control.ReassertEvery)
 	if setsAfterAStep() == first {
 		t.Error("the change was never tried again")
 	}
@@ -230,24 +233,24 @@ func TestDiagnose(t *testing.T) {
 	m := newMachine(t, wlan0)
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) { return ns3Trace(t)[3], nil }
 	m.queueErr = nl80211.ErrUnsupported
-	d := m.system().diagnose(m.config)
+	d := diagnose(m.system(), m.cfg)
 	if r := d.Radios[0]; !d.OK || !r.ClientsLever || r.APLever || !r.Counters["airtime"] || r.StockFrom != "hostapd.conf" || len(r.Notes) != 1 {
 		t.Errorf("%+v", d)
 	}
 	m.radios[0].Driver = nl80211.DriverNamed("brcmfmac")
-	if d := m.system().diagnose(m.config); d.OK || m.writes() > 0 {
+	if d := diagnose(m.system(), m.cfg); d.OK || m.writes() > 0 {
 		t.Errorf("%d writes: %+v", m.writes(), d)
 	}
 }
 
 // A churningClock gives a live radio's snapshots a steady second each.
 type churningClock struct {
-	*accessPoint
+	*control.AccessPoint
 	tick int64
 }
 
 func (c *churningClock) Read() (*radio.Snapshot, error) {
-	s, err := c.accessPoint.Read()
+	s, err := c.AccessPoint.Read()
 	c.tick++
 	if s != nil {
 		s.TimeMS = 1000 * c.tick
@@ -261,17 +264,17 @@ func TestALongRunLeaksNothing(t *testing.T) {
 		ticks = 300
 	}
 	m := newMachine(t, wlan0)
-	m.config.shared.record, m.config.shared.recordBytes = filepath.Join(t.TempDir(), "trace"), 1<<20
-	log := newLogger(io.Discard, false)
-	rec, err := newRecorder(m.config.shared.processSettings, log)
+	m.cfg.Shared().Record, m.cfg.Shared().RecordBytes = filepath.Join(t.TempDir(), "trace"), 1<<20
+	log := report.NewLogger(io.Discard, false)
+	rec, err := record.NewRecorder(m.cfg.Shared().ProcessSettings, log)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer rec.close()
+	defer rec.Close()
 
-	w := newWorker(m.system().accessPoint(m.radios[0], m.config), reporter{log: log}, rec)
+	w := newWorker(m.system().AccessPoint(m.radios[0], m.cfg), report.Reporter{Log: log}, rec)
 	defer w.finish()
-	clock := &churningClock{accessPoint: w.point}
+	clock := &churningClock{AccessPoint: w.point}
 	w.loop.radio = clock
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
 		s := &radio.Snapshot{Version: 1, Interface: "wlan0"}
@@ -286,7 +289,7 @@ func TestALongRunLeaksNothing(t *testing.T) {
 	run := func(ticks int) usage {
 		for i := range ticks {
 			if i%100 == 0 {
-				w.point.inspectedAt = time.Time{} // so that hostapd's socket is used too
+				w.point.InspectedAt = time.Time{} // so that hostapd's socket is used too
 			}
 			w.tick(time.Now())
 		}
@@ -300,7 +303,7 @@ func TestALongRunLeaksNothing(t *testing.T) {
 	if after.heapKB > before.heapKB+256 || after.goroutines > before.goroutines || after.descriptors > before.descriptors {
 		t.Errorf("from %+v to %+v", before, after)
 	}
-	if status := w.status.Load(); status.Mode != ModeTuning || status.InForce == status.Stock {
+	if status := w.status.Load(); status.Mode != report.ModeTuning || status.InForce == status.Stock {
 		t.Errorf("the radio was not being tuned: %+v", status)
 	}
 }
@@ -309,7 +312,7 @@ func TestALongRunLeaksNothing(t *testing.T) {
 // stations. The nl80211 package's benchmark gives what decoding adds to each poll.
 func BenchmarkDaemon(b *testing.B) {
 	m := newMachine(b, wlan0)
-	m.config.shared.interval, m.config.shared.assumeStations = time.Second, 0
+	m.cfg.Shared().Interval, m.cfg.Shared().AssumeStations = time.Second, 0
 	trace := simulatedTrace(crowd(200, 1, 135))
 	var polls int
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {

@@ -1,8 +1,10 @@
-// Package agent runs cwtune's loop: read a radio, estimate, decide, apply. It also
-// holds what surrounds the loop: configuration, restoring stock, status and metrics.
+// Package agent runs cwtune's loop (read a radio, estimate, decide, apply), and the
+// daemon that runs one for each radio.
 package agent
 
 import (
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -18,69 +20,59 @@ type Radio interface {
 // A Loop tunes one radio, a step at a time. It keeps no clock of its own.
 type Loop struct {
 	radio    Radio
-	settings settings
+	settings config.Settings
 	pipeline pipeline
 	// stock is the last one seen, and inForce what the radio was last given.
 	stock, inForce radio.Windows
 }
 
 // NewLoop returns a loop for a radio that is at stock.
-func NewLoop(r Radio, config *Config) *Loop {
-	s := config.shared
-	return &Loop{radio: r, settings: s, stock: s.stock, inForce: s.stock}
-}
+func NewLoop(r Radio, cfg *Config) *Loop { return newLoop(r, *cfg.inner().Shared()) }
 
-// A step is what one turn of the loop saw and did.
-type step struct {
-	verdict
-	// snapshot is nil if the radio could not be read.
-	snapshot *radio.Snapshot
-	// before and after are the windows in force.
-	before, after radio.Windows
-	// problem kept the loop from tuning.
-	problem error
+func newLoop(r Radio, s config.Settings) *Loop {
+	return &Loop{radio: r, settings: s, stock: s.Stock, inForce: s.Stock}
 }
 
 // Step reads the radio, decides, and applies the decision. After an error the
 // radio is at stock, as far as it can be reached.
 func (l *Loop) Step() (radio.Decision, error) {
-	s := l.step(l.settings.dryRun)
-	return s.Decision, s.problem
+	s := l.step(l.settings.DryRun)
+	return s.Decision, s.Problem
 }
 
 // step applies stock in place of the decision if holdStock is set.
-func (l *Loop) step(holdStock bool) step {
-	var s step
-	s.snapshot, s.problem = l.radio.Read()
-	if s.snapshot == nil {
+func (l *Loop) step(holdStock bool) report.Step {
+	var s report.Step
+	s.Snapshot, s.Problem = l.radio.Read()
+	if s.Snapshot == nil {
 		l.pipeline = pipeline{}
 		s.Decision = radio.Decision{Version: radio.FormatVersion, Windows: l.stock}
 	} else {
-		if stock := s.snapshot.Stock; stock != nil && *stock != l.stock {
+		if stock := s.Snapshot.Stock; stock != nil && *stock != l.stock {
 			if l.inForce == l.stock {
 				l.inForce = *stock
 			}
 			l.stock = *stock
 		}
-		s.snapshot.InForce = new(l.inForce)
-		s.verdict = l.pipeline.decide(s.snapshot, l.settings)
+		s.Snapshot.InForce = new(l.inForce)
+		s.Decision, s.Doubtful = l.pipeline.decide(s.Snapshot, l.settings)
 	}
-	s.before, s.stock = l.inForce, l.stock
+	s.Before, s.Stock = l.inForce, l.stock
 
 	want := s.Windows
-	if holdStock || s.problem != nil {
+	if holdStock || s.Problem != nil {
 		want = l.stock
 	}
-	if err := l.apply(want); s.problem == nil {
-		s.problem = err
+	if err := l.apply(want); s.Problem == nil {
+		s.Problem = err
 	}
-	if s.problem != nil {
-		s.Windows, s.Reason = l.stock, "stock: "+s.problem.Error()
+	if s.Problem != nil {
+		s.Windows, s.Reason = l.stock, "stock: "+s.Problem.Error()
 		if s.PredictedMbps != nil {
 			s.PredictedMbps.Chosen = s.PredictedMbps.Stock
 		}
 	}
-	s.after = l.inForce
+	s.After = l.inForce
 	return s
 }
 

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/hostapd"
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
@@ -21,7 +23,7 @@ import (
 type machine struct {
 	t       testing.TB
 	hostapd *hostapdtest.Server
-	config  *Config
+	cfg     *config.Config
 	lock    string
 
 	mutex sync.Mutex
@@ -43,10 +45,10 @@ type machineState struct {
 // newMachine has a radio for each list of interfaces, and assumes a crowd.
 func newMachine(t testing.TB, radios ...[]string) *machine {
 	t.Helper()
-	m := &machine{t: t, hostapd: hostapdtest.Start(t, slices.Concat(radios...)...), config: DefaultConfig(), lock: "@" + rand.Text()}
+	m := &machine{t: t, hostapd: hostapdtest.Start(t, slices.Concat(radios...)...), cfg: config.Default(), lock: "@" + rand.Text()}
 	m.stock, m.queues = hostapd.Defaults(), map[string]radio.Queues{}
-	m.config.shared.stateDir, m.config.shared.statusSocket = t.TempDir(), "@"+rand.Text()
-	m.config.shared.interval, m.config.shared.assumeStations = 20*time.Millisecond, 100
+	m.cfg.Shared().StateDir, m.cfg.Shared().StatusSocket = t.TempDir(), "@"+rand.Text()
+	m.cfg.Shared().Interval, m.cfg.Shared().AssumeStations = 20*time.Millisecond, 100
 	for index, names := range radios {
 		r := nl80211.Radio{Index: index, Name: "phy", FreqMHz: 5180, Driver: nl80211.DriverNamed("ath9k")}
 		for _, name := range names {
@@ -108,14 +110,14 @@ func (k machineKernel) SetQueues(on nl80211.Interface, q radio.Queues) (err erro
 	return err
 }
 
-func (m *machine) system() *system {
-	return &system{
-		finder: machineFinder{m}, lockPrefix: m.lock, checkPermission: func() error { return nil },
-		connect: func() kernel {
+func (m *machine) system() *control.System {
+	return &control.System{
+		Finder: machineFinder{m}, LockPrefix: m.lock, CheckPermission: func() error { return nil },
+		Connect: func() control.Kernel {
 			m.with(func() { m.openConns++ })
 			return machineKernel{m}
 		},
-		findConfig: func(string) (c hostapd.Config, err error) {
+		FindConfig: func(string) (c hostapd.Config, err error) {
 			m.with(func() {
 				c = hostapd.Config{Path: "hostapd.conf", Stock: m.stock}
 				for _, r := range m.radios {
@@ -130,7 +132,7 @@ func (m *machine) system() *system {
 }
 
 func (m *machine) daemon() Daemon {
-	return Daemon{Load: func() (*Config, error) { return m.config, nil }, Log: m, Advice: m, Version: "test"}
+	return Daemon{Load: func() (*Config, error) { return (*Config)(m.cfg), nil }, Log: m, Advice: m, Version: "test"}
 }
 
 // start runs a daemon, and returns the function that stops it.

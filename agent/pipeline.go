@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/cwtune/cwtune/estimator"
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/tuner"
 )
@@ -16,16 +17,9 @@ type pipeline struct {
 	tuner     tuner.Tuner
 }
 
-// A verdict is a decision with what the logs need beyond the trace format.
-type verdict struct {
-	radio.Decision
-	// doubtful marks windows that are only a test.
-	doubtful bool
-	stock    radio.Windows
-}
-
-func (p *pipeline) decide(snapshot *radio.Snapshot, s settings) verdict {
-	stock := s.stock
+// decide also reports whether the windows are only a test.
+func (p *pipeline) decide(snapshot *radio.Snapshot, s config.Settings) (_ radio.Decision, doubtful bool) {
+	stock := s.Stock
 	if snapshot.Stock != nil {
 		stock = *snapshot.Stock
 	}
@@ -35,8 +29,8 @@ func (p *pipeline) decide(snapshot *radio.Snapshot, s settings) verdict {
 		inForce = *snapshot.InForce
 	}
 
-	p.estimator.Config = estimator.Config{Receiver: s.model, AssumeStations: s.assumeStations}
-	p.tuner.Config = tuner.Config{Limits: tuner.Limits{Clients: s.maxCW, AP: min(s.maxCW, maxAPCW)}, Unguarded: s.assumeStations > 0}
+	p.estimator.Config = estimator.Config{Receiver: s.Model, AssumeStations: s.AssumeStations}
+	p.tuner.Config = tuner.Config{Limits: tuner.Limits{Clients: s.MaxCW, AP: min(s.MaxCW, maxAPCW)}, Unguarded: s.AssumeStations > 0}
 	estimate := p.estimator.Update(snapshot, inForce)
 	choice := p.tuner.Decide(&estimate, stock)
 
@@ -49,7 +43,7 @@ func (p *pipeline) decide(snapshot *radio.Snapshot, s settings) verdict {
 		d.PredictedMbps = new(*choice.Predicted)
 		roundFigures(&d)
 	}
-	return verdict{Decision: d, doubtful: choice.Doubtful, stock: stock}
+	return d, choice.Doubtful
 }
 
 // roundFigures drops digits that mean nothing, and that differ between processors.

@@ -53,8 +53,8 @@ func promtool(t *testing.T, input string, args ...string) {
 
 func TestPrometheusAnswersTheDashboard(t *testing.T) {
 	m := newMachine(t, []string{"wl\"an\\\xff"})
-	m.config.shared.assumeStations, m.config.shared.interval = 0, 250*time.Millisecond
-	m.config.shared.metricsListen = freeAddress(t)
+	m.cfg.Shared().AssumeStations, m.cfg.Shared().Interval = 0, 250*time.Millisecond
+	m.cfg.Shared().MetricsListen = freeAddress(t)
 	channel, last := sim.New(crowd(20, 1, 135)), time.Now()
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
 		now := time.Now()
@@ -66,7 +66,7 @@ func TestPrometheusAnswersTheDashboard(t *testing.T) {
 
 	var metrics string
 	m.eventually("an estimate is served", func() bool {
-		metrics = get(m.config.shared.metricsListen, "/metrics")
+		metrics = get(m.cfg.Shared().MetricsListen, "/metrics")
 		return strings.Contains(metrics, `use="busy"`)
 	})
 	promtool(t, metrics, "check", "metrics")
@@ -79,8 +79,8 @@ func TestPrometheusAnswersTheDashboard(t *testing.T) {
 	}
 
 	dir, address := t.TempDir(), freeAddress(t)
-	config := fmt.Sprintf("scrape_configs: [{job_name: cwtune, scrape_interval: 1s, static_configs: [{targets: [%q]}]}]", m.config.shared.metricsListen)
-	if err := os.WriteFile(filepath.Join(dir, "config.yml"), []byte(config), 0o600); err != nil {
+	cfg := fmt.Sprintf("scrape_configs: [{job_name: cwtune, scrape_interval: 1s, static_configs: [{targets: [%q]}]}]", m.cfg.Shared().MetricsListen)
+	if err := os.WriteFile(filepath.Join(dir, "config.yml"), []byte(cfg), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	server := exec.CommandContext(t.Context(), "prometheus", "--config.file", filepath.Join(dir, "config.yml"),

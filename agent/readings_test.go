@@ -11,7 +11,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/property"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/sim"
 	"pgregory.net/rapid"
@@ -41,8 +43,8 @@ func crowd(stations, frames int, mbps float64) sim.Config {
 	return sim.Config{Seed: 1, Groups: []sim.Group{{Stations: stations, RateMbps: mbps, Frames: frames, SNRdB: 40, UpMbps: sim.Saturated}}}
 }
 
-func simulatedTrace(config sim.Config) (trace []*radio.Snapshot) {
-	channel := sim.New(config)
+func simulatedTrace(cfg sim.Config) (trace []*radio.Snapshot) {
+	channel := sim.New(cfg)
 	for range 16 {
 		s, _ := channel.Read()
 		trace = append(trace, s)
@@ -54,7 +56,8 @@ func simulatedTrace(config sim.Config) (trace []*radio.Snapshot) {
 func decideAll(trace []*radio.Snapshot) (decisions []radio.Decision) {
 	var p pipeline
 	for _, s := range trace {
-		decisions = append(decisions, p.decide(s, defaultSettings()).Decision)
+		d, _ := p.decide(s, config.DefaultSettings())
+		decisions = append(decisions, d)
 	}
 	return decisions
 }
@@ -78,7 +81,7 @@ func TestOneBadReadingMovesTheAdviceOneStepAtMost(t *testing.T) {
 	for traceName, original := range traces {
 		clean := decideAll(original)
 		if last := clean[len(clean)-1]; last.Clients.Min < 127 {
-			t.Fatalf("%s: the clean trace gives %s", traceName, Describe(&last))
+			t.Fatalf("%s: the clean trace gives %s", traceName, report.Describe(&last))
 		}
 		for faultName, spoil := range allFaults() {
 			trace := copyOf(t, original)
@@ -87,7 +90,7 @@ func TestOneBadReadingMovesTheAdviceOneStepAtMost(t *testing.T) {
 			}
 			for i, d := range decideAll(trace) {
 				if steps := int(d.Clients.Min.Exponent()) - int(clean[i].Clients.Min.Exponent()); i >= 4 && (steps < -1 || steps > 1) {
-					t.Errorf("%s, %s, snapshot %d: want about %v; got %s", traceName, faultName, i, clean[i].Clients, Describe(&d))
+					t.Errorf("%s, %s, snapshot %d: want about %v; got %s", traceName, faultName, i, clean[i].Clients, report.Describe(&d))
 					break
 				}
 			}
@@ -112,7 +115,7 @@ func TestNothingToTrustMeansStock(t *testing.T) {
 		}
 		for _, d := range decideAll(trace)[faultStart+2:] {
 			if d.Windows != radio.DefaultStock() || !strings.Contains(d.Reason, c.want) {
-				t.Errorf("%s: %s", name, Describe(&d))
+				t.Errorf("%s: %s", name, report.Describe(&d))
 				break
 			}
 		}
@@ -127,12 +130,12 @@ func TestAnyReadingsGiveALegalDecision(t *testing.T) {
 	}), true)
 	base := ns3Trace(t)
 	property.Check(t, func(t *rapid.T) {
-		s := defaultSettings()
-		s.maxCW = radio.Exponent(rapid.IntRange(1, 10).Draw(t, "cap")).CW()
-		s.assumeStations = rapid.SampledFrom([]int{0, 0, 0, 1, 2007}).Draw(t, "assume")
-		s.stock.Clients = rapid.SampledFrom([]radio.Window{{Min: 15, Max: 1023}, {Min: 0, Max: 0}, {Min: 7, Max: 63}, {Min: 2047, Max: 32767}}).Draw(t, "stock")
+		s := config.DefaultSettings()
+		s.MaxCW = radio.Exponent(rapid.IntRange(1, 10).Draw(t, "cap")).CW()
+		s.AssumeStations = rapid.SampledFrom([]int{0, 0, 0, 1, 2007}).Draw(t, "assume")
+		s.Stock.Clients = rapid.SampledFrom([]radio.Window{{Min: 15, Max: 1023}, {Min: 0, Max: 0}, {Min: 7, Max: 63}, {Min: 2047, Max: 32767}}).Draw(t, "stock")
 		var p pipeline
-		inForce := s.stock
+		inForce := s.Stock
 		for _, original := range base {
 			snapshot := *original
 			snapshot.Stations, snapshot.InForce = slices.Clone(original.Stations), new(inForce)
@@ -141,21 +144,21 @@ func TestAnyReadingsGiveALegalDecision(t *testing.T) {
 				st.RxBytes, st.RxPackets, st.TxBytes, st.RxDurationUS = counter.Draw(t, "a"), counter.Draw(t, "b"), counter.Draw(t, "c"), counter.Draw(t, "d")
 				st.RxRate, st.SignalDBm = rate.Draw(t, "rate"), rapid.Ptr(rapid.Int(), true).Draw(t, "signal")
 			}
-			d := p.decide(&snapshot, s).Decision
+			d, _ := p.decide(&snapshot, s)
 			checkDecision(t, d, s)
 			inForce = d.Windows
 		}
 	})
 }
 
-func checkDecision(t rapid.TB, d radio.Decision, s settings) {
+func checkDecision(t rapid.TB, d radio.Decision, s config.Settings) {
 	t.Helper()
 	_, err := json.Marshal(d) // fails on NaN and infinity
 	within := func(w, stock radio.Window) bool {
-		return w.Legal() && w.AtLeast(stock) == w && w.Min <= max(s.maxCW, stock.Min) && w.Max <= max(s.maxCW, stock.Max)
+		return w.Legal() && w.AtLeast(stock) == w && w.Min <= max(s.MaxCW, stock.Min) && w.Max <= max(s.MaxCW, stock.Max)
 	}
-	if err != nil || d.Reason == "" || !within(d.Clients, s.stock.Clients) || !within(d.AP, s.stock.AP) {
-		t.Fatalf("%s: %v", Describe(&d), err)
+	if err != nil || d.Reason == "" || !within(d.Clients, s.Stock.Clients) || !within(d.AP, s.Stock.AP) {
+		t.Fatalf("%s: %v", report.Describe(&d), err)
 	}
 }
 
@@ -169,7 +172,7 @@ func FuzzReplay(f *testing.F) {
 	f.Fuzz(func(t *testing.T, trace string) {
 		_ = Replay(strings.NewReader(trace), DefaultConfig(), func(d radio.Decision) error {
 			if _, err := json.Marshal(d); err != nil || !d.Legal() {
-				t.Errorf("%s: %v", Describe(&d), err)
+				t.Errorf("%s: %v", report.Describe(&d), err)
 			}
 			return nil
 		})
@@ -179,14 +182,14 @@ func FuzzReplay(f *testing.F) {
 func BenchmarkDecision(b *testing.B) {
 	for _, stations := range []int{200, 2000} {
 		b.Run(fmt.Sprint(stations), func(b *testing.B) {
-			trace, s := simulatedTrace(crowd(stations, 1, 135)), defaultSettings()
+			trace, s := simulatedTrace(crowd(stations, 1, 135)), config.DefaultSettings()
 			var p pipeline
 			var contended int
 			for i := 0; b.Loop(); i++ {
 				if i%len(trace) == 0 {
 					p = pipeline{}
 				}
-				if p.decide(trace[i%len(trace)], s).Clients.Min > 15 {
+				if d, _ := p.decide(trace[i%len(trace)], s); d.Clients.Min > 15 {
 					contended++
 				}
 			}

@@ -13,7 +13,7 @@ const mostInterfaces = 256
 
 // Replay decides on each snapshot of a trace in turn, and hands over each decision
 // before it reads on. Every interface in the trace is followed on its own.
-func Replay(trace io.Reader, config *Config, decided func(radio.Decision) error) error {
+func Replay(trace io.Reader, cfg *Config, decided func(radio.Decision) error) error {
 	reader := radio.NewTraceReader(trace)
 	pipelines := map[string]*pipeline{}
 	for {
@@ -32,7 +32,8 @@ func Replay(trace io.Reader, config *Config, decided func(radio.Decision) error)
 			p = &pipeline{}
 			pipelines[snapshot.Interface] = p
 		}
-		if err := decided(p.decide(snapshot, config.settingsFor(snapshot.Interface)).Decision); err != nil {
+		d, _ := p.decide(snapshot, cfg.inner().SettingsFor(snapshot.Interface))
+		if err := decided(d); err != nil {
 			return err
 		}
 	}

@@ -1,11 +1,10 @@
 package agent
 
 import (
-	"cmp"
-	"fmt"
-	"strings"
+	"encoding/json"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -60,11 +59,18 @@ type Change struct {
 	Reason string `json:"reason"`
 }
 
-// line sums the status up for the service manager.
-func (s Status) line() string {
-	var parts []string
-	for _, r := range s.Radios {
-		parts = append(parts, fmt.Sprintf("%s (%s): %v; %s", r.Interface, r.Mode, r.InForce, r.Reason))
+// ErrNotRunning means that no daemon listens on the status socket.
+var ErrNotRunning = report.ErrNotRunning
+
+// QueryStatus asks the daemon that runs with this configuration. The types above
+// are the part of `cwtune status --json` that this package promises.
+func QueryStatus(cfg *Config) (status Status, _ error) {
+	data, err := report.Fetch(cfg.inner())
+	if err == nil {
+		err = json.Unmarshal(data, &status)
 	}
-	return cmp.Or(strings.Join(parts, " | "), s.Waiting, "starting")
+	return status, err
 }
+
+// Describe returns a decision as one line for people.
+func Describe(d *radio.Decision) string { return report.Describe(d) }

@@ -7,6 +7,10 @@ import (
 	"math/rand/v2"
 	"strings"
 	"time"
+
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/trial"
 )
 
 // A Trial compares stock with tuning on one access point. It runs pairs of blocks,
@@ -42,32 +46,38 @@ type TrialResult struct {
 	High float64 `json:"gain_high"`
 }
 
-const (
-	// settleSteps of each block are left out, while beacons go out and queues adjust.
-	settleSteps = 2
-	// leastPairs is the fewest from which an interval is worth giving.
-	leastPairs = 3
-)
+func trialResult(c trial.Comparison) TrialResult {
+	r := TrialResult{Verdict: TrialNoEffect, Pairs: c.Pairs, StockMbps: c.Stock, TunedMbps: c.Tuned, Gain: c.Change, Low: c.Low, High: c.High}
+	switch {
+	case !c.Measured:
+		r.Verdict = TrialUncontended
+	case c.Low > 0:
+		r.Verdict = TrialGain
+	case c.High < 0:
+		r.Verdict = TrialLoss
+	}
+	return r
+}
 
 // Run tests the one selected radio, whatever dry_run says, and restores stock when
 // it ends. If ctx ends first, the result is that of the pairs completed.
-func (t Trial) Run(ctx context.Context, config *Config) (TrialResult, error) {
-	return t.run(ctx, thisSystem(), config)
+func (t Trial) Run(ctx context.Context, cfg *Config) (TrialResult, error) {
+	return t.run(ctx, control.ThisSystem(), cfg.inner())
 }
 
-func (t Trial) run(ctx context.Context, sys *system, config *Config) (result TrialResult, err error) {
-	defer sys.close()
-	every := config.shared.interval
+func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config) (result TrialResult, err error) {
+	defer sys.Close()
+	every := cfg.Shared().Interval
 	if t.Block == 0 {
-		t.Block = max(2*settleSteps*every, min(10*every, t.Duration/(4*leastPairs)))
+		t.Block = max(2*trial.SettleSteps*every, min(10*every, t.Duration/(4*trial.LeastPairs)))
 	}
-	if least := 2 * settleSteps * every; t.Block < least {
+	if least := 2 * trial.SettleSteps * every; t.Block < least {
 		return result, fmt.Errorf("a block of %v is too short to measure: use --block %v or more", t.Block, least)
 	}
-	if least := 2 * leastPairs * t.Block; t.Duration < least {
-		return result, fmt.Errorf("%v holds fewer than %d pairs of blocks: use --duration %v or more, or a shorter --block", t.Duration, leastPairs, least)
+	if least := 2 * trial.LeastPairs * t.Block; t.Duration < least {
+		return result, fmt.Errorf("%v holds fewer than %d pairs of blocks: use --duration %v or more, or a shorter --block", t.Duration, trial.LeastPairs, least)
 	}
-	radios, err := sys.someRadios(config)
+	radios, err := sys.SomeRadios(cfg)
 	if err != nil {
 		return result, err
 	}
@@ -79,28 +89,31 @@ func (t Trial) run(ctx context.Context, sys *system, config *Config) (result Tri
 		return result, fmt.Errorf("there are several radios (%s): choose one with --interface", strings.Join(names, ", "))
 	}
 
-	point := sys.accessPoint(radios[0], config)
-	point.settings.dryRun = false
+	point := sys.AccessPoint(radios[0], cfg)
+	point.Settings.DryRun = false
 	defer func() {
-		if closeErr := point.close(); !harmless(closeErr) {
+		if closeErr := point.Close(); !control.Harmless(closeErr) {
 			err = errors.Join(err, closeErr)
 		}
 	}()
-	loop := NewLoop(point, config)
-	loop.settings = point.settings
+	loop := newLoop(point, point.Settings)
 
 	ticker := time.NewTicker(every)
 	defer ticker.Stop()
-	e := experiment{loop: loop, blockSteps: int(t.Block / every), coin: rand.New(rand.NewPCG(rand.Uint64(), 0)), wait: func() error {
+	e := trial.Experiment{Step: loop.step, BlockSteps: int(t.Block / every), Coin: rand.New(rand.NewPCG(rand.Uint64(), 0)), Wait: func() error {
 		select {
 		case <-ticker.C:
 		case <-ctx.Done():
 		}
 		return ctx.Err()
 	}}
-	err = e.run(int(t.Duration/every), t.Progress)
+	err = e.Run(int(t.Duration/every), func() {
+		if t.Progress != nil {
+			t.Progress(trialResult(e.Goodput()))
+		}
+	})
 	if ctx.Err() != nil {
 		err = nil
 	}
-	return e.result(), err
+	return trialResult(e.Goodput()), err
 }

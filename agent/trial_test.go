@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/sim"
 )
@@ -16,23 +17,23 @@ func (placebo) Apply(radio.Windows) error { return nil }
 
 func simulatedTrial(t *testing.T, channel *sim.Channel, r Radio, seed uint64) TrialResult {
 	t.Helper()
-	e := experiment{loop: NewLoop(r, DefaultConfig()), blockSteps: 5, coin: rand.New(rand.NewPCG(seed, 1)), wait: func() error {
+	e := trial.Experiment{Step: NewLoop(r, DefaultConfig()).step, BlockSteps: 5, Coin: rand.New(rand.NewPCG(seed, 1)), Wait: func() error {
 		channel.Run(time.Second)
 		return nil
 	}}
-	if err := e.run(60, nil); err != nil {
+	if err := e.Run(60, func() {}); err != nil {
 		t.Fatal(err)
 	}
-	return e.result()
+	return trialResult(e.Goodput())
 }
 
 func TestATrialFindsARealGain(t *testing.T) {
-	config := crowd(30, 42, 135)
-	channel := sim.New(config)
+	cfg := crowd(30, 42, 135)
+	channel := sim.New(cfg)
 	result := simulatedTrial(t, channel, channel, 1)
 
 	// The truth, from long runs at stock and at the best window.
-	channel = sim.New(config)
+	channel = sim.New(cfg)
 	stock := channel.Run(time.Minute).Up
 	if err := channel.Apply(radio.Windows{Clients: radio.Window{Min: 1023, Max: 1023}}); err != nil {
 		t.Fatal(err)
@@ -50,9 +51,9 @@ func TestATrialClaimsAnEffectOfAPlaceboOneTimeInTwenty(t *testing.T) {
 	}
 	verdicts := map[TrialVerdict]int{}
 	for seed := range trials {
-		config := crowd(8, 42, 135)
-		config.Seed = seed
-		channel := sim.New(config)
+		cfg := crowd(8, 42, 135)
+		cfg.Seed = seed
+		channel := sim.New(cfg)
 		verdicts[simulatedTrial(t, channel, placebo{channel}, seed).Verdict]++
 	}
 	t.Log(verdicts)
@@ -62,9 +63,9 @@ func TestATrialClaimsAnEffectOfAPlaceboOneTimeInTwenty(t *testing.T) {
 }
 
 func TestATrialOnAQuietNetworkCannotTell(t *testing.T) {
-	config := crowd(20, 42, 135)
-	config.Groups[0].UpMbps = 0.2
-	channel := sim.New(config)
+	cfg := crowd(20, 42, 135)
+	cfg.Groups[0].UpMbps = 0.2
+	channel := sim.New(cfg)
 	if result := simulatedTrial(t, channel, channel, 1); result.Verdict != TrialUncontended {
 		t.Errorf("%+v", result)
 	}

@@ -1,4 +1,4 @@
-package agent
+package config
 
 import (
 	"cmp"
@@ -13,31 +13,31 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// settings are the values in effect for one radio.
-type settings struct {
-	enabled, dryRun, allowMUEDCA    bool
-	model                           csma.Receiver
-	maxCW                           radio.CW
-	assumeStations                  int
-	hostapdConfig, hostapdSocketDir string
-	// stock stands in where neither hostapd.conf nor a trace gives it.
-	stock                 radio.Windows
-	interval, reportEvery time.Duration
-	processSettings
+// Settings are the values in effect for one radio.
+type Settings struct {
+	Enabled, DryRun, AllowMUEDCA    bool
+	Model                           csma.Receiver
+	MaxCW                           radio.CW
+	AssumeStations                  int
+	HostapdConfig, HostapdSocketDir string
+	// Stock stands in where neither hostapd.conf nor a trace gives it.
+	Stock                 radio.Windows
+	Interval, ReportEvery time.Duration
+	ProcessSettings
 }
 
-// processSettings hold for the life of the process: a reload cannot change them.
-type processSettings struct {
-	logJSON, recordRealMACs                       bool
-	recordBytes                                   int64
-	record, metricsListen, statusSocket, stateDir string
+// ProcessSettings hold for the life of the process: a reload cannot change them.
+type ProcessSettings struct {
+	LogJSON, RecordRealMACs                       bool
+	RecordBytes                                   int64
+	Record, MetricsListen, StatusSocket, StateDir string
 }
 
-func defaultSettings() settings {
-	return settings{
-		enabled: true, model: csma.Collision, maxCW: radio.MaxCW, stock: radio.DefaultStock(),
-		interval: time.Second, reportEvery: 10 * time.Second,
-		processSettings: processSettings{recordBytes: 8 << 20, statusSocket: "@cwtune", stateDir: "/run/cwtune"},
+func DefaultSettings() Settings {
+	return Settings{
+		Enabled: true, Model: csma.Collision, MaxCW: radio.MaxCW, Stock: radio.DefaultStock(),
+		Interval: time.Second, ReportEvery: 10 * time.Second,
+		ProcessSettings: ProcessSettings{RecordBytes: 8 << 20, StatusSocket: "@cwtune", StateDir: "/run/cwtune"},
 	}
 }
 
@@ -52,31 +52,31 @@ func into[T comparable](field *T, parse func(string) (T, error)) setter {
 }
 
 // radioKeys may be set for all radios, and again for one.
-func (s *settings) radioKeys() map[string]setter {
+func (s *Settings) radioKeys() map[string]setter {
 	return map[string]setter{
-		"enabled":            into(&s.enabled, parseSwitch),
-		"dry_run":            into(&s.dryRun, parseSwitch),
-		"model":              into(&s.model, parseModel),
-		"max_cw":             into(&s.maxCW, parseCW),
-		"allow_mu_edca":      into(&s.allowMUEDCA, parseSwitch),
-		"hostapd_config":     into(&s.hostapdConfig, parsePath),
-		"hostapd_socket_dir": into(&s.hostapdSocketDir, parsePath),
-		"stock_clients":      into(&s.stock.Clients, parseWindow),
-		"stock_ap":           into(&s.stock.AP, parseWindow),
+		"enabled":            into(&s.Enabled, parseSwitch),
+		"dry_run":            into(&s.DryRun, parseSwitch),
+		"model":              into(&s.Model, parseModel),
+		"max_cw":             into(&s.MaxCW, parseCW),
+		"allow_mu_edca":      into(&s.AllowMUEDCA, parseSwitch),
+		"hostapd_config":     into(&s.HostapdConfig, parsePath),
+		"hostapd_socket_dir": into(&s.HostapdSocketDir, parsePath),
+		"stock_clients":      into(&s.Stock.Clients, parseWindow),
+		"stock_ap":           into(&s.Stock.AP, parseWindow),
 	}
 }
 
-func (s *settings) keys() map[string]setter {
+func (s *Settings) keys() map[string]setter {
 	keys := s.radioKeys()
-	keys["interval"] = into(&s.interval, parseInterval)
-	keys["report_every"] = into(&s.reportEvery, parsePeriod)
-	keys["log_format"] = into(&s.logJSON, parseLogFormat)
-	keys["record"] = into(&s.record, parsePath)
-	keys["record_max_mb"] = into(&s.recordBytes, parseMegabytes)
-	keys["record_real_macs"] = into(&s.recordRealMACs, parseSwitch)
-	keys["metrics_listen"] = into(&s.metricsListen, parseAddress)
-	keys["status_socket"] = into(&s.statusSocket, parsePath)
-	keys["state_dir"] = into(&s.stateDir, parsePath)
+	keys["interval"] = into(&s.Interval, parseInterval)
+	keys["report_every"] = into(&s.ReportEvery, parsePeriod)
+	keys["log_format"] = into(&s.LogJSON, parseLogFormat)
+	keys["record"] = into(&s.Record, parsePath)
+	keys["record_max_mb"] = into(&s.RecordBytes, parseMegabytes)
+	keys["record_real_macs"] = into(&s.RecordRealMACs, parseSwitch)
+	keys["metrics_listen"] = into(&s.MetricsListen, parseAddress)
+	keys["status_socket"] = into(&s.StatusSocket, parsePath)
+	keys["state_dir"] = into(&s.StateDir, parsePath)
 	return keys
 }
 

@@ -1,4 +1,4 @@
-package agent
+package report
 
 import (
 	"fmt"
@@ -107,7 +107,7 @@ func metricsHandler(status func() Status) http.Handler {
 	return mux
 }
 
-func serveMetrics(address string, status func() Status) (stop func(), err error) {
+func ServeMetrics(address string, status func() Status) (stop func(), err error) {
 	if address == "" {
 		return func() {}, nil
 	}

@@ -1,4 +1,4 @@
-package agent
+package report
 
 import (
 	"fmt"
@@ -12,32 +12,32 @@ import (
 	"go.uber.org/zap/zapcore"
 )
 
-// A logger writes sentences for people, and adds fields when it writes JSON.
-type logger struct {
+// A Logger writes sentences for people, and adds fields when it writes JSON.
+type Logger struct {
 	zap  *zap.Logger
 	json bool
 	// radio is the interface that the lines are about, if any.
 	radio string
 }
 
-func newLogger(out io.Writer, asJSON bool) logger {
-	config := zapcore.EncoderConfig{
+func NewLogger(out io.Writer, asJSON bool) Logger {
+	cfg := zapcore.EncoderConfig{
 		TimeKey: "time", LevelKey: "level", MessageKey: "message", ConsoleSeparator: " ",
 		EncodeTime: zapcore.RFC3339TimeEncoder, EncodeLevel: zapcore.LowercaseLevelEncoder,
 	}
-	encoder := zapcore.NewJSONEncoder(config)
+	encoder := zapcore.NewJSONEncoder(cfg)
 	if !asJSON {
-		config.EncodeTime = zapcore.TimeEncoderOfLayout(time.DateTime)
+		cfg.EncodeTime = zapcore.TimeEncoderOfLayout(time.DateTime)
 		if systemd.LogsToJournal() {
-			config.TimeKey = ""
+			cfg.TimeKey = ""
 		}
-		encoder = zapcore.NewConsoleEncoder(config)
+		encoder = zapcore.NewConsoleEncoder(cfg)
 	}
 	core := zapcore.NewCore(encoder, zapcore.Lock(zapcore.AddSync(out)), zap.InfoLevel)
-	return logger{zap: zap.New(core), json: asJSON}
+	return Logger{zap: zap.New(core), json: asJSON}
 }
 
-func (l logger) write(level zapcore.Level, message string, fields []zap.Field) {
+func (l Logger) write(level zapcore.Level, message string, fields []zap.Field) {
 	if l.radio != "" {
 		message, fields = l.radio+": "+message, append(fields, zap.String("interface", l.radio))
 	}
@@ -47,26 +47,26 @@ func (l logger) write(level zapcore.Level, message string, fields []zap.Field) {
 	l.zap.Log(level, plain.Text(message), fields...)
 }
 
-func (l logger) info(message string, fields ...zap.Field) { l.write(zap.InfoLevel, message, fields) }
+func (l Logger) Info(message string, fields ...zap.Field) { l.write(zap.InfoLevel, message, fields) }
 
-func (l logger) warn(message string) { l.write(zap.WarnLevel, message, nil) }
+func (l Logger) Warn(message string) { l.write(zap.WarnLevel, message, nil) }
 
-// A condition is a fault that may last. It is logged when it starts, changes and ends.
-type condition struct{ last string }
+// A Condition is a fault that may last. It is logged when it starts, changes and ends.
+type Condition struct{ Last string }
 
-func (c *condition) report(log logger, err error, cured string) {
+func (c *Condition) Report(log Logger, err error, cured string) {
 	var now string
 	if err != nil {
 		now = err.Error()
 	}
 	switch {
-	case now == c.last:
+	case now == c.Last:
 	case err != nil:
-		log.warn(now)
+		log.Warn(now)
 	case cured != "":
-		log.info(cured)
+		log.Info(cured)
 	}
-	c.last = now
+	c.Last = now
 }
 
 // decisionFields are a decision's parts, under the keys that a trace uses.

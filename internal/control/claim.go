@@ -1,4 +1,4 @@
-package agent
+package control
 
 import (
 	"encoding/json"
@@ -13,7 +13,7 @@ import (
 	"github.com/cwtune/cwtune/hostapd"
 )
 
-var errClaimed = errors.New("another cwtune is tuning this radio: stop it first (`systemctl stop cwtune`), or use --dry-run")
+var ErrClaimed = errors.New("another cwtune is tuning this radio: stop it first (`systemctl stop cwtune`), or use --dry-run")
 
 // A claim is the sole right to change a radio, with a note on disk while it is changed.
 type claim struct {
@@ -28,10 +28,10 @@ type note struct {
 	Stock   hostapd.Parameters `json:"stock"`
 }
 
-func (s *system) claim(radioIndex int, stateDir string) (*claim, error) {
-	lock, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: fmt.Sprint(s.lockPrefix, radioIndex)})
+func (s *System) Claim(radioIndex int, stateDir string) (*claim, error) {
+	lock, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: fmt.Sprint(s.LockPrefix, radioIndex)})
 	if errors.Is(err, syscall.EADDRINUSE) {
-		return nil, errClaimed
+		return nil, ErrClaimed
 	}
 	if err != nil {
 		return nil, fmt.Errorf("locking the radio: %w", err)
@@ -43,7 +43,7 @@ func notePath(stateDir string, radioIndex int) string {
 	return filepath.Join(stateDir, fmt.Sprintf("phy%d.json", radioIndex))
 }
 
-func (c *claim) release() { _ = c.lock.Close() }
+func (c *claim) Release() { _ = c.lock.Close() }
 
 // readNote reports whether the radio may have been left changed, and the stock
 // values if the note holds them. A note that cannot be read counts as a yes.

@@ -1,4 +1,4 @@
-package agent
+package control
 
 import (
 	"cmp"
@@ -6,21 +6,13 @@ import (
 	"slices"
 
 	"github.com/cwtune/cwtune/hostapd"
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
 
-// A Diagnosis says whether tuning can work on this machine.
+// A Diagnosis says whether tuning can work on one radio.
 type Diagnosis struct {
-	// OK means that there are radios, and that every one can be tuned.
-	OK bool `json:"ok"`
-	// Problem says why there are none.
-	Problem string           `json:"problem,omitempty"`
-	Radios  []RadioDiagnosis `json:"radios"`
-}
-
-// A RadioDiagnosis says whether tuning can work on one radio.
-type RadioDiagnosis struct {
 	Radio      string   `json:"radio"`
 	Interfaces []string `json:"interfaces"`
 	Driver     string   `json:"driver"`
@@ -42,33 +34,25 @@ type RadioDiagnosis struct {
 }
 
 // Diagnose examines every selected radio, and changes nothing.
-func Diagnose(config *Config) Diagnosis { return thisSystem().diagnose(config) }
-
-func (s *system) diagnose(config *Config) Diagnosis {
-	defer s.close()
-	radios, err := s.someRadios(config)
-	d := Diagnosis{OK: err == nil, Radios: []RadioDiagnosis{}}
-	if err != nil {
-		d.Problem = err.Error()
-	}
+func (s *System) Diagnose(cfg *config.Config) (found []Diagnosis, _ error) {
+	defer s.Close()
+	radios, err := s.SomeRadios(cfg)
 	for _, r := range radios {
-		found := diagnoseRadio(s.accessPoint(r, config))
-		d.OK = d.OK && len(found.Problems) == 0
-		d.Radios = append(d.Radios, found)
+		found = append(found, diagnoseRadio(s.AccessPoint(r, cfg)))
 	}
-	return d
+	return found, err
 }
 
-func diagnoseRadio(a *accessPoint) RadioDiagnosis {
-	defer func() { _ = a.close() }() // nothing was changed, so nothing can fail
-	r, dryRun := a.radio, a.settings.dryRun
-	a.settings.dryRun = false
+func diagnoseRadio(a *AccessPoint) Diagnosis {
+	defer func() { _ = a.Close() }() // nothing was changed, so nothing can fail
+	r, dryRun := a.Radio, a.Settings.DryRun
+	a.Settings.DryRun = false
 	a.inspect()
-	in := &a.inspection
-	d := RadioDiagnosis{
-		Radio: r.Name, Interfaces: interfaceNames(r), Driver: r.Driver.Name, FreqMHz: r.FreqMHz,
-		ClientsLever: cmp.Or(in.radioErr, in.clientsErr) == nil, APLever: cmp.Or(in.radioErr, in.queueErr) == nil,
-		Stock: in.stock, StockFrom: in.stockPath,
+	in := &a.Inspection
+	d := Diagnosis{
+		Radio: r.Name, Interfaces: InterfaceNames(r), Driver: r.Driver.Name, FreqMHz: r.FreqMHz,
+		ClientsLever: cmp.Or(in.radioErr, in.ClientsErr) == nil, APLever: cmp.Or(in.radioErr, in.QueueErr) == nil,
+		Stock: in.Stock, StockFrom: in.StockPath,
 	}
 
 	snapshot, readErr := through(&a.reading, func() (*radio.Snapshot, error) { return a.reader.Snapshot(r) })
@@ -78,7 +62,7 @@ func diagnoseRadio(a *accessPoint) RadioDiagnosis {
 			readErr = errors.New("the driver counts neither bytes nor packets per station: update it, or use another adapter")
 		}
 	}
-	for _, err := range []error{in.radioErr, readErr, in.stockErr, in.clientsErr, in.queueErr} {
+	for _, err := range []error{in.radioErr, readErr, in.StockErr, in.ClientsErr, in.QueueErr} {
 		if err != nil && !errors.Is(err, nl80211.ErrUnsupported) {
 			d.Problems = append(d.Problems, err.Error())
 		}
@@ -89,7 +73,7 @@ func diagnoseRadio(a *accessPoint) RadioDiagnosis {
 			d.Notes = append(d.Notes, text)
 		}
 	}
-	if err := limitation(in, r.Driver); err != nil {
+	if err := Limitation(in, r.Driver); err != nil {
 		note(true, err.Error())
 	}
 	note(readErr == nil && !d.Counters["survey"], "without a survey, a busy neighbour shows only after a trial of a second or so")

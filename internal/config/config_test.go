@@ -1,6 +1,7 @@
-package agent
+package config
 
 import (
+	"os"
 	"reflect"
 	"regexp"
 	"strings"
@@ -10,15 +11,15 @@ import (
 )
 
 func TestTheReferenceFileShowsEveryKeyAtItsDefault(t *testing.T) {
-	text := regexp.MustCompile(`(?m)^#(\w+ = )`).ReplaceAllString(contents(t, "../packaging/cwtune.toml"), "$1")
+	text := regexp.MustCompile(`(?m)^#(\w+ = )`).ReplaceAllString(contents(t, "../../packaging/cwtune.toml"), "$1")
 	got, err := parseConfig([]byte(text))
-	want := DefaultConfig()
-	want.shared.dryRun = true // a fresh install only watches
+	want := Default()
+	want.shared.DryRun = true // a fresh install only watches
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("%+v: %v", got, err)
 	}
 	for key := range want.shared.keys() {
-		for _, path := range []string{"../packaging/cwtune.toml", "../docs/configuration.md", "../packaging/openwrt/init"} {
+		for _, path := range []string{"../../packaging/cwtune.toml", "../../docs/configuration.md", "../../packaging/openwrt/init"} {
 			if !strings.Contains(contents(t, path), key) {
 				t.Errorf("%s lacks %s", path, key)
 			}
@@ -43,13 +44,13 @@ enabled = false
 	if err != nil {
 		t.Fatal(err)
 	}
-	if s := c.settingsFor("wlan0", "guest"); s.maxCW != 63 || s.model != csma.Capture || !s.dryRun || !s.enabled {
+	if s := c.SettingsFor("wlan0", "guest"); s.MaxCW != 63 || s.Model != csma.Capture || !s.DryRun || !s.Enabled {
 		t.Errorf("wlan0: %+v", s)
 	}
-	if s := c.settingsFor("wlan1.5"); s.maxCW != 511 || s.enabled {
+	if s := c.SettingsFor("wlan1.5"); s.MaxCW != 511 || s.Enabled {
 		t.Errorf("wlan1.5: %+v", s)
 	}
-	if at := c.shared.metricsListen; at != "127.0.0.1:9754" {
+	if at := c.shared.MetricsListen; at != "127.0.0.1:9754" {
 		t.Errorf("metrics on %s", at)
 	}
 }
@@ -95,8 +96,17 @@ func FuzzSettings(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if s := c.settingsFor("wlan0"); !s.maxCW.Legal() || !s.stock.Legal() || s.stock.AP.Min == 0 || s.model.Validate() != nil || s.interval <= 0 {
+		if s := c.SettingsFor("wlan0"); !s.MaxCW.Legal() || !s.Stock.Legal() || s.Stock.AP.Min == 0 || s.Model.Validate() != nil || s.Interval <= 0 {
 			t.Errorf("accepted %+v", s)
 		}
 	})
+}
+
+func contents(t *testing.T, path string) string {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
 }

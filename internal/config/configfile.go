@@ -1,4 +1,4 @@
-package agent
+package config
 
 import (
 	"bytes"
@@ -14,13 +14,13 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 )
 
-// LoadConfig reads a TOML file over the defaults. Only the file at
-// DefaultConfigPath may be absent.
-func LoadConfig(path string) (*Config, error) {
+// Load reads a TOML file over the defaults. Only the file at
+// DefaultPath may be absent.
+func Load(path string) (*Config, error) {
 	text, err := textfile.Read(path)
 	switch {
-	case errors.Is(err, fs.ErrNotExist) && path == DefaultConfigPath:
-		return DefaultConfig(), nil
+	case errors.Is(err, fs.ErrNotExist) && path == DefaultPath:
+		return Default(), nil
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("%s does not exist: check the path, or leave --config out to use the defaults", path)
 	case err != nil:
@@ -40,7 +40,7 @@ func parseConfig(text []byte) (*Config, error) {
 	if err := toml.Unmarshal(text, &struct{}{}); err != nil {
 		return nil, explainSyntax(err)
 	}
-	c := DefaultConfig()
+	c := Default()
 	var parser unstable.Parser
 	var table []string
 	for parser.Reset(text); parser.NextExpression(); {

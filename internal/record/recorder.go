@@ -1,4 +1,5 @@
-package agent
+// Package record keeps traces on disk.
+package record
 
 import (
 	"crypto/hmac"
@@ -10,36 +11,38 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 )
 
-// A recorder writes the snapshots of all radios to one trace. It works on its own
+// A Recorder writes the snapshots of all radios to one trace. It works on its own
 // goroutine, so that a full or slow disk never holds up tuning. Nil records nothing.
-type recorder struct {
-	queue chan *radio.Snapshot
-	done  chan struct{}
+type Recorder struct {
+	Queue chan *radio.Snapshot
+	Done  chan struct{}
 }
 
-func newRecorder(s processSettings, log logger) (*recorder, error) {
-	if s.record == "" {
+func NewRecorder(s config.ProcessSettings, log report.Logger) (*Recorder, error) {
+	if s.Record == "" {
 		return nil, nil //nolint:nilnil // a nil recorder is a valid one
 	}
-	file := &traceFile{path: s.record, limit: s.recordBytes / 2}
+	file := &traceFile{path: s.Record, limit: s.RecordBytes / 2}
 	if err := file.open(); err != nil {
 		return nil, fmt.Errorf("cannot record: %w; give --record a trace or a new file in a writable folder", err)
 	}
 	// The key is never stored, so a pseudonym cannot be traced back, or across runs.
 	var key []byte
-	if !s.recordRealMACs {
+	if !s.RecordRealMACs {
 		key = []byte(rand.Text())
 	}
 
-	r := &recorder{queue: make(chan *radio.Snapshot, 8), done: make(chan struct{})}
+	r := &Recorder{Queue: make(chan *radio.Snapshot, 8), Done: make(chan struct{})}
 	go func() {
-		defer close(r.done)
+		defer close(r.Done)
 		defer file.close()
-		var failure condition
-		for snapshot := range r.queue {
+		var failure report.Condition
+		for snapshot := range r.Queue {
 			line, err := json.Marshal(pseudonymised(snapshot, key))
 			if err == nil {
 				err = file.append(append(line, '\n'))
@@ -47,31 +50,31 @@ func newRecorder(s processSettings, log logger) (*recorder, error) {
 			if err != nil {
 				err = fmt.Errorf("not recording, but still tuning: %w; free some space, or lower record_max_mb", err)
 			}
-			failure.report(log, err, "recording again")
+			failure.Report(log, err, "recording again")
 		}
 	}()
 	return r, nil
 }
 
-// record drops the snapshot if the disk has fallen behind. Counters are
+// Record drops the snapshot if the disk has fallen behind. Counters are
 // cumulative, so the next one makes up for it.
-func (r *recorder) record(s *radio.Snapshot) {
+func (r *Recorder) Record(s *radio.Snapshot) {
 	if r == nil {
 		return
 	}
 	select {
-	case r.queue <- s:
+	case r.Queue <- s:
 	default:
 	}
 }
 
-func (r *recorder) close() {
+func (r *Recorder) Close() {
 	if r == nil {
 		return
 	}
-	close(r.queue)
+	close(r.Queue)
 	select {
-	case <-r.done:
+	case <-r.Done:
 	case <-time.After(2 * time.Second):
 	}
 }

@@ -1,4 +1,4 @@
-package agent
+package report
 
 import (
 	"encoding/json"
@@ -10,19 +10,21 @@ import (
 	"os"
 	"syscall"
 	"time"
+
+	"github.com/cwtune/cwtune/internal/config"
 )
 
 const statusTimeout = 2 * time.Second
 
-// serveStatus writes the status to whoever connects. It reads nothing, so a client
+// ServeStatus writes the status to whoever connects. It reads nothing, so a client
 // can change nothing. Tuning goes on without it.
-func serveStatus(socket string, status func() Status, log logger) (stop func()) {
+func ServeStatus(socket string, status func() Status, log Logger) (stop func()) {
 	if socket == "" {
 		return func() {}
 	}
 	listener, err := listenForStatus(socket)
 	if err != nil {
-		log.warn(fmt.Sprintf("`cwtune status` will not show this process: %v; give it a socket of its own with --socket", err))
+		log.Warn(fmt.Sprintf("`cwtune status` will not show this process: %v; give it a socket of its own with --socket", err))
 		return func() {}
 	}
 	done := make(chan struct{})
@@ -61,15 +63,15 @@ func listenForStatus(socket string) (net.Listener, error) {
 // ErrNotRunning means that no daemon listens on the status socket.
 var ErrNotRunning = errors.New("cwtune is not running: start it with `systemctl start cwtune` or `cwtune run --dry-run`")
 
-// QueryStatus asks the daemon that runs with this configuration.
-func QueryStatus(config *Config) (Status, error) {
-	if config.shared.statusSocket == "" {
-		return Status{}, errors.New("the status socket is turned off: remove status_socket from the configuration")
+// Fetch returns the status, as JSON, of the daemon that runs with this configuration.
+func Fetch(cfg *config.Config) (json.RawMessage, error) {
+	if cfg.Shared().StatusSocket == "" {
+		return nil, errors.New("the status socket is turned off: remove status_socket from the configuration")
 	}
-	return queryStatus(config.shared.statusSocket)
+	return queryStatus(cfg.Shared().StatusSocket)
 }
 
-func queryStatus(socket string) (status Status, err error) {
+func queryStatus(socket string) (status json.RawMessage, err error) {
 	conn, err := net.DialTimeout("unix", socket, statusTimeout)
 	if errors.Is(err, syscall.ECONNREFUSED) || errors.Is(err, fs.ErrNotExist) {
 		return status, ErrNotRunning
