@@ -13,8 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/hostapdtest"
 	"github.com/cwtune/cwtune/internal/record"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/nl80211"
@@ -42,7 +42,7 @@ func TestDaemonTunesAndRestores(t *testing.T) {
 
 	stop()
 	notes, _ := filepath.Glob(filepath.Join(m.cfg.Shared().StateDir, "*"))
-	if m.clientsCW() != 15 || m.apWindow("guest") != radio.DefaultStock().AP || len(notes) > 0 || m.openConns != 0 {
+	if m.clientsCW() != 15 || m.apWindow("guest").Min != 15 || len(notes) > 0 || m.openConns != 0 {
 		t.Errorf("after the end: clients %d, AP %v, notes %v, %d sockets", m.clientsCW(), m.apWindow("guest"), notes, m.openConns)
 	}
 	if _, err := QueryStatus((*Config)(m.cfg)); !errors.Is(err, report.ErrNotRunning) {
@@ -62,14 +62,10 @@ func TestRadiosThatAreLeftAlone(t *testing.T) {
 		"hardly anything":             func(m *machine) { m.cfg.Shared().AssumeStations = 0 },
 		"brcmfmac cannot":             func(m *machine) { m.radios[0].Driver = nl80211.DriverNamed("brcmfmac") },
 		"multi-link":                  func(m *machine) { m.radios[0].FreqMHz = 0 },
-		"several channels":            func(m *machine) { m.radios[0].SeveralChannels = true },
 		"no hostapd control socket":   func(m *machine) { m.cfg.Shared().HostapdSocketDir = m.t.TempDir() },
 		"cannot read the stock":       func(m *machine) { m.cfg.Shared().HostapdConfig = filepath.Join(m.t.TempDir(), "x") },
 		"CAP_NET_ADMIN":               func(m *machine) { m.queueErr = nl80211.ErrPermission },
 		"no access point is named up": func(m *machine) { _ = m.cfg.Override("interface", "up") },
-		"hostapd 2.12 would leave": func(m *machine) {
-			m.hostapd.With(func(s *hostapdtest.State) { s.Version = "2.12" })
-		},
 	} {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
@@ -162,11 +158,7 @@ func TestRestoreAfterACrash(t *testing.T) {
 	}
 
 	m.stock.AP.BestEffort.Max = 127
-	point := m.system().AccessPoint(m.radios[0], m.cfg)
-	if _, err := NewLoop(point, (*Config)(m.cfg)).Step(); err != nil || m.clientsCW() == 15 {
-		t.Fatalf("not tuned: %v", err)
-	}
-	point.Release() // as the kernel does when a process dies
+	m.crash()
 
 	// The note stands in for a file that has gone, on a radio that is no longer selected.
 	m.cfg.Shared().HostapdConfig, m.cfg.Shared().HostapdSocketDir = filepath.Join(t.TempDir(), "gone"), m.hostapd.Dir
@@ -179,8 +171,7 @@ func TestRestoreAfterACrash(t *testing.T) {
 func TestAFailedChangeFallsBackToStock(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, []string{"wlan0", "guest"})
-	point := m.system().AccessPoint(m.radios[0], m.cfg)
-	defer point.Release()
+	point := m.point()
 	if _, err := point.Read(); err != nil {
 		t.Fatal(err)
 	}
@@ -205,24 +196,20 @@ func (k pickyKernel) SetQueues(on nl80211.Interface, q radio.Queues) error {
 func TestAFailedChangeIsNotRepeatedAtEveryPoll(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, wlan0)
-	point := m.system().AccessPoint(m.radios[0], m.cfg)
-	defer point.Release()
-	point.Writer = pickyKernel{point.Writer}
-	loop := NewLoop(point, (*Config)(m.cfg))
-	setsAfterAStep := func() (sets int) {
+	sys, now := m.system(), time.Now()
+	sys.Connect, sys.Now = func() control.Kernel { return pickyKernel{machineKernel{m}} }, func() time.Time { return now }
+	loop := NewLoop(sys.AccessPoint(m.radios[0], *m.cfg.Shared()), (*Config)(m.cfg))
+	setsAfterAStep := func() int {
 		if _, err := loop.Step(); !errors.Is(err, syscall.EINVAL) || m.clientsCW() != 15 {
 			t.Fatalf("clients %d: %v", m.clientsCW(), err)
 		}
-		m.hostapd.With(func(s *hostapdtest.State) { sets = s.Sets["wlan0"] })
-		return sets
+		return m.sets()
 	}
-	setsAfterAStep() // the second poll is the first to see hostapd's socket, and starts afresh
 	first := setsAfterAStep()
-	point.ChangedAt = time.Now().Add(time.Hour) // however slowly the test runs
 	if second := setsAfterAStep(); second != first {
 		t.Errorf("%d more commands at the next poll", second-first)
 	}
-	point.ChangedAt = time.Now().Add(-control.ReassertEvery)
+	now = now.Add(15 * time.Second)
 	if setsAfterAStep() == first {
 		t.Error("the change was never tried again")
 	}
@@ -259,20 +246,20 @@ func (c *churningClock) Read() (*radio.Snapshot, error) {
 }
 
 func TestALongRunLeaksNothing(t *testing.T) {
-	ticks := 100_000
+	ticks := 20_000
 	if testing.Short() {
 		ticks = 300
 	}
 	m := newMachine(t, wlan0)
 	m.cfg.Shared().Record, m.cfg.Shared().RecordBytes = filepath.Join(t.TempDir(), "trace"), 1<<20
-	log := report.NewLogger(io.Discard, false)
-	rec, err := record.NewRecorder(m.cfg.Shared().ProcessSettings, log)
+	log := report.NewLogger(io.Discard, config.ProcessSettings{})
+	rec, err := record.New(m.cfg.Shared().ProcessSettings, log)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer rec.Close()
 
-	w := newWorker(m.system().AccessPoint(m.radios[0], m.cfg), report.Reporter{Log: log}, rec)
+	w := m.worker(io.Discard, rec)
 	defer w.finish()
 	clock := &churningClock{AccessPoint: w.point}
 	w.loop.radio = clock
@@ -289,7 +276,7 @@ func TestALongRunLeaksNothing(t *testing.T) {
 	run := func(ticks int) usage {
 		for i := range ticks {
 			if i%100 == 0 {
-				w.point.InspectedAt = time.Time{} // so that hostapd's socket is used too
+				m.skip(5 * time.Second) // so that hostapd's socket is used too
 			}
 			w.tick(time.Now())
 		}

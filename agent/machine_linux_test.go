@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/rand"
+	"io"
 	"os"
 	"slices"
 	"strings"
@@ -15,6 +16,8 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
+	"github.com/cwtune/cwtune/internal/record"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -32,12 +35,16 @@ type machine struct {
 }
 
 type machineState struct {
-	radios    []nl80211.Radio
-	findErr   error
-	queueErr  error
-	stock     hostapd.Parameters
-	queues    map[string]radio.Queues
-	openConns int
+	radios          []nl80211.Radio
+	findErr         error
+	queueErr        error
+	stock           hostapd.Parameters
+	queues          map[string]radio.Queues
+	openConns       int
+	lastWritten     string
+	muEDCA, openWrt bool
+	// skipped is how far the clock has been put forward.
+	skipped time.Duration
 	// read, if set, supplies the snapshots. It may block.
 	read func(nl80211.Radio) (*radio.Snapshot, error)
 }
@@ -96,6 +103,8 @@ func (k machineKernel) Snapshot(r nl80211.Radio) (*radio.Snapshot, error) {
 	return &radio.Snapshot{Version: 1, Interface: r.BSSes[0].Name, Stations: []radio.Station{}}, nil
 }
 
+func (k machineKernel) OnAir(nl80211.Interface) (bool, error) { return !k.stopped(), nil }
+
 func (k machineKernel) ProbeQueues(nl80211.Interface) (err error) {
 	k.with(func() { err = k.queueErr })
 	return err
@@ -104,7 +113,7 @@ func (k machineKernel) ProbeQueues(nl80211.Interface) (err error) {
 func (k machineKernel) SetQueues(on nl80211.Interface, q radio.Queues) (err error) {
 	k.with(func() {
 		if err = k.queueErr; err == nil {
-			k.queues[on.Name] = q
+			k.queues[on.Name], k.lastWritten = q, on.Name
 		}
 	})
 	return err
@@ -112,15 +121,18 @@ func (k machineKernel) SetQueues(on nl80211.Interface, q radio.Queues) (err erro
 
 func (m *machine) system() *control.System {
 	return &control.System{
-		Finder: machineFinder{m}, LockPrefix: m.lock, CheckPermission: func() error { return nil },
+		Finder: machineFinder{m}, LockPrefix: m.lock, Now: m.now, CheckPermission: func() error { return nil },
 		Connect: func() control.Kernel {
 			m.with(func() { m.openConns++ })
 			return machineKernel{m}
 		},
-		FindConfig: func(string) (c hostapd.Config, err error) {
+		FindConfig: func(name string) (c hostapd.Config, err error) {
 			m.with(func() {
-				c = hostapd.Config{Path: "hostapd.conf", Stock: m.stock}
+				c = hostapd.Config{Path: "hostapd.conf", Stock: m.stock, MUEDCA: m.muEDCA, OpenWrt: m.openWrt}
 				for _, r := range m.radios {
+					if r.BSSes[0].Name != name {
+						continue
+					}
 					for _, on := range r.BSSes {
 						c.BSSes = append(c.BSSes, hostapd.BSS{Interface: on.Name, SocketDir: m.hostapd.Dir, WMM: true})
 					}
@@ -129,6 +141,54 @@ func (m *machine) system() *control.System {
 			return c, nil
 		},
 	}
+}
+
+func (m *machine) now() (now time.Time) {
+	m.with(func() { now = time.Now().Add(m.skipped) })
+	return now
+}
+
+func (m *machine) skip(d time.Duration) { m.with(func() { m.skipped += d }) }
+
+// shareAWiphy makes the radios the bands of one Wi-Fi 7 chip.
+func (m *machine) shareAWiphy() {
+	for i := range m.radios {
+		m.radios[i].Index, m.radios[i].FreqMHz, m.radios[i].SeveralChannels = 0, 5180+800*i, true
+	}
+}
+
+func (m *machine) point() *control.AccessPoint {
+	return m.system().AccessPoint(m.radios[0], m.cfg.For(m.radios[0]))
+}
+
+func (m *machine) worker(log io.Writer, rec *record.Recorder) *worker {
+	job := assignment{radio: m.radios[0], settings: m.cfg.For(m.radios[0])}
+	return newWorker(m.system(), job, report.Reporter{Log: report.NewLogger(log, config.ProcessSettings{})}, rec)
+}
+
+func (m *machine) stopped() (stopped bool) {
+	m.hostapd.With(func(s *hostapdtest.State) { stopped = s.Stopped })
+	return stopped
+}
+
+func (m *machine) sets() (n int) {
+	m.hostapd.With(func(s *hostapdtest.State) { n = s.Sets["wlan0"] })
+	return n
+}
+
+func (m *machine) clientsTXOP() (units int) {
+	m.hostapd.With(func(s *hostapdtest.State) { units = s.TXOP })
+	return units
+}
+
+func (m *machine) statusJSON() string {
+	status, _ := report.Fetch(m.cfg.Shared().StatusSocket)
+	return string(status)
+}
+
+func (m *machine) awaitStatus(text string) {
+	m.t.Helper()
+	m.eventually(text, func() bool { return strings.Contains(m.statusJSON(), text) })
 }
 
 func (m *machine) daemon() Daemon {

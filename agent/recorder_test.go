@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/record"
@@ -25,16 +26,18 @@ func contents(t *testing.T, path string) string {
 
 func TestARecordingHidesAddressesAndReplaysTheSame(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "trace")
-	r, err := record.NewRecorder(config.ProcessSettings{Record: path, RecordBytes: 1 << 20}, report.NewLogger(io.Discard, false))
+	r, err := record.New(config.ProcessSettings{Record: path, RecordBytes: 1 << 20}, report.NewLogger(io.Discard, config.ProcessSettings{}))
 	if err != nil {
 		t.Fatal(err)
 	}
 	trace := ns3Trace(t)
-	for _, s := range trace {
-		r.Queue <- s
+	for i, s := range trace {
+		// The recorder drops what it cannot keep up with.
+		for r.Record(s); strings.Count(contents(t, path), "\n") <= i; {
+			time.Sleep(time.Millisecond)
+		}
 	}
-	close(r.Queue)
-	<-r.Done
+	r.Close()
 
 	recorded, want := contents(t, path), decideAll(trace)
 	if strings.Contains(recorded, trace[0].Stations[0].MAC) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -32,7 +33,7 @@ func Replay(trace io.Reader, cfg *Config, decided func(radio.Decision) error) er
 			p = &pipeline{}
 			pipelines[snapshot.Interface] = p
 		}
-		d, _ := p.decide(snapshot, cfg.inner().SettingsFor(snapshot.Interface))
+		d, _ := p.decide(snapshot, cfg.inner().For(config.Named(snapshot.Interface)))
 		if err := decided(d); err != nil {
 			return err
 		}

@@ -65,7 +65,7 @@ var ErrNotRunning = report.ErrNotRunning
 // QueryStatus asks the daemon that runs with this configuration. The types above
 // are the part of `cwtune status --json` that this package promises.
 func QueryStatus(cfg *Config) (status Status, _ error) {
-	data, err := report.Fetch(cfg.inner())
+	data, err := report.Fetch(cfg.inner().Shared().StatusSocket)
 	if err == nil {
 		err = json.Unmarshal(data, &status)
 	}

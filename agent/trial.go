@@ -89,14 +89,15 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 		return result, fmt.Errorf("there are several radios (%s): choose one with --interface", strings.Join(names, ", "))
 	}
 
-	point := sys.AccessPoint(radios[0], cfg)
-	point.Settings.DryRun = false
+	settings := cfg.For(radios[0])
+	settings.DryRun = false
+	point := sys.AccessPoint(radios[0], settings)
 	defer func() {
-		if closeErr := point.Close(); !control.Harmless(closeErr) {
+		if _, closeErr := point.Close(); !control.Harmless(closeErr) {
 			err = errors.Join(err, closeErr)
 		}
 	}()
-	loop := newLoop(point, point.Settings)
+	loop := newLoop(point, settings)
 
 	ticker := time.NewTicker(every)
 	defer ticker.Stop()

@@ -23,13 +23,14 @@ type assignment struct {
 // driver holds up no other.
 type worker struct {
 	point    *control.AccessPoint
-	loop     Loop
+	loop     *Loop
 	reporter report.Reporter
 	recorder *record.Recorder
 
 	assignment atomic.Pointer[assignment]
 	status     atomic.Pointer[report.RadioStatus]
-	// dueMS is the time, since the point started, by which the next tick should have ended.
+	started    time.Time
+	// dueMS is the time, since started, by which the next tick should have ended.
 	dueMS atomic.Int64
 
 	stop context.CancelFunc
@@ -40,11 +41,14 @@ type worker struct {
 // longestTick allows for every timeout in one tick to run out.
 const longestTick = 2 * time.Minute
 
-func newWorker(point *control.AccessPoint, r report.Reporter, rec *record.Recorder) *worker {
-	stock := point.Settings.Stock
-	w := &worker{point: point, loop: Loop{radio: point, stock: stock, inForce: stock}, reporter: r, recorder: rec, done: make(chan struct{})}
-	w.assignment.Store(&assignment{radio: point.Radio, settings: point.Settings})
+func newWorker(sys *control.System, job assignment, r report.Reporter, rec *record.Recorder) *worker {
+	point := sys.AccessPoint(job.radio, job.settings)
+	w := &worker{point: point, loop: newLoop(point, job.settings), reporter: r, recorder: rec, started: time.Now(), done: make(chan struct{})}
+	w.assignment.Store(&job)
 	w.dueMS.Store(longestTick.Milliseconds())
+	if !job.settings.DryRun {
+		_ = point.Acquire() // the first poll tries again, and reports a failure
+	}
 	return w
 }
 
@@ -79,18 +83,18 @@ func (w *worker) tick(now time.Time) {
 	if s.Snapshot != nil {
 		w.recorder.Record(s.Snapshot)
 	}
-	w.reporter.Observe(&s, w.point, now)
+	w.reporter.Observe(&s, new(w.point.Facts()), now)
 	w.status.Store(new(w.reporter.Status))
-	w.dueMS.Store((time.Since(w.point.Started) + job.settings.Interval + longestTick).Milliseconds())
+	w.dueMS.Store((time.Since(w.started) + job.settings.Interval + longestTick).Milliseconds())
 }
 
-func (w *worker) stuck() bool { return time.Since(w.point.Started).Milliseconds() > w.dueMS.Load() }
+func (w *worker) stuck() bool { return time.Since(w.started).Milliseconds() > w.dueMS.Load() }
 
 func (w *worker) finish() {
-	changed := w.point.Changed
-	if err := w.point.Close(); err != nil && !control.Harmless(err) {
-		w.err = fmt.Errorf("%s may not be at stock: %w; then run `cwtune restore`", w.point.Radio.BSSes[0].Name, err)
-	} else if changed && !w.point.Changed {
-		w.reporter.Log.Info(fmt.Sprintf("restored stock: %v", w.point.Stock.Windows()))
+	restored, err := w.point.Close()
+	if err != nil && !control.Harmless(err) {
+		w.err = fmt.Errorf("%s may not be at stock: %w; then run `cwtune restore`", w.assignment.Load().radio.BSSes[0].Name, err)
+	} else if restored != nil {
+		w.reporter.Log.Info(fmt.Sprintf("restored stock: %v", restored))
 	}
 }

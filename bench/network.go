@@ -91,7 +91,7 @@ func digest(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data))[
 func (n *network) next(ctx context.Context) (second, error) {
 	step := len(n.Windows)
 	for _, t := range n.earlier {
-		if len(t.Windows) >= step && slices.Equal(t.Windows[:step], n.Windows) {
+		if len(t.Seconds) > step && slices.Equal(t.Windows[:step], n.Windows) {
 			n.Seconds = append(n.Seconds, t.Seconds[step])
 			return t.Seconds[step], nil
 		}

@@ -10,7 +10,7 @@ import (
 )
 
 // spacing lets a beacon or two go out between changes. Clients follow a 4-bit
-// count that a change moves by up to 12, so two at once could bring it full circle.
+// count that a change moves by up to 14, so two at once could bring it full circle.
 const spacing = 250 * time.Millisecond
 
 // An Advertiser changes the windows in one radio's beacons. hostapd cannot be asked
@@ -20,6 +20,12 @@ type Advertiser struct {
 	highest ClientWindows
 	known   bool
 	lastAt  time.Time
+
+	// TXOPChanged says that the TXOP limit may differ from stock. Unless it does,
+	// or should, the limit is not written.
+	TXOPChanged bool
+	// OffAir leaves out the command that would start a stopped AP.
+	OffAir bool
 }
 
 // Advertise sets want on every BSS of a radio. Values are per radio, but each BSS
@@ -28,16 +34,25 @@ func (a *Advertiser) Advertise(sockets []Socket, want, stock ClientWindows) erro
 	time.Sleep(time.Until(a.lastAt.Add(spacing)))
 	defer func() { a.lastAt = time.Now() }()
 
+	checkCounts := watchCounts(sockets)
 	commands := a.plan(want, stock)
 	var failure error
 	for _, socket := range sockets {
 		// One BSS that fails must not keep the others from getting back to stock.
-		failure = cmp.Or(failure, socket.advertise(commands))
+		err := socket.advertise(commands, !a.OffAir)
+		if failure = cmp.Or(failure, err); err == nil {
+			// The values are set, and one command moves another BSS's count.
+			commands = commands[len(commands)-1:]
+		}
 	}
-	if failure == nil {
-		a.highest = want
+	if failure != nil {
+		return failure
 	}
-	return failure
+	a.highest, a.TXOPChanged = want, want.BestEffort.TXOPLimit != stock.BestEffort.TXOPLimit
+	if want == stock {
+		return nil // clients that missed the change need no word of its end
+	}
+	return checkCounts()
 }
 
 // plan returns commands of which none can leave cwmin above cwmax, wherever they
@@ -53,6 +68,9 @@ func (a *Advertiser) plan(want, stock ClientWindows) []string {
 	a.highest.Background = a.highest.Background.AtLeast(stock.Background).AtLeast(want.Background)
 
 	bestEffort := steps("be", want.BestEffort, a.highest.BestEffort.Min)
+	if a.TXOPChanged = a.TXOPChanged || want.BestEffort.TXOPLimit != stock.BestEffort.TXOPLimit; a.TXOPChanged {
+		bestEffort = append(bestEffort, fmt.Sprint("SET wmm_ac_be_txop_limit ", uint32(want.BestEffort.TXOPLimit/radio.TXOPUnit)))
+	}
 	background := steps("bk", want.Background, a.highest.Background.Min)
 	// Background stays at or above best effort on the way, too.
 	if raising {
@@ -73,13 +91,13 @@ func steps(category string, want radio.Window, highestMin radio.CW) []string {
 	return commands
 }
 
-func (s Socket) advertise(commands []string) error {
+func (s Socket) advertise(commands []string, onAir bool) error {
 	refusal := s.sendAll(commands)
 	if errors.Is(refusal, errRefused) {
 		// Someone left a bad pair. hostapd kept our values all the same, which mended it.
 		refusal = s.sendAll(commands)
 	}
-	if refusal != nil {
+	if refusal != nil || !onAir {
 		return refusal
 	}
 	// SET answers OK even if the beacon could not be rebuilt, as in a channel switch.

@@ -107,10 +107,10 @@ func TestAdvertise(t *testing.T) {
 
 func TestUpdatesEveryBSS(t *testing.T) {
 	server := hostapdtest.Start(t, "a")
-	for version, want := range map[string]bool{"2.9": true, "2.11-devel": true, "2.12-devel": false, "3.0": false, "FAIL": false} {
-		server.With(func(s *hostapdtest.State) { s.Version = version })
+	for counting, want := range map[hostapdtest.Counting]bool{hostapdtest.Unseen: true, hostapdtest.FirstBSSOnly: false} {
+		server.With(func(s *hostapdtest.State) { s.Version, s.Counting = "2.12-devel", counting })
 		if got, _, err := Socket(filepath.Join(server.Dir, "a")).UpdatesEveryBSS(); got != want || err != nil {
-			t.Errorf("%s: %v, %v", version, got, err)
+			t.Errorf("counting %d: %v, %v", counting, got, err)
 		}
 	}
 }

@@ -29,6 +29,8 @@ type Config struct {
 	BSSes []BSS
 	// MUEDCA says that triggered 802.11ax clients get windows of their own.
 	MUEDCA bool
+	// OpenWrt says that OpenWrt's scripts wrote the file, for their patched hostapd.
+	OpenWrt bool
 }
 
 // BSS returns the network on an interface.
@@ -43,7 +45,7 @@ func (c *Config) BSS(interfaceName string) (BSS, bool) {
 // ReadConfig reads a hostapd.conf. After an error in a value it still returns the
 // networks, so that the caller can tell whose file it is.
 func ReadConfig(path string) (Config, error) {
-	text, err := textfile.Read(path)
+	text, err := textfile.ReadRegular(path)
 	if err != nil {
 		return Config{}, err
 	}
@@ -122,6 +124,11 @@ func (p *parser) set(key, value string) error {
 func (p *parser) setStock(key string, number float64) error {
 	split := strings.LastIndexByte(key, '_') + 1
 	switch group, field := key[:split], key[split:]; group {
+	case "wmm_ac_be_txop_":
+		if number < 0 || number > math.MaxUint16 {
+			return errors.New("must be a number of 32 µs units from 0 to 65535, such as 94")
+		}
+		p.Stock.Clients.BestEffort.TXOPLimit = radio.Micros(number) * radio.TXOPUnit
 	case "wmm_ac_be_":
 		return setExponent(&p.Stock.Clients.BestEffort, field, number)
 	case "wmm_ac_bk_":

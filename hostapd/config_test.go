@@ -1,10 +1,6 @@
 package hostapd
 
 import (
-	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -20,6 +16,7 @@ wpa_passphrase=hunter2=secret
 wme_ac_be_cwmin=5
 wmm_ac_be_cwmax=7
 wmm_ac_be_cwmax=9
+wmm_ac_be_txop_limit=20
 wmm_ac_vo_cwmin=2
 tx_queue_data2_cwmax=127
 tx_queue_data2_aifs=4
@@ -31,7 +28,7 @@ wmm_enabled=0
 
 func TestParseConfig(t *testing.T) {
 	want := Config{Stock: Defaults(), BSSes: []BSS{{Interface: "wlan0", SocketDir: "/run/hostapd", WMM: true}, {Interface: "wlan0-1"}}}
-	want.Stock.Clients.BestEffort = radio.Window{Min: 31, Max: 511}
+	want.Stock.Clients.BestEffort = radio.Window{Min: 31, Max: 511, TXOPLimit: 640}
 	want.Stock.AP.BestEffort = radio.Queue{Window: radio.Window{Min: 15, Max: 127}, AIFS: 4, TXOP: 63}
 	want.Stock.AP.Background.Min = 31
 	for _, text := range []string{sample, strings.NewReplacer("=", " = ", "\n", " \t\n\n  ").Replace(sample)} {
@@ -43,7 +40,7 @@ func TestParseConfig(t *testing.T) {
 }
 
 func TestRecommendedLinesReadBack(t *testing.T) {
-	want := Defaults().With(radio.Windows{Clients: radio.Window{Min: 255, Max: 1023}, AP: radio.Window{Min: 63, Max: 255}})
+	want := Defaults().With(radio.Windows{Clients: radio.Window{Min: 255, Max: 1023, TXOPLimit: 1504}, AP: radio.Window{Min: 63, Max: 255}})
 	got, err := parseConfig("", want.Lines())
 	if diff := cmp.Diff(want, got.Stock); diff != "" || err != nil || got.Stock.AP.Background.Min != 63 {
 		t.Error(diff, err)
@@ -71,37 +68,6 @@ func TestBadValuesNameTheLineAndNoSecret(t *testing.T) {
 	} {
 		if _, err := parseConfig("f", text); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%q: %v", text, err)
-		}
-	}
-}
-
-func TestFindConfig(t *testing.T) {
-	const ours, custom = "interface=wlan0\n", "interface=wlan0\nwmm_ac_be_cwmin=5\n"
-	for name, c := range map[string]struct {
-		files map[string]string
-		want  string
-	}{
-		"the running file outranks a usual one": {map[string]string{
-			"proc/7/cmdline": "/usr/sbin/hostapd\x00-B\x00-P\x00/etc/hostapd.conf\x00/srv/a\x00/srv/b\x00",
-			"srv/a":          "interface=wlan1", "srv/b": custom, "etc/hostapd.conf": ours}, "/srv/b"},
-		"a relative path": {map[string]string{
-			"proc/7/cmdline": "hostapd\x00ap.conf\x00", "proc/7/environ": "PWD=/srv\x00", "srv/ap.conf": ours}, "/srv/ap.conf"},
-		"OpenWrt": {map[string]string{
-			"proc/7/cmdline": "/usr/sbin/hostapd\x00-s\x00-g\x00/var/run/hostapd/global\x00", "var/run/hostapd-phy0.conf": ours}, "hostapd-phy0.conf"},
-		"the running file is gone": {map[string]string{"proc/7/cmdline": "hostapd\x00/tmp/x\x00", "etc/hostapd.conf": ours}, "cannot read"},
-		"two that differ":          {map[string]string{"etc/hostapd/a.conf": ours, "etc/hostapd/b.conf": custom}, "both configure"},
-		"none":                     {nil, "no hostapd configuration has interface=wlan0"},
-	} {
-		root := t.TempDir()
-		for path, text := range c.files {
-			path = filepath.Join(root, path)
-			if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(text), 0o600)); err != nil {
-				t.Fatal(err)
-			}
-		}
-		config, err := findConfig(root, "wlan0")
-		if got := fmt.Sprint(config.Path, " ", err); !strings.Contains(got, c.want) {
-			t.Errorf("%s: %s", name, got)
 		}
 	}
 }

@@ -1,108 +1,117 @@
 package hostapd
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+
+	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/proc"
 )
 
-// usualFiles are where Debian, a manual set-up and OpenWrt keep the configuration.
-var usualFiles = []string{"/etc/hostapd/*.conf", "/etc/hostapd.conf", "/var/run/hostapd-*.conf"}
+// DefaultSocketDir is where hostapd's own tools look.
+const DefaultSocketDir = "/var/run/hostapd"
 
-// FindConfig returns the configuration of the radio that has the given interface:
-// the file that a running hostapd was started with, or else one in a usual place.
+// ErrSupplicant means that an access point is not hostapd's.
+var ErrSupplicant = errors.New("this access point is run by wpa_supplicant (as NetworkManager's hotspots are), which cannot change its clients' windows: " +
+	"move the AP to hostapd, or leave cwtune off for it")
+
+// FindConfig returns the configuration that the hostapd which serves an interface
+// was started with. Where that cannot be known it fails: no other file stands in.
 func FindConfig(interfaceName string) (Config, error) {
-	return findConfig("/", interfaceName)
+	return findConfig(proc.Live, DefaultSocketDir, interfaceName)
 }
 
-func findConfig(root, interfaceName string) (Config, error) {
-	var usual []string
-	for _, pattern := range usualFiles {
-		paths, _ := filepath.Glob(filepath.Join(root, pattern))
-		usual = append(usual, paths...)
+func findConfig(procs proc.FS, usualSockets, interfaceName string) (Config, error) {
+	s := search{procs: procs, interfaceName: interfaceName, usualSockets: usualSockets}
+	var supplicant bool
+	for _, p := range procs.Processes() {
+		name, _ := program(p.Args())
+		isHostapd := strings.Contains(name, "hostapd") && !strings.Contains(name, "_cli")
+		// Anyone can give a process that name, but not that capability.
+		if (!isHostapd && name != "wpa_supplicant") || !p.AdministersNetwork() || !p.SharesNetwork() {
+			continue
+		}
+		if isHostapd {
+			s.examine(p)
+		} else {
+			supplicant = true
+		}
 	}
 
-	var unreadable error
-	for tier, paths := range [][]string{runningFiles(root), usual} {
-		var found []Config
-		for _, path := range paths {
-			config, err := ReadConfig(path)
-			if _, ours := config.BSS(interfaceName); ours && err != nil {
-				return Config{}, err
-			} else if ours {
-				found = append(found, config)
-			} else if err != nil && config.BSSes == nil && unreadable == nil {
-				unreadable = err
-			}
+	// The process that answers for the interface settles it, under whatever name.
+	if server := s.server(); server.AdministersNetwork() {
+		s.found, s.doubt = nil, nil
+		s.examine(server)
+	} else if supplicant && len(s.found) == 0 && (s.doubt == nil || s.supplicantListens()) {
+		return Config{}, ErrSupplicant
+	}
+	return s.result()
+}
+
+// A search gathers the configurations that name an interface.
+type search struct {
+	procs                       proc.FS
+	interfaceName, usualSockets string
+	found                       []reading
+	// doubt is why a configuration that might name it could not be read.
+	doubt error
+}
+
+func (s *search) examine(p proc.Process) {
+	for _, r := range newProcess(p).radios() {
+		if _, ours := r.BSS(s.interfaceName); ours {
+			s.found = append(s.found, r)
+		} else if r.BSSes == nil {
+			s.doubt = cmp.Or(s.doubt, r.err)
 		}
-		for _, other := range found {
-			if other.Stock != found[0].Stock {
-				return Config{}, fmt.Errorf("%s and %s both configure %s, with different values: name the right one with hostapd_config",
-					found[0].Path, other.Path, interfaceName)
-			}
+	}
+}
+
+// server returns the process behind the interface's control socket. Process 0 does not exist.
+func (s *search) server() proc.Process {
+	var dirs []string
+	for _, r := range s.found {
+		bss, _ := r.BSS(s.interfaceName)
+		dirs = append(dirs, cmp.Or(bss.SocketDir, s.usualSockets))
+	}
+	if len(dirs) == 0 {
+		dirs = append(dirs, s.usualSockets)
+	}
+	for _, dir := range dirs {
+		if _, pid, err := Socket(filepath.Join(dir, s.interfaceName)).exchange("PING"); err == nil {
+			return s.procs.Process(pid)
 		}
-		if len(found) > 0 {
-			return found[0], nil
+	}
+	return s.procs.Process(0)
+}
+
+func (s *search) supplicantListens() bool {
+	return slices.ContainsFunc(s.procs.Sockets(), func(name string) bool { return strings.HasSuffix(name, "/wpa_supplicant/"+s.interfaceName) })
+}
+
+func (s *search) result() (Config, error) {
+	cure := "if you have the file, " + platform.Set("hostapd_config", "FILE")
+	for _, r := range s.found {
+		if r.err != nil {
+			return Config{}, r.err
 		}
-		if tier == 0 && unreadable != nil {
-			break // a look-alike must not stand in for the file that hostapd really uses
+		if r.Stock != s.found[0].Stock {
+			return Config{}, fmt.Errorf("%s and %s both configure %s, with different values: for the right one, %s",
+				s.found[0].Path, r.Path, s.interfaceName, platform.Set("hostapd_config", "FILE"))
 		}
 	}
 	switch {
-	case errors.Is(unreadable, fs.ErrPermission):
-		return Config{}, fmt.Errorf("cannot read the stock values: %w; run as root, or let this user read the file", unreadable)
-	case unreadable != nil:
-		return Config{}, fmt.Errorf("cannot read the stock values: %w; name a readable file with hostapd_config", unreadable)
+	case len(s.found) > 0:
+		return s.found[0].Config, nil
+	case errors.Is(s.doubt, fs.ErrPermission):
+		return Config{}, fmt.Errorf("cannot read the stock values: %w; run as root, let this user read the file, or name a copy with hostapd_config", s.doubt)
+	case s.doubt != nil:
+		return Config{}, fmt.Errorf("cannot read the stock values: %w; %s", s.doubt, cure)
 	}
-	return Config{}, fmt.Errorf("no hostapd configuration has interface=%s: start hostapd, or name its file with hostapd_config", interfaceName)
-}
-
-// runningFiles returns the configuration files on the command lines of running hostapds.
-func runningFiles(root string) []string {
-	var files []string
-	processes, _ := filepath.Glob(filepath.Join(root, "proc/[0-9]*"))
-	for _, process := range processes {
-		commandLine, _ := os.ReadFile(filepath.Join(process, "cmdline"))
-		args := strings.Split(strings.TrimRight(string(commandLine), "\x00"), "\x00")
-		if filepath.Base(args[0]) != "hostapd" {
-			continue
-		}
-		for _, file := range fileArguments(args[1:]) {
-			if filepath.IsAbs(file) {
-				files = append(files, filepath.Join(root, file))
-			} else if dir := startDir(process); dir != "" {
-				files = append(files, filepath.Join(root, dir, file))
-			}
-		}
-	}
-	return files
-}
-
-// startDir returns the folder that a process was started in. A daemon has moved to
-// the root since, but its environment remembers.
-func startDir(process string) string {
-	environment, _ := os.ReadFile(filepath.Join(process, "environ"))
-	dir, _ := os.Readlink(filepath.Join(process, "cwd"))
-	for entry := range strings.SplitSeq(string(environment), "\x00") {
-		if started, ok := strings.CutPrefix(entry, "PWD="); ok && (dir == "/" || dir == "") {
-			return started
-		}
-	}
-	return dir
-}
-
-// fileArguments drops hostapd's options, and the values of those that take one.
-func fileArguments(args []string) []string {
-	var files []string
-	for i := 0; i < len(args); i++ {
-		if !strings.HasPrefix(args[i], "-") {
-			files = append(files, args[i])
-		} else if strings.IndexAny(args[i], "befgGiPuz") == len(args[i])-1 {
-			i++
-		}
-	}
-	return files
+	return Config{}, fmt.Errorf("no hostapd that can be seen from here is configured for %s: %s, or, %s", s.interfaceName, platform.StartWiFi(), cure)
 }

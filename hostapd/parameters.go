@@ -33,16 +33,18 @@ func Defaults() Parameters {
 
 // Windows returns the best-effort windows.
 func (p Parameters) Windows() radio.Windows {
-	return radio.Windows{Clients: p.Clients.BestEffort, AP: p.AP.BestEffort.Window}
+	w := radio.Windows{Clients: p.Clients.BestEffort, AP: p.AP.BestEffort.Window}
+	w.AP.TXOPLimit = radio.Micros(p.AP.BestEffort.TXOP) * radio.TXOPUnit
+	return w
 }
 
 // With returns p with other best-effort windows. Background follows a raised
-// window up, so that it cannot overtake best effort.
+// window up, so that it cannot overtake best effort. The AP keeps its own TXOP limit.
 func (p Parameters) With(w radio.Windows) Parameters {
 	if w.Clients != p.Clients.BestEffort {
 		p.Clients = ClientWindows{BestEffort: w.Clients, Background: p.Clients.Background.AtLeast(w.Clients)}
 	}
-	if w.AP != p.AP.BestEffort.Window {
+	if w.AP.TXOPLimit = 0; w.AP != p.AP.BestEffort.Window {
 		p.AP.BestEffort.Window, p.AP.Background.Window = w.AP, p.AP.Background.AtLeast(w.AP)
 	}
 	return p
@@ -58,6 +60,9 @@ func (p Parameters) Lines() string {
 		fmt.Fprintf(&b, "tx_queue_data%[1]d_cwmin=%[2]d\ntx_queue_data%[1]d_cwmax=%[3]d\n", number, q.Min, q.Max)
 	}
 	wmm("be", p.Clients.BestEffort)
+	if limit := p.Clients.BestEffort.TXOPLimit; limit > 0 {
+		fmt.Fprintf(&b, "wmm_ac_be_txop_limit=%d\n", limit/radio.TXOPUnit)
+	}
 	wmm("bk", p.Clients.Background)
 	queue(2, p.AP.BestEffort)
 	queue(3, p.AP.Background)

@@ -11,10 +11,12 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"github.com/cwtune/cwtune/internal/platform"
 )
 
 // ErrNotRunning means that no hostapd listens on a socket.
-var ErrNotRunning = errors.New("start hostapd, with a ctrl_interface line for every BSS")
+var ErrNotRunning = errors.New(platform.Either("start hostapd, with a ctrl_interface line for every BSS", "run `wifi up`, and see `logread -e hostapd`"))
 
 // errRefused is hostapd's FAIL.
 var errRefused = errors.New("hostapd answered FAIL")
@@ -25,29 +27,37 @@ const replyTimeout = 2 * time.Second
 // A Socket is the path of one BSS's control socket.
 type Socket string
 
-// request uses a connection of its own, so that a late reply cannot be taken for
-// the answer to the next command.
 func (s Socket) request(command string) (string, error) {
+	reply, _, err := s.exchange(command)
+	return reply, err
+}
+
+// exchange also returns the ID of the process that answered. It uses a connection of
+// its own, so that a late reply cannot be taken for the answer to the next command.
+func (s Socket) exchange(command string) (reply string, pid int, _ error) {
 	// An abstract reply address needs no file that hostapd can see and write.
-	local := &net.UnixAddr{Name: "@cwtune-reply-" + rand.Text()}
-	conn, err := net.DialUnix("unixgram", local, &net.UnixAddr{Name: string(s)})
+	dialer := net.Dialer{
+		LocalAddr: &net.UnixAddr{Name: "@cwtune-reply-" + rand.Text(), Net: "unixgram"},
+		Control:   func(_, _ string, raw syscall.RawConn) error { return raw.Control(askForSender) },
+	}
+	conn, err := dialer.Dial("unixgram", string(s))
 	if err != nil {
-		return "", s.explain(err)
+		return "", 0, s.explain(err)
 	}
 	defer conn.Close()
 
-	reply := make([]byte, 4096)
-	var length int
+	data, control := make([]byte, 4096), make([]byte, 64)
+	var length, controlLength int
 	if err = conn.SetDeadline(time.Now().Add(replyTimeout)); err == nil {
 		_, err = conn.Write([]byte(command))
 	}
 	if err == nil {
-		length, err = conn.Read(reply)
+		length, controlLength, _, _, err = conn.(*net.UnixConn).ReadMsgUnix(data, control)
 	}
 	if err != nil {
-		return "", s.explain(err)
+		return "", 0, s.explain(err)
 	}
-	return strings.TrimSpace(string(reply[:length])), nil
+	return strings.TrimSpace(string(data[:length])), sender(control[:controlLength]), nil
 }
 
 func (s Socket) explain(err error) error {
@@ -71,21 +81,44 @@ func (s Socket) command(command string) error {
 	return err
 }
 
-// Serving reports whether the BSS is on the air, and not disabled or waiting for radar.
-func (s Socket) Serving() (bool, error) {
-	status, err := s.request("STATUS")
-	return strings.HasPrefix(status+"\n", "state=ENABLED\n"), err
+// A Status is what hostapd says of a BSS's radio.
+type Status struct {
+	// Enabled is false while the radio is disabled, or waits for a radar check.
+	Enabled bool
+	// NoChannel is true of an enabled radio that something else has stopped.
+	NoChannel bool
+	// Interfaces are the radio's BSSes, in hostapd's order.
+	Interfaces []string
 }
 
-// UpdatesEveryBSS reports whether this hostapd tells the clients of a second BSS
-// about a change. From 2.12 on, those already joined keep their old window.
-func (s Socket) UpdatesEveryBSS() (ok bool, version string, err error) {
-	if version, err = s.request("GET version"); err != nil {
-		return false, "", err
+// Status asks hostapd about the radio.
+func (s Socket) Status() (status Status, _ error) {
+	reply, err := s.request("STATUS")
+	for line := range strings.SplitSeq(reply, "\n") {
+		switch key, value, _ := strings.Cut(line, "="); {
+		case key == "state":
+			status.Enabled = value == "ENABLED"
+		case key == "freq":
+			status.NoChannel = value == "0"
+		case strings.HasPrefix(key, "bss["):
+			status.Interfaces = append(status.Interfaces, value)
+		}
 	}
-	var major, minor int
-	if parsed, _ := fmt.Sscanf(version, "%d.%d", &major, &minor); parsed != 2 {
-		return false, "of unknown version", nil
+	return status, err
+}
+
+// Serving reports whether the BSS is on the air, and not disabled or waiting for radar.
+func (s Socket) Serving() (bool, error) {
+	status, err := s.Status()
+	return status.Enabled && !status.NoChannel, err
+}
+
+// Born tells one hostapd from the next: it is when the socket was made, in Unix
+// nanoseconds, or zero if there is none.
+func (s Socket) Born() int64 {
+	info, err := os.Stat(string(s))
+	if err != nil {
+		return 0
 	}
-	return major == 2 && minor < 12, version, nil
+	return info.ModTime().UnixNano()
 }

@@ -3,6 +3,7 @@ package nl80211
 import (
 	"errors"
 	"fmt"
+	"net"
 	"os"
 	"slices"
 
@@ -103,4 +104,28 @@ func (c *Conn) Snapshot(r Radio) (*radio.Snapshot, error) {
 		}
 	}
 	return s, nil
+}
+
+// OnAir reports whether an interface is on a channel now. Without an Index, its
+// Name is looked up.
+func (c *Conn) OnAir(on Interface) (bool, error) {
+	if on.Index == 0 {
+		link, err := net.InterfaceByName(on.Name)
+		if err != nil {
+			return false, nil // there is no such interface
+		}
+		on.Index = link.Index
+	}
+	replies, err := c.execute(unix.NL80211_CMD_GET_INTERFACE, 0, on, nil)
+	if errors.Is(err, unix.ENODEV) {
+		return false, nil
+	}
+	for _, reply := range replies {
+		for kind := range attributes(reply.Data) {
+			if kind == unix.NL80211_ATTR_WIPHY_FREQ {
+				return true, nil
+			}
+		}
+	}
+	return false, err
 }

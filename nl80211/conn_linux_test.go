@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"net"
 	"os"
 	"path/filepath"
 	"slices"
@@ -190,17 +191,19 @@ func TestNoFamily(t *testing.T) {
 
 func TestGroupRadios(t *testing.T) {
 	got := groupRadios([]*wifi.Interface{
-		{PHY: 0, Index: 9, Name: "vlan", Type: wifi.InterfaceTypeAPVLAN},
+		{PHY: 0, Index: 9, Name: "vlan", Type: wifi.InterfaceTypeAPVLAN, HardwareAddr: net.HardwareAddr{2}},
+		{PHY: 2, Index: 10, Name: "high.sta1", Type: wifi.InterfaceTypeAPVLAN, HardwareAddr: net.HardwareAddr{4}},
 		{PHY: 0, Index: 3, Name: "b", Type: wifi.InterfaceTypeAP, Frequency: 5180, ChannelWidth: wifi.ChannelWidth80},
 		{PHY: 0, Index: 2, Name: "off", Type: wifi.InterfaceTypeAP},
-		{PHY: 0, Index: 4, Name: "c", Type: wifi.InterfaceTypeAP, Frequency: 5180},
+		{PHY: 0, Index: 4, Name: "c", HardwareAddr: net.HardwareAddr{2}, Type: wifi.InterfaceTypeAP, Frequency: 5180},
 		{PHY: 1, Index: 5, Name: "client", Type: wifi.InterfaceTypeStation},
 		{PHY: 2, Index: 6, Name: "low", Type: wifi.InterfaceTypeAP, Frequency: 2412},
-		{PHY: 2, Index: 7, Name: "high", Type: wifi.InterfaceTypeAP, Frequency: 5180},
+		{PHY: 2, Index: 7, Name: "high", HardwareAddr: net.HardwareAddr{4}, Type: wifi.InterfaceTypeAP, Frequency: 5180},
 	})
 	want := []Radio{
 		{Index: 0, BSSes: []Interface{{3, "b"}, {4, "c"}}, VLANs: []Interface{{9, "vlan"}}, FreqMHz: 5180, WidthMHz: 80},
-		{Index: 2, BSSes: []Interface{{6, "low"}, {7, "high"}}, FreqMHz: 2412, WidthMHz: 20, SeveralChannels: true},
+		{Index: 2, BSSes: []Interface{{6, "low"}}, FreqMHz: 2412, WidthMHz: 20, SeveralChannels: true},
+		{Index: 2, BSSes: []Interface{{7, "high"}}, VLANs: []Interface{{10, "high.sta1"}}, FreqMHz: 5180, WidthMHz: 20, SeveralChannels: true, BSSID: "04"},
 	}
 	if diff := cmp.Diff(want, got, cmp.AllowUnexported(Driver{})); diff != "" {
 		t.Error(diff)

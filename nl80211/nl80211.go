@@ -18,7 +18,7 @@ type Interface struct {
 	Name  string
 }
 
-// A Radio is a wiphy with at least one access-point interface.
+// A Radio is the access-point interfaces of one wiphy on one channel.
 type Radio struct {
 	Index  int
 	Name   string
@@ -29,6 +29,11 @@ type Radio struct {
 	VLANs []Interface
 	// FreqMHz is zero if no BSS is on a channel, or if the AP is multi-link.
 	FreqMHz, WidthMHz int
-	// SeveralChannels says that the BSSes do not share one channel.
+	// SeveralChannels says that the wiphy has other radios, on other channels.
 	SeveralChannels bool
+	// BSSID is the address of the first BSS.
+	BSSID string
+	// Path is the wiphy's device under /sys/devices. Like OpenWrt, it adds +1 for
+	// a device's second wiphy.
+	Path string
 }

@@ -19,6 +19,9 @@ type Conn struct{}
 // Snapshot returns ErrUnavailable.
 func (*Conn) Snapshot(Radio) (*radio.Snapshot, error) { return nil, ErrUnavailable }
 
+// OnAir returns ErrUnavailable.
+func (*Conn) OnAir(Interface) (bool, error) { return false, ErrUnavailable }
+
 // SetQueues returns ErrUnavailable.
 func (*Conn) SetQueues(Interface, radio.Queues) error { return ErrUnavailable }
 

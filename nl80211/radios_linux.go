@@ -3,7 +3,11 @@ package nl80211
 import (
 	"cmp"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/mdlayher/wifi"
 )
@@ -16,8 +20,8 @@ type Finder struct {
 
 // An identity is the part of a radio that never changes, and is slow to look up.
 type identity struct {
-	name   string
-	driver Driver
+	name, path string
+	driver     Driver
 }
 
 // Radios returns every radio with an AP interface. It connects on first use and
@@ -43,8 +47,9 @@ func (f *Finder) Radios() ([]Radio, error) {
 		id, ok := f.known[r.Index]
 		if !ok {
 			id = identity{name: f.phyName(r.Index), driver: driverOf("/sys", r.BSSes[0].Name)}
+			id.path = devicePath("/sys", id.name)
 		}
-		known[r.Index], r.Name, r.Driver = id, id.name, id.driver
+		known[r.Index], r.Name, r.Path, r.Driver = id, id.name, id.path, id.driver
 	}
 	f.known = known
 	return radios, nil
@@ -74,27 +79,56 @@ var widthsMHz = map[wifi.ChannelWidth]int{
 	wifi.ChannelWidth5: 5, wifi.ChannelWidth10: 10,
 }
 
+// groupRadios makes a radio of each channel of each wiphy, since Wi-Fi 7 chips put
+// all their bands under one.
 func groupRadios(interfaces []*wifi.Interface) []Radio {
 	slices.SortFunc(interfaces, func(a, b *wifi.Interface) int { return cmp.Or(a.PHY-b.PHY, a.Index-b.Index) })
 	var radios []Radio
+	byAddress := map[string]int{}
 	for _, i := range interfaces {
-		if len(radios) == 0 || radios[len(radios)-1].Index != i.PHY {
-			radios = append(radios, Radio{Index: i.PHY})
+		onAir := func(other *wifi.Interface) bool {
+			return other.PHY == i.PHY && other.Type == wifi.InterfaceTypeAP && other.Frequency != 0
 		}
-		r := &radios[len(radios)-1]
-		switch {
-		case i.Type == wifi.InterfaceTypeAPVLAN:
-			r.VLANs = append(r.VLANs, Interface{Index: i.Index, Name: i.Name})
-		case i.Type != wifi.InterfaceTypeAP:
-		case i.Frequency == 0 && r.FreqMHz != 0:
-			// A BSS that is switched off has no clients, and must not be woken.
-		default:
-			if r.FreqMHz == 0 && i.Frequency != 0 {
-				r.BSSes, r.FreqMHz, r.WidthMHz = nil, i.Frequency, widthsMHz[i.ChannelWidth]
-			}
-			r.SeveralChannels = r.SeveralChannels || i.Frequency != r.FreqMHz
-			r.BSSes = append(r.BSSes, Interface{Index: i.Index, Name: i.Name})
+		// A BSS that is switched off has no clients. It is listed only to say so.
+		if i.Type != wifi.InterfaceTypeAP || (i.Frequency == 0 && slices.ContainsFunc(interfaces, onAir)) {
+			continue
+		}
+		at := slices.IndexFunc(radios, func(r Radio) bool { return r.Index == i.PHY && r.FreqMHz == i.Frequency })
+		if at < 0 {
+			at = len(radios)
+			radios = append(radios, Radio{
+				Index: i.PHY, FreqMHz: i.Frequency, WidthMHz: widthsMHz[i.ChannelWidth], BSSID: i.HardwareAddr.String(),
+				SeveralChannels: slices.ContainsFunc(interfaces, func(o *wifi.Interface) bool { return onAir(o) && o.Frequency != i.Frequency }),
+			})
+		}
+		radios[at].BSSes = append(radios[at].BSSes, Interface{Index: i.Index, Name: i.Name})
+		byAddress[i.HardwareAddr.String()] = at
+	}
+	for _, i := range interfaces {
+		// mac80211 ties a VLAN interface to the AP that has its address.
+		if at, ok := byAddress[i.HardwareAddr.String()]; ok && i.Type == wifi.InterfaceTypeAPVLAN {
+			radios[at].VLANs = append(radios[at].VLANs, Interface{Index: i.Index, Name: i.Name})
 		}
 	}
-	return slices.DeleteFunc(radios, func(r Radio) bool { return len(r.BSSes) == 0 })
+	return radios
+}
+
+// devicePath returns nothing if sysfs does not show the wiphy.
+func devicePath(sysfs, phyName string) string {
+	device, err := filepath.EvalSymlinks(filepath.Join(sysfs, "class/ieee80211", phyName, "device"))
+	if err != nil {
+		return ""
+	}
+	index := func(name string) int {
+		text, _ := os.ReadFile(filepath.Join(device, "ieee80211", name, "index"))
+		n, _ := strconv.Atoi(strings.TrimSpace(string(text)))
+		return n
+	}
+	siblings, _ := os.ReadDir(filepath.Join(device, "ieee80211"))
+	older := slices.DeleteFunc(siblings, func(e os.DirEntry) bool { return index(e.Name()) >= index(phyName) })
+	path := strings.TrimPrefix(device, sysfs+"/devices/")
+	if len(older) > 0 {
+		path += fmt.Sprint("+", len(older))
+	}
+	return path
 }

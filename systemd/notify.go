@@ -3,9 +3,8 @@
 package systemd
 
 import (
-	"os"
-
 	"github.com/coreos/go-systemd/v22/daemon"
+	"github.com/coreos/go-systemd/v22/journal"
 	"github.com/cwtune/cwtune/internal/plain"
 )
 
@@ -36,5 +35,8 @@ func (*Notifier) Stopping() {
 	_, _ = daemon.SdNotify(false, daemon.SdNotifyStopping+"\nSTATUS=restoring stock")
 }
 
-// LogsToJournal reports whether the journal stamps each line with the time.
-func LogsToJournal() bool { return os.Getenv("JOURNAL_STREAM") != "" }
+// LogsToJournal reports whether standard error is the journal, which stamps each line.
+func LogsToJournal() bool {
+	is, _ := journal.StderrIsJournalStream()
+	return is
+}

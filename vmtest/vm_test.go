@@ -45,7 +45,8 @@ func withBinary(t *testing.T) string {
 	t.Helper()
 	t.Parallel()
 	files := t.TempDir()
-	run(t, "go", "build", "-trimpath", "-o", files, "../cmd/cwtune")
+	run(t, "go", "build", "-trimpath", "-o", files, "../cmd/cwtune", "./squat")
+	run(t, "cp", "-R", "../packaging/openwrt", files)
 	return files
 }
 
@@ -77,3 +78,5 @@ func TestTuning(t *testing.T)        { guest(t, "tuning.sh", withBinary(t), 8) }
 func TestHostapdFaults(t *testing.T) { guest(t, "hostapd.sh", withBinary(t), 2) }
 func TestCrashes(t *testing.T)       { guest(t, "crash.sh", withBinary(t), 2) }
 func TestLayouts(t *testing.T)       { guest(t, "layouts.sh", withBinary(t), 3) }
+func TestStarts(t *testing.T)        { guest(t, "starts.sh", withBinary(t), 1) }
+func TestOpenWrtSetUp(t *testing.T)  { guest(t, "openwrt.sh", withBinary(t), 8) }

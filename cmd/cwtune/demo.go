@@ -32,12 +32,12 @@ It needs no radio and no root.`,
   cwtune demo --record demo.jsonl && cwtune-plot trace demo.jsonl -o demo.svg`,
 		Args: cobra.NoArgs,
 	}
-	load := addSettings(c, "", modelFlag, maxCWFlag)
+	settings := addSettings(c, "", modelFlag, maxCWFlag)
 	seed := c.Flags().Uint64("seed", 1, "seed of the simulation")
 	record := c.Flags().String("record", "", "write the snapshots to the new trace `FILE`")
 
 	c.RunE = func(c *cobra.Command, _ []string) (err error) {
-		config, err := load()
+		cfg, err := settings.load()
 		if err != nil {
 			return err
 		}
@@ -50,7 +50,7 @@ It needs no radio and no root.`,
 			defer func() { err = errors.Join(err, file.Close()) }()
 			trace = file
 		}
-		return demo(c.OutOrStdout(), trace, config, *seed)
+		return demo(c.OutOrStdout(), trace, cfg, *seed)
 	}
 	return c
 }
@@ -73,9 +73,9 @@ func classroom(seed uint64) *sim.Channel {
 	return sim.New(sim.Config{Seed: seed, Groups: []sim.Group{group, crowd}})
 }
 
-func demo(out, trace io.Writer, config *agent.Config, seed uint64) error {
+func demo(out, trace io.Writer, cfg *agent.Config, seed uint64) error {
 	tuned, stock := classroom(seed), classroom(seed)
-	loop := agent.NewLoop(recordedChannel{Channel: tuned, trace: trace}, config)
+	loop := agent.NewLoop(recordedChannel{Channel: tuned, trace: trace}, cfg)
 	last, err := loop.Step()
 	if err != nil {
 		return err

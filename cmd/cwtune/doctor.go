@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/spf13/cobra"
 )
@@ -24,14 +25,14 @@ fix for each problem. It changes nothing, and fails if a radio cannot be tuned.`
 		Args:    cobra.NoArgs,
 	}
 	asJSON := c.Flags().Bool("json", false, "write JSON")
-	load := addSettings(c, agent.DefaultConfigPath, interfaceFlag, hostapdConfigFlag)
+	settings := addSettings(c, config.Locate(), interfaceFlag, hostapdConfigFlag)
 
 	c.RunE = func(c *cobra.Command, _ []string) error {
-		config, err := load()
+		cfg, err := settings.load()
 		if err != nil {
 			return err
 		}
-		d := agent.Diagnose(config)
+		d := agent.Diagnose(cfg)
 		if *asJSON {
 			err = printJSON(c.OutOrStdout(), d)
 		} else {
@@ -54,7 +55,9 @@ func printDiagnosis(out io.Writer, d agent.Diagnosis) error {
 	queue := func(q radio.Queue) string { return fmt.Sprintf("%v (AIFS %d, TXOP %d)", q.Window, q.AIFS, q.TXOP) }
 	for _, r := range d.Radios {
 		style, state := green, "can be tuned"
-		if len(r.Problems) > 0 {
+		if r.LeftChanged {
+			style, state = red, "was left changed"
+		} else if len(r.Problems) > 0 {
 			style, state = red, "cannot be tuned"
 		}
 		p.heading(r.Interfaces[0], style, state, fmt.Sprintf("%s, %s, %d MHz", r.Radio, r.Driver, r.FreqMHz))
@@ -69,15 +72,14 @@ func printDiagnosis(out io.Writer, d agent.Diagnosis) error {
 			p.row("missing", strings.Join(counters[false], ", "))
 		}
 		p.row("levers", fmt.Sprintf("clients (hostapd) %s; AP's queue (nl80211) %s", works[r.ClientsLever], works[r.APLever]))
+		if r.InForce != nil {
+			p.row("in force", r.InForce.String())
+		}
 		p.row("stock", fmt.Sprintf("best effort: clients %v, AP %s", r.Stock.Clients.BestEffort, queue(r.Stock.AP.BestEffort)))
 		p.row("", fmt.Sprintf("background: clients %v, AP %s", r.Stock.Clients.Background, queue(r.Stock.AP.Background)))
 		p.row("stock from", cmp.Or(r.StockFrom, "assumed"))
-		for _, problem := range r.Problems {
-			p.row("problem", problem)
-		}
-		for _, note := range r.Notes {
-			p.row("note", note)
-		}
+		p.rows("problem", r.Problems)
+		p.rows("note", r.Notes)
 	}
 	return p.print(out)
 }

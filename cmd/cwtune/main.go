@@ -32,7 +32,7 @@ func main() {
 	if !errors.Is(err, errReported) {
 		for line := range strings.Lines(err.Error()) {
 			if line = strings.TrimSpace(line); line != "" {
-				fmt.Fprintln(os.Stderr, "cwtune:", plain.Text(line))
+				fmt.Fprintln(os.Stderr, "cwtune:", plain.Message(line))
 			}
 		}
 	}
@@ -59,7 +59,7 @@ pays, and restores stock when it stops paying or cwtune exits.`,
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, c.CommandPath())
 	})
-	root.AddCommand(newDemo(), newDoctor(), newRun(), newStatus(), newTrial(), newRestore(), newReplay(), newSolve(), newManual())
+	root.AddCommand(newDemo(), newDoctor(), newRun(), newStatus(), newTrial(), newRestore(), newCheck(), newReplay(), newSolve(), newManual())
 	return root
 }
 
@@ -75,6 +75,10 @@ func currentVersion() string {
 func untilStopped(c *cobra.Command, more ...os.Signal) (context.Context, context.CancelFunc) {
 	signal.Ignore(syscall.SIGPIPE)
 	return signal.NotifyContext(c.Context(), append(more, os.Interrupt, syscall.SIGTERM, syscall.SIGQUIT)...)
+}
+
+func warn(c *cobra.Command, message string) {
+	fmt.Fprintln(c.ErrOrStderr(), "cwtune: warning:", plain.Message(message))
 }
 
 func printJSON[T any](out io.Writer, value T) error { return json.NewEncoder(out).Encode(value) }

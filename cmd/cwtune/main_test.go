@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/rogpeppe/go-internal/testscript"
 )
@@ -65,12 +65,12 @@ func TestStatusFitsATerminal(t *testing.T) {
 	tuned := radio.Windows{Clients: radio.Window{Min: 1023, Max: 1023}, AP: radio.Window{Min: 255, Max: 1023}}
 	reason := strings.Repeat("a long reason ", 20) + "\x1b[2J"
 	var out strings.Builder
-	err := printStatus(&out, agent.Status{Radios: []agent.RadioStatus{{
-		Interface: "fifteen-letters", Radio: "phy0", Driver: "mac80211_hwsim", FreqMHz: 5180, Mode: agent.ModeDryRun, Associated: 2007,
+	err := printStatus(&out, report.Status{Radios: []report.RadioStatus{{
+		Interface: "fifteen-letters", Radio: "phy0", Driver: "mac80211_hwsim", FreqMHz: 5180, Mode: report.ModeDryRun, Associated: 2007,
 		InForce: radio.DefaultStock(), Stock: radio.DefaultStock(), Chosen: tuned, Reason: reason,
 		Estimate:     &radio.Estimate{Contenders: 1999.5, SNRdB: 41, OwnAirtime: 0.6, BusyAirtime: new(0.97), Assumptions: []string{reason}},
 		MeasuredMbps: new(1234.5), PredictedMbps: &radio.Prediction{Stock: 1234.5, Chosen: 2345.6},
-		Changes: []agent.Change{{Time: time.Now(), Windows: tuned, Reason: reason}},
+		Changes: []report.Change{{Time: time.Now(), Windows: tuned, Reason: reason}},
 	}}})
 	if err != nil || strings.Contains(out.String(), "\x1b") || !strings.Contains(out.String(), "would set   clients 1023/1023") {
 		t.Errorf("%v\n%s", err, &out)

@@ -65,6 +65,12 @@ func (p *page) row(label, text string) {
 	p.WriteString(line + "\n")
 }
 
+func (p *page) rows(label string, texts []string) {
+	for _, text := range texts {
+		p.row(label, text)
+	}
+}
+
 func (p *page) print(out io.Writer) error {
 	_, err := io.WriteString(out, p.String())
 	return err

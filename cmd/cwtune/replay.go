@@ -29,10 +29,10 @@ always gives the same decisions.`,
 		},
 	}
 	asJSON := c.Flags().Bool("json", false, "write JSON Lines")
-	load := addSettings(c, "", modelFlag, maxCWFlag, assumeFlag)
+	settings := addSettings(c, "", modelFlag, maxCWFlag, assumeFlag)
 
 	c.RunE = func(c *cobra.Command, args []string) error {
-		config, err := load()
+		cfg, err := settings.load()
 		if err != nil {
 			return err
 		}
@@ -51,15 +51,15 @@ always gives the same decisions.`,
 			write = func(d radio.Decision) error { return printJSON(c.OutOrStdout(), d) }
 		}
 		empty := true
-		err = agent.Replay(trace, config, func(d radio.Decision) error {
+		err = agent.Replay(trace, cfg, func(d radio.Decision) error {
 			empty = false
 			return write(d)
 		})
 		switch {
 		case err == nil && empty:
-			fmt.Fprintf(c.ErrOrStderr(), "cwtune: warning: %s holds no snapshots\n", plain.Text(name))
+			warn(c, name+" holds no snapshots")
 		case errors.Is(err, radio.ErrCutShort):
-			fmt.Fprintf(c.ErrOrStderr(), "cwtune: warning: %s, %v; everything before it was replayed\n", plain.Text(name), err)
+			warn(c, fmt.Sprintf("%s, %v; everything before it was replayed", name, err))
 		case err != nil:
 			return fmt.Errorf("%s, %w", name, err)
 		}

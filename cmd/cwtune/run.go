@@ -6,6 +6,7 @@ import (
 	"syscall"
 
 	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/spf13/cobra"
 )
 
@@ -19,9 +20,8 @@ It waits for radios and for hostapd to appear. SIGHUP reloads the configuration.
   sudo cwtune run --interface wlan0 --max-cw 255`,
 		Args: cobra.NoArgs,
 	}
-	c.Flags().Bool("dry-run", false, "change nothing, and print the hostapd.conf lines to use")
-	load := addSettings(c, agent.DefaultConfigPath, interfaceFlag, intervalFlag, modelFlag, maxCWFlag, assumeFlag,
-		recordFlag, logFormatFlag, metricsFlag, socketFlag, hostapdConfigFlag)
+	settings := addSettings(c, config.Locate(), dryRunFlag, interfaceFlag, intervalFlag, modelFlag, maxCWFlag, assumeFlag,
+		recordFlag, logFormatFlag, syslogFlag, metricsFlag, socketFlag, hostapdConfigFlag)
 	wait := c.Flags().Bool("wait", false, "keep running if the kernel has no nl80211 yet, as at boot")
 
 	c.RunE = func(c *cobra.Command, _ []string) error {
@@ -31,7 +31,7 @@ It waits for radios and for hostapd to appear. SIGHUP reloads the configuration.
 		reload := make(chan os.Signal, 1)
 		signal.Notify(reload, syscall.SIGHUP)
 		return agent.Daemon{
-			Load: load, Reload: reload, Log: c.ErrOrStderr(), Advice: c.OutOrStdout(), Version: currentVersion(), Wait: *wait,
+			Load: settings.load, Reload: reload, Log: c.ErrOrStderr(), Advice: c.OutOrStdout(), Version: currentVersion(), Wait: *wait,
 		}.Run(ctx)
 	}
 	return c

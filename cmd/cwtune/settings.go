@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 )
@@ -13,6 +14,8 @@ type setting struct{ name, fallback, usage string }
 
 var (
 	interfaceFlag     = setting{"interface", "", "only the radio that has the interface `IF` (may be repeated)"}
+	dryRunFlag        = setting{"dry-run", "false", "change nothing, and only recommend"}
+	syslogFlag        = setting{"syslog", "false", "log to syslog, and not to standard error"}
 	intervalFlag      = setting{"interval", "1s", "`TIME` between polls"}
 	modelFlag         = setting{"model", "collision", "receiver `MODEL`: collision or capture"}
 	maxCWFlag         = setting{"max-cw", "1023", "never raise a window above `CW`"}
@@ -31,37 +34,65 @@ type settingValue struct {
 }
 
 func (v *settingValue) String() string { return v.fallback }
-func (v *settingValue) Type() string   { return "string" }
+
+func (v *settingValue) Type() string {
+	if v.fallback == "false" {
+		return "bool"
+	}
+	return "string"
+}
 
 func (v *settingValue) Set(value string) error {
 	v.given = append(v.given, value)
 	return nil
 }
 
-// addSettings gives a command --config and the listed flags, and returns the
-// function that loads them. With no defaultPath, only a file that is named is read.
-func addSettings(c *cobra.Command, defaultPath string, settings ...setting) func() (*agent.Config, error) {
-	flags := c.Flags()
+// A source is a command's configuration file, and the flags that override it.
+type source struct {
+	command *cobra.Command
+	path    string
+}
+
+// addSettings gives a command --config and the listed flags. With no defaultPath,
+// only a file that is named is read.
+func addSettings(c *cobra.Command, defaultPath string, settings ...setting) *source {
+	s, flags := &source{command: c}, c.Flags()
 	flags.SortFlags = false
-	path := flags.String("config", defaultPath, "read settings from the TOML `FILE`")
-	for _, s := range settings {
-		flags.Var(&settingValue{fallback: s.fallback}, s.name, s.usage)
+	flags.StringVar(&s.path, "config", defaultPath, "read settings from the TOML or UCI `FILE`")
+	for _, each := range settings {
+		flag := flags.VarPF(&settingValue{fallback: each.fallback}, each.name, "", each.usage)
+		if each.fallback == "false" {
+			flag.NoOptDefVal = "true"
+		}
 	}
-	return func() (config *agent.Config, err error) {
-		if config = agent.DefaultConfig(); *path != "" {
-			if config, err = agent.LoadConfig(*path); err != nil {
-				return nil, err
+	return s
+}
+
+// read returns a mistake in the file apart from one in the flags.
+func (s *source) read() (cfg *config.Config, mistake, err error) {
+	if cfg = config.Default(); s.path != "" {
+		cfg, mistake = config.Salvage(s.path)
+	}
+	s.command.Flags().Visit(func(f *pflag.Flag) {
+		if v, ok := f.Value.(*settingValue); ok {
+			for _, value := range v.given {
+				err = cmp.Or(err, cfg.Override(f.Name, value))
 			}
 		}
-		flags.Visit(func(f *pflag.Flag) {
-			if v, ok := f.Value.(*settingValue); ok {
-				for _, value := range v.given {
-					err = cmp.Or(err, config.Override(f.Name, value))
-				}
-			} else if f.Name == "dry-run" {
-				err = cmp.Or(err, config.Override(f.Name, f.Value.String()))
-			}
-		})
-		return config, err
+	})
+	return cfg, mistake, err
+}
+
+func (s *source) load() (*agent.Config, error) {
+	cfg, mistake, err := s.read()
+	return (*agent.Config)(cfg), cmp.Or(mistake, err)
+}
+
+// salvage is load for the commands that a mistake in the file must not disable.
+func (s *source) salvage() (*config.Config, error) {
+	cfg, mistake, err := s.read()
+	if mistake != nil {
+		warn(s.command, "going on without part of the configuration: "+mistake.Error())
 	}
+	return cfg, err
 }

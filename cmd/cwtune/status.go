@@ -2,11 +2,18 @@ package main
 
 import (
 	"cmp"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"time"
 
-	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/spf13/cobra"
 )
 
@@ -20,16 +27,16 @@ func newStatus() *cobra.Command {
 	}
 	asJSON := c.Flags().Bool("json", false, "write JSON")
 	watch := c.Flags().Bool("watch", false, "show it again every second")
-	load := addSettings(c, agent.DefaultConfigPath, socketFlag)
+	settings := addSettings(c, config.Locate(), socketFlag)
 
 	c.RunE = func(c *cobra.Command, _ []string) error {
-		config, err := load()
+		cfg, err := settings.salvage()
 		if err != nil {
 			return err
 		}
 		out := c.OutOrStdout()
 		show := func() error {
-			status, err := agent.QueryStatus(config)
+			status, err := fetchStatus(cfg)
 			if err != nil {
 				return err
 			}
@@ -47,20 +54,43 @@ func newStatus() *cobra.Command {
 			}
 			// The daemon may only be restarting.
 			if err := show(); err != nil {
-				fmt.Fprintln(c.ErrOrStderr(), err)
+				fmt.Fprintln(c.ErrOrStderr(), plain.Message(err.Error()))
 			}
 		}
 	}
 	return c
 }
 
-var modeStyles = map[agent.Mode]string{agent.ModeTuning: green, agent.ModeDryRun: yellow, agent.ModeBlocked: red}
+// fetchStatus adds what the daemon cannot know: that it is dead, or has not been
+// given a radio that is changed.
+func fetchStatus(cfg *config.Config) (status report.Status, _ error) {
+	data, err := report.Fetch(cfg.Shared().StatusSocket)
+	if err == nil {
+		err = json.Unmarshal(data, &status)
+	}
+	custodies := control.ThisSystem().Custodies(cfg)
+	for _, name := range slices.Sorted(maps.Keys(custodies)) {
+		c := custodies[name]
+		if err != nil {
+			err = errors.Join(err, fmt.Errorf("%s: %v", name, c))
+		} else if c.Changed && !slices.ContainsFunc(status.Radios, func(r report.RadioStatus) bool { return r.Interface == name }) {
+			status.Warnings = append(status.Warnings, fmt.Sprintf("%s: %v", name, c))
+		}
+	}
+	return status, err
+}
 
-func printStatus(out io.Writer, status agent.Status) error {
+var modeStyles = map[report.Mode]string{report.ModeTuning: green, report.ModeDryRun: yellow, report.ModeBlocked: red}
+
+func printStatus(out io.Writer, status report.Status) error {
 	p := newPage(out)
 	if len(status.Radios) == 0 || status.Waiting != "" {
 		p.heading("cwtune", yellow, "waiting", "version "+status.Version)
 		p.row("reason", cmp.Or(status.Waiting, "the first poll is under way"))
+	}
+	if len(status.Warnings) > 0 {
+		p.heading("cwtune", red, "needs attention", "version "+status.Version)
+		p.rows("warning", status.Warnings)
 	}
 	for i := range status.Radios {
 		radioStatus(p, &status.Radios[i])
@@ -68,7 +98,7 @@ func printStatus(out io.Writer, status agent.Status) error {
 	return p.print(out)
 }
 
-func radioStatus(p *page, r *agent.RadioStatus) {
+func radioStatus(p *page, r *report.RadioStatus) {
 	p.heading(r.Interface, modeStyles[r.Mode], string(r.Mode), fmt.Sprintf("%s, %s, %d MHz", r.Radio, r.Driver, r.FreqMHz))
 	e := r.Estimate
 	if e == nil {
@@ -84,7 +114,12 @@ func radioStatus(p *page, r *agent.RadioStatus) {
 		}
 		p.row("airtime", airtime)
 	}
-	p.row("in force", r.InForce.String())
+	if r.Custody == "" || r.InForce != r.Stock {
+		p.row("in force", r.InForce.String())
+	}
+	if r.Custody != "" {
+		p.row("beware", r.Custody)
+	}
 	p.row("stock", r.Stock.String())
 	if r.Chosen != r.InForce {
 		p.row("would set", r.Chosen.String())
@@ -93,10 +128,9 @@ func radioStatus(p *page, r *agent.RadioStatus) {
 		p.row("Mbit/s", fmt.Sprintf("%.1f measured; predicted %.1f as chosen, %.1f at stock", *r.MeasuredMbps, r.PredictedMbps.Chosen, r.PredictedMbps.Stock))
 	}
 	p.row("reason", r.Reason)
+	p.rows("cannot tune", r.Obstacles)
 	if e != nil {
-		for _, assumption := range e.Assumptions {
-			p.row("assuming", assumption)
-		}
+		p.rows("assuming", e.Assumptions)
 	}
 	label := "changes"
 	for _, change := range r.Changes {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/spf13/cobra"
 )
 
@@ -25,10 +26,10 @@ ends or is interrupted.`,
 	c.Flags().DurationVar(&trial.Duration, "duration", 3*time.Minute, "how long to run")
 	c.Flags().DurationVar(&trial.Block, "block", 0, "length of one block (default 10s, less in a short trial)")
 	asJSON := c.Flags().Bool("json", false, "write the result as JSON")
-	load := addSettings(c, agent.DefaultConfigPath, interfaceFlag, intervalFlag, modelFlag, maxCWFlag, hostapdConfigFlag)
+	settings := addSettings(c, config.Locate(), interfaceFlag, intervalFlag, modelFlag, maxCWFlag, hostapdConfigFlag)
 
 	c.RunE = func(c *cobra.Command, _ []string) error {
-		config, err := load()
+		cfg, err := settings.load()
 		if err != nil {
 			return err
 		}
@@ -41,7 +42,7 @@ ends or is interrupted.`,
 				fmt.Fprintf(c.ErrOrStderr(), "pair %d: so far %.1f Mbit/s at stock, %.1f tuned\n", r.Pairs, r.StockMbps, r.TunedMbps)
 			}
 		}
-		result, err := trial.Run(ctx, config)
+		result, err := trial.Run(ctx, cfg)
 		// What was measured before a fault is still worth having.
 		if err != nil && result.Pairs == 0 {
 			return err

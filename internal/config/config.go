@@ -1,31 +1,39 @@
-// Package config holds the settings, and reads them from a file and from flags.
+// Package config holds the settings, and reads them from TOML, UCI and flags.
 package config
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
+
+	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/nl80211"
 )
 
-// DefaultPath is the configuration file that is read if it exists.
-const DefaultPath = "/etc/cwtune/cwtune.toml"
-
-// An override is a checked value for one of the radio keys.
-type override struct{ key, value string }
+// An assignment is a checked value for a key.
+type assignment struct{ key, value string }
 
 // A Config holds the settings from a file, and the flags that override it.
 type Config struct {
-	shared      Settings
-	byInterface map[string][]override
-	flags       []override
+	shared Settings
+	// given is what the file says of all radios, and flags what flags say of each.
+	given, flags []assignment
+	tables       []*table
 	// only restricts the agent to the radios that have one of these interfaces.
 	only []string
+	// ignored describes options that UCI allows, and that mean nothing.
+	ignored []string
 }
 
 // Default returns the settings that hold with no file and no flags.
-func Default() *Config {
-	return &Config{shared: DefaultSettings(), byInterface: map[string][]override{}}
-}
+func Default() *Config { return &Config{shared: DefaultSettings()} }
+
+// Shared returns the settings that hold wherever no table overrides them.
+func (c *Config) Shared() *Settings { return &c.shared }
+
+// Only returns the interfaces to which flags restrict the agent, if any do.
+func (c *Config) Only() []string { return c.only }
 
 // Override applies a command-line flag, given by its name. It outranks the file,
 // also where that names an interface.
@@ -43,39 +51,94 @@ func (c *Config) Override(flag, value string) error {
 		return fmt.Errorf("--%s: %w", flag, err)
 	}
 	if c.shared.radioKeys()[key] != nil {
-		c.flags = append(c.flags, override{key, value})
+		c.flags = append(c.flags, assignment{key, value})
 	}
 	return nil
 }
 
-// SettingsFor returns the settings of the radio that has these interfaces. Its
-// BSSes share their windows, so a table for any of them applies to all.
-func (c *Config) SettingsFor(interfaces ...string) Settings {
+// An unknownKeyError is fatal in TOML, and only a warning in UCI.
+type unknownKeyError struct{ error }
+
+// set takes in one key = value of a table, or with a nil table of all radios.
+func (c *Config) set(t *table, key, value string) error {
+	keys, list := c.shared.keys(), &c.given
+	if t != nil {
+		scratch := c.shared
+		if keys = scratch.radioKeys(); keys[key] == nil && scratch.keys()[key] != nil {
+			return unknownKeyError{fmt.Errorf("%s applies to every radio: move it above the first table, or in UCI to the main section", key)}
+		}
+		maps.Copy(keys, t.deviceKeys())
+		list = &t.given
+	}
+	if keys[key] == nil {
+		return unknownKeyError{explainUnknown(key, slices.Sorted(maps.Keys(keys)))}
+	}
+	if err := keys[key](value); err != nil {
+		return fmt.Errorf("%s: %w", key, err)
+	}
+	// A later value replaces an earlier one.
+	*list = append(slices.DeleteFunc(*list, func(a assignment) bool { return a.key == key }), assignment{key, value})
+	return nil
+}
+
+// For returns the settings of a radio. Its BSSes share their windows, so a table
+// for any of them applies to all.
+func (c *Config) For(r nl80211.Radio) Settings {
 	s := c.shared
-	var overrides []override
-	for _, name := range slices.Backward(interfaces) {
-		overrides = append(overrides, c.byInterface[name]...)
+	var overrides []assignment
+	for _, t := range c.tables {
+		if t.kind == radioTable && t.matches(r) {
+			overrides = append(overrides, t.given...)
+		}
+	}
+	for _, on := range slices.Backward(r.BSSes) {
+		if t := c.findTable(interfaceTable, on.Name); t != nil {
+			overrides = append(overrides, t.given...)
+		}
 	}
 	if len(overrides) > 0 {
 		keys := s.radioKeys()
-		for _, o := range append(overrides, c.flags...) {
-			_ = keys[o.key](o.value) // checked when it was given
+		for _, a := range append(overrides, c.flags...) {
+			if set := keys[a.key]; set != nil {
+				_ = set(a.value) // checked when it was given
+			}
 		}
 	}
 	if len(c.only) > 0 {
-		s.Enabled = slices.ContainsFunc(interfaces, func(name string) bool { return slices.Contains(c.only, name) })
+		s.Enabled = slices.ContainsFunc(r.BSSes, func(on nl80211.Interface) bool { return slices.Contains(c.only, on.Name) })
 	}
 	return s
 }
 
-func (c *Config) EnablingAll() *Config {
-	all := *c
-	all.shared.Enabled, all.flags = true, append(slices.Clone(c.flags), override{"enabled", "true"})
-	return &all
+// Named returns a radio of which only an interface is known, as in a trace.
+func Named(interfaceName string) nl80211.Radio {
+	return nl80211.Radio{BSSes: []nl80211.Interface{{Name: interfaceName}}}
 }
 
-// Shared returns the settings that hold wherever no table overrides them.
-func (c *Config) Shared() *Settings { return &c.shared }
+// AnyEnabled reports whether some radio could be selected.
+func (c *Config) AnyEnabled() bool {
+	return c.shared.Enabled || slices.ContainsFunc(c.tables, func(t *table) bool {
+		return slices.ContainsFunc(t.given, func(a assignment) bool {
+			on, _ := parseSwitch(a.value)
+			return a.key == "enabled" && on
+		})
+	})
+}
 
-// Only returns the interfaces to which flags restrict the agent, if any do.
-func (c *Config) Only() []string { return c.only }
+// Warnings describes the settings that do nothing on a machine with these radios.
+func (c *Config) Warnings(radios []nl80211.Radio) []string {
+	var names []string
+	for _, r := range radios {
+		for _, on := range r.BSSes {
+			names = append(names, on.Name)
+		}
+	}
+	warnings := slices.Clone(c.ignored)
+	for _, t := range c.tables {
+		if len(names) > 0 && !slices.ContainsFunc(radios, t.matches) {
+			warnings = append(warnings, fmt.Sprintf("the settings for %s %s match no access point, and so do nothing: check the name against %s",
+				t.kind, plain.Quote(t.name), plain.Clip(strings.Join(names, ", "), 120)))
+		}
+	}
+	return warnings
+}

@@ -3,7 +3,6 @@ package control
 import (
 	"cmp"
 	"errors"
-	"os"
 	"slices"
 	"time"
 
@@ -16,219 +15,221 @@ import (
 const (
 	// hostapd resets the windows on a reload or a radar event without a word, so
 	// they are set again every reassertEvery. Each write pauses an mt7603 briefly.
-	ReassertEvery = 15 * time.Second
+	reassertEvery = 15 * time.Second
 	// inspectEvery is how soon a changed hostapd.conf or a cured fault is noticed.
 	inspectEvery = 5 * time.Second
 	// closePatience is how long stock is tried for before giving up at the end.
 	closePatience = 3 * time.Second
 )
 
+// An attempt is the outcome of a write.
+type attempt struct {
+	err error
+	at  time.Time
+}
+
 // An AccessPoint is a real radio, reached through nl80211 and hostapd.
 type AccessPoint struct {
 	system   *System
-	Radio    nl80211.Radio
-	Settings config.Settings
-	Started  time.Time
+	radio    nl80211.Radio
+	settings config.Settings
+	started  time.Time
 
 	// A blocked read must not keep stock from being written, so each has its own socket.
-	reader, Writer   Kernel
-	reading, writing gate
-	advertiser       hostapd.Advertiser
+	reader           Kernel
+	reading, finding gate
+	levers           levers
 
-	Inspection  Inspection
-	InspectedAt time.Time
-	socketBorn  time.Time
+	inspection  inspection
+	inspectedAt time.Time
+	custody     Custody
+	socketBorn  int64
+	// leftBehind is set once this hostapd has kept a change from a second BSS.
+	leftBehind error
 
-	claim *claim
-	// Changed says that the radio may differ from stock.
-	Changed bool
-	// Stock is what to restore, once it is known for sure.
-	Stock *hostapd.Parameters
-	// written is what the last complete write set, at writtenAt.
-	written   hostapd.Parameters
-	writtenAt time.Time
-	NoteErr   error
-	// restoreErr is the outcome of the last attempt at stock, made at restoredAt.
-	restoreErr error
-	restoredAt time.Time
-	// changeErr is the outcome of the last attempt at tuned windows, made at changedAt.
-	changeErr error
-	ChangedAt time.Time
+	// release is nil unless the radio is claimed.
+	release func()
+	// note is nil unless the radio may differ from stock.
+	note    *note
+	noteErr error
+	// written is what the last change set. A zero change.at means that it may have been lost.
+	written           hostapd.Parameters
+	change, restoring attempt
 }
 
-func (s *System) AccessPoint(r nl80211.Radio, cfg *config.Config) *AccessPoint {
-	return &AccessPoint{
-		system: s, Radio: r, Settings: cfg.SettingsFor(InterfaceNames(r)...),
-		Started: time.Now(), reader: s.Connect(), Writer: s.Connect(),
-	}
+// AccessPoint returns a handle on r, which must be closed.
+func (s *System) AccessPoint(r nl80211.Radio, settings config.Settings) *AccessPoint {
+	return &AccessPoint{system: s, radio: r, settings: settings, started: s.Now(), reader: s.Connect(), levers: levers{kernel: s.Connect()}}
 }
+
+func (a *AccessPoint) since(t time.Time) time.Duration { return a.system.Now().Sub(t) }
 
 // Update takes in a change of the radio's interfaces or channel, or of the settings.
 func (a *AccessPoint) Update(r nl80211.Radio, s config.Settings) {
-	if s != a.Settings || r.FreqMHz != a.Radio.FreqMHz || !slices.Equal(r.BSSes, a.Radio.BSSes) {
+	if s != a.settings || r.FreqMHz != a.radio.FreqMHz || !slices.Equal(r.BSSes, a.radio.BSSes) {
 		a.startAfresh()
 	}
-	a.Radio, a.Settings = r, s
+	a.radio, a.settings = r, s
 }
 
 // startAfresh drops what was known of a radio that may have been reset.
-func (a *AccessPoint) startAfresh() {
-	a.InspectedAt, a.writtenAt, a.changeErr = time.Time{}, time.Time{}, nil
-}
+func (a *AccessPoint) startAfresh() { a.inspectedAt, a.change = time.Time{}, attempt{} }
 
-// acquire claims the radio, and learns whether an earlier run left it changed.
-func (a *AccessPoint) acquire() (err error) {
-	if a.claim != nil {
+// Acquire claims the radio, and learns whether an earlier run left it changed.
+func (a *AccessPoint) Acquire() (err error) {
+	if a.release != nil {
 		return nil
 	}
-	if a.claim, err = a.system.Claim(a.Radio.Index, a.Settings.StateDir); err != nil {
+	if a.release, err = a.system.Claim(a.radio); err != nil {
 		return err
 	}
-	var noted *hostapd.Parameters
-	a.Changed, noted = readNote(a.claim.notePath)
-	a.Stock = cmp.Or(a.Stock, noted)
+	a.note, _ = findNote(a.settings.StateDir, a.radio) // what cannot be read cannot be written either
+	a.levers.advertiser.TXOPChanged, a.custody = a.note != nil && a.note.Interfaces != nil, Custody{}
 	return nil
 }
 
-func (a *AccessPoint) inspect() {
-	var probe func(nl80211.Interface) error
-	if !a.Settings.DryRun {
-		probe = func(on nl80211.Interface) error {
-			return a.writing.run(func() error { return a.Writer.ProbeQueues(on) })
-		}
+func (a *AccessPoint) refresh() {
+	a.inspection, a.inspectedAt = a.inspect(), a.system.Now()
+	in := &a.inspection
+	if born := in.server.socket(in.server.First).Born(); born != a.socketBorn {
+		a.socketBorn, a.leftBehind, a.change = born, nil, attempt{}
 	}
-	last := a.Inspection
-	a.Inspection, a.InspectedAt = a.system.inspect(a.Radio, a.Settings, probe), time.Now()
-	if in := &a.Inspection; in.StockErr == nil {
-		a.Stock = new(in.Stock)
-	} else if a.Stock != nil {
+	in.server.Born = a.socketBorn
+	if len(a.radio.BSSes) > 1 {
+		in.clientsErr = cmp.Or(in.clientsErr, a.leftBehind)
+	}
+	if n := a.note; in.stockPath == "" && n != nil && n.Stock != nil && !n.stale() {
 		// The file is gone or broken, but hostapd still runs on what it said.
-		in.Stock = *a.Stock
-		if len(last.sockets) == len(in.sockets) {
-			in.sockets = last.sockets
-		}
+		in.stock, in.server = *n.Stock, *cmp.Or(n.Server, &in.server)
+	}
+	if a.release == nil {
+		a.custody = a.system.custody(a.radio, a.settings.StateDir)
 	}
 }
 
-// restarted reports whether hostapd has made a new control socket since the last call.
-func (a *AccessPoint) restarted() bool {
-	before := a.socketBorn
-	a.socketBorn = time.Time{}
-	if len(a.Inspection.sockets) > 0 {
-		if info, err := os.Stat(string(a.Inspection.sockets[0])); err == nil {
-			a.socketBorn = info.ModTime()
-		}
-	}
-	return !a.socketBorn.Equal(before)
-}
-
-// Read implements Radio.
+// Read returns the counters, and why the radio cannot be tuned, if it cannot.
 func (a *AccessPoint) Read() (*radio.Snapshot, error) {
-	if a.restarted() {
-		a.startAfresh()
+	var claimErr error
+	if !a.settings.DryRun {
+		claimErr = a.Acquire()
 	}
-	if time.Since(a.InspectedAt) >= inspectEvery {
-		a.inspect()
+	in := &a.inspection
+	if a.since(a.inspectedAt) >= inspectEvery || in.server.socket(in.server.First).Born() != a.socketBorn {
+		a.refresh()
 	}
 	// Half a change and its undoing must not reach the clients at every poll.
-	if time.Since(a.ChangedAt) >= ReassertEvery {
-		a.changeErr = nil
+	if a.since(a.change.at) >= reassertEvery {
+		a.change = attempt{}
 	}
-	obstacle := a.Inspection.radioErr
-	if !a.Settings.DryRun {
-		obstacle = cmp.Or(a.acquire(), a.Inspection.obstacle(), a.changeErr)
+	obstacle := in.radioErr
+	if !a.settings.DryRun {
+		obstacle = cmp.Or(claimErr, cmp.Or(in.obstacles()...), a.change.err)
 	}
 
-	r := a.Radio
-	snapshot, err := through(&a.reading, func() (*radio.Snapshot, error) { return a.reader.Snapshot(r) })
+	snapshot, err := a.snapshot()
 	if err != nil {
 		return nil, cmp.Or(obstacle, err)
 	}
 	// Monotonic, so that a router's first time sync is no jump.
-	snapshot.TimeMS = a.Started.UnixMilli() + time.Since(a.Started).Milliseconds()
-	snapshot.Stock = new(a.Inspection.Stock.Windows())
-	if limit := a.Inspection.MaxAPCW(r.Driver); limit != radio.MaxCW {
+	snapshot.TimeMS = a.started.UnixMilli() + a.since(a.started).Milliseconds()
+	snapshot.Stock = new(in.stock.Windows())
+	if limit := in.maxAPCW(a.radio.Driver); limit != radio.MaxCW {
 		snapshot.MaxAPCW = limit
 	}
 	return snapshot, obstacle
 }
 
-// Apply implements Radio.
+func (a *AccessPoint) snapshot() (*radio.Snapshot, error) {
+	r := a.radio
+	return through(&a.reading, func() (*radio.Snapshot, error) { return a.reader.Snapshot(r) })
+}
+
+// Apply sets the windows. Calling it again with the same ones is cheap.
 func (a *AccessPoint) Apply(w radio.Windows) error {
-	if w == a.Inspection.Stock.Windows() {
+	in := &a.inspection
+	if w == in.stock.Windows() {
 		// A fault that lasts must not have the beacons rebuilt at every poll.
-		if a.restoreErr == nil || time.Since(a.restoredAt) >= inspectEvery {
-			a.restoreErr, a.restoredAt = a.restore(), time.Now()
+		if a.restoring.err == nil || a.since(a.restoring.at) >= inspectEvery {
+			a.restoring = attempt{a.restore(), a.system.Now()}
 		}
-		return a.restoreErr
+		return a.restoring.err
 	}
-	a.restoreErr = nil
-	want := a.Inspection.Stock.With(w)
-	if a.Changed && want == a.written && time.Since(a.writtenAt) < ReassertEvery {
+	a.restoring = attempt{}
+	want := in.stock.With(w)
+	if a.note != nil && want == a.written && a.change.err == nil && !a.change.at.IsZero() {
 		return nil
 	}
-	a.Changed, a.NoteErr = true, a.claim.writeNote(a.Inspection.Stock)
-	a.changeErr, a.ChangedAt = a.write(want), time.Now()
-	return a.changeErr
+
+	path := notePath(a.settings.StateDir, a.radio)
+	if a.note != nil && a.note.Interfaces != nil {
+		path = a.note.path
+	} else if a.note != nil {
+		a.note.remove()
+	}
+	a.note = &note{Version: 1, Stock: new(in.stock), Interfaces: InterfaceNames(a.radio), InForce: &w, Server: new(in.server), path: path}
+	a.noteErr = a.note.write()
+	a.written, a.change = want, attempt{a.write(want), a.system.Now()}
+	if errors.Is(a.change.err, hostapd.ErrLeftBehind) {
+		a.leftBehind = a.change.err
+	}
+	return a.change.err
+}
+
+func (a *AccessPoint) write(p hostapd.Parameters) error {
+	err := a.levers.write(a.radio, &a.inspection.server, p, a.inspection.stock)
+	if err != nil {
+		a.inspectedAt = time.Time{}
+	}
+	return err
 }
 
 // restore writes stock if the radio may differ from it, and else nothing.
 func (a *AccessPoint) restore() error {
-	if !a.Changed {
-		if a.Settings.DryRun {
-			a.Release()
+	if a.note == nil {
+		if a.settings.DryRun {
+			a.letGo()
 		}
 		return nil
 	}
 	// hostapd may have been given a new file a moment ago.
-	if a.inspect(); a.Stock == nil {
-		return a.Inspection.StockErr
-	}
-	if err := a.write(*a.Stock); err != nil {
-		return err
-	}
-	a.Changed = false
-	a.claim.removeNote()
-	return nil
-}
-
-// write works both levers, even if the first fails.
-func (a *AccessPoint) write(p hostapd.Parameters) error {
-	a.writtenAt = time.Time{}
-	err := a.advertiser.Advertise(a.Inspection.sockets, p.Clients, a.Inspection.Stock.Clients)
-	for _, on := range a.Radio.BSSes {
-		queueErr := a.writing.run(func() error { return a.Writer.SetQueues(on, p.AP) })
-		if errors.Is(queueErr, nl80211.ErrUnsupported) && p.AP == a.Inspection.Stock.AP {
-			continue // it never left stock
+	a.refresh()
+	in := &a.inspection
+	switch known := in.stockPath != ""; {
+	case known || (a.note.Stock != nil && !a.note.stale()):
+		if err := a.write(in.stock); err != nil {
+			a.written = hostapd.Parameters{}
+			return err
 		}
-		err = cmp.Or(err, queueErr)
+	case !a.note.stale():
+		return cmp.Or(in.stockErr, in.radioErr)
 	}
-	if err != nil {
-		a.InspectedAt = time.Time{}
-		return err
-	}
-	a.written, a.writtenAt = p, time.Now()
+	a.note.remove()
+	a.note = nil
 	return nil
 }
 
-func (a *AccessPoint) Release() {
-	if a.claim != nil {
-		a.claim.Release()
+func (a *AccessPoint) letGo() {
+	if a.release != nil {
+		a.release()
 	}
-	a.claim = nil
+	a.release = nil
 }
 
-// Close restores stock and lets go of the radio. After a failure the note stays,
-// for whoever sees the radio next.
-func (a *AccessPoint) Close() error {
+// Close restores stock and lets go of the radio. It returns the windows that it
+// restored, if it had to. After a failure the note stays, for whoever sees the radio next.
+func (a *AccessPoint) Close() (restored *radio.Windows, _ error) {
+	changed := a.note != nil
 	err := a.restore()
 	// A channel switch keeps hostapd from changing its beacon for a second or so.
-	for deadline := time.Now().Add(closePatience); err != nil && !Harmless(err) && time.Now().Before(deadline); {
+	for deadline := time.Now().Add(closePatience); err != nil && !Harmless(err) && !errors.Is(err, a.inspection.stockErr) && time.Now().Before(deadline); {
 		time.Sleep(closePatience / 10)
 		err = a.restore()
 	}
-	a.Release()
+	a.letGo()
 	a.reading.finally(a.reader.Close)
-	a.writing.finally(a.Writer.Close)
-	return err
+	a.levers.gate.finally(a.levers.kernel.Close)
+	if changed && err == nil {
+		restored = new(a.inspection.stock.Windows())
+	}
+	return restored, err
 }

@@ -3,11 +3,12 @@ package control
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/nl80211"
+	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -27,6 +28,9 @@ type Diagnosis struct {
 	Stock hostapd.Parameters `json:"stock"`
 	// StockFrom is empty if Stock is only assumed.
 	StockFrom string `json:"stock_from,omitempty"`
+	// InForce is set if a cwtune has changed the radio, and LeftChanged if it has gone since.
+	InForce     *radio.Windows `json:"in_force,omitempty"`
+	LeftChanged bool           `json:"left_changed,omitempty"`
 
 	// Problems prevent tuning, and Notes do not. Each names its fix, if it has one.
 	Problems []string `json:"problems,omitempty"`
@@ -36,34 +40,42 @@ type Diagnosis struct {
 // Diagnose examines every selected radio, and changes nothing.
 func (s *System) Diagnose(cfg *config.Config) (found []Diagnosis, _ error) {
 	defer s.Close()
-	radios, err := s.SomeRadios(cfg)
+	all, err := s.AllRadios()
+	if err != nil {
+		return nil, err
+	}
+	radios, err := Select(all, cfg)
 	for _, r := range radios {
-		found = append(found, diagnoseRadio(s.AccessPoint(r, cfg)))
+		found = append(found, s.AccessPoint(r, cfg.For(r)).diagnose())
+	}
+	if len(found) > 0 {
+		found[0].Notes = append(found[0].Notes, cfg.Warnings(all)...)
 	}
 	return found, err
 }
 
-func diagnoseRadio(a *AccessPoint) Diagnosis {
-	defer func() { _ = a.Close() }() // nothing was changed, so nothing can fail
-	r, dryRun := a.Radio, a.Settings.DryRun
-	a.Settings.DryRun = false
-	a.inspect()
-	in := &a.Inspection
+func (a *AccessPoint) diagnose() Diagnosis {
+	defer func() { _, _ = a.Close() }() // nothing was changed, so nothing can fail
+	a.refresh()
+	r, in, facts := a.radio, &a.inspection, a.Facts()
 	d := Diagnosis{
 		Radio: r.Name, Interfaces: InterfaceNames(r), Driver: r.Driver.Name, FreqMHz: r.FreqMHz,
-		ClientsLever: cmp.Or(in.radioErr, in.ClientsErr) == nil, APLever: cmp.Or(in.radioErr, in.QueueErr) == nil,
-		Stock: in.Stock, StockFrom: in.StockPath,
+		ClientsLever: cmp.Or(in.radioErr, in.clientsErr) == nil, APLever: cmp.Or(in.radioErr, in.queueErr) == nil,
+		Stock: in.stock, StockFrom: in.stockPath, InForce: a.custody.InForce, LeftChanged: a.custody.Abandoned(),
 	}
 
-	snapshot, readErr := through(&a.reading, func() (*radio.Snapshot, error) { return a.reader.Snapshot(r) })
+	snapshot, readErr := a.snapshot()
 	if readErr == nil {
 		d.Stations, d.Counters = len(snapshot.Stations), availableCounters(snapshot)
 		if d.Stations > 0 && !d.Counters["bytes"] && !d.Counters["packets"] {
 			readErr = errors.New("the driver counts neither bytes nor packets per station: update it, or use another adapter")
 		}
 	}
-	for _, err := range []error{in.radioErr, readErr, in.StockErr, in.ClientsErr, in.QueueErr} {
-		if err != nil && !errors.Is(err, nl80211.ErrUnsupported) {
+	if d.LeftChanged {
+		d.Problems = append(d.Problems, a.custody.String())
+	}
+	for _, err := range append(facts.Obstacles, readErr) {
+		if err != nil {
 			d.Problems = append(d.Problems, err.Error())
 		}
 	}
@@ -73,12 +85,12 @@ func diagnoseRadio(a *AccessPoint) Diagnosis {
 			d.Notes = append(d.Notes, text)
 		}
 	}
-	if err := Limitation(in, r.Driver); err != nil {
-		note(true, err.Error())
-	}
+	note(!d.LeftChanged && a.custody != Custody{}, a.custody.String())
+	note(facts.Limitation != nil, fmt.Sprint(facts.Limitation))
+	d.Notes = append(d.Notes, facts.Caveats...)
 	note(readErr == nil && !d.Counters["survey"], "without a survey, a busy neighbour shows only after a trial of a second or so")
 	note(readErr == nil && d.Stations == 0, "no station is associated, so the station counters could not be checked")
-	note(dryRun, "the configuration asks for a dry run: set dry_run = false to tune")
+	note(a.settings.DryRun, "the configuration asks for a dry run: to tune, "+platform.Set("dry_run", "false"))
 	return d
 }
 

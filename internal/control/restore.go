@@ -18,30 +18,39 @@ import (
 func (s *System) Restore(cfg *config.Config, onlyIfChanged bool, out io.Writer) error {
 	defer s.Close()
 	// A radio may have been tuned before the file was edited to leave it out.
-	radios, err := s.Radios(cfg.EnablingAll())
-	switch {
-	case onlyIfChanged && errors.Is(err, nl80211.ErrUnavailable):
+	radios, err := s.AllRadios()
+	if onlyIfChanged && errors.Is(err, nl80211.ErrUnavailable) {
 		return nil
-	case err != nil:
+	}
+	if only := cfg.Only(); err == nil && len(only) > 0 {
+		radios, err = Select(radios, cfg)
+	} else if err == nil && len(radios) == 0 {
+		_, err = Select(radios, cfg)
+	}
+	if err != nil && (!onlyIfChanged || !errors.Is(err, errNoRadios)) {
 		return err
-	case len(radios) == 0 && !onlyIfChanged:
-		return NoRadios(cfg)
 	}
 
-	var errs []error
-	for _, r := range radios {
-		a := s.AccessPoint(r, cfg)
-		forced := !onlyIfChanged && a.Settings.Enabled && r.Driver.Untunable == ""
-		a.Settings.DryRun = false
-		err := a.acquire()
-		a.Changed = err == nil && (a.Changed || forced)
-		wanted := a.Changed
-		err = cmp.Or(err, a.Close())
-		if wanted && err == nil {
-			_, err = fmt.Fprintf(out, "%s: restored stock: %v\n", plain.Text(r.BSSes[0].Name), a.Stock.Windows())
+	// All are claimed first, because a wiphy's radios may share one note.
+	points, errs := make([]*AccessPoint, len(radios)), make([]error, len(radios))
+	for i, r := range radios {
+		settings := cfg.For(r)
+		settings.DryRun = false
+		points[i] = s.AccessPoint(r, settings)
+		errs[i] = points[i].Acquire()
+	}
+	for i, a := range points {
+		name := a.radio.BSSes[0].Name
+		forced := !onlyIfChanged && a.settings.Enabled && a.radio.Driver.Untunable == ""
+		if forced && errs[i] == nil && a.note == nil {
+			a.note, a.levers.advertiser.TXOPChanged = &note{}, true
 		}
-		if err != nil && (forced || !Harmless(err)) {
-			errs = append(errs, fmt.Errorf("%s: %w", r.BSSes[0].Name, err))
+		restored, err := a.Close()
+		if err = cmp.Or(errs[i], err); restored != nil {
+			_, err = fmt.Fprintf(out, "%s: restored stock: %v\n", plain.Text(name), restored)
+		}
+		if errs[i] = nil; err != nil && (forced || !Harmless(err)) {
+			errs[i] = fmt.Errorf("%s: %w", name, err)
 		}
 	}
 	return errors.Join(errs...)

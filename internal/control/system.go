@@ -7,20 +7,25 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
 
-type finder interface {
+// A Finder lists radios.
+type Finder interface {
 	Radios() ([]nl80211.Radio, error)
 	Close()
 }
 
+// A Kernel reads and writes them.
 type Kernel interface {
 	Snapshot(nl80211.Radio) (*radio.Snapshot, error)
+	OnAir(nl80211.Interface) (bool, error)
 	SetQueues(nl80211.Interface, radio.Queues) error
 	ProbeQueues(nl80211.Interface) error
 	Close()
@@ -28,25 +33,29 @@ type Kernel interface {
 
 // A System is the machine that the agent runs on. Tests put in their own.
 type System struct {
-	Finder          finder
+	Finder          Finder
 	Connect         func() Kernel
 	CheckPermission func() error
 	FindConfig      func(interfaceName string) (hostapd.Config, error)
-	// LockPrefix and a radio's index name the lock on that radio.
+	Now             func() time.Time
+	// LockPrefix starts the name of the lock on each radio.
 	LockPrefix string
 
 	finding gate
 }
 
+// ThisSystem returns the real machine.
 func ThisSystem() *System {
 	return &System{
 		Finder: &nl80211.Finder{}, Connect: func() Kernel { return &nl80211.Conn{} },
-		CheckPermission: nl80211.CheckPermission, FindConfig: hostapd.FindConfig, LockPrefix: "@cwtune-phy",
+		CheckPermission: nl80211.CheckPermission, FindConfig: hostapd.FindConfig, Now: time.Now, LockPrefix: "@cwtune-phy",
 	}
 }
 
+// Close releases the finder.
 func (s *System) Close() { s.finding.finally(s.Finder.Close) }
 
+// InterfaceNames returns the names of a radio's BSSes.
 func InterfaceNames(r nl80211.Radio) []string {
 	names := make([]string, len(r.BSSes))
 	for i, bss := range r.BSSes {
@@ -55,24 +64,28 @@ func InterfaceNames(r nl80211.Radio) []string {
 	return names
 }
 
-// Radios returns the radios that the configuration selects.
-func (s *System) Radios(cfg *config.Config) ([]nl80211.Radio, error) {
-	all, err := through(&s.finding, s.Finder.Radios)
-	return slices.DeleteFunc(all, func(r nl80211.Radio) bool { return !cfg.SettingsFor(InterfaceNames(r)...).Enabled }), err
+// AllRadios returns every radio with an access point.
+func (s *System) AllRadios() ([]nl80211.Radio, error) { return through(&s.finding, s.Finder.Radios) }
+
+var errNoRadios = errors.New("no access point")
+
+// Select returns the radios that the configuration selects. If that is none, it says why.
+func Select(all []nl80211.Radio, cfg *config.Config) ([]nl80211.Radio, error) {
+	radios := slices.DeleteFunc(slices.Clone(all), func(r nl80211.Radio) bool { return !cfg.For(r).Enabled })
+	switch {
+	case len(radios) > 0:
+		return radios, nil
+	case len(cfg.Only()) > 0:
+		return nil, fmt.Errorf("%w is named %s: %s, or check the name with `iw dev`", errNoRadios, strings.Join(cfg.Only(), " or "), platform.StartWiFi())
+	}
+	return nil, fmt.Errorf("%w found: %s, or check `iw dev` and the `enabled` setting", errNoRadios, platform.StartWiFi())
 }
 
-// SomeRadios is radios, with finding none as an error.
+// SomeRadios returns the selected radios, with finding none as an error.
 func (s *System) SomeRadios(cfg *config.Config) ([]nl80211.Radio, error) {
-	radios, err := s.Radios(cfg)
-	if err == nil && len(radios) == 0 {
-		err = NoRadios(cfg)
+	all, err := s.AllRadios()
+	if err != nil {
+		return nil, err
 	}
-	return radios, err
-}
-
-func NoRadios(cfg *config.Config) error {
-	if len(cfg.Only()) > 0 {
-		return fmt.Errorf("no access point is named %s: start hostapd on it, or check the name with `iw dev`", strings.Join(cfg.Only(), " or "))
-	}
-	return errors.New("no access point found: start hostapd, or check `iw dev` and the `enabled` setting")
+	return Select(all, cfg)
 }

@@ -31,6 +31,40 @@ type State struct {
 	Version string
 	// Switching fails UPDATE_BEACON, as a channel switch does.
 	Switching bool
+	// TXOP is the clients' best-effort limit, in units of 32 µs.
+	TXOP int
+	// A Stopped AP is started again by UPDATE_BEACON, and with SetWakes by SET too.
+	Stopped, SetWakes bool
+
+	Counting   Counting
+	interfaces []string
+	counts     map[string]int
+}
+
+// Counting is when a BSS's WMM change count moves.
+type Counting int
+
+// The ways of counting.
+const (
+	Unseen       Counting = iota // as OnEachSet, without DUMP_BEACON: up to 2.11
+	OnEachSet                    // as in OpenWrt 24.10 and 25.12
+	FirstBSSOnly                 // as since April 2026
+	OnEachChange                 // as a mended hostapd might
+)
+
+func (s *State) count(interfaceName string, changed bool) {
+	for i, name := range s.interfaces {
+		if (s.Counting <= OnEachSet && name == interfaceName) || (changed && (i == 0 || s.Counting == OnEachChange)) {
+			s.counts[name]++
+		}
+	}
+}
+
+// beacon has an SSID, and then the WMM element.
+func (s *State) beacon(interfaceName string) string {
+	record := func(category string) int { return s.Exponents[category+"_cwmax"]<<4 | s.Exponents[category+"_cwmin"] }
+	return fmt.Sprintf("%072d000161dd180050f2020101%02x0003%02x%02x0027%02x000042435e0062322f00",
+		0, s.counts[interfaceName]&0xf, record("be"), s.TXOP&0xff, record("bk"))
 }
 
 // Start serves until the test ends.
@@ -42,7 +76,7 @@ func Start(t testing.TB, interfaces ...string) *Server {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
-	s := &Server{Dir: dir, state: State{Exponents: Defaults(), Sets: map[string]int{}, Version: "2.10"}}
+	s := &Server{Dir: dir, state: State{Exponents: Defaults(), Sets: map[string]int{}, Version: "2.10", interfaces: interfaces, counts: map[string]int{}}}
 	for _, name := range interfaces {
 		conn, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: filepath.Join(dir, name)})
 		if err != nil {
@@ -89,12 +123,22 @@ func (s *State) Handle(interfaceName, command string) string {
 	case command == "GET version":
 		return s.Version
 	case command == "UPDATE_BEACON" && !s.Switching:
+		s.Stopped = false
 		return "OK\n"
+	case command == "DUMP_BEACON" && s.Counting != Unseen:
+		return s.beacon(interfaceName)
 	case err != nil:
 		return "FAIL\n"
 	}
 	e := s.Exponents
-	e[key] = exponent
+	if key == "be_txop_limit" {
+		s.count(interfaceName, s.TXOP != exponent)
+		s.TXOP = exponent
+	} else {
+		s.count(interfaceName, e[key] != exponent)
+		e[key] = exponent
+	}
+	s.Stopped = s.Stopped && !s.SetWakes
 	s.Sets[interfaceName]++
 	if e["be_cwmin"] > e["be_cwmax"] || e["bk_cwmin"] > e["bk_cwmax"] {
 		s.Broken++

@@ -19,3 +19,18 @@ func Text(s string) string {
 	}
 	return b.String()
 }
+
+// Clip shortens s to about the given length. It cuts the middle, since a message
+// starts with its cause and ends with its cure.
+func Clip(s string, length int) string {
+	if len(s) <= length {
+		return s
+	}
+	return strings.ToValidUTF8(s[:length/2]+"…"+s[len(s)-length/2:], "")
+}
+
+// Quote returns input in quotes, short enough for a message.
+func Quote(s string) string { return strconv.Quote(Clip(s, 60)) }
+
+// Message returns an error's text on one line of bounded length.
+func Message(s string) string { return Text(Clip(s, 600)) }

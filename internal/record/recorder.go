@@ -19,11 +19,12 @@ import (
 // A Recorder writes the snapshots of all radios to one trace. It works on its own
 // goroutine, so that a full or slow disk never holds up tuning. Nil records nothing.
 type Recorder struct {
-	Queue chan *radio.Snapshot
-	Done  chan struct{}
+	queue chan *radio.Snapshot
+	done  chan struct{}
 }
 
-func NewRecorder(s config.ProcessSettings, log report.Logger) (*Recorder, error) {
+// New starts recording, if the settings ask for it.
+func New(s config.ProcessSettings, log report.Logger) (*Recorder, error) {
 	if s.Record == "" {
 		return nil, nil //nolint:nilnil // a nil recorder is a valid one
 	}
@@ -37,12 +38,12 @@ func NewRecorder(s config.ProcessSettings, log report.Logger) (*Recorder, error)
 		key = []byte(rand.Text())
 	}
 
-	r := &Recorder{Queue: make(chan *radio.Snapshot, 8), Done: make(chan struct{})}
+	r := &Recorder{queue: make(chan *radio.Snapshot, 8), done: make(chan struct{})}
 	go func() {
-		defer close(r.Done)
+		defer close(r.done)
 		defer file.close()
 		var failure report.Condition
-		for snapshot := range r.Queue {
+		for snapshot := range r.queue {
 			line, err := json.Marshal(pseudonymised(snapshot, key))
 			if err == nil {
 				err = file.append(append(line, '\n'))
@@ -63,18 +64,19 @@ func (r *Recorder) Record(s *radio.Snapshot) {
 		return
 	}
 	select {
-	case r.Queue <- s:
+	case r.queue <- s:
 	default:
 	}
 }
 
+// Close writes what is waiting.
 func (r *Recorder) Close() {
 	if r == nil {
 		return
 	}
-	close(r.Queue)
+	close(r.queue)
 	select {
-	case <-r.Done:
+	case <-r.done:
 	case <-time.After(2 * time.Second):
 	}
 }
@@ -86,12 +88,18 @@ func pseudonymised(s *radio.Snapshot, key []byte) *radio.Snapshot {
 	copied := *s
 	copied.Stations = slices.Clone(s.Stations)
 	hash := hmac.New(sha256.New, key)
-	for i := range copied.Stations {
+	pseudonym := func(address string) string {
 		hash.Reset()
-		hash.Write([]byte(copied.Stations[i].MAC))
+		hash.Write([]byte(address))
 		mac := hash.Sum(nil)[:6]
 		mac[0] = mac[0]&^1 | 2 // unicast, locally administered
-		copied.Stations[i].MAC = net.HardwareAddr(mac).String()
+		return net.HardwareAddr(mac).String()
+	}
+	for i := range copied.Stations {
+		copied.Stations[i].MAC = pseudonym(copied.Stations[i].MAC)
+	}
+	if copied.BSSID != "" {
+		copied.BSSID = pseudonym(copied.BSSID)
 	}
 	return &copied
 }

@@ -3,11 +3,12 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/cwtune/cwtune/systemd"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 )
@@ -20,21 +21,26 @@ type Logger struct {
 	radio string
 }
 
-func NewLogger(out io.Writer, asJSON bool) Logger {
-	cfg := zapcore.EncoderConfig{
+// NewLogger writes to out, or to syslog if the settings ask for that and it answers.
+func NewLogger(out io.Writer, s config.ProcessSettings) Logger {
+	layout := zapcore.EncoderConfig{
 		TimeKey: "time", LevelKey: "level", MessageKey: "message", ConsoleSeparator: " ",
 		EncodeTime: zapcore.RFC3339TimeEncoder, EncodeLevel: zapcore.LowercaseLevelEncoder,
 	}
-	encoder := zapcore.NewJSONEncoder(cfg)
-	if !asJSON {
-		cfg.EncodeTime = zapcore.TimeEncoderOfLayout(time.DateTime)
-		if systemd.LogsToJournal() {
-			cfg.TimeKey = ""
+	sinks, stamped := levelledSinks(out, s.Syslog)
+	encoder := zapcore.NewJSONEncoder(layout)
+	if !s.LogJSON {
+		layout.EncodeTime = zapcore.TimeEncoderOfLayout(time.DateTime)
+		if stamped {
+			layout.TimeKey, layout.LevelKey = "", ""
 		}
-		encoder = zapcore.NewConsoleEncoder(cfg)
+		encoder = zapcore.NewConsoleEncoder(layout)
 	}
-	core := zapcore.NewCore(encoder, zapcore.Lock(zapcore.AddSync(out)), zap.InfoLevel)
-	return Logger{zap: zap.New(core), json: asJSON}
+	var cores []zapcore.Core
+	for level, sink := range sinks {
+		cores = append(cores, zapcore.NewCore(encoder, zapcore.AddSync(sink), zap.LevelEnablerFunc(func(l zapcore.Level) bool { return l == level })))
+	}
+	return Logger{zap: zap.New(zapcore.NewTee(cores...)), json: s.LogJSON}
 }
 
 func (l Logger) write(level zapcore.Level, message string, fields []zap.Field) {
@@ -44,16 +50,19 @@ func (l Logger) write(level zapcore.Level, message string, fields []zap.Field) {
 	if !l.json {
 		fields = nil
 	}
-	l.zap.Log(level, plain.Text(message), fields...)
+	l.zap.Log(level, plain.Message(message), fields...)
 }
 
+// Info logs what happened.
 func (l Logger) Info(message string, fields ...zap.Field) { l.write(zap.InfoLevel, message, fields) }
 
+// Warn logs what is wrong.
 func (l Logger) Warn(message string) { l.write(zap.WarnLevel, message, nil) }
 
 // A Condition is a fault that may last. It is logged when it starts, changes and ends.
 type Condition struct{ Last string }
 
+// Report logs err if it is new, and cured once it has gone.
 func (c *Condition) Report(log Logger, err error, cured string) {
 	var now string
 	if err != nil {
@@ -65,6 +74,19 @@ func (c *Condition) Report(log Logger, err error, cured string) {
 		log.Warn(now)
 	case cured != "":
 		log.Info(cured)
+	}
+	c.Last = now
+}
+
+// Conditions are several faults that may last. Each is logged when it starts.
+type Conditions struct{ Last []string }
+
+// Report logs those that are new.
+func (c *Conditions) Report(log Logger, now []string) {
+	for _, fault := range now {
+		if !slices.Contains(c.Last, fault) {
+			log.Warn(fault)
+		}
 	}
 	c.Last = now
 }
@@ -88,4 +110,10 @@ func Describe(d *radio.Decision) string {
 	return fmt.Sprintf("n %.1f, SNR %.0f dB, mu %.1f, tau_T %.0f, tau_F %.0f; measured %.1f Mbit/s, predicted %.1f at stock and %.1f at %v; %s",
 		e.Contenders, e.SNRdB, e.Threshold, e.SuccessSlots, e.FailureSlots,
 		*d.MeasuredMbps, d.PredictedMbps.Stock, d.PredictedMbps.Chosen, d.Windows, d.Reason)
+}
+
+// summarise is Describe without the model's terms.
+func summarise(d *radio.Decision) string {
+	return fmt.Sprintf("%.0f stations contend, and %.1f Mbit/s get through; predicted %.1f at stock and %.1f at %v",
+		d.Estimate.Contenders, *d.MeasuredMbps, d.PredictedMbps.Stock, d.PredictedMbps.Chosen, d.Windows)
 }

@@ -107,6 +107,7 @@ func metricsHandler(status func() Status) http.Handler {
 	return mux
 }
 
+// ServeMetrics listens on address, unless that is empty.
 func ServeMetrics(address string, status func() Status) (stop func(), err error) {
 	if address == "" {
 		return func() {}, nil

@@ -3,14 +3,17 @@ package report
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -27,6 +30,11 @@ type Step struct {
 	Problem error
 }
 
+// Contended reports whether there was anything for a window to do.
+func (s *Step) Contended() bool {
+	return s.Windows != s.Stock || (s.Estimate != nil && s.Estimate.Saturated && s.Estimate.Contenders >= 2)
+}
+
 // A Reporter tells people what one radio's loop does: in the log, in a dry run's
 // recommendations, and in the status.
 type Reporter struct {
@@ -34,54 +42,64 @@ type Reporter struct {
 	Advice io.Writer
 	Status RadioStatus
 
-	problem, limit, note, caveat Condition
-	recommended                  radio.Windows
-	assumed                      []string
-	reportedAt                   time.Time
+	problem, limit, note, obstacle, custody Condition
+	recommended                             radio.Windows
+	assumed                                 []string
+	reportedAt                              time.Time
 }
 
-// keptChanges is how many of the latest changes the status shows.
-const keptChanges = 5
+const (
+	// keptChanges is how many of the latest changes the status shows.
+	keptChanges = 5
+	// contendedReportEvery lets a router's small log hold a whole lesson.
+	contendedReportEvery = time.Minute
+)
 
-func (r *Reporter) Observe(s *Step, a *control.AccessPoint, now time.Time) {
-	r.Log.radio = a.Radio.BSSes[0].Name
-	if mode := modeOf(s, a); mode != r.Status.Mode && mode != ModeBlocked {
-		r.Log.Info(fmt.Sprintf("%s on %s (%s); stock is %v, %s", mode, a.Radio.Name, a.Radio.Driver.Name, s.Stock, stockSource(&a.Inspection)))
+// Observe takes in one turn of the loop.
+func (r *Reporter) Observe(s *Step, f *control.Facts, now time.Time) {
+	r.Log.radio = f.Radio.BSSes[0].Name
+	if mode := modeOf(s, f); mode != r.Status.Mode && mode != ModeBlocked {
+		source := "from " + f.StockFrom
+		if f.StockFrom == "" {
+			source = "assumed"
+		}
+		r.Log.Info(fmt.Sprintf("%s on %s (%s); stock is %v, %s", mode, f.Radio.Name, f.Radio.Driver.Name, s.Stock, source))
 	}
 	r.problem.Report(r.Log, s.Problem, "")
-	r.limit.Report(r.Log, control.Limitation(&a.Inspection, a.Radio.Driver), "")
-	r.note.Report(r.Log, a.NoteErr, "")
-	if a.Settings.DryRun {
-		r.caveat.Report(r.Log, a.Inspection.ClientsErr, "")
+	r.limit.Report(r.Log, f.Limitation, "")
+	r.note.Report(r.Log, f.NoteErr, "")
+	if f.Settings.DryRun && s.Problem == nil {
+		var obstacle, abandoned error
+		if len(f.Obstacles) > 0 {
+			obstacle = fmt.Errorf("this would stop real tuning: %w", f.Obstacles[0])
+		}
+		if f.Custody.Abandoned() {
+			abandoned = errors.New(f.Custody.String())
+		}
+		r.obstacle.Report(r.Log, obstacle, "")
+		r.custody.Report(r.Log, abandoned, "")
 	}
 
 	if s.After != s.Before {
 		r.changed(s, now)
 	}
-	if a.Settings.DryRun && s.Problem == nil && s.Estimate != nil && s.Windows != r.recommended {
-		r.recommend(s, a)
+	if f.Settings.DryRun && s.Problem == nil && s.Estimate != nil && s.Windows != r.recommended {
+		r.recommend(s, f)
 	}
 	if s.Estimate != nil {
-		r.reportEstimate(s, a.Settings.ReportEvery, now)
+		r.reportEstimate(s, f.Settings.ReportEvery, now)
 	}
-	r.updateStatus(s, a, now)
+	r.updateStatus(s, f, now)
 }
 
-func modeOf(s *Step, a *control.AccessPoint) Mode {
+func modeOf(s *Step, f *control.Facts) Mode {
 	switch {
 	case s.Problem != nil:
 		return ModeBlocked
-	case a.Settings.DryRun:
+	case f.Settings.DryRun:
 		return ModeDryRun
 	}
 	return ModeTuning
-}
-
-func stockSource(in *control.Inspection) string {
-	if in.StockErr != nil {
-		return "assumed (" + in.StockErr.Error() + ")"
-	}
-	return "from " + in.StockPath
 }
 
 func (r *Reporter) changed(s *Step, now time.Time) {
@@ -95,13 +113,16 @@ func (r *Reporter) changed(s *Step, now time.Time) {
 	r.Status.Changes = append([]Change{{Time: now, Windows: d.Windows, Reason: d.Reason}}, kept...)
 }
 
-func (r *Reporter) recommend(s *Step, a *control.AccessPoint) {
+func (r *Reporter) recommend(s *Step, f *control.Facts) {
 	r.recommended = s.Windows
 	r.Log.Info(fmt.Sprintf("would set %v; %s", s.Windows, s.Reason), decisionFields("recommendation", &s.Decision)...)
 	if r.Log.json {
 		return // the log holds it, and the output stays JSON even if the two are merged
 	}
-	lines := a.Inspection.Stock.With(s.Windows).Lines()
+	lines := f.Stock.With(s.Windows).Lines()
+	if platform.OpenWrt() {
+		lines = "uci add_list wireless.RADIO.hostapd_options=" + strings.ReplaceAll(strings.TrimSpace(lines), "\n", "\nuci add_list wireless.RADIO.hostapd_options=") + "\n"
+	}
 	if s.Doubtful {
 		lines = "# Do not set these by hand: beside a neighbour they would cost you goodput.\n# " +
 			strings.ReplaceAll(strings.TrimSpace(lines), "\n", "\n# ") + "\n"
@@ -111,6 +132,13 @@ func (r *Reporter) recommend(s *Step, a *control.AccessPoint) {
 }
 
 func (r *Reporter) reportEstimate(s *Step, every time.Duration, now time.Time) {
+	describe := Describe
+	if every == config.WhileContended {
+		if !s.Contended() {
+			return
+		}
+		every, describe = contendedReportEvery, summarise
+	}
 	for _, assumption := range s.Estimate.Assumptions {
 		if !slices.Contains(r.assumed, assumption) {
 			r.assumed = append(r.assumed, assumption)
@@ -119,17 +147,26 @@ func (r *Reporter) reportEstimate(s *Step, every time.Duration, now time.Time) {
 	}
 	if every > 0 && now.Sub(r.reportedAt) >= every {
 		r.reportedAt = now
-		r.Log.Info(Describe(&s.Decision), decisionFields("report", &s.Decision)...)
+		r.Log.Info(describe(&s.Decision), decisionFields("report", &s.Decision)...)
 	}
 }
 
-func (r *Reporter) updateStatus(s *Step, a *control.AccessPoint, now time.Time) {
+func (r *Reporter) updateStatus(s *Step, f *control.Facts, now time.Time) {
 	st := &r.Status
-	st.Interface, st.Radio, st.Driver, st.FreqMHz = r.Log.radio, a.Radio.Name, a.Radio.Driver.Name, a.Radio.FreqMHz
-	st.Mode, st.Updated, st.Reason = modeOf(s, a), now, s.Reason
+	st.Interface, st.Radio, st.Driver, st.FreqMHz = r.Log.radio, f.Radio.Name, f.Radio.Driver.Name, f.Radio.FreqMHz
+	st.Mode, st.Updated, st.Reason = modeOf(s, f), now, s.Reason
 	st.InForce, st.Stock, st.Chosen = s.After, s.Stock, s.Windows
 	st.Estimate, st.MeasuredMbps, st.PredictedMbps = s.Estimate, s.MeasuredMbps, s.PredictedMbps
 	st.Associated = len(cmp.Or(s.Snapshot, &radio.Snapshot{}).Stations)
+	st.Custody, st.LeftChanged, st.Obstacles = "", f.Custody.Abandoned(), nil
+	if f.Custody.Held || f.Custody.Changed {
+		st.Custody, st.InForce = f.Custody.String(), *cmp.Or(f.Custody.InForce, &st.InForce)
+	}
+	if f.Settings.DryRun {
+		for _, err := range f.Obstacles {
+			st.Obstacles = append(st.Obstacles, err.Error())
+		}
+	}
 	if s.Problem != nil {
 		st.ProblemCount++
 	}

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -23,8 +24,10 @@ const (
 type Status struct {
 	Version string `json:"version"`
 	// Waiting says why no radios can be found, if none can.
-	Waiting string        `json:"waiting,omitempty"`
-	Radios  []RadioStatus `json:"radios"`
+	Waiting string `json:"waiting,omitempty"`
+	// Warnings are about the whole daemon, such as a reload that it refused.
+	Warnings []string      `json:"warnings,omitempty"`
+	Radios   []RadioStatus `json:"radios"`
 }
 
 // RadioStatus is the state of one radio after its latest poll.
@@ -42,6 +45,11 @@ type RadioStatus struct {
 	// Chosen differs from InForce in a dry run.
 	Chosen radio.Windows `json:"chosen"`
 	Reason string        `json:"reason"`
+	// Custody is set if another cwtune has the radio, or left it changed.
+	Custody     string `json:"custody,omitempty"`
+	LeftChanged bool   `json:"left_changed,omitempty"`
+	// Obstacles are what would keep a dry run from tuning.
+	Obstacles []string `json:"obstacles,omitempty"`
 
 	Estimate      *radio.Estimate   `json:"estimate,omitempty"`
 	MeasuredMbps  *float64          `json:"measured_mbps,omitempty"`
@@ -62,9 +70,9 @@ type Change struct {
 
 // Line sums the status up for the service manager.
 func Line(s Status) string {
-	var parts []string
+	parts := slices.Clone(s.Warnings)
 	for _, r := range s.Radios {
-		parts = append(parts, fmt.Sprintf("%s (%s): %v; %s", r.Interface, r.Mode, r.InForce, r.Reason))
+		parts = append(parts, fmt.Sprintf("%s (%s): %v; %s", r.Interface, r.Mode, r.InForce, cmp.Or(r.Custody, r.Reason)))
 	}
 	return cmp.Or(strings.Join(parts, " | "), s.Waiting, "starting")
 }

@@ -1,12 +1,17 @@
-// Package textfile reads text the way people's editors save it.
+// Package textfile reads text the way people's editors save it, and writes it safely.
 package textfile
 
 import (
 	"bufio"
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"path/filepath"
+	"syscall"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -42,7 +47,25 @@ func Read(path string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	return readAll(file)
+}
+
+// ReadRegular is Read for a file that someone else chose. It refuses a pipe or a
+// device, which could block, or take input that was meant for another reader.
+func ReadRegular(path string) ([]byte, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, &fs.PathError{Op: "read", Path: path, Err: errors.New("not a regular file")}
+	}
+	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	if err != nil {
+		return nil, err
+	}
+	return readAll(file)
+}
+
+func readAll(file *os.File) ([]byte, error) {
 	defer file.Close()
+	path := file.Name()
 	text, err := io.ReadAll(io.LimitReader(NewReader(file), maxBytes+1))
 	switch {
 	case err != nil:
@@ -54,4 +77,26 @@ func Read(path string) ([]byte, error) {
 	}
 	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
 	return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), nil
+}
+
+// Replace writes a file that anyone may read. It appears whole or not at all, and
+// never through a link.
+func Replace(path string, data []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return err
+	}
+	file, err := os.CreateTemp(filepath.Dir(path), ".partial")
+	if err != nil {
+		// The random name would make each failure look new.
+		return &fs.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}
+	}
+	_, err = file.Write(data)
+	if err = cmp.Or(err, file.Chmod(0o644), file.Close()); err == nil {
+		err = os.Rename(file.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(file.Name())
+		return &fs.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}
+	}
+	return nil
 }

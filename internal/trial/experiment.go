@@ -28,7 +28,7 @@ func (e *Experiment) step(holdStock bool) (mbps *float64, err error) {
 		return nil, err
 	}
 	s := e.Step(holdStock)
-	e.contended = s.Windows != s.Stock || (s.Estimate != nil && s.Estimate.Saturated && s.Estimate.Contenders >= 2)
+	e.contended = s.Contended()
 	return s.MeasuredMbps, s.Problem
 }
 

@@ -24,6 +24,7 @@ within 30 "hostapd sets the operator's values" as_found
 start_agent --assume-stations 50
 within 15 "the window rises past the stock CWmax" raised
 check "the AP keeps its AIFS and TXOP" grep -q 'aifs 5 txop 63' <(given phy0 $BE)
+check "doctor tells of the agent" says 'another cwtune.*changed it' cwtune doctor
 refuses "restore while the agent runs" 'another cwtune' cwtune restore
 stop_agent
 within 5 "SIGTERM restores them exactly" as_found
@@ -32,7 +33,16 @@ start_agent --assume-stations 50
 within 15 "raised again" raised
 kill_agent
 check "SIGKILL leaves the radio tuned" raised
-cwtune restore
+for command in status doctor; do
+	check "$command says so" says 'left changed (clients .*cwtune restore' cwtune $command
+done
+check "to any user" says 'left changed' as_nobody cwtune status
+start_agent --dry-run
+within 10 "and so does a dry run" status_has '"left_changed":true'
+stop_agent
+echo 'max_cw = = 63' >/tmp/broken.toml
+check "a broken configuration disables neither status" says 'left changed' cwtune status --config /tmp/broken.toml
+check "nor restore" says 'restored stock' cwtune restore --config /tmp/broken.toml
 within 5 "cwtune restore brings them back" as_found
 
 start_agent --assume-stations 50
@@ -41,6 +51,22 @@ kill_agent
 start_agent
 within 15 "the next start brings them back" as_found
 stop_agent
+
+# A stranger takes every name that the agent used, and offers a status of their own.
+start_agent
+within 10 "the agent runs" status_has '"radios":\[{'
+read -ra names <<<"$(awk '$NF ~ /^@cwtune(-phy.*)?$/ { print $NF }' /proc/net/unix | sort -u | tr '\n' ' ')"
+stop_agent
+check "it had a lock and a socket" test ${#names[@]} = 2
+setpriv --reuid 65534 --regid 65534 --clear-groups squat "${names[@]}" "${names[0]}~A" "${names[1]}~A" &
+stranger=$!
+within 10 "root does not believe the stranger" says 'not running.*without privileges' cwtune status
+start_agent --assume-stations 50
+within 15 "the agent starts all the same" raised
+within 5 "root gets its status" status_has '"mode":"tuning"'
+refuses "and a second agent is still kept out" 'another cwtune' cwtune run
+stop_agent
+kill "$stranger"
 
 mkdir /tmp/small
 mount -t tmpfs -o size=8k small /tmp/small
@@ -56,6 +82,7 @@ within 15 "the cap holds" clients_have '31/63 aifs 4 txop 20'
 echo 'max_cv = 63' >/tmp/cwtune.toml
 kill -HUP "$agent"
 within 5 "a bad reload is explained" logged 'keeping the old settings.*line 1.*max_cw'
+check "and shows in the status" says 'reload was refused' cwtune status
 check "and changes nothing" clients_have '31/63 aifs 4 txop 20'
 echo 'dry_run = true' >/tmp/cwtune.toml
 kill -HUP "$agent"

@@ -6,20 +6,6 @@ reconfigure() {
 	cat /tmp/plain.conf - >/etc/hostapd.conf
 	restart_hostapd
 }
-open_bss() { printf '%s\n' "$@" ssid=second wmm_enabled=1; }
-# join STATION moves a station to the open network.
-join() {
-	local cli=(in_station "$1" wpa_cli -i "wlan$1") id
-	id=$("${cli[@]}" add_network)
-	{
-		"${cli[@]}" set_network "$id" ssid '"second"'
-		"${cli[@]}" set_network "$id" key_mgmt NONE
-		"${cli[@]}" set_network "$id" scan_freq '2412 2462'
-		"${cli[@]}" select_network "$id"
-	} >/dev/null
-}
-has_station() { iw dev "$1" station dump | grep -q Station; }
-
 # declines WHAT PATTERN
 declines() {
 	start_agent --assume-stations 30
@@ -35,7 +21,10 @@ reconfigure <<<'wmm_enabled=0'
 declines "wmm_enabled=0" 'set wmm_enabled=1'
 
 printf '%s\n' ieee80211ax=1 he_mu_edca_ac_be_ecwmin=9 he_mu_edca_ac_be_ecwmax=10 | reconfigure
-declines "MU EDCA" 'MU EDCA'
+mkdir /etc/cwtune
+echo 'allow_mu_edca = false' >/etc/cwtune/cwtune.toml
+declines "MU EDCA, when refused" 'MU EDCA'
+rm -r /etc/cwtune
 
 open_bss bss=wlan0b bssid=02:00:00:00:00:10 | reconfigure
 declines "a BSS without a control socket" 'no hostapd control socket.*wlan0b'

@@ -4,7 +4,7 @@ set -eu
 
 tracing=/sys/kernel/tracing
 # shellcheck disable=SC2016
-echo 'e:cw/set mac80211.drv_conf_tx phy=$wiphy_name:string ac=$ac:u16 cwmin=$cw_min:u16 cwmax=$cw_max:u16 aifs=$aifs:u8 txop=$txop:u16' >>$tracing/dynamic_events
+echo 'e:cw/set mac80211.drv_conf_tx vif=$vif_name:string phy=$wiphy_name:string ac=$ac:u16 cwmin=$cw_min:u16 cwmax=$cw_max:u16 aifs=$aifs:u8 txop=$txop:u16' >>$tracing/dynamic_events
 echo 1 >$tracing/events/cw/set/enable
 
 export BE=2 BK=3
@@ -21,9 +21,9 @@ fail() {
 	exit 1
 }
 
-# given PHY AC prints the last values that a driver received.
+# given PHY|INTERFACE AC prints the last values that a driver received.
 given() {
-	awk -v phy="phy=\"$1\"" -v ac="ac=$2" 'NF > 6 && $(NF-5) == phy && $(NF-4) == ac { last = $(NF-3) "/" $(NF-2) " " $(NF-1) " " $NF }
+	awk -v phy="phy=\"$1\"" -v vif="vif=\"$1\"" -v ac="ac=$2" 'NF > 7 && ($(NF-5) == phy || $(NF-6) == vif) && $(NF-4) == ac { last = $(NF-3) "/" $(NF-2) " " $(NF-1) " " $NF }
 		END { gsub(/cwm..=/, "", last); gsub(/=/, " ", last); print last }' $tracing/trace
 }
 
@@ -126,3 +126,20 @@ start_uploads() {
 
 stop_uploads() { kill "${uploads[@]}"; }
 nobody_disconnected() { ! grep -q CTRL-EVENT-DISCONNECTED /out/sta*.log; }
+
+open_bss() { printf '%s\n' "$@" ssid=second wmm_enabled=1; }
+# join STATION moves a station to the open network.
+join() {
+	local cli=(in_station "$1" wpa_cli -i "wlan$1") id
+	id=$("${cli[@]}" add_network)
+	{
+		"${cli[@]}" set_network "$id" ssid '"second"'
+		"${cli[@]}" set_network "$id" key_mgmt NONE
+		"${cli[@]}" set_network "$id" scan_freq '2412 2462'
+		"${cli[@]}" select_network "$id"
+	} >/dev/null
+}
+has_station() { iw dev "$1" station dump | grep -q Station; }
+
+# says PATTERN COMMAND... looks at the output as one line.
+says() { grep -q -- "$1" <<<"$("${@:2}" 2>&1 | tr -s '\n ' ' ')"; }

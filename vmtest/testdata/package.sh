@@ -7,7 +7,7 @@ mkdir -p /var/lib/dpkg/{info,updates}
 chmod 600 /etc/hostapd.conf
 config=/etc/cwtune/cwtune.toml
 property() { systemctl show --value -p "$1" cwtune; }
-says() { property StatusText | grep -q -- "$1"; }
+line_says() { property StatusText | grep -q -- "$1"; }
 
 start_uploads
 forget_writes
@@ -21,8 +21,19 @@ check "and writes nothing, even when it stops" test "$(writes)" = 0
 
 sed -i 's/^dry_run = true/dry_run = false/' $config && systemctl reload cwtune
 within 40 "the documented line turns tuning on" raised
-within 10 "the status line follows" says 'wlan0 (tuning).*stations contend'
+within 10 "the status line follows" line_says 'wlan0 (tuning).*stations contend'
 check "it does not run as root" not grep -q '^Uid:.0' "/proc/$(property MainPID)/status"
+
+check "any user gets the status" says 'wlan0: tuning' as_nobody cwtune status
+refuses "root is kept out by the service" 'another cwtune' cwtune run
+
+cp $config /tmp/good.toml
+echo 'max_cw = 100' >>$config
+check "reloading a mistake fails" not systemctl reload cwtune
+within 10 "and shows in the status" says 'reload was refused.*max_cw' cwtune status
+check "while tuning goes on" raised
+cp /tmp/good.toml $config
+systemctl reload cwtune
 
 # The restart is put off, so that only ExecStopPost can be what restores stock.
 mkdir -p /etc/systemd/system/cwtune.service.d
@@ -48,7 +59,7 @@ within 10 "and runs the new version" status_has '"version":"0.0.2"'
 within 40 "which tunes" raised
 stop_uploads
 within 15 "and lowers the window when the stations stop" at_stock
-within 15 "and says why" says 'hardly anything'
+within 15 "and says why" line_says 'hardly anything'
 start_uploads
 within 40 "raised again" raised
 

@@ -1,4 +1,4 @@
-# For nfpm. The build script gathers the files named here.
+# OpenWrt's .ipk and .apk, for nfpm. The build script gathers the files named here.
 name: cwtune
 version: ${VERSION}
 arch: ${ARCH}
@@ -13,6 +13,11 @@ contents:
   - {src: openwrt/init, dst: /etc/init.d/cwtune, file_info: {mode: 0755}}
   - {src: openwrt/config, dst: /etc/config/cwtune, type: config|noreplace, file_info: {mode: 0644}}
   - {src: openwrt/capabilities.json, dst: /etc/capabilities/cwtune.json, file_info: {mode: 0644}}
+  # OpenWrt's helpers find the init script through this list.
+  - {src: openwrt/cwtune.list, dst: /lib/apk/packages/cwtune.list, packager: apk, file_info: {mode: 0644}}
+apk:
+  scripts:
+    postupgrade: openwrt/postupgrade
 scripts:
   postinstall: openwrt/postinst
   preremove: openwrt/prerm

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"io"
+
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/control"
+	"github.com/spf13/cobra"
+)
+
+// stopMark tells OpenWrt's init script not to start the service.
+const stopMark = "# No radio is enabled.\n"
+
+func newCheck() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "check",
+		Short: "Check the configuration",
+		Long: `Fails if the configuration has a mistake, and warns of settings that do nothing.
+The service runs it on a reload.`,
+		Example: "  cwtune check --config new.toml",
+		Args:    cobra.NoArgs,
+	}
+	settings := addSettings(c, config.Locate())
+	show := c.Flags().Bool("print", false, "write the settings as TOML")
+
+	c.RunE = func(c *cobra.Command, _ []string) error {
+		cfg, err, _ := settings.read()
+		if err != nil {
+			return err
+		}
+		sys := control.ThisSystem()
+		defer sys.Close()
+		radios, _ := sys.AllRadios() // a file can be checked on any machine
+		for _, warning := range cfg.Warnings(radios) {
+			warn(c, warning)
+		}
+		if !*show {
+			return nil
+		}
+		text := cfg.TOML()
+		if !cfg.AnyEnabled() {
+			text += stopMark
+		}
+		_, err = io.WriteString(c.OutOrStdout(), text)
+		return err
+	}
+	return c
+}

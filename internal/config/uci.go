@@ -1,0 +1,139 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/cwtune/cwtune/internal/textfile"
+)
+
+// A section is a "config" line of a UCI file, with the options under it.
+type section struct {
+	kind, name string
+	options    []option
+}
+
+type option struct {
+	assignment
+	line int
+}
+
+// get returns an option's last value, or nothing.
+func (s section) get(key string) (value string) {
+	for _, o := range s.options {
+		if o.key == key {
+			value = o.value
+		}
+	}
+	return value
+}
+
+var opensUCI = regexp.MustCompile(`^(config|package)\s+[^\s=]`).MatchString
+
+// uciWords splits a line as a shell would, and reports whether its quotes close.
+func uciWords(line string) (words []string, ok bool) {
+	var word strings.Builder
+	var quote byte
+	var inWord bool
+	line += "\n"
+	for i := 0; i < len(line); i++ {
+		switch c := line[i]; {
+		case c == '\\' && quote != '\'' && i+2 < len(line):
+			i++
+			word.WriteByte(line[i])
+			inWord = true
+		case quote == 0 && (c == '\'' || c == '"'):
+			quote, inWord = c, true
+		case c == quote:
+			quote = 0
+		case quote == 0 && strings.IndexByte(" \t\n#", c) >= 0:
+			if inWord {
+				words = append(words, word.String())
+			}
+			if word.Reset(); c == '#' {
+				return words, true
+			}
+			inWord = false
+		default:
+			word.WriteByte(c)
+			inWord = true
+		}
+	}
+	return words, quote == 0
+}
+
+// parseUCI returns the first mistake, with all that it could read.
+func parseUCI(text string) (sections []section, err error) {
+	for i, line := range strings.Split(text, "\n") {
+		words, ok := uciWords(line)
+		count := len(words)
+		switch words = append(words, "", "", ""); {
+		case ok && (count == 0 || words[0] == "package"):
+		case ok && words[0] == "config" && count > 1 && count <= 3:
+			sections = append(sections, section{kind: words[1], name: words[2]})
+		case ok && (words[0] == "option" || words[0] == "list") && count > 1 && count <= 3 && len(sections) > 0:
+			s, value := &sections[len(sections)-1], words[2]
+			if words[0] == "list" {
+				value = strings.TrimSpace(s.get(words[1]) + " " + value)
+			}
+			s.options = append(s.options, option{assignment{words[1], value}, i + 1})
+		default:
+			err = cmp.Or(err, fmt.Errorf("line %d is not UCI: write option NAME 'VALUE' under a config line, or use `uci set`", i+1))
+		}
+	}
+	return sections, err
+}
+
+// readWireless returns OpenWrt's radios. Without them, radio0 is taken for phy0.
+func readWireless() []section {
+	text, _ := textfile.ReadRegular("/etc/config/wireless")
+	sections, _ := parseUCI(string(text))
+	return slices.DeleteFunc(sections, func(s section) bool { return s.kind != "wifi-device" })
+}
+
+func fromUCI(text string, wireless func() []section) (*Config, error) {
+	c := Default()
+	_ = c.set(nil, "state_dir", "/var/run/cwtune")
+	sections, first := parseUCI(text)
+	devices := wireless()
+	for _, s := range sections {
+		var t *table
+		if s.name != "main" {
+			t = c.tableOf(s, devices)
+		}
+		for _, o := range s.options {
+			if o.value == "" || (t != nil && slices.Contains([]string{"ifname", "device"}, o.key)) {
+				continue
+			}
+			err := c.set(t, o.key, o.value)
+			if _, unknown := errors.AsType[unknownKeyError](err); unknown {
+				c.ignored = append(c.ignored, fmt.Sprintf("ignoring line %d of the UCI settings: %v", o.line, err))
+			} else if err != nil {
+				first = cmp.Or(first, fmt.Errorf("line %d: %w", o.line, err))
+			}
+		}
+	}
+	return c, first
+}
+
+var radioName = regexp.MustCompile(`^radio\d+$`)
+
+// tableOf returns the table of the interface or radio that a section names.
+func (c *Config) tableOf(s section, devices []section) *table {
+	name := cmp.Or(s.get("ifname"), s.get("device"), s.name)
+	i := slices.IndexFunc(devices, func(d section) bool { return d.name == name })
+	if i < 0 && s.kind != radioTable && !radioName.MatchString(name) {
+		return c.table(interfaceTable, name)
+	}
+	t := c.table(radioTable, name)
+	for _, key := range []string{"phy", "path", "band", "radio"} {
+		if i >= 0 && devices[i].get(key) != "" {
+			_ = c.set(t, key, devices[i].get(key)) // any text will do
+		}
+	}
+	return t
+}

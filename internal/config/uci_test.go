@@ -1,0 +1,89 @@
+package config
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cwtune/cwtune/nl80211"
+)
+
+func wireless() []section {
+	sections, _ := parseUCI(`config wifi-device 'radio0'
+	option path 'platform/soc/18000000.wifi+1'
+	option band '5g'
+config wifi-device 'seven'
+	option phy 'wl0'
+	option radio '2'
+	option band '6g'
+`)
+	return sections
+}
+
+func TestUCISectionsNameRadios(t *testing.T) {
+	c, err := parse([]byte(`# settings
+package cwtune
+config cwtune 'main'
+	option record '/tmp/it'\''s "a" #1' # a remark
+config radio 'radio0'
+	option max_cw 31
+config interface
+	option ifname "seven"
+	option max_cw 63
+config interface 'radio3'
+	option max_cw 127
+config interface
+	option ifname 'phy9-ap0'
+	option interval '2s'
+`), wireless)
+	if err != nil || c.shared.Record != `/tmp/it's "a" #1` {
+		t.Fatalf("%+v: %v", c, err)
+	}
+	named := func(name string, r nl80211.Radio) nl80211.Radio {
+		r.BSSes = Named(name).BSSes
+		return r
+	}
+	radios := []nl80211.Radio{
+		named("phy0-ap0", nl80211.Radio{Path: "platform/soc/18000000.wifi", FreqMHz: 2412}),
+		named("phy1-ap0", nl80211.Radio{Index: 1, Path: "platform/soc/18000000.wifi+1", FreqMHz: 5180}),
+		named("wl0.1-ap0", nl80211.Radio{Index: 2, Name: "wl0", FreqMHz: 5180}),
+		named("wl0.2-ap0", nl80211.Radio{Index: 2, Name: "wl0", FreqMHz: 5955}),
+		named("home", nl80211.Radio{Index: 2, Name: "wl0", FreqMHz: 5975}),
+		named("phy3-ap0", nl80211.Radio{Index: 3}),
+	}
+	printed, err := parse([]byte(c.TOML()), nil)
+	for _, c := range []*Config{c, printed} {
+		var caps []int
+		for _, r := range radios {
+			caps = append(caps, int(c.For(r).MaxCW))
+		}
+		if want := []int{1023, 31, 1023, 63, 63, 127}; err != nil || !slices.Equal(caps, want) || c.shared != printed.shared {
+			t.Errorf("%v, want %v: %v", caps, want, err)
+		}
+	}
+	if w := c.Warnings(radios); len(w) != 2 || !strings.Contains(w[0], "line 14") || !strings.Contains(w[1], `"phy9-ap0" match no`) {
+		t.Errorf("%q", w)
+	}
+}
+
+func TestAMistakeSparesTheOtherLines(t *testing.T) {
+	for _, text := range []string{
+		"max_cw = 100\nstate_dir = \"/x\"\n[interface.wlan0]\nhostapd_config = \"/f\"",
+		"max_cw = = 1\nstate_dir = \"/x\"\n[interface.wlan0]\nhostapd_config = \"/f\"\n[interfce.wlan1\nstate_dir = \"/y\"",
+		"config cwtune main\noption max_cw '100\noption state_dir /x\nconfig interface wlan0\noption hostapd_config /f",
+	} {
+		c, err := parse([]byte(text), wireless)
+		if s := c.For(Named("wlan0")); err == nil || s.StateDir != "/x" || s.HostapdConfig != "/f" || s.MaxCW != 1023 {
+			t.Errorf("%q: %+v: %v", text, s, err)
+		}
+	}
+}
+
+func TestTheServiceStopsOnlyIfNoRadioIsEnabled(t *testing.T) {
+	const off = "config cwtune main\noption enabled 0\n"
+	for text, want := range map[string]bool{off: false, off + "config radio radio0\noption enabled 1": true, "config cwtune main": true} {
+		if c, err := parse([]byte(text), wireless); err != nil || c.AnyEnabled() != want {
+			t.Errorf("%q: %v", text, err)
+		}
+	}
+}

@@ -1,0 +1,117 @@
+// Package rendezvous lets cwtune's processes find one another on Unix sockets. Any
+// user can take an abstract name first, so a name proves nothing: a socket counts
+// only if the kernel vouches for its owner, and a taken name gets a random suffix.
+package rendezvous
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"os"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/cwtune/cwtune/internal/proc"
+)
+
+// Errors of Dial and Listen.
+var (
+	ErrNobody   = errors.New("nothing listens there")
+	ErrTaken    = errors.New("another cwtune listens there")
+	ErrStranger = errors.New("it is held by a process without privileges, whose word counts for nothing")
+)
+
+const dialTimeout = 2 * time.Second
+
+// Dial connects to a trusted listener on name.
+func Dial(name string) (net.Conn, error) { return dialExcept(name, "") }
+
+func dialExcept(name, own string) (net.Conn, error) {
+	addresses := []string{name}
+	if isAbstract(name) {
+		addresses = append(addresses, slices.DeleteFunc(proc.Live.Sockets(), func(s string) bool { return !strings.HasPrefix(s, name+"~") })...)
+	}
+	failure := ErrNobody
+	for _, address := range slices.Compact(addresses) {
+		if address == own {
+			continue
+		}
+		conn, err := net.DialTimeout("unix", address, dialTimeout)
+		if err != nil {
+			// Whatever keeps us from an abstract socket may be a stranger's doing.
+			if !isAbstract(name) && !errors.Is(err, syscall.ECONNREFUSED) && !errors.Is(err, fs.ErrNotExist) {
+				failure = err
+			}
+			continue
+		}
+		uid, pid, err := owner(conn.(*net.UnixConn))
+		if err == nil && (uid == 0 || uid == os.Geteuid() || proc.Live.Process(pid).IsNetworkService(uid)) {
+			return conn, nil
+		}
+		_ = conn.Close()
+		failure = fmt.Errorf("%w (uid %d)", ErrStranger, uid)
+	}
+	return nil, failure
+}
+
+func isAbstract(name string) bool { return strings.HasPrefix(name, "@") }
+
+// Held reports whether a trusted process listens on name.
+func Held(name string) bool { return heldExcept(name, "") }
+
+func heldExcept(name, own string) bool {
+	conn, err := dialExcept(name, own)
+	if err == nil {
+		_ = conn.Close()
+	}
+	return err == nil
+}
+
+// Listen takes name, unless a trusted process has it, and hands each connection to
+// serve. The kernel frees an abstract name however the process ends, which makes it
+// a lock too.
+func Listen(name string, serve func(net.Conn)) (stop func(), _ error) {
+	if info, err := os.Lstat(name); err == nil && info.Mode().Type() == fs.ModeSocket && !Held(name) {
+		_ = os.Remove(name) // left by a crash; if it stays, Listen says so
+	}
+	listener, err := net.Listen("unix", name)
+	if errors.Is(err, syscall.EADDRINUSE) && isAbstract(name) {
+		listener, err = net.Listen("unix", name+"~"+rand.Text())
+	}
+	if err != nil {
+		return nil, err
+	}
+	// Looking only after binding means that two at once cannot both miss the other.
+	if isAbstract(name) && heldExcept(name, listener.Addr().String()) {
+		return nil, errors.Join(ErrTaken, listener.Close())
+	}
+
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		accept(listener, serve)
+	}()
+	return func() {
+		_ = listener.Close()
+		<-done
+	}, nil
+}
+
+func accept(listener net.Listener, serve func(net.Conn)) {
+	for {
+		conn, err := listener.Accept()
+		if errors.Is(err, net.ErrClosed) {
+			return
+		}
+		if err != nil {
+			time.Sleep(time.Second) // out of descriptors, for now
+			continue
+		}
+		serve(conn)
+		_ = conn.Close()
+	}
+}
