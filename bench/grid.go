@@ -61,6 +61,9 @@ func (s simulator) searchGrid(ctx context.Context, sc scenario, b *baselines) er
 	}
 	costs := map[point]float64{}
 	at := point{4, 2, 0}
+	if !sc.aggregates() {
+		at = point{3, 0, 0} // single frames need the AP to win far more often
+	}
 	for queue := []point{at}; len(queue) > 0; {
 		p := queue[0]
 		queue = queue[1:]

@@ -43,6 +43,8 @@ type Link struct {
 	AIFSN int
 	// RTS opens each access with RTS and CTS, so that only the RTS can collide.
 	RTS bool
+	// LongSlot is 2.4 GHz OFDM with the 20 µs slot, as while an 802.11b client is joined.
+	LongSlot bool
 }
 
 func (l Link) validate() error {
@@ -115,6 +117,9 @@ func (l Link) MaxFrames() float64 {
 func (l Link) spacing() (slot, sifs float64) {
 	if l.Standard == B {
 		return 20, 10
+	}
+	if l.LongSlot {
+		return 20, 16
 	}
 	return 9, 16
 }

@@ -24,7 +24,7 @@ func buildLadder(e *estimator.Estimate, stock radio.Windows, limits Limits) []ru
 	for cw := stock.Clients.Min.Doubled(); cw <= limits.Clients; cw = cw.Doubled() {
 		var best rung
 		for most := max(cw, stock.Clients.Max); most <= max(limits.Clients, stock.Clients.Max); most = most.Doubled() {
-			windows := balancer.pair(radio.Window{Min: cw, Max: most}, ladder[len(ladder)-1].windows.AP)
+			windows := balancer.pair(radio.Window{Min: cw, Max: most, TXOPLimit: stock.Clients.TXOPLimit}, ladder[len(ladder)-1].windows.AP)
 			if model := e.Predict(windows); model.Total() >= best.model.Total() {
 				best = rung{windows: windows, model: model}
 			}
@@ -75,7 +75,7 @@ func (b *balancer) pair(clients, below radio.Window) radio.Windows {
 	best := radio.Windows{Clients: clients, AP: below}
 	bestFairness := b.fairness(best)
 	for next := best; next.AP.Min < min(b.limit, clients.Min); best = next {
-		next.AP = radio.Window{Min: next.AP.Min.Doubled(), Max: max(next.AP.Max, min(next.AP.Max.Doubled(), b.limit))}
+		next.AP = radio.Window{Min: next.AP.Min.Doubled(), Max: max(next.AP.Max, min(next.AP.Max.Doubled(), b.limit)), TXOPLimit: next.AP.TXOPLimit}
 		fairness := b.fairness(next)
 		if fairness <= bestFairness {
 			break

@@ -10,6 +10,7 @@ cp cwtune /usr/bin/
 cp openwrt/config /etc/config/cwtune
 printf '%s\n' "config wifi-device 'radio0'" "option path 'virtual/mac80211_hwsim/hwsim0'" "option band '2g'" >/etc/config/wireless
 chmod 600 /etc/config/*
+chmod 1777 /tmp
 busybox syslogd -O /out/cwtune.log
 
 {
@@ -23,9 +24,9 @@ stop_hostapd TERM
 install -d -o 101 -g 101 /var/run/hostapd
 forget_writes
 setpriv --reuid 101 --regid 101 --clear-groups --inh-caps +net_admin,+net_raw --ambient-caps +net_admin,+net_raw \
-	hostapd -s -g /var/run/hostapd/global &
+	hostapd -g /var/run/hostapd/global -f /tmp/hostapd.log &
 within 10 "hostapd runs as uid 101" test -S /var/run/hostapd/global
-wpa_cli -g /var/run/hostapd/global raw ADD bss_config=phy0:/var/run/hostapd-phy0.conf >/dev/null
+setpriv --reuid 101 --regid 101 --clear-groups wpa_cli -g /var/run/hostapd/global raw ADD bss_config=phy0:/var/run/hostapd-phy0.conf >/dev/null
 ip addr add 198.51.100.1/24 dev wlan0b
 sysctl -qw net.ipv4.conf.{all,wlan0b}.rp_filter=0
 rejoin
