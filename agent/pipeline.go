@@ -17,31 +17,43 @@ type pipeline struct {
 	tuner     tuner.Tuner
 }
 
-// decide also reports whether the windows are only a test.
+// decide also reports whether the windows are only a test. A dry run tells its peers
+// that it will not move, and recommends as if they all would.
 func (p *pipeline) decide(snapshot *radio.Snapshot, s config.Settings) (_ radio.Decision, doubtful bool) {
-	stock := s.Stock
-	if snapshot.Stock != nil {
-		stock = *snapshot.Stock
-	}
-	maxAPCW := cmp.Or(snapshot.MaxAPCW, radio.MaxCW)
-	inForce := stock
-	if snapshot.InForce != nil {
-		inForce = *snapshot.InForce
-	}
+	stock := *cmp.Or(snapshot.Stock, &s.Stock)
+	inForce := *cmp.Or(snapshot.InForce, &stock)
+	terms := radio.Terms{StockCW: stock.Clients.Min, MaxCW: s.MaxCW, Calls: s.Goal == tuner.Balanced}
 
-	p.estimator.Config = estimator.Config{Receiver: s.Model, AssumeStations: s.AssumeStations}
-	p.tuner.Config = tuner.Config{Limits: tuner.Limits{Clients: s.MaxCW, AP: min(s.MaxCW, maxAPCW)}, Unguarded: s.AssumeStations > 0}
+	p.estimator.Config = estimator.Config{Receiver: s.Model, AssumeStations: s.AssumeStations, Terms: terms, Advisory: s.DryRun}
+	p.tuner.Config = tuner.Config{
+		Limits: tuner.Limits{Clients: s.MaxCW, AP: min(s.MaxCW, cmp.Or(snapshot.MaxAPCW, radio.MaxCW))}, Unguarded: s.AssumeStations > 0, Goal: s.Goal,
+	}
 	estimate := p.estimator.Update(snapshot, inForce)
 	choice := p.tuner.Decide(&estimate, stock)
 
 	d := radio.Decision{
 		Version: radio.FormatVersion, TimeMS: snapshot.TimeMS, Interface: snapshot.Interface,
-		Windows: choice.Windows, Reason: choice.Reason,
+		Windows: choice.Windows, Reason: choice.Reason, State: string(choice.State),
 	}
 	if estimate.Problem == "" {
-		d.Estimate, d.MeasuredMbps = estimate.Summary(), new(estimate.Measured.Total())
-		d.PredictedMbps = new(*choice.Predicted)
+		d.Estimate, d.MeasuredMbps = estimate.Summary(), new(estimate.Own().Total())
+		d.PredictedMbps, d.EstimatedDelay = choice.Predicted, choice.Delays
 		roundFigures(&d)
+	}
+	if snapshot.BSSID != "" {
+		d.Announce = &radio.Announcement{
+			Version: radio.AnnouncementVersion, ID: snapshot.ID(), Sequence: snapshot.TimeMS, Terms: terms,
+			FreqMHz: min(max(0, snapshot.FreqMHz), 99999), WidthMHz: min(max(0, snapshot.WidthMHz), 999),
+			Fixed: s.DryRun || choice.Unheeded, Chosen: choice.Windows.Clients.Min, Wish: choice.Wish,
+		}
+		if site := &estimate.Site; site.Load != nil {
+			if d.Announce.Load = new(site.Load.Bounded()); site.Together {
+				d.Announce.Ran = &inForce.Clients.Min
+			}
+		}
+		if d.Announce.Fixed {
+			d.Announce.Chosen = inForce.Clients.Min
+		}
 	}
 	return d, choice.Doubtful
 }
@@ -49,10 +61,15 @@ func (p *pipeline) decide(snapshot *radio.Snapshot, s config.Settings) (_ radio.
 // roundFigures drops digits that mean nothing, and that differ between processors.
 func roundFigures(d *radio.Decision) {
 	e := d.Estimate
-	for _, figure := range []*float64{
-		&e.Contenders, &e.SNRdB, &e.Threshold, &e.SuccessSlots, &e.FailureSlots, &e.A, &e.X, &e.RateMbps,
+	figures := []*float64{
+		&e.Contenders, &e.SNRdB, &e.Threshold, &e.SuccessSlots, &e.FailureSlots, &e.A, &e.X, &e.RateMbps, &e.Calls,
 		&e.FramesPerAccess, &e.CollisionCost, &e.OwnAirtime, e.BusyAirtime, d.MeasuredMbps, &d.PredictedMbps.Stock, &d.PredictedMbps.Chosen,
-	} {
+	}
+	for _, delay := range []*radio.Delay{&d.EstimatedDelay.Stock, &d.EstimatedDelay.Chosen} {
+		up, down := &delay.Up, &delay.Down
+		figures = append(figures, &delay.Late, &up.AccessMS, &up.MeanMS, &up.PacketsPerSecond, &down.AccessMS, &down.MeanMS, &down.PacketsPerSecond)
+	}
+	for _, figure := range figures {
 		if figure == nil || *figure == 0 {
 			continue
 		}

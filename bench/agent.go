@@ -78,7 +78,7 @@ func (s simulator) tuned(ctx context.Context, cwtune string, sc scenario, d driv
 			}
 			a, err := receive[answer](process)
 			post.send(poll.Cell, a.Announce)
-			fmt.Fprintf(log, "%s %s seed %d, AP %d, %d s: %s\n", sc.name, d, seed, poll.Cell, elapsed, agent.Describe(&a.Decision))
+			fmt.Fprintf(log, "%s %s seed %d, AP %d, %d s: %s\n", sc.name, d, seed, poll.Cell, elapsed, a.State+"; "+agent.Describe(&a.Decision))
 			if sc.carrier.dry(poll.Cell) {
 				a.Windows = radio.DefaultStock()
 			}

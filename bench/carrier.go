@@ -59,7 +59,7 @@ func (p *post) collect(to, elapsed int) (peers []json.RawMessage) {
 			p.carrier == splitting && elapsed >= breakSecond && (from == 1 || to == 1):
 			latest = -1
 		case p.carrier == late:
-			latest -= 2
+			latest = max(min(latest, 0), latest-2) // the first, idle one is from before the load
 		}
 		if latest >= 0 {
 			p.heard[route] = sent[latest]

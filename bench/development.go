@@ -138,7 +138,7 @@ func siteSet() []scenario {
 		return s
 	}
 	broken := func(name string, c carrier) scenario {
-		return carried(slow(name, siteBroken, three).after(three, breakSecond+10).lasting(12, 0), c)
+		return carried(slow(name, siteBroken, three).after(three, breakSecond+10).lasting(30, 0), c)
 	}
 	return []scenario{
 		slow("site-3", siteUploads, three).lasting(12, 0),

@@ -30,6 +30,7 @@ type outcome struct {
 	CallDownMS       float64   `json:"call_down_ms,omitempty"`
 	DelayMS          float64   `json:"delay_p95_ms,omitempty"`
 	ChangesPerMinute float64   `json:"changes_per_minute,omitempty"`
+	OffStockPercent  float64   `json:"off_stock_percent,omitempty"`
 	PredictionError  float64   `json:"prediction_error,omitempty"`
 }
 
@@ -46,7 +47,7 @@ type score struct {
 	outcome
 	calls                    struct{ up, down tally }
 	delays, predictionErrors []float64
-	changes                  int
+	changes, offStock        int
 }
 
 // add counts what followed a decision.
@@ -67,6 +68,9 @@ func (s *score) add(poll second, d radio.Decision) {
 		s.calls.down.addCalls(t.Down)
 	}
 	s.CellMbps[poll.Cell] += delivered
+	if d.Windows != radio.DefaultStock() {
+		s.offStock++
+	}
 	if d.PredictedMbps != nil && delivered > 0 {
 		s.predictionErrors = append(s.predictionErrors, math.Abs(d.PredictedMbps.Chosen/delivered-1))
 	}
@@ -86,6 +90,7 @@ func (s *score) mean(seconds int) outcome {
 		o.CellMbps[cell] /= float64(seconds)
 	}
 	o.ChangesPerMinute = float64(60*s.changes) / float64(seconds*len(o.CellMbps))
+	o.OffStockPercent = float64(100*s.offStock) / float64(seconds*len(o.CellMbps))
 	if len(o.CellMbps) == 1 {
 		o.CellMbps = nil
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -44,6 +45,9 @@ func (r *result) details(sc scenario) string {
 			least = min(least, mbps/r.Stock.CellMbps[cell])
 		}
 		parts = append(parts, fmt.Sprintf("each AP keeps %.0f%%", 100*least))
+	}
+	if slices.Contains([]situation{neighbour, unruly, siteAwkward, siteBroken}, sc.situation) {
+		parts = append(parts, fmt.Sprintf("off stock %.0f%% of the time", o.OffStockPercent))
 	}
 	if sc.seconds >= steadySeconds {
 		parts = append(parts, fmt.Sprintf("%.1f changes a minute", o.ChangesPerMinute))

@@ -9,7 +9,7 @@ const mostLoad = 0.98
 // a burst may need several accesses, and may find the last one still there.
 func (f *flow) queueing(period float64) float64 {
 	load := min(mostLoad, f.packets*period/f.most)
-	return (1 + max(1, f.packets/f.bursts/f.most)) / 2 / (1 - load*load*load)
+	return (1 + max(1, f.packets/f.bursts/f.most)) / 2 / (1 - load*load*load*load*load)
 }
 
 // tail returns P(X > limit) and E[(X − limit)⁺] for a normal X.
@@ -61,12 +61,19 @@ func (s *turns) uplink() Service {
 func (s *turns) downlink() Service {
 	f := &s.flows[pacedDown]
 	// A round varies in length, and a packet is likelier to fall into a long one.
-	const unevenness = 1.2
+	const unevenness = 1.1
 	mean := max(s.period.ap, unevenness*s.round/2) * f.queueing(s.round)
+	// Without aggregation, a longer queue does not make the AP more efficient, and so grows as any other.
+	if f.most == 1 {
+		mean = max(mean, s.period.ap*f.queueing(s.period.ap)*f.packets/f.bursts/(1-min(mostLoad, s.apLoad)))
+	}
 	if d := &s.flows[download]; d.count > 0 {
 		// By Little's law. Packets whose acknowledgements wait for the uplink are not in the queue.
 		mean = max(mean, s.Coupling*(s.InFlight/(d.count*d.accesses*d.frames)-s.Acknowledged*s.period.client))
 	}
+	// It also waits out the frame that is on the air, and then its own.
+	_, own, _ := s.times(f)
+	mean = max(mean, s.period.ap+s.square/s.length/2+own)
 	x := 3 * Deadline.Seconds() / mean
 	return Service{
 		AccessDelay: seconds(s.period.ap), PacketsPerSecond: f.most / s.round,

@@ -8,6 +8,8 @@ type flow struct {
 	count float64
 	// A frame takes frameTime. One PPDU holds perPPDU frames, and one access most.
 	frameBytes, frameTime, perPPDU, most float64
+	// ending is the time to hand back what is left of a TXOP.
+	ending float64
 	// packets arrive at each queue in bursts, both per second. A saturated one has neither.
 	packets, bursts float64
 
@@ -53,9 +55,16 @@ type turns struct {
 	success, period struct{ client, ap, stranger float64 }
 	// round is the time between the AP's visits to a station for which it has packets.
 	round float64
+	// visits is how many stations the AP serves in one access, which a TXOP limit allows.
+	visits float64
+	// apLoad is the share of the time that an AP has a frame waiting.
+	apLoad float64
 	// These describe one backoff slot: the mean and mean square of its length, and the mean time that is idle or wasted.
 	length, square, idle, wasted float64
 }
+
+// cfEndMicros is a CF-End frame at 6 Mbit/s.
+const cfEndMicros = 52
 
 var strangerWindow = Contender{Window: 16, Cutoff: 6}
 
@@ -78,6 +87,7 @@ func newTurns(c *Crowd, clients, ap Access) *turns {
 			// A limit cuts a long PPDU short, and lets short ones follow each other.
 			overhead := s.preamble + s.sifs + s.response
 			room, whole := side.TXOP.Seconds()-s.handshake+s.sifs, overhead+s.sifs+f.perPPDU*f.frameTime
+			f.ending = s.sifs + cfEndMicros*micro
 			ppdus := math.Floor(room / whole)
 			f.most = max(1, ppdus*f.perPPDU+max(0, math.Floor((room-ppdus*whole-overhead-s.sifs)/f.frameTime)))
 		}
@@ -113,7 +123,8 @@ func (s *turns) settle() {
 func (s *turns) times(f *flow) (first, whole, idle float64) {
 	ppdus := max(1, f.frames/f.perPPDU)
 	idle = s.aifs + (2*ppdus-1)*s.sifs
-	return s.preamble + min(f.frames, f.perPPDU)*f.frameTime, s.handshake + ppdus*(s.preamble+s.response) + f.frames*f.frameTime + idle, idle
+	whole = s.handshake + ppdus*(s.preamble+s.response) + f.frames*f.frameTime + f.ending + idle
+	return s.preamble + min(f.frames, f.perPPDU)*f.frameTime, whole, idle + min(s.handshake, 2*s.sifs)
 }
 
 func (s *turns) serve() {
@@ -135,16 +146,19 @@ func (s *turns) serve() {
 // step moves half-way to the state that the present one implies, and returns how far that was.
 func (s *turns) step() (moved float64) {
 	s.serve()
-	var clientsBusy, apAccesses, waiting float64
+	var clientsBusy, apAccesses, apTime, waiting float64
 	for i := range s.flows {
 		if f := &s.flows[i]; i < stranger {
 			clientsBusy += f.count * f.accesses * s.period.client
 		} else if i > stranger {
-			apAccesses += f.count * f.accesses
+			_, whole, _ := s.times(f)
+			apAccesses, apTime = apAccesses+f.count*f.accesses, apTime+f.count*f.accesses*whole
 			waiting += f.count * f.accesses * s.round / s.APs
 		}
 	}
-	apsBusy := min(s.APs, apAccesses*s.period.ap)
+	s.visits = max(1, min(waiting, s.ap.TXOP.Seconds()*apAccesses/max(1e-9, apTime)))
+	apsBusy := min(s.APs, apAccesses*s.period.ap/s.visits)
+	s.apLoad = apsBusy / s.APs
 	client, ap, foreign := s.clients.attempt(s.success.client), s.ap.attempt(s.success.ap), strangerWindow.attempt(s.success.stranger)
 	logQuiet := func(attempt float64) float64 { return math.Log1p(-min(attempt, 0.999)) }
 	qc, qa, qs := logQuiet(client), logQuiet(ap), logQuiet(foreign)
@@ -168,6 +182,9 @@ func (s *turns) step() (moved float64) {
 			attempts[i], chance = apsBusy*ap*f.count*f.accesses/apAccesses, pa
 		}
 		first, whole, idle := s.times(f)
+		if i > stranger {
+			whole, idle = s.visits*whole, s.visits*idle
+		}
 		success := attempts[i] * chance
 		firsts[i], allAttempts, successes = first, allAttempts+attempts[i], successes+success
 		s.length, s.square, s.idle = s.length+success*whole, s.square+success*whole*whole, s.idle+success*idle
@@ -200,7 +217,7 @@ func (s *turns) step() (moved float64) {
 	move(&s.period.ap, s.length/(ap*pa))
 	move(&s.period.stranger, s.length/(foreign*ps))
 	// A busy AP visits each waiting station in turn. An idle one serves at once.
-	move(&s.round, s.period.ap*max(1, waiting))
+	move(&s.round, s.period.ap*max(1, waiting/s.visits))
 	return moved
 }
 

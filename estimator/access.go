@@ -28,6 +28,8 @@ type accessModel struct {
 	// collisionCost is a failure's busy time relative to a data PPDU: about 1 for
 	// basic access, and near 0 with RTS/CTS or when fewer contend than seem to.
 	collisionCost belief
+	// blindAt is the clients' CWmin at which the survey seemed to leave collisions out, plus one.
+	blindAt float64
 }
 
 // newAccessModel starts from long aggregates, which backlogged stations mostly send.
@@ -64,8 +66,12 @@ const (
 	// leastFill of what single frames would carry.
 	idleTolerance, idleAllowance = 1.3, 0.02
 	leastFill                    = 0.75
+	// A survey may be blind to collisions if it exceeds our frames' overhead by
+	// blindSlack at most, if they would come to blindFill of the time with their
+	// collisions, and if it shows blindIdle times the idle time of their backoff.
+	blindSlack, blindFill, blindIdle = 0.15, 0.85, 1.4
 	// mostHidden bounds the accesses that hidden stations spoil, per one they do not.
-	mostHidden = 5
+	mostHidden = 10
 
 	// overfullNoise is the doubt in goodput from counters that contradict each other.
 	overfullNoise = 0.25
@@ -113,9 +119,9 @@ func mustTime(link csma.Link) (csma.Timing, csma.Airtime) {
 func (m *accessModel) fit(e *Estimate, l *load, notes *assumptions) {
 	e.Timing, _ = mustTime(e.Link)
 	slots := e.solve(e.InForce)
-	single, mostFrames := budgetFor(e.Link, slots), e.Link.MaxFrames()
+	single, mostFrames := budgetFor(e.Link, slots), mostFramesOf(e.Link)
 
-	if e.BusyAirtime != nil && *e.BusyAirtime < 0.8*min(1, l.payloadTime) {
+	if e.BusyAirtime != nil && surveyLeeway**e.BusyAirtime < min(1, l.payloadTime) {
 		e.BusyAirtime = nil // it cannot have been idle while we were receiving
 	}
 	notes.addIf(e.BusyAirtime == nil, noSurvey)
@@ -123,7 +129,12 @@ func (m *accessModel) fit(e *Estimate, l *load, notes *assumptions) {
 		// Busy time that is not ours brings idle time too, at most as single frames would.
 		mostAccesses := max(l.packets, min(mostHidden*l.packets, *e.BusyAirtime/(single.cycle(1)-single.idle)))
 		e.Saturated = 1-*e.BusyAirtime <= idleTolerance*mostAccesses*single.idle+idleAllowance
-	} else {
+		if m.blind(e, l, single, slots) {
+			notes.addIf(true, blindSurvey)
+			e.BusyAirtime = nil
+		}
+	}
+	if e.BusyAirtime == nil {
 		e.Saturated = l.packets*single.cycle(1) >= leastFill
 	}
 
@@ -161,6 +172,46 @@ func (m *accessModel) fit(e *Estimate, l *load, notes *assumptions) {
 
 	e.Timing, _ = mustTime(e.Link)
 	e.Timing.Failure = (m.collisionCost.mean*b.data + b.gap) / e.Timing.Slot.Seconds()
+}
+
+// mostFramesOf allows for A-MSDU, with which a driver may count several packets for
+// each place in the block-ack window. Then only the PPDU's length is a limit.
+func mostFramesOf(link csma.Link) float64 {
+	const amsduPackets = 7
+	packed := link
+	packed.FrameBytes = min(largestFrame, amsduPackets*link.FrameBytes)
+	if link.MaxFrames() < 64 {
+		return link.MaxFrames()
+	}
+	return clamp(packed.MaxFrames()*packed.FrameBytes/link.FrameBytes, link.MaxFrames(), 1024)
+}
+
+// blind reports whether the survey may be one that leaves collisions out: it shows
+// our frames alone, and those with their collisions would fill the channel. A load
+// that merely fits looks the same, and only a try can tell them apart.
+func (m *accessModel) blind(e *Estimate, l *load, single budget, slots csma.Slots) bool {
+	window := float64(e.InForce.Clients.Min) + 1
+	if m.blindAt > 0 && window > m.blindAt {
+		return true // a larger window has too few collisions to show it
+	}
+	m.blindAt = 0
+	// Calls that fit are too common to try on, unless they show a queue.
+	if l.packets == 0 || e.Contenders < 2 || (l.sums.Callers > 0 && l.sums.CallBacklog < l.sums.Callers) {
+		return false
+	}
+	overhead := single.data + single.acknowledgement - l.payloadTime/l.packets
+	accesses := (*e.BusyAirtime - l.payloadTime) / max(1e-6, overhead)
+	link := e.Link
+	link.Frames = clamp(l.packets/max(1e-9, accesses), 1, mostFramesOf(link))
+	b := budgetFor(link, slots)
+	if accesses > l.packets*(1+blindSlack) || l.packets/link.Frames*b.cycle(m.usualCollisionCost()) < blindFill {
+		return false
+	}
+	// With RTS/CTS a true survey shows no collisions either, but no idle time in their place.
+	if idle := 1 - *e.BusyAirtime; idle > blindIdle*l.packets/link.Frames*b.idle+idleAllowance {
+		m.blindAt = window
+	}
+	return m.blindAt > 0
 }
 
 // countAccesses returns the successful accesses per second, and their relative error.

@@ -15,6 +15,9 @@ const (
 	overfull
 	givenStations
 	usualLink
+	stepped
+	blindSurvey
+	rateFromSurvey
 )
 
 // In the order of the constants.
@@ -30,6 +33,9 @@ var assumptionTexts = [...]string{
 	"more traffic than the bit rates allow: the channel counts as full",
 	"the number of contenders is given, not measured",
 	"too little traffic to measure: single 1500-byte frames at 54 Mbit/s",
+	"the counters move in steps: each poll is scaled to the mean step",
+	"the busy time may leave collisions out: it is not used",
+	"the bit rates are too low for the busy time: those that fit it",
 }
 
 func (a *assumptions) addIf(condition bool, note assumptions) {

@@ -37,7 +37,18 @@ type Estimate struct {
 	// Timing's τ_F is as measured, so it is short where RTS/CTS is in use.
 	Timing csma.Timing
 
+	// Crowd is the same channel for the model of delay. CallLag is how far the calls
+	// were seen to lag: by the AP's backlog, and by the jitter of their counters.
+	Crowd   csma.Crowd
+	CallLag time.Duration
+
+	// Measured takes in the partners' goodput, as the rest of the estimate does their load.
 	Measured Goodput
+	// Shares divides our own part among the stations. It lasts until the next Update.
+	Shares []Share
+	// Rescale, unless zero, corrects the goodput of all earlier estimates.
+	Rescale float64
+	Site    Site
 	// Noise is the relative standard deviation that chance gives Measured.
 	Noise float64
 	// Accesses is the number of successful channel accesses in the interval.
@@ -50,9 +61,15 @@ type Estimate struct {
 	// explain: a neighbour's traffic, or stations hidden from each other.
 	ForeignAirtime float64
 
+	// PriorityAirtime is the payload of backlogged uploads that are sent as video or voice.
+	PriorityAirtime float64
+
 	// Assumptions lists what stood in for missing or impossible readings.
 	Assumptions []string
 }
+
+// leastMbps stands in for nothing at all, since predictions are divided by each other.
+const leastMbps = 1e-9
 
 // maxFadingLoss bounds μ/ρ in predictions. Rate control leaves a rate that loses
 // more than a tenth of its frames, so a worse figure is a wrong signal reading.
@@ -86,9 +103,15 @@ func (e *Estimate) solve(w radio.Windows) csma.Slots {
 func (e *Estimate) Predict(w radio.Windows) Goodput {
 	slots := e.solve(w)
 	payload := e.Link.Frames * (e.Link.FrameBytes - fcsBytes - headerBytes)
-	// A window of zero delivers nothing at all, and predictions are divided by each other.
-	const least = 1e-9
-	return Goodput{Up: max(least, e.Timing.Mbps(slots.Uplink, payload)), Down: max(least, e.Timing.Mbps(slots.Downlink, payload))}
+	return Goodput{Up: max(leastMbps, e.Timing.Mbps(slots.Uplink, payload)), Down: max(leastMbps, e.Timing.Mbps(slots.Downlink, payload))}
+}
+
+// Own returns the part of Measured that is this radio's.
+func (e *Estimate) Own() Goodput {
+	if e.Site.Load == nil {
+		return e.Measured
+	}
+	return Goodput{Up: e.Site.Load.UpMbps, Down: e.Site.Load.DownMbps}
 }
 
 // Summary returns the estimate as a trace carries it.
@@ -101,5 +124,6 @@ func (e *Estimate) Summary() *radio.Estimate {
 		CollisionCost: e.Timing.Failure / e.Timing.Success,
 		Saturated:     e.Saturated, RateMbps: e.Link.RateMbps, FramesPerAccess: e.Link.Frames,
 		OwnAirtime: e.OwnAirtime, BusyAirtime: e.BusyAirtime, Assumptions: e.Assumptions,
+		Calls: e.Crowd.Paced.Stations, Peers: e.Site.Peers,
 	}
 }

@@ -4,6 +4,9 @@
 package estimator
 
 import (
+	"cmp"
+	"time"
+
 	"github.com/cwtune/cwtune/csma"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -13,6 +16,11 @@ type Config struct {
 	Receiver csma.Receiver
 	// AssumeStations, if positive, is taken as the number of saturated contenders.
 	AssumeStations int
+	// Terms are what a peer must share to count as a partner.
+	Terms radio.Terms
+	// Advisory counts every peer in earshot as a partner that agrees, to show what
+	// tuning together would gain.
+	Advisory bool
 }
 
 // An Estimator follows one radio. Its zero value is ready to use.
@@ -23,6 +31,10 @@ type Estimator struct {
 	surveyor   surveyor
 	roster     roster
 	access     accessModel
+	crowd      crowdModel
+	cadence    cadence
+	others     neighbourhood
+	shares     []Share
 	contenders float64
 	// frames is zero unless the last interval was saturated.
 	frames, foreign float64
@@ -37,6 +49,7 @@ const (
 	apShare = 0.25
 	// leastAirtime is the payload share below which the channel counts as idle.
 	leastAirtime = 0.005
+	longSlotUS   = 20
 )
 
 // Update reads the next snapshot, during which inForce held.
@@ -46,7 +59,8 @@ func (s *Estimator) Update(snapshot *radio.Snapshot, inForce radio.Windows) Esti
 		e.Receiver = csma.Collision
 	}
 	var notes assumptions
-	if e.Problem = s.read(snapshot, &e, &notes); e.Problem == "" {
+	e.Problem = s.read(snapshot, &e, &notes)
+	if s.others.hear(snapshot, s.clock.now, s.patience()); e.Problem == "" {
 		s.measure(snapshot, &e, &notes)
 	}
 	if s.Config.AssumeStations > 0 {
@@ -55,6 +69,8 @@ func (s *Estimator) Update(snapshot *radio.Snapshot, inForce radio.Windows) Esti
 	e.Assumptions = notes.texts()
 	return e
 }
+
+func (s *Estimator) patience() time.Duration { return max(silentAfter, 3*s.clock.usual) }
 
 // read advances every counter, and says why the interval cannot be used, if it cannot.
 func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, notes *assumptions) string {
@@ -98,25 +114,40 @@ func countsUplink(stations []radio.Station) bool {
 
 func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, notes *assumptions) {
 	stations := s.roster.current
-	correctRates(stations, notes)
-	l := sumLoad(stations)
-	e.Measured, e.Link = l.goodput, l.link()
-	if l.payloadTime > 0 {
-		e.UplinkShare = l.uplinkTime / l.payloadTime
-	}
-
-	s.contenders = s.roster.contenders(s.contenders, max(1, s.frames), e.Interval, e.InForce != s.inForce)
+	newWindows := e.InForce != s.inForce
 	s.inForce = e.InForce
+	if rescale := s.cadence.correct(stations, e.BusyAirtime, newWindows, notes); rescale != 1 {
+		e.Rescale = rescale
+	}
+	correctRates(stations, e.BusyAirtime, notes)
+	l := sumLoad(stations)
+	s.contenders = s.roster.contenders(s.contenders, max(1, s.frames), e.Interval, newWindows)
 	if l.uplinkTime < leastAirtime {
 		s.contenders = 0
 	}
-	e.Contenders = s.contenders
+	l.sums, e.PriorityAirtime = assignRoles(stations, e.Interval)
+	s.shares = s.shares[:0]
+	for _, st := range stations {
+		s.shares = append(s.shares, Share{MAC: st.mac, Role: st.profile.role, Mbps: st.up.goodput() + st.down.goodput()})
+	}
+	e.Contenders, e.Shares = s.contenders, s.shares
+	if snapshot.BSSID != "" {
+		e.Site.Load = s.ownLoad(e, &l)
+		partners := s.others.join(e, s.Config, s.clock.now, s.patience(), s.foreign)
+		e.Contenders = min(csma.MaxNodes, e.Contenders+l.join(e.Site.Load.Use, partners))
+	}
+
+	e.Measured, e.Link = l.goodput, l.link()
+	e.Link.LongSlot = snapshot.SlotUS == longSlotUS
+	if l.payloadTime > 0 {
+		e.UplinkShare = l.uplinkTime / l.payloadTime
+	}
 	e.APContends = l.downPackets > apShare*(l.packets-l.downPackets)/max(1, e.Contenders)
 	e.SNR = meanSNR(stations, snapshot, notes)
 	e.Threshold = threshold(e.Link, l.format, snapshot.WidthMHz)
 
-	if s.frames == 0 {
-		s.access, s.foreign = newAccessModel(), 1
+	if s.frames == 0 || e.Site.Regrouped {
+		s.access, s.crowd, s.foreign = newAccessModel(), newCrowdModel(), 1
 	}
 	s.access.fit(e, &l, notes)
 	// Airtime is foreign if it shows twice running, and is not that of stations which
@@ -124,9 +155,26 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, notes *assump
 	foreign := max(0, e.ForeignAirtime-s.roster.lost)
 	e.ForeignAirtime, s.foreign = min(foreign, s.foreign), foreign
 	e.Saturated = e.Saturated && l.payloadTime >= leastAirtime
+	s.crowd.fit(e, &l)
 	if s.frames = e.Link.Frames; !e.Saturated {
 		s.frames = 0 // what light traffic showed does not hold for the next crowd
 	}
+}
+
+// ownLoad sums up this radio's traffic for its peers. Its use of the air is what it
+// would take with no peer in earshot, so two that are apart add up to more than all.
+func (s *Estimator) ownLoad(e *Estimate, l *load) *radio.Load {
+	alone := Estimate{Receiver: e.Receiver, Contenders: e.Contenders, Link: l.link(), SNR: usualSNR, Threshold: 1}
+	alone.Link.Frames = clamp(cmp.Or(s.frames, 64), 1, alone.Link.MaxFrames())
+	alone.Timing, _ = mustTime(alone.Link)
+	b, accesses := budgetFor(alone.Link, alone.solve(e.InForce)), l.packets/alone.Link.Frames
+	own := l.summary(e.Contenders)
+	own.Airtime = accesses * (b.data + b.acknowledgement)
+	own.Use = min(1, own.Airtime+accesses*b.failures*b.data)
+	if e.BusyAirtime != nil {
+		own.Busy = *e.BusyAirtime
+	}
+	return &own
 }
 
 // assume puts given stations in place of the measured ones.
@@ -138,5 +186,6 @@ func assume(e *Estimate, stations int, notes *assumptions) {
 	}
 	notes.addIf(true, givenStations)
 	e.Timing, _ = mustTime(e.Link)
+	e.Crowd = csma.Crowd{Link: e.Link, CollisionCost: 1, Uploads: float64(stations)}
 	e.Problem, e.Contenders, e.Saturated = "", float64(stations), true
 }

@@ -44,6 +44,10 @@ func megabits(r radio.Rate) float64 { return float64(r.Kbps) / 1000 }
 // payloadTime is the share of the interval that the flow's bytes took on the air.
 func (f *flow) payloadTime() float64 { return f.bytes * 8e-6 / megabits(f.rate) }
 
+func (f *flow) scale(by float64) {
+	f.packets, f.bytes, f.airtime = by*f.packets, by*f.bytes, by*f.airtime
+}
+
 // goodput is in Mbit/s.
 func (f *flow) goodput() float64 { return max(0, f.bytes-f.packets*headerBytes) * 8e-6 }
 

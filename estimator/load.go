@@ -9,10 +9,13 @@ import (
 
 // A load is the traffic of all stations in both directions, per second.
 type load struct {
-	goodput                 Goodput
-	packets, downPackets    float64
-	bytes                   float64
-	payloadTime, uplinkTime float64 // shares of the interval
+	goodput              Goodput
+	packets, downPackets float64
+	bytes                float64
+	// These are shares of the interval. The second leaves acknowledgements out.
+	payloadTime, uplinkTime float64
+	// sums is the traffic by role.
+	sums radio.Load
 	// rateSpread is the squared coefficient of variation of the uplink's bit rates.
 	rateSpread float64
 	// format is the frame format of the busiest flow.
@@ -21,14 +24,16 @@ type load struct {
 
 func sumLoad(stations []*station) load {
 	var l load
-	var busiest, upBytes, rateTimesBytes float64
+	var busiest, upBytes, upTime, rateTimesBytes float64
 	for _, s := range stations {
 		l.goodput.Up += s.up.goodput()
 		l.goodput.Down += s.down.goodput()
 		l.packets += s.up.packets + s.down.packets
 		l.downPackets += s.down.packets
 		l.bytes += s.up.bytes + s.down.bytes
-		l.uplinkTime += s.up.payloadTime()
+		if upTime += s.up.payloadTime(); s.up.bytes > replyBytes*s.up.packets {
+			l.uplinkTime += s.up.payloadTime()
+		}
 		l.payloadTime += s.up.payloadTime() + s.down.payloadTime()
 		upBytes += s.up.bytes
 		rateTimesBytes += s.up.bytes * megabits(s.up.rate)
@@ -40,18 +45,48 @@ func sumLoad(stations []*station) load {
 		}
 	}
 	if upBytes > 0 {
-		l.rateSpread = max(0, rateTimesBytes/upBytes/(upBytes*8e-6/l.uplinkTime)-1)
+		l.rateSpread = max(0, rateTimesBytes/upBytes/(upBytes*8e-6/upTime)-1)
 	}
 	return l
 }
 
+// summary returns the load as it is announced, but for its use of the air.
+func (l *load) summary(contenders float64) radio.Load {
+	s := l.sums
+	s.Contenders, s.UpMbps, s.DownMbps = contenders, l.goodput.Up, l.goodput.Down
+	s.Packets, s.DownPackets, s.PayloadTime, s.UplinkTime = l.packets, l.downPackets, l.payloadTime, l.uplinkTime
+	return s
+}
+
+// join adds the partners' loads, and returns their contenders. Partners that use the
+// air more than once over cannot all hear one another, and count for less.
+func (l *load) join(ownUse float64, partners []radio.Load) (contenders float64) {
+	use := ownUse
+	for _, p := range partners {
+		use += p.Use
+	}
+	share := 1.0
+	if use > 1+apartExcess {
+		share = max(0.1, 1-ownUse) / max(0.1, use-ownUse)
+	}
+	for _, p := range partners {
+		l.goodput.Up, l.goodput.Down = l.goodput.Up+p.UpMbps, l.goodput.Down+p.DownMbps
+		l.packets, l.downPackets = l.packets+share*p.Packets, l.downPackets+share*min(p.DownPackets, p.Packets)
+		l.bytes += share * ((p.UpMbps+p.DownMbps)/8e-6 + headerBytes*p.Packets)
+		l.payloadTime, l.uplinkTime = l.payloadTime+share*p.PayloadTime, l.uplinkTime+share*min(p.UplinkTime, p.PayloadTime)
+		l.sums.Add(p, share)
+		contenders += share * p.Contenders
+	}
+	return contenders
+}
+
 // link returns one link that would carry the load in the same airtime.
 func (l *load) link() csma.Link {
-	if l.packets == 0 {
+	if l.packets == 0 || l.payloadTime == 0 {
 		return linkFor(radio.Rate{Kbps: usualRate * 1000}, usualFrame)
 	}
 	mean := l.format
-	mean.Kbps = uint64(math.Round(l.bytes * 8e-3 / l.payloadTime))
+	mean.Kbps = uint64(math.Round(min(fastestRate*1000, l.bytes*8e-3/l.payloadTime)))
 	return linkFor(mean, l.bytes/l.packets)
 }
 

@@ -9,10 +9,19 @@ import (
 
 // A station is what the estimator remembers of one client.
 type station struct {
+	mac                string
+	profile            profile
 	upMeter, downMeter meter
 	up, down           flow
 	reverseRate        radio.Rate
-	signalDBm          int // zero when unknown
+	// msdus is the uplink's packets a second, counted apart from any A-MSDU, or zero.
+	// priority says that most of them are sent as video or voice.
+	msdus                   float64
+	priority                bool
+	allMSDUs, priorityMSDUs counter
+	backlog                 float64
+	knowsBacklog            bool
+	signalDBm               int // zero when unknown
 	// activity is the smoothed rate of uplink accesses, and weight is how much
 	// of a contender that makes the station, from 0 to 1.
 	activity, weight float64
@@ -47,7 +56,7 @@ func (r *roster) update(stations []radio.Station, now time.Duration, notes *assu
 		raw := &stations[i]
 		s := r.byMAC[raw.MAC]
 		if s == nil {
-			s = &station{}
+			s = &station{mac: raw.MAC}
 			r.byMAC[raw.MAC] = s
 		}
 		if s.listed == r.poll {
@@ -79,11 +88,29 @@ func (r *roster) update(stations []radio.Station, now time.Duration, notes *assu
 func (s *station) read(raw *radio.Station, now time.Duration, notes *assumptions) (ok bool) {
 	s.up, ok = s.upMeter.read(rawFlow{raw.RxPackets, raw.RxBytes, raw.RxDurationUS, raw.RxRate, raw.TxRate}, now, notes)
 	s.down, _ = s.downMeter.read(rawFlow{raw.TxPackets, raw.TxBytes, raw.TxDurationUS, raw.TxRate, raw.RxRate}, now, notes)
+	s.readCategories(raw.RxMSDUs, now)
+	if s.backlog, s.knowsBacklog = 0, raw.TxBacklogPackets != nil && *raw.TxBacklogPackets <= mostBacklog; s.knowsBacklog {
+		s.backlog = float64(*raw.TxBacklogPackets)
+	}
 	s.reverseRate, s.signalDBm = s.down.rate, 0
 	if raw.SignalDBm != nil && *raw.SignalDBm >= weakestSignal && *raw.SignalDBm <= strongestSignal {
 		s.signalDBm = *raw.SignalDBm
 	}
 	return ok
+}
+
+// mostBacklog is well above mac80211's limit of 8192 packets for a whole radio.
+const mostBacklog = 1 << 16
+
+func (s *station) readCategories(c *radio.Categories, now time.Duration) {
+	if s.msdus, s.priority = 0, false; c == nil {
+		return
+	}
+	// The counts must not exceed what the bytes could hold.
+	ceiling := s.up.bytes / smallestFrame
+	s.msdus, _ = s.allMSDUs.rate(new(c.BestEffort+c.Background+c.Video+c.Voice), now, ceiling)
+	priority, _ := s.priorityMSDUs.rate(new(c.Video+c.Voice), now, ceiling)
+	s.priority = priority > max(s.msdus, s.up.packets)/2
 }
 
 // restart makes the next poll the start of every count.
@@ -92,5 +119,6 @@ func (r *roster) restart() {
 		for _, m := range []*meter{&s.upMeter, &s.downMeter} {
 			m.packets, m.bytes, m.airtime = counter{}, counter{}, counter{}
 		}
+		s.allMSDUs, s.priorityMSDUs = counter{}, counter{}
 	}
 }

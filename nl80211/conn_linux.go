@@ -80,7 +80,7 @@ func (c *Conn) execute(command uint8, flags netlink.HeaderFlags, on Interface, m
 func (c *Conn) Snapshot(r Radio) (*radio.Snapshot, error) {
 	s := &radio.Snapshot{
 		Version: radio.FormatVersion, Interface: r.BSSes[0].Name, FreqMHz: r.FreqMHz, WidthMHz: r.WidthMHz,
-		Stations: []radio.Station{},
+		BSSID: r.BSSID, Stations: []radio.Station{},
 	}
 	if !r.Driver.surveyRetunes {
 		// Many drivers have no survey, and the estimator can do without.
@@ -98,8 +98,13 @@ func (c *Conn) Snapshot(r Radio) (*radio.Snapshot, error) {
 			return nil, fmt.Errorf("reading the stations of %s: %w", on.Name, err)
 		}
 		for _, reply := range replies {
-			if station := decodeStation(reply.Data); station.MAC != "" {
+			station, longSlot := decodeStation(reply.Data)
+			if station.MAC != "" {
 				s.Stations = append(s.Stations, station)
+			}
+			// Other bands have only the short slot, whatever the flag says.
+			if longSlot && r.FreqMHz > 0 && r.FreqMHz < 3000 {
+				s.SlotUS = 20
 			}
 		}
 	}

@@ -96,7 +96,7 @@ func TestDecodeStation(t *testing.T) {
 			stationMessage(attr(unix.NL80211_STA_INFO_RX_PACKETS, []byte{1, 2, 3}), rx(), u32(unix.NL80211_STA_INFO_RX_BYTES, 5)),
 			radio.Station{MAC: mac, RxBytes: new(uint64(5))}},
 	} {
-		if diff := cmp.Diff(c.want, decodeStation(c.message)); diff != "" {
+		if diff := cmp.Diff(c.want, stationOf(c.message)); diff != "" {
 			t.Errorf("%s: %s", name, diff)
 		}
 	}
@@ -229,7 +229,7 @@ func FuzzDecode(f *testing.F) {
 	f.Add(surveyMessage(5180, u64(unix.NL80211_SURVEY_INFO_TIME, 9)).Data)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		decodeSurvey([]genetlink.Message{{Data: data}}, 5180)
-		if s := decodeStation(data); (s.MAC != "" && len(s.MAC) != 17) || (s.RxRate != nil && s.RxRate.Kbps == 0) {
+		if s := stationOf(data); (s.MAC != "" && len(s.MAC) != 17) || (s.RxRate != nil && s.RxRate.Kbps == 0) {
 			t.Errorf("decoded %+v", s)
 		}
 	})
@@ -242,5 +242,26 @@ func BenchmarkSnapshotOf200(b *testing.B) {
 		if s, err := c.Snapshot(Radio{BSSes: []Interface{{Index: 1}}}); err != nil || len(s.Stations) != 200 {
 			b.Fatal(err)
 		}
+	}
+}
+
+func stationOf(message []byte) radio.Station {
+	s, _ := decodeStation(message)
+	return s
+}
+
+func TestTIDStatisticsAndTheSlot(t *testing.T) {
+	tid := func(number uint16, msdus uint64, backlog uint32) []byte {
+		return attr(number+1, u64(unix.NL80211_TID_STATS_RX_MSDU, msdus), attr(unix.NL80211_TID_STATS_TXQ_STATS, u32(unix.NL80211_TXQ_STATS_BACKLOG_PACKETS, backlog)))
+	}
+	s, longSlot := decodeStation(stationMessage(
+		attr(unix.NL80211_STA_INFO_TID_STATS, tid(0, 1, 10), tid(1, 2, 500), tid(3, 4, 20), tid(5, 8, 500), tid(6, 16, 500), tid(9, 99, 500), tid(16, 32, 0)),
+		attr(unix.NL80211_STA_INFO_BSS_PARAM, u8(unix.NL80211_STA_BSS_PARAM_DTIM_PERIOD, 2))))
+	if want := (radio.Categories{BestEffort: 37, Background: 2, Video: 8, Voice: 16}); *s.RxMSDUs != want || *s.TxBacklogPackets != 30 || !longSlot {
+		t.Errorf("%+v, backlog %d, long slot %t", *s.RxMSDUs, *s.TxBacklogPackets, longSlot)
+	}
+	s, longSlot = decodeStation(stationMessage(attr(unix.NL80211_STA_INFO_BSS_PARAM, attr(unix.NL80211_STA_BSS_PARAM_SHORT_SLOT_TIME))))
+	if s.RxMSDUs != nil || s.TxBacklogPackets != nil || longSlot {
+		t.Errorf("%+v, long slot %t", s, longSlot)
 	}
 }

@@ -49,8 +49,8 @@ func dBm(value []byte) *int {
 	return new(int(int8(value[0])))
 }
 
-func decodeStation(message []byte) radio.Station {
-	var s radio.Station
+// decodeStation also reports whether the station's BSS is known to use the long slot.
+func decodeStation(message []byte) (s radio.Station, longSlot bool) {
 	var links []byte
 	for kind, value := range attributes(message) {
 		switch kind {
@@ -60,12 +60,25 @@ func decodeStation(message []byte) radio.Station {
 			}
 		case unix.NL80211_ATTR_STA_INFO:
 			decodeCounters(value, &s)
+			longSlot = usesLongSlot(value)
 		case unix.NL80211_ATTR_MLO_LINKS:
 			links = value
 		}
 	}
 	fillFromBusiestLink(links, &s)
-	return s
+	return s, longSlot
+}
+
+func usesLongSlot(info []byte) (long bool) {
+	for kind, parameters := range attributes(info) {
+		if kind == unix.NL80211_STA_INFO_BSS_PARAM {
+			long = true
+			for flag := range attributes(parameters) {
+				long = long && flag != unix.NL80211_STA_BSS_PARAM_SHORT_SLOT_TIME
+			}
+		}
+	}
+	return long
 }
 
 // fillFromBusiestLink supplies what a multi-link station reports only per link.
@@ -119,6 +132,42 @@ func decodeCounters(info []byte, s *radio.Station) {
 			s.RxRate = decodeRate(value)
 		case unix.NL80211_STA_INFO_TX_BITRATE:
 			s.TxRate = decodeRate(value)
+		case unix.NL80211_STA_INFO_TID_STATS:
+			decodeTIDs(value, s)
+		}
+	}
+}
+
+// decodeTIDs sums the TIDs by access category (802.11, table 10-1). Each is nested
+// under its number plus one, and the last stands for frames without QoS.
+func decodeTIDs(list []byte, s *radio.Station) {
+	var c radio.Categories
+	categories := [17]*uint64{&c.BestEffort, &c.Background, &c.Background, &c.BestEffort, &c.Video, &c.Video, &c.Voice, &c.Voice, 16: &c.BestEffort}
+	for index, stats := range attributes(list) {
+		if index == 0 || int(index) > len(categories) || categories[index-1] == nil {
+			continue
+		}
+		category := categories[index-1]
+		for kind, value := range attributes(stats) {
+			if kind == unix.NL80211_TID_STATS_RX_MSDU && len(value) == 8 {
+				*category += binary.NativeEndian.Uint64(value)
+			} else if kind == unix.NL80211_TID_STATS_TXQ_STATS && category == &c.BestEffort {
+				addBacklog(value, s)
+			}
+		}
+	}
+	if c != (radio.Categories{}) {
+		s.RxMSDUs = &c
+	}
+}
+
+func addBacklog(queue []byte, s *radio.Station) {
+	for kind, value := range attributes(queue) {
+		if kind == unix.NL80211_TXQ_STATS_BACKLOG_PACKETS && len(value) == 4 {
+			if s.TxBacklogPackets == nil {
+				s.TxBacklogPackets = new(uint64)
+			}
+			*s.TxBacklogPackets += uint64(binary.NativeEndian.Uint32(value))
 		}
 	}
 }

@@ -7,11 +7,40 @@ type Decision struct {
 	Interface string `json:"interface"`
 	Windows
 	Reason string `json:"reason"`
+	// State is the tuner's: see docs/decisions.md.
+	State string `json:"state,omitempty"`
+	// Announce is set if the snapshot had a BSSID.
+	Announce *Announcement `json:"announce,omitempty"`
 
 	// The rest is nil while there is nothing to estimate from.
 	Estimate      *Estimate   `json:"estimate,omitempty"`
 	MeasuredMbps  *float64    `json:"measured_mbps,omitempty"`
 	PredictedMbps *Prediction `json:"predicted_mbps,omitempty"`
+	// EstimatedDelay is the model's, and is never measured.
+	EstimatedDelay *Delays `json:"estimated_delay,omitempty"`
+}
+
+// Delays are what calls can expect at stock and at the chosen setting.
+type Delays struct {
+	Stock  Delay `json:"stock"`
+	Chosen Delay `json:"chosen"`
+}
+
+// A Delay is what calls can expect, or what one would if there were any.
+type Delay struct {
+	Up   Service `json:"up"`
+	Down Service `json:"down"`
+	// Late is the share of their packets that take over 100 ms.
+	Late float64 `json:"late"`
+}
+
+// A Service is one direction of a Delay: a paced station's, or the AP's towards it.
+type Service struct {
+	// AccessMS is the mean time to win the channel, and MeanMS a packet's whole wait.
+	AccessMS float64 `json:"access_ms"`
+	MeanMS   float64 `json:"mean_ms"`
+	// PacketsPerSecond is the most that one call could get through.
+	PacketsPerSecond float64 `json:"service_pps"`
 }
 
 // An Estimate gives the model's inputs as they were read from the counters.
@@ -31,6 +60,10 @@ type Estimate struct {
 	// OwnAirtime and BusyAirtime are shares of the interval. The second needs a survey.
 	OwnAirtime  float64  `json:"own_airtime"`
 	BusyAirtime *float64 `json:"busy_airtime,omitempty"`
+	// Calls counts the stations with steady two-way traffic. Like n, it takes in the partners'.
+	Calls float64 `json:"calls,omitempty"`
+	// Peers are the other radios on an overlapping channel.
+	Peers []Peer `json:"peers,omitempty"`
 	// Assumptions lists what stood in for missing or impossible readings.
 	Assumptions []string `json:"assumptions,omitempty"`
 }

@@ -1,5 +1,7 @@
 package radio
 
+import "hash/fnv"
+
 // FormatVersion is the version of the snapshots and decisions written here.
 const FormatVersion = 1
 
@@ -21,8 +23,30 @@ type Snapshot struct {
 	// Stock is what the operator configured. Nil means DefaultStock.
 	Stock *Windows `json:"stock,omitempty"`
 	// MaxAPCW is the largest window that the AP's queue takes. Zero means MaxCW.
-	MaxAPCW  CW        `json:"max_ap_cw,omitempty"`
-	Stations []Station `json:"stations"`
+	MaxAPCW CW `json:"max_ap_cw,omitempty"`
+	// Settings are those that the recording agent decided with.
+	Settings *Settings `json:"settings,omitempty"`
+	// Peers are the other radios' latest announcements.
+	Peers    []Announcement `json:"peers,omitempty"`
+	Stations []Station      `json:"stations"`
+}
+
+// ID returns what the radio goes by in announcements. It is never zero.
+func (s *Snapshot) ID() uint32 {
+	hash := fnv.New32a()
+	_, _ = hash.Write([]byte(s.BSSID)) // a hash takes anything
+	return max(1, hash.Sum32())
+}
+
+// Settings are the configuration keys that bear on a decision. A zero value stands
+// for the default.
+type Settings struct {
+	Goal           string `json:"goal,omitempty"`
+	Model          string `json:"model,omitempty"`
+	MaxCW          CW     `json:"max_cw,omitempty"`
+	AssumeStations int    `json:"assume_stations,omitempty"`
+	// Fixed says that decisions were not applied: a dry run, or a blocked radio.
+	Fixed bool `json:"fixed,omitempty"`
 }
 
 // A Survey holds the counters of the channel in use.

@@ -2,7 +2,6 @@ package sim
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -17,22 +16,36 @@ type Channel struct {
 	random  *rand.Rand
 	nodes   []*node
 	senders []*node
-	// stations are those of our own network.
-	stations []station
+	cells   []*Cell
 
-	windows, stock radio.Windows
-	now, offeredAt float64
-	until          float64
-	busy           float64
-	delivered      Delivered
+	stock                     radio.Windows
+	now, offeredAt, steppedAt float64
+	until                     float64
+	busy                      float64
+	delivered                 Delivered
 }
 
-type station struct{ up, down *link }
-
-// Delivered counts the packets that got through.
+// Delivered counts the packets that got through, in units of 1500 bytes.
 type Delivered struct {
 	Up, Down, Neighbour float64
 	Span                time.Duration
+	// Unruly is the part of Up from groups that ignore WMM, or upload as video.
+	Unruly           float64
+	CallUp, CallDown Calls
+}
+
+// Calls counts one direction's call packets, one by one.
+type Calls struct {
+	// Late of the Packets took over 100 ms, or were dropped.
+	Packets, Late float64
+	TotalDelay    time.Duration
+}
+
+func (d *Delivered) calls(l *link) *Calls {
+	if l.uplink {
+		return &d.CallUp
+	}
+	return &d.CallDown
 }
 
 // Mbps converts one of the counts, or a sum of them, to Mbit/s of IP packets.
@@ -44,20 +57,23 @@ func (d Delivered) Mbps(packets float64) float64 {
 func New(config Config) *Channel {
 	config.Groups = slices.Clone(config.Groups)
 	config.Threshold = cmp.Or(config.Threshold, 10)
-	c := &Channel{config: config, random: rand.New(rand.NewPCG(config.Seed, 0)),
-		windows: radio.DefaultStock(), stock: radio.DefaultStock()}
-
-	ourAP, theirAP := &node{window: &c.windows.AP}, &node{window: &c.stock.AP}
-	c.nodes = []*node{ourAP, theirAP}
+	c := &Channel{config: config, random: rand.New(rand.NewPCG(config.Seed, 0)), stock: radio.DefaultStock()}
+	theirAP := &node{window: &c.stock.AP}
+	c.Cell(0)
+	c.nodes = append(c.nodes, theirAP)
 	for i := range config.Groups {
 		g := &config.Groups[i]
 		for range g.Stations {
 			snr := math.Pow(10, g.SNRdB/10)
-			s := station{up: &link{group: g, mbps: g.UpMbps, snr: snr}, down: &link{group: g, mbps: g.DownMbps, snr: snr}}
+			s := station{up: &link{group: g, uplink: true, mbps: g.UpMbps, snr: snr}, down: &link{group: g, mbps: g.DownMbps, snr: snr}}
 			ap, window := theirAP, &c.stock.Clients
-			if !g.Neighbour {
-				ap, window = ourAP, &c.windows.Clients
-				c.stations = append(c.stations, s)
+			if cell := c.Cell(g.Cell); !g.Neighbour {
+				ap, cell.stations = cell.ap, append(cell.stations, s)
+				if g.Video {
+					window = &radio.Window{Min: 7, Max: 15}
+				} else if !g.IgnoresWMM {
+					window = &cell.windows.Clients
+				}
 			}
 			if g.DownMbps > 0 {
 				ap.links = append(ap.links, s.down)
@@ -71,14 +87,21 @@ func New(config Config) *Channel {
 	return c
 }
 
-// Apply sets the windows of our clients and our AP. Running backoffs finish first.
-func (c *Channel) Apply(w radio.Windows) error {
-	if !w.Legal() {
-		return fmt.Errorf("the windows (%v) are not legal", w)
+// Cell returns one of our access points. They count from zero.
+func (c *Channel) Cell(index int) *Cell {
+	for len(c.cells) <= index {
+		cell := &Cell{channel: c, index: len(c.cells), windows: radio.DefaultStock()}
+		cell.ap = &node{window: &cell.windows.AP}
+		c.cells, c.nodes = append(c.cells, cell), append(c.nodes, cell.ap)
 	}
-	c.windows = w
-	return nil
+	return c.cells[index]
 }
+
+// Read is that of the first access point. With Apply it makes a Channel a radio for the agent.
+func (c *Channel) Read() (*radio.Snapshot, error) { return c.Cell(0).Read() }
+
+// Apply is that of the first access point.
+func (c *Channel) Apply(w radio.Windows) error { return c.Cell(0).Apply(w) }
 
 // Run advances the simulation, and returns what was delivered meanwhile.
 func (c *Channel) Run(span time.Duration) Delivered {
@@ -94,9 +117,20 @@ func (c *Channel) Run(span time.Duration) Delivered {
 
 func (c *Channel) offer() {
 	elapsed := time.Duration(c.now) * time.Microsecond
+	step := float64(c.config.CounterStep.Microseconds())
+	steps := step > 0 && c.now >= c.steppedAt+step
+	if steps {
+		c.steppedAt += step
+	}
 	for _, n := range c.nodes {
 		for _, l := range n.links {
-			l.offer(c.now-c.offeredAt, l.group.Active == nil || l.group.Active(elapsed), c.random)
+			if dropped := l.offer(c.now, c.now-c.offeredAt, l.group.Active == nil || l.group.Active(elapsed), c.random); dropped > 0 && !l.group.Neighbour {
+				calls := c.delivered.calls(l)
+				calls.Packets, calls.Late = calls.Packets+dropped, calls.Late+dropped
+			}
+			if steps {
+				l.stepped = l.live
+			}
 		}
 		n.pick()
 	}
@@ -135,47 +169,62 @@ func (c *Channel) transmit() {
 		n.power = n.sending.snr * c.random.ExpFloat64() // Rayleigh fading
 		total += n.power
 	}
-	var anyDecoded bool
+	var anyDecoded, handshake bool
 	for _, n := range c.senders {
-		frames, airtime := n.sending.burst()
+		frames, airtime := n.sending.burst(n.window.TXOPLimit)
+		rts := c.config.RTS || (n.sending.uplink && n.sending.group.RTS)
 		decoded := (c.config.Capture || len(c.senders) == 1) && n.power > c.config.Threshold*(1+total-n.power)
 		if decoded {
-			c.deliver(n, frames, airtime)
+			c.deliver(n.sending, frames, airtime)
 		}
-		if decoded || !c.config.RTS {
+		if decoded || !rts {
 			longest = max(longest, airtime)
 		}
-		anyDecoded = anyDecoded || decoded
+		anyDecoded, handshake = anyDecoded || decoded, handshake || rts
 		n.redraw(decoded, c.random)
 	}
-	c.occupy(longest, anyDecoded)
+	c.occupy(longest, anyDecoded, handshake)
 }
 
-func (c *Channel) deliver(n *node, frames, airtime float64) {
-	l := n.sending
+func (c *Channel) deliver(l *link, frames, airtime float64) {
 	l.queued -= frames
-	l.packets += uint64(frames)
-	l.airtime += airtime
+	l.live.packets += uint64(frames)
+	l.live.airtime += airtime
+	g, units := l.group, frames*l.packetBytes()/packetBytes
+	var arrivals []float64
+	if len(l.arrivals) > 0 {
+		arrivals, l.arrivals = l.arrivals[:int(frames)], l.arrivals[int(frames):]
+	}
 	switch {
-	case l.group.Neighbour:
-		c.delivered.Neighbour += frames
-	case n.window == &c.windows.AP:
-		c.delivered.Down += frames
+	case g.Neighbour:
+		c.delivered.Neighbour += units
+		return
+	case !l.uplink:
+		c.delivered.Down += units
+	case g.IgnoresWMM || g.Video:
+		c.delivered.Up, c.delivered.Unruly = c.delivered.Up+units, c.delivered.Unruly+units
 	default:
-		c.delivered.Up += frames
+		c.delivered.Up += units
+	}
+	c.cells[g.Cell].delivered += units
+	for _, at := range arrivals {
+		calls, delay := c.delivered.calls(l), c.now+airtime-at
+		if calls.Packets, calls.TotalDelay = calls.Packets+1, calls.TotalDelay+time.Duration(1000*delay); delay > deadline {
+			calls.Late++
+		}
 	}
 }
 
 // occupy lets an exchange pass. After a failure everyone waits as long as the
 // acknowledgement would have taken (EIFS).
-func (c *Channel) occupy(data float64, succeeded bool) {
+func (c *Channel) occupy(data float64, succeeded, handshake bool) {
 	onAir, gaps := data, float64(sifs+aifs)
-	if c.config.RTS {
+	if handshake {
 		onAir += controlFrame
 	}
 	if !succeeded {
 		gaps += controlFrame
-	} else if onAir += controlFrame; c.config.RTS {
+	} else if onAir += controlFrame; handshake {
 		onAir, gaps = onAir+controlFrame, gaps+2*sifs
 	}
 	if c.config.SuccessSlots > 0 {
@@ -184,6 +233,8 @@ func (c *Channel) occupy(data float64, succeeded bool) {
 			onAir = c.config.SuccessSlots * slot
 		}
 	}
-	c.busy += onAir
+	if succeeded || !c.config.CleanBusy {
+		c.busy += onAir
+	}
 	c.now += onAir + gaps
 }

@@ -3,7 +3,8 @@
 // counters and obeys windows, so the agent can run against it with no radio.
 //
 // It shares no formula with package csma, so that each can check the other.
-// Everyone hears everyone: it has no hidden stations, and no TCP.
+// Everyone hears everyone: it has no hidden stations, and no TCP. A TXOP limit
+// only shortens an aggregate.
 package sim
 
 import (
@@ -25,6 +26,14 @@ type Group struct {
 	UpMbps, DownMbps float64
 	// Neighbour puts the group in another network, which stays at stock.
 	Neighbour bool
+	// Call sends both loads as a video call does: a burst of 1200-byte packets, 30 times a second.
+	Call bool
+	// RTS protects this group's uploads, as Config.RTS does everyone's.
+	RTS bool
+	// IgnoresWMM keeps the stock window, and Video uploads with the window 7/15.
+	IgnoresWMM, Video bool
+	// Cell is which of our access points the group joins.
+	Cell int
 	// Active says when the load is on. Nil means always.
 	Active func(time.Duration) bool
 }
@@ -37,7 +46,7 @@ func Between(start, stop time.Duration) func(time.Duration) bool {
 // Driver is how much a simulated driver reports.
 type Driver int
 
-// A driver reports the survey and airtime, the survey alone, or neither.
+// A driver reports everything; the survey but no airtime, backlog or categories; or none of these.
 const (
 	FullDriver Driver = iota
 	SurveyDriver
@@ -55,6 +64,10 @@ type Config struct {
 	Capture bool
 	// Threshold is the linear SNR that a frame needs. Zero means 10.
 	Threshold float64
+	// CounterStep, if set, lets the stations' counters move only this often.
+	CounterStep time.Duration
+	// CleanBusy leaves collisions out of the busy time.
+	CleanBusy bool
 	// SuccessSlots and FailureSlots, if set, replace the timing that the rates give.
 	SuccessSlots, FailureSlots float64
 }

@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"math"
 	"math/rand/v2"
 
 	"github.com/cwtune/cwtune/radio"
@@ -9,47 +8,17 @@ import (
 
 // Times are in microseconds, and sizes in bytes.
 const (
-	slot, sifs, aifs = 9, 16, 43
-	legacyPreamble   = 20
-	preamble         = 40
-	controlFrame     = 28 // RTS, CTS or ACK at 24 Mbit/s
-	packetBytes      = 1500
-	frameBytes       = packetBytes + 34
-	subframeBytes    = frameBytes + 8
-	queueLimit       = 1000
+	slot, sifs, aifs     = 9, 16, 43
+	legacyPreamble       = 20
+	preamble             = 40
+	controlFrame         = 28 // RTS, CTS or ACK at 24 Mbit/s
+	packetBytes          = 1500
+	headerBytes          = 34
+	trailerBytes         = 8 // FCS and delimiter
+	callBytes            = 1200 + 28
+	burstEvery, deadline = 1e6 / 30.0, 100e3
+	queueLimit           = 1000
 )
-
-// A link is one direction between the AP and a station.
-type link struct {
-	group   *Group
-	mbps    float64 // offered
-	snr     float64
-	queued  float64
-	packets uint64
-	airtime float64
-}
-
-// offer adds the packets that arrive in span.
-func (l *link) offer(span float64, active bool, r *rand.Rand) {
-	switch {
-	case !active:
-		l.queued = 0
-	case l.mbps == Saturated:
-		l.queued = queueLimit
-	case l.mbps > 0:
-		// Rounding at random keeps the mean, and keeps stations out of step.
-		l.queued = min(queueLimit, l.queued+math.Floor(l.mbps*span/(8*packetBytes)+r.Float64()))
-	}
-}
-
-// burst returns the frames of the next access, and how long they take.
-func (l *link) burst() (frames, airtime float64) {
-	if l.group.Frames == 0 {
-		return 1, legacyPreamble + 8*subframeBytes/l.group.RateMbps
-	}
-	frames = min(l.queued, float64(l.group.Frames))
-	return frames, preamble + frames*8*subframeBytes/l.group.RateMbps
-}
 
 // A node contends for the channel. A station has one link, and an AP one per station.
 type node struct {

@@ -14,7 +14,7 @@ import (
 var seeds = flag.Uint64("seeds", 3, "runs that each figure is the mean of")
 
 // A score is the mean goodput in Mbit/s, and the most changes a minute, over the seeds.
-type score struct{ up, down, neighbour, changes float64 }
+type score struct{ up, down, neighbour, unruly, late, changes float64 }
 
 func (s score) total() float64 { return s.up + s.down }
 
@@ -30,7 +30,7 @@ func (s situation) play(t *testing.T, fixed *radio.Windows) (result score) {
 		channel := sim.New(s.config)
 		loop := agent.NewLoop(channel, agent.DefaultConfig())
 		var last radio.Windows
-		var changes float64
+		var changes, calls, late float64
 		for second := range s.from + s.seconds {
 			d := radio.Decision{}
 			var err error
@@ -47,6 +47,8 @@ func (s situation) play(t *testing.T, fixed *radio.Windows) (result score) {
 				result.up += weight * delivered.Mbps(delivered.Up)
 				result.down += weight * delivered.Mbps(delivered.Down)
 				result.neighbour += weight * delivered.Mbps(delivered.Neighbour)
+				result.unruly += weight * delivered.Mbps(delivered.Unruly)
+				calls, late = calls+delivered.CallUp.Packets+delivered.CallDown.Packets, late+delivered.CallUp.Late+delivered.CallDown.Late
 				if d.Windows != last {
 					changes++
 					t.Logf("seed %d, %d s: %s", s.config.Seed, second, agent.Describe(&d))
@@ -54,6 +56,7 @@ func (s situation) play(t *testing.T, fixed *radio.Windows) (result score) {
 			}
 			last = d.Windows
 		}
+		result.late += 100 * late / max(1, calls) / float64(*seeds)
 		result.changes = max(result.changes, changes*60/float64(s.seconds))
 	}
 	return result

@@ -10,16 +10,18 @@ import (
 type rung struct {
 	windows radio.Windows
 	model   estimator.Goodput
+	// kept is the share of its stock goodput that the weaker direction keeps.
+	kept float64
 }
 
-// leastKept is the share of its stock goodput that each direction must keep.
+// The ladder ends where a direction would keep less than leastKept of its stock goodput.
 const leastKept = 0.85
 
 // buildLadder returns every choice from stock up to the caps, with what the model
 // expects of it. It stops where one direction would starve the other.
 func buildLadder(e *estimator.Estimate, stock radio.Windows, limits Limits) []rung {
 	base := e.Predict(stock)
-	ladder := []rung{{windows: stock, model: base}}
+	ladder := []rung{{windows: stock, model: base, kept: 1}}
 	balancer := newBalancer(e, stock, limits.AP)
 	for cw := stock.Clients.Min.Doubled(); cw <= limits.Clients; cw = cw.Doubled() {
 		var best rung
@@ -31,7 +33,10 @@ func buildLadder(e *estimator.Estimate, stock radio.Windows, limits Limits) []ru
 		}
 		// Past the peak both directions fall alike. That is no starvation.
 		fair := min(1, best.model.Total()/base.Total())
-		if e.APContends && weakerDirection(best.model, base) < leastKept*fair {
+		if best.kept = 1; e.APContends {
+			best.kept = weakerDirection(best.model, base) / fair
+		}
+		if best.kept < leastKept {
 			break
 		}
 		ladder = append(ladder, best)

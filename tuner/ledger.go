@@ -1,140 +1,164 @@
 package tuner
 
 import (
-	"math"
+	"cmp"
+	"slices"
+	"time"
 
 	"github.com/cwtune/cwtune/estimator"
 	"github.com/cwtune/cwtune/radio"
 )
 
-// maxRungs covers every CWmin from 0 to radio.MaxCW.
-const maxRungs = 11
-
-// An entry is what one rung has delivered under the present load.
-type entry struct {
-	windows radio.Windows
-	goodput estimator.Goodput
-	samples float64
-	// chance and scatter are variances of one sample's log: in theory, and as seen.
-	chance, scatter float64
-	// staleness is the variance added by carrying the entry over to another crowd.
-	staleness float64
-	accesses  float64 // per sample
-}
-
-// memory is the number of samples that an entry averages over.
-const memory = 8
-
-func (n *entry) add(e *estimator.Estimate) {
-	if n.samples > 0 {
-		miss := math.Log(e.Measured.Total() / n.goodput.Total())
-		n.scatter += (miss*miss*n.samples/(n.samples+1) - n.scatter) / (n.samples + 1)
-	}
-	n.samples = min(n.samples+1, memory)
-	blend := func(mean *float64, value float64) { *mean += (value - *mean) / n.samples }
-	blend(&n.goodput.Up, e.Measured.Up)
-	blend(&n.goodput.Down, e.Measured.Down)
-	blend(&n.chance, e.Noise*e.Noise)
-	blend(&n.accesses, e.Accesses)
-	blend(&n.staleness, 0)
-	n.windows = e.InForce
-}
-
-// variance is that of the log of the mean goodput.
-func (n *entry) variance() float64 { return max(n.chance, n.scatter)/n.samples + n.staleness }
-
-// The load has shifted if goodput moves, at the same windows, by more than both of these.
-const (
-	shiftShare      = 0.10
-	shiftDeviations = 3.5
-)
-
-func (n *entry) surprisedBy(e *estimator.Estimate) bool {
-	if n.samples == 0 {
-		return false
-	}
-	deviation := math.Sqrt(n.variance() + max(n.chance, n.scatter))
-	return math.Abs(math.Log(e.Measured.Total()/n.goodput.Total())) > max(shiftShare, shiftDeviations*deviation)
-}
-
-// starves reports whether a direction that mattered at stock has clearly lost too much.
-func (n *entry) starves(stock *entry) bool {
-	const mattering = 0.05 // of the goodput; below it lie acknowledgements
-	lost := func(before, after float64) bool {
-		share := before / stock.goodput.Total()
-		deviation := math.Sqrt((1/stock.samples + 1/n.samples) / (share * stock.accesses))
-		return min(share, 1-share) > mattering && math.Log(after/(leastKept*before)) < -deviation
-	}
-	return n.samples > 0 && stock.samples > 0 &&
-		(lost(stock.goodput.Up, n.goodput.Up) || lost(stock.goodput.Down, n.goodput.Down))
-}
-
-// A ledger holds the measurements that can be compared with each other.
+// A ledger holds the measurements that can be compared with each other, and nothing predicted.
 type ledger struct {
-	entries [maxRungs]entry
-	// contenders is the crowd that the entries describe.
-	contenders float64
-	// fewest and most span the sizes near that one which the crowd has had.
-	fewest, most float64
+	// records has stock's first, if there is one.
+	records  []*record
+	hasStock bool
+	// last is the setting of the last sample.
+	last radio.Windows
 }
+
+const mostRecords = 8
+
+// A change is how a crowd differs from the one before.
+type change int
+
+const (
+	same change = iota
+	larger
+	smaller
+)
 
 const (
 	// crowdChange is the factor by which n must move to be more than noise.
 	crowdChange = 1.3
 	// A window changes who gets through, which can move n by up to windowEffect.
 	windowEffect = 2
-	// carryDoubt is the part of a carried-over correction that may be wrong.
-	carryDoubt = 0.3
 )
 
-// settle makes the entries those of n contenders, and reports whether that size is
-// new. A count that swings between the same sizes is one load, not many.
-func (l *ledger) settle(n float64) (isNew bool) {
-	isNew = n >= l.most*crowdChange || n <= l.fewest/crowdChange
-	if l.contenders == 0 {
-		l.fewest = n
+// A span is the sizes near the present one that a crowd has had. A count that swings
+// between the same sizes is one load, not many.
+type span struct{ fewest, most float64 }
+
+func (s *span) compare(n, factor float64) change {
+	switch {
+	case s.most == 0:
+		return same
+	case n >= s.most*factor:
+		return larger
+	case n <= s.fewest/factor:
+		return smaller
 	}
-	l.contenders = n
-	l.fewest, l.most = min(n, max(l.fewest, n/windowEffect)), max(n, min(l.most, n*windowEffect))
-	return isNew
+	return same
 }
 
-// follow carries the entries over to a crowd of another size, by the model's ratio,
-// and reports whether that is a new load. Without it a growing crowd would cost a
-// return to stock at each step.
-func (l *ledger) follow(e *estimator.Estimate, windowChanged bool) bool {
-	ratio := max(e.Contenders/l.contenders, l.contenders/e.Contenders)
-	// Hidden stations take turns at being heard, so beside them n says little of the crowd.
-	if l.contenders == 0 || (windowChanged && ratio < windowEffect) || e.ForeignAirtime >= foreignAirtime {
-		l.settle(e.Contenders)
-		return false
+func (s *span) include(n float64) {
+	if s.most == 0 {
+		s.fewest = n
 	}
-	if ratio < crowdChange {
-		return false
-	}
-	before := *e
-	before.Contenders = l.contenders
-	for i := range l.entries {
-		n := &l.entries[i]
-		if n.samples == 0 {
-			continue
-		}
-		scale := e.Predict(n.windows).Total() / before.Predict(n.windows).Total()
-		n.goodput = estimator.Goodput{Up: scale * n.goodput.Up, Down: scale * n.goodput.Down}
-		n.staleness += math.Pow(carryDoubt*math.Log(scale), 2)
-		n.samples = min(n.samples, 2)
-	}
-	return l.settle(e.Contenders)
+	s.fewest, s.most = min(n, max(s.fewest, n/windowEffect)), max(n, min(s.most, n*windowEffect))
 }
 
-// forgetTuned keeps only what stock delivered.
-func (l *ledger) forgetTuned() { clear(l.entries[1:]) }
+func (l *ledger) find(w radio.Windows) *record {
+	if i := slices.IndexFunc(l.records, func(r *record) bool { return r.setting == w }); i >= 0 {
+		return l.records[i]
+	}
+	return nil
+}
 
-func (l *ledger) triedTuning() bool {
-	for i := 1; i < maxRungs; i++ {
-		if l.entries[i].samples > 0 {
-			return true
+// compare returns how the crowd differs from that of the same setting's record. With
+// none, it allows for what a window does to the count.
+func (l *ledger) compare(e *estimator.Estimate) change {
+	r, factor := l.find(e.InForce), crowdChange
+	if r == nil || e.InForce != l.last {
+		r, factor = cmp.Or(r, l.find(l.last)), windowEffect
+	}
+	switch {
+	case r == nil:
+		return same
+	case r.calls != (e.Crowd.Paced.Stations > 0):
+		return smaller // what stock did for them, or without them, is as unknown
+	case e.ForeignAirtime >= foreignAirtime:
+		return same // hidden stations take turns at being heard, so n says little
+	}
+	return r.crowd.compare(e.Contenders, factor)
+}
+
+// enter records an interval, and returns how the crowd has changed.
+func (l *ledger) enter(e *estimator.Estimate, stock radio.Windows, now time.Duration) change {
+	if e.Site.Mixed {
+		return same
+	}
+	for _, r := range l.records {
+		r.rescale(cmp.Or(e.Rescale, 1))
+	}
+	c, atStock := l.compare(e), e.InForce == stock
+	crowd := cmp.Or(l.find(e.InForce), &record{}).crowd
+	if c != same && !atStock {
+		l.records = slices.DeleteFunc(l.records, func(r *record) bool { return r.setting != stock && r.setting != e.InForce })
+	}
+	if c == larger && l.hasStock && !atStock {
+		// Stock does worse with more stations, so its record is still one to beat.
+		l.records[0].outgrown = true
+	}
+
+	r := l.recordFor(e.InForce, atStock)
+	switch former := r.former; {
+	case r.samples == 0:
+	case r.outgrown || (atStock && r.isAnotherCrowd(e)) || r.calls != (e.Crowd.Paced.Stations > 0) || (c != same && r.surprisedBy(e)):
+		*r = record{setting: r.setting}
+	case !r.surprisedBy(e):
+		r.former = nil
+	case former == nil:
+		*r = record{setting: r.setting, former: new(*r), shifted: true}
+	case !former.surprisedBy(e):
+		*r = *former // the last poll was a lone outlier
+	default:
+		r.former = nil // two surprises in a row are a load that scatters widely
+	}
+	r.add(e, now)
+	// Only a jump widens the span, or a crowd that grows slowly would never be new.
+	if r.crowd = crowd; c != same || crowd.most == 0 || e.InForce != l.last || e.ForeignAirtime >= foreignAirtime {
+		r.crowd.include(e.Contenders)
+	}
+	l.last = e.InForce
+	return c
+}
+
+func (l *ledger) recordFor(w radio.Windows, isStock bool) *record {
+	r := l.find(w)
+	if r != nil {
+		return r
+	}
+	if len(l.records) == mostRecords {
+		l.records = slices.Delete(l.records, 1, 2)
+	}
+	if r = (&record{setting: w}); isStock {
+		l.records, l.hasStock = slices.Insert(l.records, 0, r), true
+	} else {
+		l.records = append(l.records, r)
+	}
+	return r
+}
+
+func (l *ledger) tuned() []*record {
+	if l.hasStock {
+		return l.records[1:]
+	}
+	return l.records
+}
+
+func (l *ledger) forgetTuned() { l.records = l.records[:len(l.records)-len(l.tuned())] }
+
+func (l *ledger) triedTuning() bool { return len(l.tuned()) > 0 }
+
+// paying returns the best of the settings that have been measured to pay, or nil.
+func (l *ledger) paying(t *turn) (best *record) {
+	for _, r := range l.tuned() {
+		if l.hasStock && (best == nil || r.goodput.Total() > best.goodput.Total()) &&
+			judge(l.records[0], r, t.e, t.calls, t.promise(r.setting)).finding == pays {
+			best = r
 		}
 	}
-	return false
+	return best
 }

@@ -1,75 +1,115 @@
 package tuner
 
-import "math"
+import (
+	"math"
 
-// An outlook is the goodput, in Mbit/s, to expect of each rung: the model's curve,
-// bent to pass through what has been measured.
-type outlook []float64
+	"github.com/cwtune/cwtune/radio"
+)
 
-// modelDoubt is how far the model may drift from the truth per rung, as a share,
-// until a measurement shows that it drifts further.
-const modelDoubt = 0.012
+// An expectation is what a setting should deliver.
+type expectation struct {
+	setting    radio.Windows
+	mbps, late float64
+}
 
-// newOutlook treats the log of measured over modelled goodput as a Gaussian process
-// along the ladder: an unknown level, a trend, and a random walk. So a precise
-// measurement overrules the model, a noisy one only nudges it, and a miss that
-// grows with the window is expected to keep growing.
-func newOutlook(ladder []rung, l *ledger) outlook {
-	var miss, mean [maxRungs]float64
-	doubt, previous := modelDoubt, -1
-	for i, r := range ladder {
-		n := &l.entries[i]
-		if n.samples == 0 {
-			continue
-		}
-		miss[i] = math.Log(n.goodput.Total() / r.model.Total())
-		if previous >= 0 {
-			chance := math.Sqrt(n.variance() + l.entries[previous].variance())
-			doubt = max(doubt, (math.Abs(miss[i]-miss[previous])-chance)/float64(i-previous))
-		}
-		previous = i
+// An outlook is the model's expectations, with goodput bent to pass through what
+// has been measured.
+type outlook struct {
+	*turn
+	// candidates starts with stock, and is not bent yet.
+	candidates []expectation
+	// The bend is a Gaussian process: weights go with the records.
+	records []*record
+	weights [mostRecords]float64
+	doubt   float64
+}
+
+// The model may drift from the truth by modelDoubt for each doubling, as a share, until
+// a measurement shows that it drifts further. A TXOP limit of 1 ms adds txopDoubt.
+const modelDoubt, txopDoubt = 0.012, 0.08
+
+func (t *turn) look() *outlook {
+	if t.outlook == nil {
+		t.outlook = &outlook{turn: t, candidates: t.candidates(), doubt: modelDoubt}
+		t.outlook.bend()
 	}
+	return t.outlook
+}
 
-	var covariance [maxRungs][maxRungs]float64
-	for i := range ladder {
-		for j := range ladder {
-			covariance[i][j] = 1 + doubt*doubt*float64(i*j+min(i, j))
+// model returns what the model alone expects.
+func (t *turn) model(w radio.Windows) expectation {
+	if !t.calls {
+		return expectation{setting: w, mbps: t.e.Predict(w).Total()}
+	}
+	goodput, delay := t.e.Forecast(w)
+	return expectation{setting: w, mbps: goodput.Total(), late: delay.Late}
+}
+
+// promise returns the gain in goodput that the model alone expects, as a share.
+func (t *turn) promise(w radio.Windows) float64 { return t.model(w).mbps/t.model(t.stock).mbps - 1 }
+
+func (t *turn) doublings(w radio.Windows) float64 {
+	return max(0, float64(w.Clients.Min.Exponent())-float64(t.stock.Clients.Min.Exponent()))
+}
+
+// covariance is that of the log of measured over modelled goodput: an unknown level,
+// a trend and a random walk. So a precise measurement overrules the model, a noisy
+// one only nudges it, and a miss that grows with the window is expected to keep growing.
+func (o *outlook) covariance(a, b radio.Windows) float64 {
+	cut := func(w radio.Windows) float64 {
+		if w.Clients.TXOPLimit == o.stock.Clients.TXOPLimit {
+			return 0
+		}
+		return txopDoubt * 1000 / max(1000, float64(w.Clients.TXOPLimit))
+	}
+	i, j := o.doublings(a), o.doublings(b)
+	return 1 + o.doubt*o.doubt*(i*j+min(i, j)) + cut(a)*cut(b)
+}
+
+func (o *outlook) bend() {
+	for _, r := range o.ledger.records {
+		if !r.outgrown {
+			o.records = append(o.records, r)
 		}
 	}
-	for k := range ladder {
-		n := &l.entries[k]
-		if n.samples == 0 {
-			continue
+	for i, r := range o.records {
+		o.weights[i] = math.Log(max(1e-9, r.goodput.Total()) / o.model(r.setting).mbps)
+		for j, other := range o.records[:i] {
+			chance := math.Sqrt(r.variance() + other.variance())
+			apart := max(1, math.Abs(o.doublings(r.setting)-o.doublings(other.setting)))
+			o.doubt = max(o.doubt, (math.Abs(o.weights[i]-o.weights[j])-chance)/apart)
 		}
-		row, spread, surprise := covariance[k], covariance[k][k]+n.variance(), miss[k]-mean[k]
-		for i := range ladder {
-			mean[i] += row[i] / spread * surprise
-			for j := range ladder {
-				covariance[i][j] -= row[i] * row[j] / spread
+	}
+	// Gauss–Jordan turns the misses into weights. The matrix is positive definite.
+	var matrix [mostRecords][mostRecords]float64
+	for i, r := range o.records {
+		for j, other := range o.records {
+			matrix[i][j] = o.covariance(r.setting, other.setting)
+		}
+		matrix[i][i] += r.variance() + 1e-9
+	}
+	for pivot := range o.records {
+		for i := range o.records {
+			if factor := matrix[i][pivot] / matrix[pivot][pivot]; i != pivot {
+				for j := range o.records {
+					matrix[i][j] -= factor * matrix[pivot][j]
+				}
+				o.weights[i] -= factor * o.weights[pivot]
 			}
 		}
 	}
-
-	o := make(outlook, len(ladder))
-	for i, r := range ladder {
-		o[i] = r.model.Total() * math.Exp(mean[i])
+	for i := range o.records {
+		o.weights[i] /= matrix[i][i]
 	}
-	return o
 }
 
-// gain returns how much more rung i should deliver than rung j, as a share.
-func (o outlook) gain(i, j int) float64 { return o[i]/o[j] - 1 }
-
-// tieMargin is the goodput that is not worth the delay of one more doubling.
-const tieMargin = 0.002
-
-// best returns the rung to prefer among 0 to highest.
-func (o outlook) best(highest int) int {
-	best := 0
-	for i := 1; i <= min(highest, len(o)-1); i++ {
-		if o.gain(i, best) > tieMargin {
-			best = i
-		}
+func (o *outlook) bent(x expectation) expectation {
+	var miss float64
+	for i, r := range o.records {
+		miss += o.weights[i] * o.covariance(x.setting, r.setting)
 	}
-	return best
+	x.mbps *= math.Exp(max(-50, min(miss, 50)))
+	return x
 }
+
+func (o *outlook) expect(w radio.Windows) expectation { return o.bent(o.model(w)) }

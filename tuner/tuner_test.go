@@ -145,7 +145,7 @@ func TestLimits(t *testing.T) {
 		"the operator's cap":           {tuner.Limits{Clients: 63, AP: 63}, false, "clients 63/1023, AP 31/63"},
 		"an 8-bit AP queue":            {tuner.Limits{Clients: 1023, AP: 255}, false, "clients 511/1023, AP 127/255"},
 		"no AP lever":                  {tuner.Limits{Clients: 1023}, false, "clients 511/1023, AP 15/63"},
-		"no AP lever, with a download": {tuner.Limits{Clients: 1023}, true, "clients 127/1023, AP 15/63"},
+		"no AP lever, with a download": {tuner.Limits{Clients: 1023}, true, "clients 63/1023, AP 15/63"},
 		"a cap below stock":            {tuner.Limits{Clients: 7, AP: 7}, false, "clients 15/1023, AP 15/63"},
 	} {
 		r := newRig(t)

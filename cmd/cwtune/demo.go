@@ -32,7 +32,7 @@ It needs no radio and no root.`,
   cwtune demo --record demo.jsonl && cwtune-plot trace demo.jsonl -o demo.svg`,
 		Args: cobra.NoArgs,
 	}
-	settings := addSettings(c, "", modelFlag, maxCWFlag)
+	settings := addSettings(c, "", goalFlag, modelFlag, maxCWFlag)
 	seed := c.Flags().Uint64("seed", 1, "seed of the simulation")
 	record := c.Flags().String("record", "", "write the snapshots to the new trace `FILE`")
 

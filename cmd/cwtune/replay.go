@@ -29,7 +29,7 @@ always gives the same decisions.`,
 		},
 	}
 	asJSON := c.Flags().Bool("json", false, "write JSON Lines")
-	settings := addSettings(c, "", modelFlag, maxCWFlag, assumeFlag)
+	settings := addSettings(c, "", goalFlag, modelFlag, maxCWFlag, assumeFlag, dryRunFlag)
 
 	c.RunE = func(c *cobra.Command, args []string) error {
 		cfg, err := settings.load()

@@ -26,7 +26,7 @@ ends or is interrupted.`,
 	c.Flags().DurationVar(&trial.Duration, "duration", 3*time.Minute, "how long to run")
 	c.Flags().DurationVar(&trial.Block, "block", 0, "length of one block (default 10s, less in a short trial)")
 	asJSON := c.Flags().Bool("json", false, "write the result as JSON")
-	settings := addSettings(c, config.Locate(), interfaceFlag, intervalFlag, modelFlag, maxCWFlag, hostapdConfigFlag)
+	settings := addSettings(c, config.Locate(), interfaceFlag, intervalFlag, goalFlag, modelFlag, maxCWFlag, hostapdConfigFlag)
 
 	c.RunE = func(c *cobra.Command, _ []string) error {
 		cfg, err := settings.load()

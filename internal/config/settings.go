@@ -6,11 +6,13 @@ import (
 
 	"github.com/cwtune/cwtune/csma"
 	"github.com/cwtune/cwtune/radio"
+	"github.com/cwtune/cwtune/tuner"
 )
 
 // Settings are the values in effect for one radio.
 type Settings struct {
 	Enabled, DryRun, AllowMUEDCA    bool
+	Goal                            tuner.Goal
 	Model                           csma.Receiver
 	MaxCW                           radio.CW
 	AssumeStations                  int
@@ -34,7 +36,7 @@ const WhileContended time.Duration = -1
 // DefaultSettings returns the settings that hold with no file and no flags.
 func DefaultSettings() Settings {
 	return Settings{
-		Enabled: true, AllowMUEDCA: true, Model: csma.Collision, MaxCW: radio.MaxCW, Stock: radio.DefaultStock(),
+		Enabled: true, AllowMUEDCA: true, Goal: tuner.Balanced, Model: csma.Collision, MaxCW: radio.MaxCW, Stock: radio.DefaultStock(),
 		Interval: time.Second, ReportEvery: WhileContended,
 		ProcessSettings: ProcessSettings{RecordBytes: 8 << 20, StatusSocket: "@cwtune", StateDir: "/run/cwtune"},
 	}
@@ -60,6 +62,7 @@ func (s *Settings) radioKeys() map[string]setter {
 	return map[string]setter{
 		"enabled":            into(&s.Enabled, parseSwitch),
 		"dry_run":            into(&s.DryRun, parseSwitch),
+		"goal":               into(&s.Goal, parseGoal),
 		"model":              into(&s.Model, parseModel),
 		"max_cw":             into(&s.MaxCW, parseCW),
 		"allow_mu_edca":      into(&s.AllowMUEDCA, parseSwitch),

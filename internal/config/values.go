@@ -13,6 +13,7 @@ import (
 	"github.com/cwtune/cwtune/csma"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/radio"
+	"github.com/cwtune/cwtune/tuner"
 )
 
 func parsePath(text string) (string, error) {
@@ -62,6 +63,14 @@ func parsePeriod(text string) (time.Duration, error) {
 		return 0, fmt.Errorf(`%s is not a time: write it with its unit, such as "10s", or "0s" for never, or "auto"`, plain.Quote(text))
 	}
 	return d, nil
+}
+
+func parseGoal(text string) (tuner.Goal, error) {
+	goal := tuner.Goal(strings.ToLower(text))
+	if goal != tuner.Balanced && goal != tuner.Throughput {
+		return "", fmt.Errorf(`%s is not a goal: use "balanced" or "throughput"`, plain.Quote(text))
+	}
+	return goal, nil
 }
 
 func parseModel(text string) (csma.Receiver, error) {

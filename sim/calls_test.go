@@ -1,0 +1,162 @@
+package sim_test
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/csma"
+	"github.com/cwtune/cwtune/radio"
+	"github.com/cwtune/cwtune/sim"
+)
+
+func calling(stations int) sim.Group {
+	return sim.Group{Stations: stations, RateMbps: 65, Frames: 28, SNRdB: 40, UpMbps: 1.2, DownMbps: 1.8, Call: true}
+}
+
+func setting(clients, ap radio.CW, txop radio.Micros) radio.Windows {
+	return radio.Windows{Clients: radio.Window{Min: clients, Max: 1023, TXOPLimit: txop}, AP: radio.Window{Min: ap, Max: max(63, ap.Doubled())}}
+}
+
+// fewestLate searches the fixed settings that keep 90% of stock's goodput.
+func (s situation) fewestLate(t *testing.T, stock score) float64 {
+	t.Helper()
+	best := stock.late
+	for _, txop := range []radio.Micros{0, 3008, 1504} {
+		for _, clients := range []radio.CW{127, 255, 511, 1023} {
+			for _, ap := range []radio.CW{15, 31, 63} {
+				if got := s.play(t, new(setting(clients, ap, txop))); got.total() >= 0.9*stock.total() {
+					best = min(best, got.late)
+				}
+			}
+		}
+	}
+	return best
+}
+
+func atMostLate(t *testing.T, got, limit float64) {
+	t.Helper()
+	if !(got <= limit) {
+		t.Errorf("%.1f%% late, want %.1f%% at most", got, limit)
+	}
+}
+
+func TestCallsInACrowdAreServedOnTime(t *testing.T) {
+	downloading := sim.Group{Stations: 6, RateMbps: 65, Frames: 28, SNRdB: 40, DownMbps: sim.Saturated}
+	for name, config := range map[string]sim.Config{
+		"uploads":            network(calling(6), uploading(8, 65, 28)),
+		"uploads, RTS":       {RTS: true, Groups: []sim.Group{calling(6), uploading(8, 65, 28)}},
+		"downloads":          network(calling(10), downloading),
+		"past capacity":      network(calling(17)),
+		"they start mid-way": network(during(calling(4), 2500*time.Millisecond, time.Hour), uploading(12, 65, 28)),
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := situation{config, 10, 10}
+			stock := s.stock(t)
+			best := s.fewestLate(t, stock)
+			t.Logf("stock %.1f%%, best %.1f%%", stock.late, best)
+			s.withEachDriver(t, func(t *testing.T, got score) {
+				atLeast(t, "of stock", got.total()/stock.total(), 0.9)
+				atMostLate(t, got.late, stock.late+2)
+			})
+			atMostLate(t, s.play(t, nil).late, best+3)
+		})
+	}
+}
+
+func TestCallsThatNothingHelpsAreLeftAlone(t *testing.T) {
+	light := with(calling(6), func(g *sim.Group) { g.UpMbps, g.DownMbps = 0.4, 0.6 })
+	for name, config := range map[string]sim.Config{
+		"served well":     network(calling(6)),
+		"a slow WAN":      network(calling(6), with(uploading(8, 65, 28), func(g *sim.Group) { g.UpMbps = 1.5 })),
+		"a neighbour":     network(light, with(uploading(5, 65, 28), func(g *sim.Group) { g.Neighbour = true })),
+		"and uploads too": network(light, uploading(5, 65, 28), with(uploading(5, 65, 28), func(g *sim.Group) { g.Neighbour = true })),
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := situation{config, 8, 40}
+			stock := s.stock(t)
+			s.withEachDriver(t, func(t *testing.T, got score) { atMostLate(t, got.late, stock.late+2) })
+		})
+	}
+}
+
+// A limited radio has a TXOP limit at stock.
+type limited struct {
+	*sim.Channel
+	stock radio.Windows
+}
+
+func (l limited) Read() (*radio.Snapshot, error) {
+	s, err := l.Channel.Read()
+	s.Stock = &l.stock
+	return s, err
+}
+
+func TestTheTXOPLimit(t *testing.T) {
+	for name, c := range map[string]struct {
+		goal        string
+		stock       radio.Micros
+		least, most radio.Micros
+	}{
+		"is used for calls":          {"balanced", 0, 1504, 3008},
+		"is not, for throughput":     {"throughput", 0, 0, 0},
+		"keeps the operator's":       {"throughput", 4000, 4000, 4000},
+		"is never lengthened":        {"balanced", 992, 992, 992},
+		"may shorten the operator's": {"balanced", 5024, 1504, 3008},
+	} {
+		r := limited{Channel: sim.New(network(calling(6), uploading(8, 65, 28))), stock: radio.DefaultStock()}
+		r.stock.Clients.TXOPLimit = c.stock
+		cfg := agent.DefaultConfig()
+		if err := cfg.Override("goal", c.goal); err != nil {
+			t.Fatal(err)
+		}
+		loop := agent.NewLoop(r, cfg)
+		var d radio.Decision
+		for range 8 {
+			d, _ = loop.Step()
+			r.Run(time.Second)
+		}
+		if limit := d.Clients.TXOPLimit; limit < c.least || limit > c.most || d.Clients.Min == 15 {
+			t.Errorf("%s: %s", name, agent.Describe(&d))
+		}
+	}
+}
+
+func TestDelayAgreement(t *testing.T) {
+	contender := func(w radio.Window) csma.Access {
+		return csma.Access{Contender: csma.Contender{Window: float64(w.Min) + 1, Cutoff: w.Doublings()}, TXOP: time.Duration(w.TXOPLimit) * time.Microsecond}
+	}
+	for _, c := range []struct {
+		calls, uploads int
+		setting        radio.Windows
+	}{
+		{6, 8, setting(255, 31, 0)}, {6, 8, setting(511, 63, 3008)}, {6, 8, setting(511, 63, 1504)},
+		{3, 3, setting(127, 31, 0)}, {3, 20, setting(1023, 63, 2016)}, {16, 0, setting(255, 31, 0)},
+	} {
+		channel := sim.New(network(calling(c.calls), uploading(c.uploads, 65, 28)))
+		if err := channel.Apply(c.setting); err != nil {
+			t.Fatal(err)
+		}
+		got := channel.Run(time.Minute)
+		want, err := csma.Crowd{
+			Link: csma.Link{Standard: csma.AC, RateMbps: 65, FrameBytes: 1538, Frames: 28, AIFSN: 3}, CollisionCost: 1,
+			Uploads: float64(c.uploads), Paced: csma.Paced{Stations: float64(c.calls), Up: 125, Down: 187.5, Bytes: 1266},
+		}.Forecast(contender(c.setting.Clients), contender(c.setting.AP))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for direction, pair := range map[string]struct {
+			sim.Calls
+			model csma.Service
+		}{"up": {got.CallUp, want.Up}, "down": {got.CallDown, want.Down}} {
+			ms, modelMS, late := 1000*pair.TotalDelay.Seconds()/pair.Packets, 1000*pair.model.Delay.Seconds(), pair.Late/pair.Packets
+			t.Logf("%d calls, %d uploads, %v, %s: %.0f ms, model %.0f; %.1f%% late, model %.1f%%", c.calls, c.uploads, c.setting, direction, ms, modelMS, 100*late, 100*pair.model.Late)
+			if math.Abs(modelMS-ms) > 0.3*ms+6 || math.Abs(pair.model.Late-late) > 0.06 {
+				t.Error("the model is too far off")
+			}
+		}
+	}
+}

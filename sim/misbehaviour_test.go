@@ -1,0 +1,59 @@
+package sim_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/cwtune/cwtune/sim"
+)
+
+func TestThoseWhoObeyDoNotPayForThoseWhoDoNot(t *testing.T) {
+	deaf := func(g sim.Group) sim.Group { return with(g, func(g *sim.Group) { g.IgnoresWMM = true }) }
+	video := func(g sim.Group) sim.Group { return with(g, func(g *sim.Group) { g.Video = true }) }
+	for name, config := range map[string]sim.Config{
+		"one ignores WMM":  network(uploading(29, 390, 64), deaf(uploading(1, 390, 64))),
+		"a fifth do":       network(uploading(16, 135, 42), deaf(uploading(4, 135, 42))),
+		"most do":          network(uploading(4, 135, 42), deaf(uploading(12, 135, 42))),
+		"legacy":           network(uploading(16, 54, 0), deaf(uploading(3, 54, 0))),
+		"one starts later": network(uploading(20, 135, 42), during(deaf(uploading(2, 135, 42)), 10*time.Second, time.Hour)),
+		"one is video":     network(uploading(20, 135, 42), video(uploading(1, 135, 42))),
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := situation{config, 0, 600}
+			stock := s.stock(t)
+			s.withEachDriver(t, func(t *testing.T, got score) {
+				atLeast(t, "the others", (got.total()-got.unruly)/(stock.total()-stock.unruly), 0.97)
+				atLeast(t, "the total", got.total()/stock.total(), 0.98)
+			})
+		})
+	}
+}
+
+func TestNearTheBestDespiteOddClientsAndDrivers(t *testing.T) {
+	rts := func(stations int) sim.Group {
+		return with(uploading(stations, 135, 42), func(g *sim.Group) { g.RTS = true })
+	}
+	crowd, legacy := []sim.Group{uploading(20, 135, 42)}, []sim.Group{uploading(20, 54, 0)}
+	for name, config := range map[string]sim.Config{
+		"half use RTS":             network(uploading(15, 135, 42), rts(15)),
+		"most use RTS":             network(uploading(3, 135, 42), rts(27)),
+		"A-MSDU":                   network(uploading(12, 780, 320)),
+		"steps of 900 ms":          {CounterStep: 900 * time.Millisecond, Groups: crowd},
+		"steps of 900 ms, legacy":  {CounterStep: 900 * time.Millisecond, Groups: legacy},
+		"steps of 510 ms":          {CounterStep: 510 * time.Millisecond, Groups: crowd},
+		"steps of 700 ms":          {CounterStep: 700 * time.Millisecond, Groups: crowd},
+		"clean busy time":          {CleanBusy: true, Groups: crowd},
+		"clean busy time, legacy":  {CleanBusy: true, Groups: legacy},
+		"clean busy time, and few": {CleanBusy: true, Groups: []sim.Group{uploading(5, 135, 42)}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := situation{config, 5, 60}
+			got := s.play(t, nil)
+			if atLeast(t, "of the best fixed window", got.total()/s.best(t), 0.97); got.changes > 4 {
+				t.Errorf("%.0f changes a minute", got.changes)
+			}
+		})
+	}
+}
