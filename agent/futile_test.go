@@ -45,7 +45,7 @@ func (l futileLoad) offStock(seed uint64, withAirtime bool, spoil fault) (share 
 			s.Stations = append(s.Stations, station)
 		}
 		spoil(second, s)
-		d, _ := p.decide(s, config.DefaultSettings())
+		d := p.decide(s, config.DefaultSettings())
 		if inForce, reason = d.Windows, d.Reason; inForce != radio.DefaultStock() {
 			share += 1.0 / seconds
 		}

@@ -3,7 +3,10 @@
 package agent
 
 import (
+	"encoding/json"
+
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -22,6 +25,8 @@ type Loop struct {
 	radio    Radio
 	settings config.Settings
 	pipeline pipeline
+	// carrier is nil unless the daemon is a member of a site.
+	carrier *peers.Carrier
 	// stock is the last one seen, and inForce what the radio was last given.
 	stock, inForce radio.Windows
 }
@@ -55,7 +60,12 @@ func (l *Loop) step(holdStock bool) report.Step {
 			l.stock = *stock
 		}
 		s.Snapshot.InForce = new(l.inForce)
-		s.Decision, s.Doubtful = l.pipeline.decide(s.Snapshot, l.settings)
+		settings := l.settings
+		settings.DryRun = settings.DryRun || s.Problem != nil
+		s.Snapshot.Settings = settings.Recorded()
+		l.listen(s.Snapshot)
+		s.Decision = l.pipeline.decide(s.Snapshot, settings)
+		l.announce(s.Announce)
 	}
 	s.Before, s.Stock = l.inForce, l.stock
 
@@ -69,7 +79,7 @@ func (l *Loop) step(holdStock bool) report.Step {
 	if s.Problem != nil {
 		s.Windows, s.Reason = l.stock, "stock: "+s.Problem.Error()
 		if s.PredictedMbps != nil {
-			s.PredictedMbps.Chosen = s.PredictedMbps.Stock
+			s.PredictedMbps.Chosen, s.EstimatedDelay.Chosen = s.PredictedMbps.Stock, s.EstimatedDelay.Stock
 		}
 	}
 	s.After = l.inForce
@@ -85,4 +95,22 @@ func (l *Loop) apply(want radio.Windows) error {
 		l.inForce = l.stock
 	}
 	return err
+}
+
+func (l *Loop) listen(s *radio.Snapshot) {
+	for _, data := range l.carrier.Collect(peers.Radio{ID: s.ID(), Channel: radio.Channel{FreqMHz: s.FreqMHz, WidthMHz: s.WidthMHz}}) {
+		var a radio.Announcement
+		if json.Unmarshal(data, &a) == nil {
+			s.Peers = append(s.Peers, a)
+		}
+	}
+}
+
+func (l *Loop) announce(a *radio.Announcement) {
+	if a == nil || l.carrier == nil || a.FreqMHz == 0 {
+		return
+	}
+	if data, err := json.Marshal(a); err == nil {
+		l.carrier.Send(peers.Radio{ID: a.ID, Channel: a.Channel()}, data)
+	}
 }

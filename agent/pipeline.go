@@ -17,9 +17,8 @@ type pipeline struct {
 	tuner     tuner.Tuner
 }
 
-// decide also reports whether the windows are only a test. A dry run tells its peers
-// that it will not move, and recommends as if they all would.
-func (p *pipeline) decide(snapshot *radio.Snapshot, s config.Settings) (_ radio.Decision, doubtful bool) {
+// decide has a dry run tell its peers that it will not move, and recommend as if they all would.
+func (p *pipeline) decide(snapshot *radio.Snapshot, s config.Settings) radio.Decision {
 	stock := *cmp.Or(snapshot.Stock, &s.Stock)
 	inForce := *cmp.Or(snapshot.InForce, &stock)
 	terms := radio.Terms{StockCW: stock.Clients.Min, MaxCW: s.MaxCW, Calls: s.Goal == tuner.Balanced}
@@ -33,11 +32,12 @@ func (p *pipeline) decide(snapshot *radio.Snapshot, s config.Settings) (_ radio.
 
 	d := radio.Decision{
 		Version: radio.FormatVersion, TimeMS: snapshot.TimeMS, Interface: snapshot.Interface,
-		Windows: choice.Windows, Reason: choice.Reason, State: string(choice.State),
+		Windows: choice.Windows, Reason: choice.Reason, State: string(choice.State), Doubtful: choice.Doubtful,
 	}
 	if estimate.Problem == "" {
 		d.Estimate, d.MeasuredMbps = estimate.Summary(), new(estimate.Own().Total())
 		d.PredictedMbps, d.EstimatedDelay = choice.Predicted, choice.Delays
+		d.MeasuredStockMbps = choice.StockMbps
 		roundFigures(&d)
 	}
 	if snapshot.BSSID != "" {
@@ -55,7 +55,7 @@ func (p *pipeline) decide(snapshot *radio.Snapshot, s config.Settings) (_ radio.
 			d.Announce.Chosen = inForce.Clients.Min
 		}
 	}
-	return d, choice.Doubtful
+	return d
 }
 
 // roundFigures drops digits that mean nothing, and that differ between processors.
@@ -63,7 +63,8 @@ func roundFigures(d *radio.Decision) {
 	e := d.Estimate
 	figures := []*float64{
 		&e.Contenders, &e.SNRdB, &e.Threshold, &e.SuccessSlots, &e.FailureSlots, &e.A, &e.X, &e.RateMbps, &e.Calls,
-		&e.FramesPerAccess, &e.CollisionCost, &e.OwnAirtime, e.BusyAirtime, d.MeasuredMbps, &d.PredictedMbps.Stock, &d.PredictedMbps.Chosen,
+		&e.FramesPerAccess, &e.CollisionCost, &e.OwnAirtime, e.BusyAirtime, d.MeasuredMbps, d.MeasuredStockMbps,
+		&d.PredictedMbps.Stock, &d.PredictedMbps.Chosen,
 	}
 	for _, delay := range []*radio.Delay{&d.EstimatedDelay.Stock, &d.EstimatedDelay.Chosen} {
 		up, down := &delay.Up, &delay.Down

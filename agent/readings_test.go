@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -56,7 +57,7 @@ func simulatedTrace(cfg sim.Config) (trace []*radio.Snapshot) {
 func decideAll(trace []*radio.Snapshot) (decisions []radio.Decision) {
 	var p pipeline
 	for _, s := range trace {
-		d, _ := p.decide(s, config.DefaultSettings())
+		d := p.decide(s, config.DefaultSettings())
 		decisions = append(decisions, d)
 	}
 	return decisions
@@ -128,10 +129,22 @@ func TestAnyReadingsGiveALegalDecision(t *testing.T) {
 		return radio.Rate{Kbps: rapid.OneOf(rapid.Uint64(), rapid.Uint64Range(0, 1e6)).Draw(t, "kbps"), Streams: rapid.Int().Draw(t, "nss"),
 			WidthMHz: rapid.Int().Draw(t, "width"), PHY: rapid.SampledFrom([]radio.PHY{"", radio.Legacy, radio.HT, radio.EHT}).Draw(t, "phy")}
 	}), true)
+	figure := rapid.OneOf(rapid.Float64(), rapid.Float64Range(0, 1), rapid.Float64Range(0, 1e4))
+	peer := rapid.Custom(func(t *rapid.T) radio.Announcement {
+		var l radio.Load
+		for _, field := range reflect.ValueOf(&l).Elem().Fields() {
+			field.SetFloat(figure.Draw(t, "figure"))
+		}
+		l.Use, l.Airtime, l.Busy = 0.1, 0, 0 // so that it is taken for a partner
+		return radio.Announcement{
+			Version: 1, ID: rapid.Uint32Range(0, 3).Draw(t, "id"), Sequence: rapid.Int64().Draw(t, "sequence"), Load: &l, Chosen: 15, Ran: new(radio.CW(15)),
+			Terms: radio.Terms{StockCW: 15, MaxCW: 1023, Calls: true}, Wish: new(rapid.Make[radio.Wish]().Draw(t, "wish")),
+		}
+	})
 	base := ns3Trace(t)
 	property.Check(t, func(t *rapid.T) {
 		s := config.DefaultSettings()
-		s.MaxCW = radio.Exponent(rapid.IntRange(1, 10).Draw(t, "cap")).CW()
+		s.MaxCW = radio.Exponent(min(10, rapid.IntRange(1, 20).Draw(t, "cap"))).CW()
 		s.AssumeStations = rapid.SampledFrom([]int{0, 0, 0, 1, 2007}).Draw(t, "assume")
 		s.Stock.Clients = rapid.SampledFrom([]radio.Window{{Min: 15, Max: 1023}, {Min: 0, Max: 0}, {Min: 7, Max: 63}, {Min: 2047, Max: 32767}}).Draw(t, "stock")
 		var p pipeline
@@ -144,7 +157,8 @@ func TestAnyReadingsGiveALegalDecision(t *testing.T) {
 				st.RxBytes, st.RxPackets, st.TxBytes, st.RxDurationUS = counter.Draw(t, "a"), counter.Draw(t, "b"), counter.Draw(t, "c"), counter.Draw(t, "d")
 				st.RxRate, st.SignalDBm = rate.Draw(t, "rate"), rapid.Ptr(rapid.Int(), true).Draw(t, "signal")
 			}
-			d, _ := p.decide(&snapshot, s)
+			snapshot.BSSID, snapshot.Peers = "ours", rapid.SliceOfN(peer, 0, 3).Draw(t, "peers")
+			d := p.decide(&snapshot, s)
 			checkDecision(t, d, s)
 			inForce = d.Windows
 		}
@@ -164,7 +178,10 @@ func checkDecision(t rapid.TB, d radio.Decision, s config.Settings) {
 
 func FuzzReplay(f *testing.F) {
 	var seed []byte
+	var p pipeline
 	for _, s := range simulatedTrace(crowd(3, 42, 135))[:4] {
+		s.Peers = []radio.Announcement{*p.decide(s, config.DefaultSettings()).Announce}
+		s.Peers[0].ID++
 		line, _ := json.Marshal(s)
 		seed = append(append(seed, line...), '\n')
 	}
@@ -189,7 +206,7 @@ func BenchmarkDecision(b *testing.B) {
 				if i%len(trace) == 0 {
 					p = pipeline{}
 				}
-				if d, _ := p.decide(trace[i%len(trace)], s); d.Clients.Min > 15 {
+				if d := p.decide(trace[i%len(trace)], s); d.Clients.Min > 15 {
 					contended++
 				}
 			}

@@ -48,7 +48,12 @@ func (m *crowdModel) fit(e *Estimate, l *load) {
 		Stations: count(sums.Callers), Up: min(1e5, sums.CallUp/sums.Callers), Down: min(1e5, need/sums.Callers),
 		Bytes: min(largestFrame, sums.CallBytes/(sums.CallUp+sums.CallDown)+fcsBytes),
 	}
-	e.CallLag = time.Duration(1e9 * min(10, sums.CallBacklog/sums.CallDown+sums.CallJitter/sums.CallUp*e.Interval.Seconds()))
+	// Our own calls come first: a partner's word must not hide their lag.
+	lagging := sums
+	if own := e.Site.Load; own != nil && own.CallUp > 0 && own.CallDown > 0 {
+		lagging = own
+	}
+	e.CallLag = time.Duration(1e9 * min(10, lagging.CallBacklog/lagging.CallDown+lagging.CallJitter/lagging.CallUp*e.Interval.Seconds()))
 	c.Link.FrameBytes = usualFrame + fcsBytes
 	if sums.BulkPackets > 0 {
 		c.Link.FrameBytes = clamp(sums.BulkBytes/sums.BulkPackets+fcsBytes, replyBytes, largestFrame)

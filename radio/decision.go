@@ -9,13 +9,17 @@ type Decision struct {
 	Reason string `json:"reason"`
 	// State is the tuner's: see docs/decisions.md.
 	State string `json:"state,omitempty"`
+	// Doubtful marks windows that are only a test, and unfit to set by hand.
+	Doubtful bool `json:"doubtful,omitempty"`
 	// Announce is set if the snapshot had a BSSID.
 	Announce *Announcement `json:"announce,omitempty"`
 
 	// The rest is nil while there is nothing to estimate from.
-	Estimate      *Estimate   `json:"estimate,omitempty"`
-	MeasuredMbps  *float64    `json:"measured_mbps,omitempty"`
-	PredictedMbps *Prediction `json:"predicted_mbps,omitempty"`
+	Estimate     *Estimate `json:"estimate,omitempty"`
+	MeasuredMbps *float64  `json:"measured_mbps,omitempty"`
+	// MeasuredStockMbps is what stock was measured to deliver, while another setting is in force.
+	MeasuredStockMbps *float64    `json:"measured_stock_mbps,omitempty"`
+	PredictedMbps     *Prediction `json:"predicted_mbps,omitempty"`
 	// EstimatedDelay is the model's, and is never measured.
 	EstimatedDelay *Delays `json:"estimated_delay,omitempty"`
 }

@@ -26,6 +26,8 @@ type Snapshot struct {
 	MaxAPCW CW `json:"max_ap_cw,omitempty"`
 	// Settings are those that the recording agent decided with.
 	Settings *Settings `json:"settings,omitempty"`
+	// StockMbps is what the same network delivered meanwhile at stock. Only a simulator can know.
+	StockMbps *float64 `json:"stock_mbps,omitempty"`
 	// Peers are the other radios' latest announcements.
 	Peers    []Announcement `json:"peers,omitempty"`
 	Stations []Station      `json:"stations"`

@@ -8,11 +8,18 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/textfile"
 )
 
 // maxLineBytes bounds one snapshot. The 2007 stations that 802.11 allows take under 1 MiB.
 const maxLineBytes = 8 << 20
+
+// maxLineValues bounds it too, since a station of three bytes takes 150 in memory.
+const maxLineValues = 250_000
+
+// maxNameBytes is far more than the 15 that Linux allows an interface.
+const maxNameBytes = 256
 
 // ErrCutShort marks a trace that ends in the middle of a snapshot.
 var ErrCutShort = errors.New("the trace ends in the middle of a snapshot")
@@ -26,9 +33,9 @@ type TraceReader struct {
 	terminated bool
 }
 
-// NewTraceReader reads from r, which may be UTF-8 or UTF-16.
+// NewTraceReader reads from r, which may be UTF-8 or UTF-16, and gzipped.
 func NewTraceReader(r io.Reader) *TraceReader {
-	t := &TraceReader{lines: bufio.NewScanner(textfile.NewReader(r))}
+	t := &TraceReader{lines: bufio.NewScanner(textfile.NewReader(textfile.Unpacked(r)))}
 	t.lines.Buffer(nil, maxLineBytes)
 	t.lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		advance, line, err := bufio.ScanLines(data, atEOF)
@@ -60,6 +67,8 @@ func (t *TraceReader) Next() (*Snapshot, error) {
 	switch err := t.lines.Err(); {
 	case errors.Is(err, bufio.ErrTooLong):
 		return nil, fmt.Errorf("line %d is longer than 8 MiB: a trace has one snapshot per line", t.number+1)
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return nil, fmt.Errorf("line %d: %w", t.number+1, ErrCutShort)
 	case err != nil:
 		return nil, err
 	}
@@ -73,6 +82,9 @@ func isPrefix(line []byte) bool {
 }
 
 func parseSnapshot(line []byte) (*Snapshot, error) {
+	if bytes.Count(line, []byte(",")) > maxLineValues {
+		return nil, fmt.Errorf("more than %d values, where the stations of a radio have 60000 at most: check that it is a trace", maxLineValues)
+	}
 	// The outer field tells a missing time from a time of zero.
 	var parsed struct {
 		Snapshot
@@ -94,6 +106,8 @@ func parseSnapshot(line []byte) (*Snapshot, error) {
 		return nil, missing("time_ms")
 	case s.Interface == "":
 		return nil, missing("interface")
+	case len(s.Interface) > maxNameBytes:
+		return nil, fmt.Errorf("the interface %s is longer than %d bytes: check that it is a trace", plain.Quote(s.Interface), maxNameBytes)
 	case s.Stations == nil:
 		return nil, missing("stations")
 	}
@@ -105,7 +119,7 @@ func parseSnapshot(line []byte) (*Snapshot, error) {
 	}
 	for _, w := range []*Windows{s.InForce, s.Stock} {
 		if w != nil && (!w.Legal() || w.AP.Min == 0) {
-			return nil, fmt.Errorf("the windows (%v) are not legal: give clients and ap, each with cwmin ≤ cwmax, both of the form 2^k − 1", w)
+			return nil, fmt.Errorf("the windows (%v) are not legal: give clients and ap, each with cwmin ≤ cwmax, both of the form 2^k − 1, and any txop_us a multiple of 32", w)
 		}
 	}
 	return s, nil
@@ -114,7 +128,7 @@ func parseSnapshot(line []byte) (*Snapshot, error) {
 func explainJSON(line []byte, err error) error {
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mismatch.Field != "" {
 		field := bytes.TrimPrefix([]byte(mismatch.Field), []byte("Snapshot."))
-		return fmt.Errorf("%q cannot be the JSON %s: counters are unsigned whole numbers, see docs/traces.md", field, mismatch.Value)
+		return fmt.Errorf("%q cannot be the JSON %s: counters are unsigned whole numbers, see docs/traces.md", field, plain.Clip(mismatch.Value, 60))
 	}
 	if bytes.IndexByte(line, '\r') >= 0 {
 		return errors.New("lines end in a bare carriage return: save the trace with LF or CRLF line endings")

@@ -54,7 +54,9 @@ func compareGroups(stock, tuned *record, e *estimator.Estimate, calls bool) (res
 	}
 	// Newcomers take their share from those who were there.
 	diluted := min(1, stock.contenders/max(1e-9, e.Contenders))
-	if !stock.outgrown && diluted > 1/crowdChange {
+	if e.Site.Partners > 0 {
+		diluted = 1 - newcomers(stock, e) // what partners say of their crowd excuses nothing
+	} else if !stock.outgrown && diluted > 1/crowdChange {
 		diluted = max(diluted, 1-newcomers(stock, e))
 	}
 
@@ -71,8 +73,12 @@ func compareGroups(stock, tuned *record, e *estimator.Estimate, calls bool) (res
 		return c
 	}
 	floor := groupFloor
-	if calls {
+	// No access point pays for another's calls.
+	if calls && (e.Site.Partners == 0 || e.Site.Load.Callers > 0) {
 		floor = bulkFloor
+	}
+	if e.Site.Partners > 0 {
+		compare("this access point's stations", tally{stock: stock.own, tuned: tuned.own, tunedSpread: tuned.own / tuned.samples}, max(floor, callsFloor))
 	}
 	// Below a twentieth of the goodput lie acknowledgements.
 	if up, down := stock.goodput.Up, stock.goodput.Down; min(up, down) > stock.goodput.Total()/20 {

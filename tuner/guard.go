@@ -68,10 +68,14 @@ func judge(stock, tuned *record, e *estimator.Estimate, calls bool, promise floa
 		v.weighCalls(stock, tuned, gain, chance, groups.callers)
 	}
 
+	// Without a survey nothing bears out what partners say, so we must gain ourselves.
+	if e.Site.Partners > 0 && e.BusyAirtime == nil && !calls && v.finding == pays && tuned.own < stock.own*(1+keepGain) {
+		v.finding = unproven
+	}
 	worst := groups.worst
 	v.loss = max(v.loss, min(1, 1-worst.kept)*min(1, max(0, -worst.deviations)))
 	// A loss that is everyone's is no injustice, and another setting may mend it.
-	if worst.deviations < -sure && (calls || worst.kept < singledOut*(1+v.gain)) {
+	if worst.deviations < -sure && (calls || e.Site.Partners > 0 || worst.kept < singledOut*(1+v.gain)) {
 		v.finding, v.evidence = unfair, fmt.Sprintf("%s kept only %s of their goodput under %s", worst.who, percent(worst.kept), name(tuned.setting, stock.setting))
 	} else if worst.deviations < -sure {
 		v.finding = fails

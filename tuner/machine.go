@@ -69,6 +69,9 @@ func (m *machine) decide(e *estimator.Estimate, config Config) Choice {
 	m.state, m.wanted = next.state, next.setting
 	choice := t.agree(next)
 	m.applied, choice.Unheeded = choice.Windows, unheeded
+	if stock := m.ledger.find(m.stock); stock != nil && e.InForce != m.stock && e.Problem == "" {
+		choice.StockMbps = new(stock.own)
+	}
 	t.predict(&choice)
 	return choice
 }
@@ -81,6 +84,12 @@ func (t *turn) step() step {
 		return t.propose(t.preferred(t.wanted, anySetting))
 	}
 	if t.e.Site.Regrouped {
+		// A try that is cut short still counts, or a peer could have us try for ever.
+		if t.e.InForce != t.stock && t.state != Holding {
+			t.budget.fail(t.e)
+		} else if t.e.InForce != t.stock {
+			t.budget.pardon()
+		}
 		t.ledger, t.state, t.wanted = ledger{}, Watching, t.stock
 		t.budget.regroup()
 	}

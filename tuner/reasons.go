@@ -21,6 +21,8 @@ const (
 // nothingToTune returns why no setting could help, or nothing if one might.
 func (t *turn) nothingToTune() string {
 	switch e := t.e; {
+	case t.Limits.Clients <= t.stock.Clients.Min:
+		return t.capped()
 	case e.PriorityAirtime >= foreignAirtime/2:
 		return "a station uploads as video or voice, and would take whatever air the others gave up"
 	case e.Measured.Total() > 0 && t.calls:
@@ -35,6 +37,10 @@ func (t *turn) nothingToTune() string {
 		return "only one station is uploading, so nothing collides"
 	}
 	return ""
+}
+
+func (t *turn) capped() string {
+	return fmt.Sprintf("max_cw is %d, which is at or below stock (%d), so no window can be raised", t.Limits.Clients, t.stock.Clients.Min)
 }
 
 func unsaturated(e *estimator.Estimate) string {
@@ -76,7 +82,7 @@ func (t *turn) propose(w radio.Windows) step {
 		return step{state: Proposing, setting: w, reason: fmt.Sprintf("%s: %s should deliver %s more than stock",
 			t.crowd(), name(w, t.stock), percent(chosen.mbps/stock.mbps-1))}
 	case t.Limits.Clients <= t.stock.Clients.Min:
-		return t.atStock(Watching, fmt.Sprintf("max_cw is %d, which is at or below stock, so no window can be raised", t.Limits.Clients))
+		return t.atStock(Watching, t.capped())
 	case t.calls:
 		return t.atStock(Watching, t.crowd()+", and no setting would serve them better")
 	case len(o.candidates) == 1:

@@ -2,13 +2,16 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
+	"github.com/cwtune/cwtune/csma"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/nl80211"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // An assignment is a checked value for a key.
@@ -107,6 +110,30 @@ func (c *Config) For(r nl80211.Radio) Settings {
 	if len(c.only) > 0 {
 		s.Enabled = slices.ContainsFunc(r.BSSes, func(on nl80211.Interface) bool { return slices.Contains(c.only, on.Name) })
 	}
+	return s
+}
+
+// ForTrace returns the settings for a snapshot of a trace: those that it was
+// recorded with, except where the file or a flag says otherwise.
+func (c *Config) ForTrace(snapshot *radio.Snapshot) Settings {
+	r := Named(snapshot.Interface)
+	s, recorded := c.For(r), snapshot.Settings
+	if recorded == nil {
+		return s
+	}
+	given := slices.Concat(c.given, c.flags)
+	if t := c.findTable(interfaceTable, snapshot.Interface); t != nil {
+		given = append(given, t.given...)
+	}
+	keys := s.radioKeys()
+	for key, value := range map[string]string{
+		"goal": recorded.Goal, "model": recorded.Model, "max_cw": fmt.Sprint(uint16(recorded.MaxCW)), "dry_run": fmt.Sprint(recorded.Fixed),
+	} {
+		if !slices.ContainsFunc(given, func(a assignment) bool { return a.key == key }) {
+			_ = keys[key](value) // one that is absent or unknown leaves the default
+		}
+	}
+	s.AssumeStations = cmp.Or(s.AssumeStations, min(max(0, recorded.AssumeStations), csma.MaxNodes))
 	return s
 }
 

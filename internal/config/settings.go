@@ -28,7 +28,17 @@ type ProcessSettings struct {
 	LogJSON, Syslog, RecordRealMACs               bool
 	RecordBytes                                   int64
 	Record, MetricsListen, StatusSocket, StateDir string
+	Site                                          Site
 }
+
+// Site says how to tune together with other access points. Its zero value is off.
+type Site struct {
+	// Addresses holds a host and port for each of some other members, with spaces between.
+	KeyFile, Addresses, Listen string
+}
+
+// PeerPort is where members listen unless told otherwise, on TCP and UDP.
+const PeerPort = 9755
 
 // WhileContended is the ReportEvery that reports only on a contended channel.
 const WhileContended time.Duration = -1
@@ -85,5 +95,27 @@ func (s *Settings) keys() map[string]setter {
 	keys["metrics_listen"] = into(&s.MetricsListen, parseAddress)
 	keys["status_socket"] = into(&s.StatusSocket, parsePath)
 	keys["state_dir"] = into(&s.StateDir, parsePath)
+	keys["peer_key_file"] = into(&s.Site.KeyFile, parsePath)
+	keys["peer_address"] = into(&s.Site.Addresses, parsePeers)
+	keys["peer_listen"] = into(&s.Site.Listen, parsePeer)
 	return keys
+}
+
+// Recorded returns what a trace must carry of s, or nil if that is nothing.
+func (s *Settings) Recorded() *radio.Settings {
+	defaults := DefaultSettings()
+	r := radio.Settings{AssumeStations: s.AssumeStations, Fixed: s.DryRun}
+	if s.Goal != defaults.Goal {
+		r.Goal = string(s.Goal)
+	}
+	if s.Model != defaults.Model {
+		r.Model = string(s.Model)
+	}
+	if s.MaxCW != defaults.MaxCW {
+		r.MaxCW = s.MaxCW
+	}
+	if r == (radio.Settings{}) {
+		return nil
+	}
+	return &r
 }

@@ -104,6 +104,13 @@ func (c *Config) assign(heading []string, node *unstable.Node) (err error) {
 			return err
 		}
 	}
+	if key == "peer_address" && value.Kind == unstable.Array {
+		var addresses []string
+		for children := value.Children(); children.Next(); {
+			addresses = append(addresses, string(children.Node().Data))
+		}
+		return c.set(t, key, strings.Join(addresses, " "))
+	}
 	if value.Kind == unstable.Array || value.Kind == unstable.InlineTable {
 		return fmt.Errorf("%s takes a single value: remove the brackets", plain.Clip(key, 60))
 	}

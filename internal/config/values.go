@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
 	"regexp"
 	"strconv"
 	"strings"
@@ -136,4 +137,38 @@ func parseAddress(text string) (string, error) {
 		return "", fmt.Errorf(`%s is not an address: use ":9754" for loopback, or a host and a port`, plain.Quote(text))
 	}
 	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), nil
+}
+
+var hostName = regexp.MustCompile(`^[\w.-]*$`)
+
+// parsePeer adds the usual port to an address without one.
+func parsePeer(text string) (string, error) {
+	host, port, err := net.SplitHostPort(text)
+	if _, numeric := strconv.Atoi(text); numeric == nil {
+		host, port = "", text
+	} else if err != nil {
+		host, port = strings.Trim(text, "[]"), strconv.Itoa(PeerPort)
+	}
+	_, ipErr := netip.ParseAddr(host)
+	if _, err := strconv.ParseUint(port, 10, 16); err != nil || (ipErr != nil && !hostName.MatchString(host)) {
+		return "", fmt.Errorf(`%s is not an address: write a host, with a port unless it is %d, such as "192.168.1.2"`, plain.Quote(text), PeerPort)
+	}
+	if text == "" {
+		return "", nil
+	}
+	return net.JoinHostPort(host, port), nil
+}
+
+func parsePeers(text string) (string, error) {
+	addresses := strings.Fields(strings.ReplaceAll(text, ",", " "))
+	for i, address := range addresses {
+		var err error
+		if addresses[i], err = parsePeer(address); err != nil {
+			return "", err
+		}
+		if addresses[i][0] == ':' {
+			return "", fmt.Errorf("%s names no host: give another member's address", plain.Quote(address))
+		}
+	}
+	return strings.Join(addresses, " "), nil
 }

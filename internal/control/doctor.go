@@ -106,11 +106,13 @@ func availableCounters(s *radio.Snapshot) map[string]bool {
 		return counters
 	}
 	for name, has := range map[string]func(radio.Station) bool{
-		"bytes":   func(s radio.Station) bool { return counts(s.RxBytes) },
-		"packets": func(s radio.Station) bool { return counts(s.RxPackets) },
-		"airtime": func(s radio.Station) bool { return counts(s.RxDurationUS) },
-		"rate":    func(s radio.Station) bool { return s.RxRate != nil },
-		"signal":  func(s radio.Station) bool { return s.SignalDBm != nil && *s.SignalDBm < 0 },
+		"bytes":      func(s radio.Station) bool { return counts(s.RxBytes) },
+		"packets":    func(s radio.Station) bool { return counts(s.RxPackets) },
+		"airtime":    func(s radio.Station) bool { return counts(s.RxDurationUS) },
+		"backlog":    func(s radio.Station) bool { return s.TxBacklogPackets != nil },
+		"categories": func(s radio.Station) bool { return s.RxMSDUs != nil },
+		"rate":       func(s radio.Station) bool { return s.RxRate != nil },
+		"signal":     func(s radio.Station) bool { return s.SignalDBm != nil && *s.SignalDBm < 0 },
 	} {
 		counters[name] = slices.ContainsFunc(s.Stations, has)
 	}

@@ -26,6 +26,6 @@ func (a *AccessPoint) Facts() Facts {
 	in := &a.inspection
 	return Facts{
 		Radio: a.radio, Settings: a.settings, Stock: in.stock, StockFrom: in.stockPath, Obstacles: in.obstacles(), Caveats: in.caveats,
-		Limitation: in.limitation(a.radio.Driver), NoteErr: a.noteErr, Custody: a.custody,
+		Limitation: in.limitation(a.radio.Driver, a.settings.MaxCW), NoteErr: a.noteErr, Custody: a.custody,
 	}
 }

@@ -48,7 +48,10 @@ func (in *inspection) maxAPCW(driver nl80211.Driver) radio.CW {
 }
 
 // limitation describes a lever that works only in part.
-func (in *inspection) limitation(driver nl80211.Driver) error {
+func (in *inspection) limitation(driver nl80211.Driver, maxCW radio.CW) error {
+	if stock := in.stock.Clients.BestEffort.Min; maxCW <= stock {
+		return fmt.Errorf("max_cw is %d, which is at or below stock (%d), so nothing will be tuned: raise it", maxCW, stock)
+	}
 	switch limit := in.maxAPCW(driver); limit {
 	case radio.MaxCW:
 		return nil

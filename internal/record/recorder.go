@@ -98,6 +98,11 @@ func pseudonymised(s *radio.Snapshot, key []byte) *radio.Snapshot {
 	for i := range copied.Stations {
 		copied.Stations[i].MAC = pseudonym(copied.Stations[i].MAC)
 	}
+	// An ID is a plain hash of an address.
+	copied.Peers = slices.Clone(s.Peers)
+	for i := range copied.Peers {
+		copied.Peers[i].ID = (&radio.Snapshot{BSSID: pseudonym(fmt.Sprint(copied.Peers[i].ID))}).ID()
+	}
 	if copied.BSSID != "" {
 		copied.BSSID = pseudonym(copied.BSSID)
 	}

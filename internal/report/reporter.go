@@ -20,8 +20,6 @@ import (
 // A Step is what one turn of the loop saw and did.
 type Step struct {
 	radio.Decision
-	// Doubtful marks windows that are only a test.
-	Doubtful bool
 	// Snapshot is nil if the radio could not be read.
 	Snapshot *radio.Snapshot
 	// Before and After are the windows in force.

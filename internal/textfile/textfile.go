@@ -81,7 +81,10 @@ func readAll(file *os.File) ([]byte, error) {
 
 // Replace writes a file that anyone may read. It appears whole or not at all, and
 // never through a link.
-func Replace(path string, data []byte) error {
+func Replace(path string, data []byte) error { return ReplaceAs(path, data, 0o644, -1) }
+
+// ReplaceAs is Replace with a mode, and a group unless that is negative.
+func ReplaceAs(path string, data []byte, mode fs.FileMode, group int) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return err
 	}
@@ -91,7 +94,10 @@ func Replace(path string, data []byte) error {
 		return &fs.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}
 	}
 	_, err = file.Write(data)
-	if err = cmp.Or(err, file.Chmod(0o644), file.Close()); err == nil {
+	if group >= 0 {
+		err = cmp.Or(err, file.Chown(-1, group))
+	}
+	if err = cmp.Or(err, file.Chmod(mode), file.Close()); err == nil {
 		err = os.Rename(file.Name(), path)
 	}
 	if err != nil {

@@ -1,0 +1,148 @@
+package peers
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"net/netip"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hashicorp/memberlist"
+)
+
+const (
+	nameSeparator = "/"
+	mostNameBytes = 64
+)
+
+// A keeper looks after the membership, on a goroutine of its own: the keys, the
+// address, and joining.
+type keeper struct {
+	*Carrier
+	ring      *memberlist.Keyring
+	pace      time.Duration
+	transport *transport
+}
+
+func (k *keeper) run(ctx context.Context) {
+	defer close(k.done)
+	defer k.leave()
+	for ctx.Err() == nil {
+		k.state.Store(k.attend(ctx))
+		select {
+		case <-ctx.Done():
+		case <-time.After(3 * k.pace):
+		case <-k.changed:
+			if list := k.list.Load(); list != nil {
+				_ = list.UpdateNode(k.pace) // it goes on spreading after the wait
+			}
+		}
+	}
+}
+
+func (k *keeper) attend(ctx context.Context) *Status {
+	status := &Status{}
+	report := func(cause Cause, err error) {
+		status.Problems = append(status.Problems, Problem{Cause: cause, Message: err.Error()})
+	}
+	if err := k.followKeys(); err != nil {
+		report(BadKeyFile, fmt.Errorf("keeping the old keys: %w", err))
+	}
+	var seeds []netip.AddrPort
+	for name := range strings.FieldsSeq(k.settings.Addresses) {
+		if seed, err := resolve(ctx, name); err == nil {
+			seeds = append(seeds, seed)
+		} else {
+			report(Unreachable, fmt.Errorf("cannot join: %w; check peer_address", err))
+		}
+	}
+	if err := k.listen(ctx, seeds); err != nil {
+		report(CannotListen, fmt.Errorf("not tuning together: %w", err))
+	}
+	list := k.list.Load()
+	if list == nil {
+		return status
+	}
+	status.Address = k.transport.address.String()
+
+	// Joining whichever is missing also mends a site that was split.
+	members := k.Status().Members
+	for _, seed := range seeds {
+		if ctx.Err() != nil || seed == k.transport.address || slices.ContainsFunc(members, func(m Member) bool { return m.Address == seed.String() }) {
+			continue
+		}
+		switch _, err := list.Join([]string{seed.String()}); {
+		case err == nil:
+		case strings.Contains(err.Error(), "decrypt"):
+			report(WrongKey, fmt.Errorf("cannot join %s, which has another key: copy one key file to both", seed))
+		default:
+			report(Unreachable, fmt.Errorf("cannot join %s, which is unreachable: check that cwtune runs there, and that TCP and UDP reach that port", seed))
+		}
+	}
+	return status
+}
+
+// followKeys makes the keyring what the file says.
+func (k *keeper) followKeys() error {
+	keys, err := readKeys(k.settings.KeyFile)
+	if err != nil {
+		return err
+	}
+	wanted := keys.all()
+	for _, key := range wanted {
+		err = errors.Join(err, k.ring.AddKey(key))
+	}
+	if !bytes.Equal(k.ring.GetPrimaryKey(), keys.current) {
+		err = errors.Join(err, k.ring.UseKey(keys.current))
+	}
+	for _, key := range slices.Clone(k.ring.GetKeys()) {
+		if !slices.ContainsFunc(wanted, func(w []byte) bool { return bytes.Equal(w, key) }) {
+			err = errors.Join(err, k.ring.RemoveKey(key))
+		}
+	}
+	return err
+}
+
+// listen starts memberlist, and starts it again if our address has changed.
+func (k *keeper) listen(ctx context.Context, seeds []netip.AddrPort) error {
+	bind, advertise, err := endpoints(ctx, k.settings.Listen, seeds)
+	if k.list.Load() != nil && (err != nil || advertise == k.transport.address.Addr()) {
+		return nil
+	}
+	if k.leave(); err != nil {
+		return err
+	}
+	if k.transport, err = listen(bind, advertise); err != nil {
+		return fmt.Errorf("%w; choose another peer_listen", err)
+	}
+
+	host, _ := os.Hostname() // it is only for people
+	d := &k.directory
+	d.mutex.Lock()
+	d.self, d.members, d.letters = host[:min(len(host), mostNameBytes/2)]+nameSeparator+rand.Text()[:8], map[string]*member{}, nil
+	d.mutex.Unlock()
+
+	c := memberlist.DefaultLANConfig()
+	c.Name, c.Transport, c.Keyring, c.Label = d.self, k.transport, k.ring, "cwtune"
+	c.Delegate, c.Events, c.Alive = d, d, d
+	c.ProbeInterval, c.ProbeTimeout, c.GossipInterval, c.TCPTimeout = k.pace, k.pace/2, k.pace/5, 2*k.pace
+	// Compression costs a router 100 KiB a message, to save next to nothing.
+	c.EnableCompression, c.HandoffQueueDepth, c.LogOutput = false, 256, io.Discard
+	list, err := memberlist.Create(c)
+	k.list.Store(list)
+	return err
+}
+
+func (k *keeper) leave() {
+	if list := k.list.Swap(nil); list != nil {
+		// The others notice soon enough if they miss the farewell.
+		_ = list.Leave(k.pace)
+		_ = list.Shutdown()
+	}
+}
