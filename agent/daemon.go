@@ -8,6 +8,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/record"
 	"github.com/cwtune/cwtune/internal/report"
 )
@@ -47,6 +48,11 @@ func (d Daemon) run(ctx context.Context, sys *control.System) (err error) {
 		return err
 	}
 	defer s.recorder.Close()
+	if s.carrier, err = peers.Start(s.cfg.Shared().Site); err != nil {
+		return err
+	}
+	defer s.carrier.Close()
+	defer s.serveSockets()()
 	// A service must start even if someone has taken its port.
 	if err := s.serveMetrics(); err != nil && !d.Wait {
 		return err
@@ -56,13 +62,13 @@ func (d Daemon) run(ctx context.Context, sys *control.System) (err error) {
 			s.stopMetrics()
 		}
 	}()
-	defer report.ServeStatus(s.cfg.Shared().StatusSocket, s.status, s.log)()
 
 	ticker := time.NewTicker(discoverEvery)
 	defer ticker.Stop()
 	for {
 		s.discover(ctx)
 		s.notify()
+		s.saveHistory(saveEvery)
 		select {
 		case <-ticker.C:
 		case <-d.Reload:

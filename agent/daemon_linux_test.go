@@ -41,7 +41,7 @@ func TestDaemonTunesAndRestores(t *testing.T) {
 	}
 
 	stop()
-	notes, _ := filepath.Glob(filepath.Join(m.cfg.Shared().StateDir, "*"))
+	notes, _ := filepath.Glob(filepath.Join(m.cfg.Shared().StateDir, "phy*"))
 	if m.clientsCW() != 15 || m.apWindow("guest").Min != 15 || len(notes) > 0 || m.openConns != 0 {
 		t.Errorf("after the end: clients %d, AP %v, notes %v, %d sockets", m.clientsCW(), m.apWindow("guest"), notes, m.openConns)
 	}

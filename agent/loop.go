@@ -97,8 +97,12 @@ func (l *Loop) apply(want radio.Windows) error {
 	return err
 }
 
+func peerOf(s *radio.Snapshot) peers.Radio {
+	return peers.Radio{ID: s.ID(), Channel: radio.Channel{FreqMHz: s.FreqMHz, WidthMHz: s.WidthMHz}}
+}
+
 func (l *Loop) listen(s *radio.Snapshot) {
-	for _, data := range l.carrier.Collect(peers.Radio{ID: s.ID(), Channel: radio.Channel{FreqMHz: s.FreqMHz, WidthMHz: s.WidthMHz}}) {
+	for _, data := range l.carrier.Collect(peerOf(s)) {
 		var a radio.Announcement
 		if json.Unmarshal(data, &a) == nil {
 			s.Peers = append(s.Peers, a)

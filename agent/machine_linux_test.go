@@ -15,6 +15,7 @@ import (
 	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
 	"github.com/cwtune/cwtune/internal/record"
 	"github.com/cwtune/cwtune/internal/report"
@@ -163,7 +164,7 @@ func (m *machine) point() *control.AccessPoint {
 
 func (m *machine) worker(log io.Writer, rec *record.Recorder) *worker {
 	job := assignment{radio: m.radios[0], settings: m.cfg.For(m.radios[0])}
-	return newWorker(m.system(), job, report.Reporter{Log: report.NewLogger(log, config.ProcessSettings{})}, rec)
+	return newWorker(m.system(), job, report.Reporter{Log: report.NewLogger(log, config.ProcessSettings{}), History: history.New()}, rec)
 }
 
 func (m *machine) stopped() (stopped bool) {

@@ -1,21 +1,22 @@
 package agent
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"sync"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/record"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/nl80211"
+	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/systemd"
 )
 
@@ -29,6 +30,7 @@ type supervisor struct {
 	cfg      *config.Config
 	log      report.Logger
 	recorder *record.Recorder
+	carrier  *peers.Carrier
 	notifier systemd.Notifier
 	waiting  report.Condition
 	// refusal is why the last reload failed, if it did.
@@ -41,6 +43,10 @@ type supervisor struct {
 	workers  map[control.Key]*worker
 	absence  string
 	warnings []string
+	shelf    *history.Shelf
+	// volatile is why the history was not saved, at savedAt.
+	volatile string
+	savedAt  time.Time
 }
 
 // checkStart returns the faults that waiting would not cure.
@@ -68,13 +74,6 @@ func (s *supervisor) checkStart() error {
 	return nil
 }
 
-func (s *supervisor) serveMetrics() (err error) {
-	if s.stopMetrics == nil {
-		s.stopMetrics, err = report.ServeMetrics(s.cfg.Shared().MetricsListen, s.status)
-	}
-	return err
-}
-
 func (s *supervisor) discover(ctx context.Context) {
 	all, err := s.system.AllRadios()
 	// After an error the workers find out for themselves whether their radios still answer.
@@ -90,7 +89,13 @@ func (s *supervisor) discover(ctx context.Context) {
 			warnings = append(warnings, plain.Message(err.Error()))
 		}
 	}
-	s.faults.Report(s.log, warnings)
+	faults := slices.Clone(warnings)
+	if site := s.carrier.Status(); site != nil {
+		for _, problem := range site.Problems {
+			faults = append(faults, problem.Message)
+		}
+	}
+	s.faults.Report(s.log, faults)
 
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -106,14 +111,20 @@ func (s *supervisor) assign(ctx context.Context, radios []nl80211.Radio) {
 	}
 	// All are made before any starts, because a wiphy's radios may share one note.
 	recruits := map[control.Key]*worker{}
+	var onAir []peers.Radio
 	for _, r := range radios {
+		if r.FreqMHz != 0 {
+			onAir = append(onAir, peerOf(&radio.Snapshot{BSSID: r.BSSID, FreqMHz: r.FreqMHz, WidthMHz: r.WidthMHz}))
+		}
 		job := assignment{radio: r, settings: s.cfg.For(r)}
 		if w := s.workers[control.KeyOf(r)]; w != nil {
 			w.assignment.Store(&job)
 		} else {
-			recruits[control.KeyOf(r)] = newWorker(s.system, job, report.Reporter{Log: s.log, Advice: s.Advice}, s.recorder)
+			w = newWorker(s.system, job, report.Reporter{Log: s.log, Advice: s.Advice, History: s.shelf.For(r.BSSes[0].Name)}, s.recorder)
+			w.loop.carrier, recruits[control.KeyOf(r)] = s.carrier, w
 		}
 	}
+	s.carrier.SetRadios(onAir)
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	for key, w := range recruits {
@@ -150,7 +161,7 @@ func (s *supervisor) reload() {
 		return
 	}
 	if cfg.Shared().ProcessSettings != s.cfg.Shared().ProcessSettings {
-		s.log.Warn("the log, recording, metrics, status socket and state folder change only on a restart")
+		s.log.Warn("the log, recording, metrics, status socket, state folder and peers change only on a restart")
 		cfg.Shared().ProcessSettings = s.cfg.Shared().ProcessSettings
 	}
 	s.cfg = cfg
@@ -165,17 +176,4 @@ func (s *supervisor) notify() {
 		}
 	}
 	s.notifier.Alive(report.Line(s.status()))
-}
-
-func (s *supervisor) status() report.Status {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	status := report.Status{Version: s.Version, Waiting: s.absence, Warnings: s.warnings, Radios: []report.RadioStatus{}}
-	inOrder := func(a, b control.Key) int { return cmp.Or(a.Wiphy-b.Wiphy, cmp.Compare(a.Interface, b.Interface)) }
-	for _, key := range slices.SortedFunc(maps.Keys(s.workers), inOrder) {
-		if radio := s.workers[key].status.Load(); radio != nil {
-			status.Radios = append(status.Radios, *radio)
-		}
-	}
-	return status
 }

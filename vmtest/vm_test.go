@@ -63,14 +63,17 @@ func TestPackageUnderSystemd(t *testing.T) {
 
 func BenchmarkResidentMemory(b *testing.B) {
 	files := b.TempDir()
-	run(b, "go", "build", "-trimpath", "-ldflags=-s -w", "-o", files, "../cmd/cwtune", "./addstations")
+	run(b, "go", "build", "-trimpath", "-ldflags=-s -w", "-o", files, "../cmd/cwtune", "./addstations", "./members")
 	for b.Loop() {
-		_, figure, _ := strings.Cut(guest(b, "footprint.sh", files, 0), "peak kB:")
-		var kB float64
-		if _, err := fmt.Sscan(figure, &kB); err != nil || kB*1024 > 16e6 {
-			b.Fatalf("%.0f kB resident, against a budget of 16 MB: %v", kB, err)
+		output := guest(b, "footprint.sh", files, 0)
+		for name, budget := range map[string]float64{"alone": 16, "site": 20} {
+			_, figure, _ := strings.Cut(output, name+" kB:")
+			var kB float64
+			if _, err := fmt.Sscan(figure, &kB); err != nil || kB*1024/1e6 > budget {
+				b.Errorf("%s: %.0f kB resident, against a budget of %g MB: %v", name, kB, budget, err)
+			}
+			b.ReportMetric(kB*1024/1e6, "MB-"+name)
 		}
-		b.ReportMetric(kB*1024/1e6, "MB-resident")
 	}
 }
 
@@ -80,3 +83,5 @@ func TestCrashes(t *testing.T)       { guest(t, "crash.sh", withBinary(t), 2) }
 func TestLayouts(t *testing.T)       { guest(t, "layouts.sh", withBinary(t), 3) }
 func TestStarts(t *testing.T)        { guest(t, "starts.sh", withBinary(t), 1) }
 func TestOpenWrtSetUp(t *testing.T)  { guest(t, "openwrt.sh", withBinary(t), 8) }
+func TestCalls(t *testing.T)         { guest(t, "calls.sh", withBinary(t), 6) }
+func TestSite(t *testing.T)          { guest(t, "site.sh", withBinary(t), 9) }

@@ -30,7 +30,6 @@ func newDemo() *cobra.Command {
 It needs no radio and no root.`,
 		Example: `  cwtune demo
   cwtune demo --record demo.jsonl && cwtune-plot trace demo.jsonl -o demo.svg`,
-		Args: cobra.NoArgs,
 	}
 	settings := addSettings(c, "", goalFlag, modelFlag, maxCWFlag)
 	seed := c.Flags().Uint64("seed", 1, "seed of the simulation")

@@ -11,6 +11,9 @@ import (
 
 	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/peers"
+	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/spf13/cobra"
 )
@@ -22,7 +25,6 @@ func newDoctor() *cobra.Command {
 		Long: `Checks the driver, the counters, both levers and the stock values, and gives the
 fix for each problem. It changes nothing, and fails if a radio cannot be tuned.`,
 		Example: "  sudo cwtune doctor",
-		Args:    cobra.NoArgs,
 	}
 	asJSON := c.Flags().Bool("json", false, "write JSON")
 	settings := addSettings(c, config.Locate(), interfaceFlag, hostapdConfigFlag)
@@ -32,7 +34,7 @@ fix for each problem. It changes nothing, and fails if a radio cannot be tuned.`
 		if err != nil {
 			return err
 		}
-		d := agent.Diagnose(cfg)
+		d := diagnose(cfg)
 		if *asJSON {
 			err = printJSON(c.OutOrStdout(), d)
 		} else {
@@ -46,7 +48,34 @@ fix for each problem. It changes nothing, and fails if a radio cannot be tuned.`
 	return c
 }
 
-func printDiagnosis(out io.Writer, d agent.Diagnosis) error {
+// A diagnosis adds the site, which only the running daemon can see.
+type diagnosis struct {
+	agent.Diagnosis
+	Site *peers.Status `json:"site,omitempty"`
+	// Peers are by interface.
+	Peers map[string][]report.Peer `json:"peers,omitempty"`
+}
+
+func diagnose(cfg *agent.Config) diagnosis {
+	d, shared := diagnosis{Diagnosis: agent.Diagnose(cfg), Peers: map[string][]report.Peer{}}, (*config.Config)(cfg).Shared()
+	if shared.Site == (config.Site{}) {
+		return d
+	}
+	status, _ := fetchStatus((*config.Config)(cfg)) // without a daemon it has no site
+	for _, r := range status.Radios {
+		d.Peers[r.Interface] = r.Peers
+	}
+	d.Site = status.Site
+	if err := peers.CheckKeys(shared.Site.KeyFile); err != nil && d.Site == nil {
+		d.OK, d.Site = false, &peers.Status{Problems: []peers.Problem{{Cause: peers.BadKeyFile, Message: err.Error()}}}
+	}
+	d.Site = cmp.Or(d.Site, &peers.Status{Problems: []peers.Problem{{
+		Cause: peers.CannotListen, Message: "no running cwtune has these settings: run " + platform.Service("restart"),
+	}}})
+	return d
+}
+
+func printDiagnosis(out io.Writer, d diagnosis) error {
 	if d.Problem != "" {
 		return errors.New(d.Problem)
 	}
@@ -78,8 +107,10 @@ func printDiagnosis(out io.Writer, d agent.Diagnosis) error {
 		p.row("stock", fmt.Sprintf("best effort: clients %v, AP %s", r.Stock.Clients.BestEffort, queue(r.Stock.AP.BestEffort)))
 		p.row("", fmt.Sprintf("background: clients %v, AP %s", r.Stock.Clients.Background, queue(r.Stock.AP.Background)))
 		p.row("stock from", cmp.Or(r.StockFrom, "assumed"))
+		peerRows(p, d.Peers[r.Interfaces[0]])
 		p.rows("problem", r.Problems)
 		p.rows("note", r.Notes)
 	}
+	siteStatus(p, d.Site)
 	return p.print(out)
 }

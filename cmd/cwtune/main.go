@@ -44,12 +44,13 @@ func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "cwtune",
 		Short: "Tune the contention window of a Wi-Fi access point",
-		Long: `When many clients upload at once, Wi-Fi's stock contention window wastes air
-in collisions. cwtune estimates how many contend, widens the window while that
-pays, and restores stock when it stops paying or cwtune exits.`,
+		Long: `When many clients send at once, Wi-Fi's stock contention window wastes air in
+collisions, and calls freeze. cwtune estimates how many contend, widens the window
+while that pays, and restores stock when it stops paying or cwtune exits.`,
 		Example: `  cwtune demo             # see it work, with no radio and no root
   sudo cwtune doctor      # can this access point be tuned?
   cwtune run --dry-run    # watch and recommend, and change nothing
+  cwtune report           # is it worth it here?
   sudo cwtune trial       # measure the gain on this access point
   sudo cwtune run         # tune`,
 		Version:       currentVersion(),
@@ -59,8 +60,20 @@ pays, and restores stock when it stops paying or cwtune exits.`,
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, c.CommandPath())
 	})
-	root.AddCommand(newDemo(), newDoctor(), newRun(), newStatus(), newTrial(), newRestore(), newCheck(), newReplay(), newSolve(), newManual())
+	root.AddCommand(newDemo(), newDoctor(), newRun(), newStatus(), newReport(), newTrial(), newRestore(), newCheck(), newKey(),
+		newReplay(), newSolve(), newVersion(), newManual(), newRPCD())
+	for _, c := range root.Commands() {
+		if c.Args == nil && !c.Hidden {
+			c.Args = noArguments
+		}
+	}
 	return root
+}
+
+func newVersion() *cobra.Command {
+	return &cobra.Command{Use: "version", Short: "Show the version", Run: func(c *cobra.Command, _ []string) {
+		fmt.Fprintln(c.OutOrStdout(), "cwtune version", currentVersion())
+	}}
 }
 
 func currentVersion() string {
@@ -82,3 +95,11 @@ func warn(c *cobra.Command, message string) {
 }
 
 func printJSON[T any](out io.Writer, value T) error { return json.NewEncoder(out).Encode(value) }
+
+// noArguments replaces cobra's check, which calls a stray word an unknown command.
+func noArguments(c *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	return fmt.Errorf("%s takes only flags, and not %s: see `%s --help`", c.Name(), plain.Quote(args[0]), c.CommandPath())
+}

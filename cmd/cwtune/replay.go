@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/spf13/cobra"
 )
@@ -32,40 +35,52 @@ always gives the same decisions.`,
 	settings := addSettings(c, "", goalFlag, modelFlag, maxCWFlag, assumeFlag, dryRunFlag)
 
 	c.RunE = func(c *cobra.Command, args []string) error {
-		cfg, err := settings.load()
-		if err != nil {
-			return err
-		}
-		trace, name := c.InOrStdin(), "standard input"
-		if args[0] != "-" {
-			file, err := os.Open(args[0])
-			if err != nil {
-				return fmt.Errorf("%w; name a trace written by `cwtune run --record`", err)
-			}
-			defer file.Close()
-			trace, name = file, args[0]
-		}
-
 		write := timeline(c.OutOrStdout())
 		if *asJSON {
 			write = func(d radio.Decision) error { return printJSON(c.OutOrStdout(), d) }
 		}
-		empty := true
-		err = agent.Replay(trace, cfg, func(d radio.Decision) error {
-			empty = false
-			return write(d)
-		})
-		switch {
-		case err == nil && empty:
-			warn(c, name+" holds no snapshots")
-		case errors.Is(err, radio.ErrCutShort):
-			warn(c, fmt.Sprintf("%s, %v; everything before it was replayed", name, err))
-		case err != nil:
-			return fmt.Errorf("%s, %w", name, err)
-		}
-		return nil
+		return settings.replay(args[0], func(_ *radio.Snapshot, d radio.Decision) error { return write(d) })
 	}
 	return c
+}
+
+// replay decides on a trace in a file, or on standard input.
+func (s *source) replay(name string, decided func(*radio.Snapshot, radio.Decision) error) error {
+	cfg, err := s.load()
+	if err != nil {
+		return err
+	}
+	c := s.command
+	trace := c.InOrStdin()
+	if name == "-" {
+		name = "standard input"
+	} else {
+		file, err := os.Open(name)
+		if err != nil {
+			return fmt.Errorf("%w; name a trace written by `cwtune run --record`", err)
+		}
+		defer file.Close()
+		trace = file
+	}
+	var radios []nl80211.Radio
+	err = agent.ReplaySnapshots(trace, cfg, func(snapshot *radio.Snapshot, d radio.Decision) error {
+		if !slices.ContainsFunc(radios, func(r nl80211.Radio) bool { return r.BSSes[0].Name == d.Interface }) {
+			radios = append(radios, config.Named(d.Interface))
+		}
+		return decided(snapshot, d)
+	})
+	for _, warning := range (*config.Config)(cfg).Warnings(radios) {
+		warn(c, warning)
+	}
+	switch {
+	case err == nil && len(radios) == 0:
+		warn(c, name+" holds no snapshots")
+	case errors.Is(err, radio.ErrCutShort):
+		warn(c, fmt.Sprintf("%s, %v; everything before it was read", name, err))
+	case err != nil:
+		return fmt.Errorf("%s, %w", name, err)
+	}
+	return nil
 }
 
 // timeline writes decisions for people, with the time since the first.

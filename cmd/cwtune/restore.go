@@ -13,7 +13,6 @@ func newRestore() *cobra.Command {
 		Long: `Sets each radio's windows to the values in its hostapd.conf. It is needed only
 after cwtune was killed; the service runs it by itself.`,
 		Example: "  sudo cwtune restore",
-		Args:    cobra.NoArgs,
 	}
 	settings := addSettings(c, config.Locate(), interfaceFlag, hostapdConfigFlag)
 	ifChanged := c.Flags().Bool("if-changed", false, "touch only radios that cwtune left changed")

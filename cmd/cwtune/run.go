@@ -18,7 +18,6 @@ func newRun() *cobra.Command {
 It waits for radios and for hostapd to appear. SIGHUP reloads the configuration.`,
 		Example: `  cwtune run --dry-run --record trace.jsonl
   sudo cwtune run --interface wlan0 --max-cw 255`,
-		Args: cobra.NoArgs,
 	}
 	settings := addSettings(c, config.Locate(), dryRunFlag, interfaceFlag, intervalFlag, goalFlag, modelFlag, maxCWFlag, assumeFlag,
 		recordFlag, logFormatFlag, syslogFlag, metricsFlag, socketFlag, hostapdConfigFlag)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
@@ -23,7 +24,7 @@ var (
 	assumeFlag        = setting{"assume-stations", "", "take `N` saturated contenders as given, with no check for load or harm"}
 	recordFlag        = setting{"record", "", "append each snapshot to the trace `FILE`"}
 	logFormatFlag     = setting{"log-format", "text", "log `FORMAT`: text or json"}
-	metricsFlag       = setting{"metrics-listen", "", "serve /metrics on `ADDRESS`, such as :9754 for loopback"}
+	metricsFlag       = setting{"metrics-listen", "", "serve the page and /metrics on `ADDRESS`, such as :9754 for loopback"}
 	socketFlag        = setting{"socket", "@cwtune", "the status `SOCKET`"}
 	hostapdConfigFlag = setting{"hostapd-config", "", "read the stock values from `FILE`, if it is not found unaided"}
 )
@@ -60,6 +61,15 @@ func addSettings(c *cobra.Command, defaultPath string, settings ...setting) *sou
 	s, flags := &source{command: c}, c.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&s.path, "config", defaultPath, "read settings from the TOML or UCI `FILE`")
+	if slices.Contains(settings, interfaceFlag) {
+		c.Use += " [INTERFACE]..."
+		c.Args = func(_ *cobra.Command, names []string) (err error) {
+			for _, name := range names {
+				err = cmp.Or(err, flags.Set(interfaceFlag.name, name))
+			}
+			return err
+		}
+	}
 	for _, each := range settings {
 		flag := flags.VarPF(&settingValue{fallback: each.fallback}, each.name, "", each.usage)
 		if each.fallback == "false" {

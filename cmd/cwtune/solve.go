@@ -52,7 +52,6 @@ The defaults are the paper's case study. Give the timing in slots with --tau-t
 and --tau-f, or let --phy, --rate and --frame-bytes derive it.`,
 		Example: `  cwtune solve --stations 30 --snr-db 35 --phy ac --rate 135 --frames 42
   cwtune solve --model capture --mu 0.1 --snr-db -10 --json`,
-		Args: cobra.NoArgs,
 	}
 	q := question{network: csma.Network{Timing: csma.PaperTiming()}}
 	link := csma.Link{AIFSN: 3}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/spf13/cobra"
@@ -23,7 +24,6 @@ func newStatus() *cobra.Command {
 		Short:   "Show what the running daemon is doing, and why",
 		Long:    "Asks the daemon over a local socket. It changes nothing and needs no privileges.",
 		Example: "  cwtune status --watch",
-		Args:    cobra.NoArgs,
 	}
 	asJSON := c.Flags().Bool("json", false, "write JSON")
 	watch := c.Flags().Bool("watch", false, "show it again every second")
@@ -95,7 +95,34 @@ func printStatus(out io.Writer, status report.Status) error {
 	for i := range status.Radios {
 		radioStatus(p, &status.Radios[i])
 	}
+	siteStatus(p, status.Site)
 	return p.print(out)
+}
+
+func siteStatus(p *page, site *peers.Status) {
+	if site == nil {
+		return
+	}
+	style, state := green, fmt.Sprintf("%d other members", len(site.Members))
+	if len(site.Members) == 1 {
+		state = "1 other member"
+	}
+	if len(site.Problems) > 0 {
+		style = red
+	}
+	p.heading("site", style, state, "listening on "+cmp.Or(site.Address, "nothing yet"))
+	for _, m := range site.Members {
+		p.row("member", m.String())
+	}
+	for _, problem := range site.Problems {
+		p.row("problem", problem.Message)
+	}
+}
+
+func peerRows(p *page, list []report.Peer) {
+	for _, peer := range list {
+		p.row("peer", fmt.Sprintf("%s: %s", peer.Name, peer.Standing))
+	}
 }
 
 func radioStatus(p *page, r *report.RadioStatus) {
@@ -126,6 +153,17 @@ func radioStatus(p *page, r *report.RadioStatus) {
 	}
 	if r.MeasuredMbps != nil && r.PredictedMbps != nil {
 		p.row("Mbit/s", fmt.Sprintf("%.1f measured; predicted %.1f as chosen, %.1f at stock", *r.MeasuredMbps, r.PredictedMbps.Chosen, r.PredictedMbps.Stock))
+	}
+	if r.MeasuredStockMbps != nil {
+		p.row("", fmt.Sprintf("%.1f measured at stock", *r.MeasuredStockMbps))
+	}
+	if d := r.EstimatedDelay; d != nil && e != nil {
+		p.row("calls", fmt.Sprintf("%.0f; estimated delay %.0f ms as chosen (%.0f%% late), %.0f ms at stock (%.0f%% late)",
+			e.Calls, d.Chosen.MeanMS(), 100*d.Chosen.Late, d.Stock.MeanMS(), 100*d.Stock.Late))
+	}
+	peerRows(p, r.Peers)
+	if r.State != "" {
+		p.row("state", r.State)
 	}
 	p.row("reason", r.Reason)
 	p.rows("cannot tune", r.Obstacles)

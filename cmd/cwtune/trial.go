@@ -20,7 +20,6 @@ with a 95% confidence interval. Run it while the network is busy. It changes the
 windows even if the configuration asks for a dry run, and restores stock when it
 ends or is interrupted.`,
 		Example: "  sudo cwtune trial --duration 3m",
-		Args:    cobra.NoArgs,
 	}
 	var trial agent.Trial
 	c.Flags().DurationVar(&trial.Duration, "duration", 3*time.Minute, "how long to run")

@@ -136,6 +136,8 @@ type Member struct {
 	Radios  []uint32 `json:"radios,omitempty"`
 }
 
+func (m Member) String() string { return m.Name + " (" + m.Address + ")" }
+
 // A Problem is why this member cannot take part, or cannot join another.
 type Problem struct {
 	Cause   Cause  `json:"cause"`

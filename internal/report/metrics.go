@@ -3,12 +3,10 @@ package report
 import (
 	"fmt"
 	"io"
-	"net"
-	"net/http"
 	"slices"
 	"strings"
-	"time"
 
+	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -46,6 +44,26 @@ var radioMetrics = []metric{
 			}
 		}
 	}},
+	{"txop_limit_seconds", "The clients' best-effort TXOP limit. Zero is none.", func(r *RadioStatus, add sample) {
+		for setting, w := range map[string]radio.Windows{"in_force": r.InForce, "stock": r.Stock, "chosen": r.Chosen} {
+			add(float64(w.Clients.TXOPLimit)/1e6, "setting", setting)
+		}
+	}},
+	{"left_changed", "1 if a cwtune that has ended left the radio changed.", func(r *RadioStatus, add sample) { add(oneIf[r.LeftChanged]) }},
+	{"watched_seconds_total", "Time that the radio was watched.", func(r *RadioStatus, add sample) { add(r.Totals.Watched) }},
+	{"contended_seconds_total", "Time that the channel was contended.", func(r *RadioStatus, add sample) { add(r.Totals.Contended) }},
+	{"tuned_seconds_total", "Time that a setting other than stock was in force.", func(r *RadioStatus, add sample) { add(r.Totals.Tuned) }},
+	{"advised_seconds_total", "Time that a setting was advised, and not applied.", func(r *RadioStatus, add sample) { add(r.Totals.Advised) }},
+	{"backed_out_total", "Tries that did not pay.", func(r *RadioStatus, add sample) { add(r.Totals.BackedOut) }},
+	{"largest_crowd_stations", "The most stations that have contended at once.", func(r *RadioStatus, add sample) { add(r.Totals.Crowd) }},
+	{"measured_bytes_total", "Delivered while tuned, and at stock's measured rate over the same time.", func(r *RadioStatus, add sample) {
+		add(r.Totals.TunedMegabits*bytesPerMegabit, "setting", "chosen")
+		add(r.Totals.StockMegabits*bytesPerMegabit, "setting", "stock")
+	}},
+	{"predicted_bytes_total", "Predicted for the time that a setting was only advised.", func(r *RadioStatus, add sample) {
+		add(r.Totals.PredictedChosen*bytesPerMegabit, "setting", "chosen")
+		add(r.Totals.PredictedStock*bytesPerMegabit, "setting", "stock")
+	}},
 }
 
 // estimateMetrics are absent while a radio has no estimate.
@@ -64,6 +82,45 @@ var estimateMetrics = []metric{
 		add(r.PredictedMbps.Stock*bytesPerMegabit, "setting", "stock")
 		add(r.PredictedMbps.Chosen*bytesPerMegabit, "setting", "chosen")
 	}},
+	{"stations_calling", "Stations with steady two-way traffic.", func(r *RadioStatus, add sample) { add(r.Estimate.Calls) }},
+	{"estimated_delay_seconds", "The model's mean delay for a call's packet.", eachService(func(s radio.Service) float64 { return s.MeanMS / 1000 })},
+	{"estimated_access_delay_seconds", "The model's mean time to win the channel.", eachService(func(s radio.Service) float64 { return s.AccessMS / 1000 })},
+	{"estimated_service_packets_per_second", "The most that the model lets one call get through.", eachService(func(s radio.Service) float64 { return s.PacketsPerSecond })},
+	{"estimated_late_ratio", "The model's share of a call's packets that take over 100 ms.", func(r *RadioStatus, add sample) {
+		add(r.EstimatedDelay.Stock.Late, "setting", "stock")
+		add(r.EstimatedDelay.Chosen.Late, "setting", "chosen")
+	}},
+	{"peers", "Other access points on the channel, by what this radio makes of them.", func(r *RadioStatus, add sample) {
+		counts := map[radio.Standing]float64{radio.Partner: 0}
+		for _, p := range r.Estimate.Peers {
+			counts[p.Standing]++
+		}
+		for standing, count := range counts {
+			add(count, "standing", string(standing))
+		}
+	}},
+}
+
+func eachService(figure func(radio.Service) float64) func(*RadioStatus, sample) {
+	return func(r *RadioStatus, add sample) {
+		for setting, d := range map[string]radio.Delay{"stock": r.EstimatedDelay.Stock, "chosen": r.EstimatedDelay.Chosen} {
+			add(figure(d.Up), "direction", "up", "setting", setting)
+			add(figure(d.Down), "direction", "down", "setting", setting)
+		}
+	}
+}
+
+func writeSiteMetrics(out io.Writer, site *peers.Status) {
+	family(out, "site_members", "Other members of the site.")(float64(len(site.Members)))
+	family(out, "site_sent_bytes_total", "Sent to other members.")(float64(site.SentBytes))
+	counts := map[peers.Cause]float64{peers.WrongKey: 0, peers.Unreachable: 0, peers.CannotListen: 0, peers.BadKeyFile: 0}
+	for _, p := range site.Problems {
+		counts[p.Cause]++
+	}
+	add := family(out, "site_problems", "Reasons why this member cannot join another.")
+	for cause, count := range counts {
+		add(count, "cause", string(cause))
+	}
 }
 
 var labelEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
@@ -88,6 +145,9 @@ func family(out io.Writer, name, help string) sample {
 func writeMetrics(out io.Writer, status Status) {
 	family(out, "build_info", "The version of cwtune. Always 1.")(1, "version", status.Version)
 	family(out, "radios", "Radios being watched or tuned.")(float64(len(status.Radios)))
+	if status.Site != nil {
+		writeSiteMetrics(out, status.Site)
+	}
 	for i, m := range slices.Concat(radioMetrics, estimateMetrics) {
 		add := family(out, m.name, m.help)
 		for _, r := range status.Radios {
@@ -96,31 +156,4 @@ func writeMetrics(out io.Writer, status Status) {
 			}
 		}
 	}
-}
-
-func metricsHandler(status func() Status) http.Handler {
-	mux := http.NewServeMux()
-	mux.HandleFunc("GET /metrics", func(w http.ResponseWriter, _ *http.Request) {
-		w.Header().Set("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
-		writeMetrics(w, status())
-	})
-	return mux
-}
-
-// ServeMetrics listens on address, unless that is empty.
-func ServeMetrics(address string, status func() Status) (stop func(), err error) {
-	if address == "" {
-		return func() {}, nil
-	}
-	listener, err := net.Listen("tcp", address)
-	if err != nil {
-		return nil, fmt.Errorf("serving metrics: %w; choose another metrics_listen", err)
-	}
-	server := &http.Server{
-		Handler: metricsHandler(status), MaxHeaderBytes: 8 << 10,
-		ReadHeaderTimeout: 5 * time.Second, ReadTimeout: 5 * time.Second, WriteTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute,
-	}
-	// Serve retries passing faults, and so returns only when it is closed.
-	go func() { _ = server.Serve(listener) }()
-	return func() { _ = server.Close() }, nil
 }

@@ -1,4 +1,4 @@
-// Package report tells what happened: in the log, the status and the metrics.
+// Package report tells what happened: in the log, the status, the metrics and the page.
 package report
 
 import (
@@ -12,6 +12,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/radio"
@@ -29,16 +30,15 @@ type Step struct {
 }
 
 // Contended reports whether there was anything for a window to do.
-func (s *Step) Contended() bool {
-	return s.Windows != s.Stock || (s.Estimate != nil && s.Estimate.Saturated && s.Estimate.Contenders >= 2)
-}
+func (s *Step) Contended() bool { return history.Contended(&s.Decision, s.Stock) }
 
 // A Reporter tells people what one radio's loop does: in the log, in a dry run's
 // recommendations, and in the status.
 type Reporter struct {
-	Log    Logger
-	Advice io.Writer
-	Status RadioStatus
+	Log     Logger
+	Advice  io.Writer
+	Status  RadioStatus
+	History *history.History
 
 	problem, limit, note, obstacle, custody Condition
 	recommended                             radio.Windows
@@ -87,7 +87,16 @@ func (r *Reporter) Observe(s *Step, f *control.Facts, now time.Time) {
 	if s.Estimate != nil {
 		r.reportEstimate(s, f.Settings.ReportEvery, now)
 	}
+	r.remember(s, now)
 	r.updateStatus(s, f, now)
+}
+
+func (r *Reporter) remember(s *Step, now time.Time) {
+	if s.Snapshot != nil {
+		poll := history.PollOf(s.Snapshot, &s.Decision)
+		poll.Stock, poll.Blocked = s.Stock, poll.Blocked || s.Problem != nil
+		r.History.Add(now, poll)
+	}
 }
 
 func modeOf(s *Step, f *control.Facts) Mode {
@@ -155,6 +164,7 @@ func (r *Reporter) updateStatus(s *Step, f *control.Facts, now time.Time) {
 	st.Mode, st.Updated, st.Reason = modeOf(s, f), now, s.Reason
 	st.InForce, st.Stock, st.Chosen = s.After, s.Stock, s.Windows
 	st.Estimate, st.MeasuredMbps, st.PredictedMbps = s.Estimate, s.MeasuredMbps, s.PredictedMbps
+	st.State, st.MeasuredStockMbps, st.EstimatedDelay, st.Totals = s.State, s.MeasuredStockMbps, s.EstimatedDelay, r.History.Totals()
 	st.Associated = len(cmp.Or(s.Snapshot, &radio.Snapshot{}).Stations)
 	st.Custody, st.LeftChanged, st.Obstacles = "", f.Custody.Abandoned(), nil
 	if f.Custody.Held || f.Custody.Changed {

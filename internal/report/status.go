@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -28,6 +30,8 @@ type Status struct {
 	// Warnings are about the whole daemon, such as a reload that it refused.
 	Warnings []string      `json:"warnings,omitempty"`
 	Radios   []RadioStatus `json:"radios"`
+	// Site is nil unless the daemon tunes together with others.
+	Site *peers.Status `json:"site,omitempty"`
 }
 
 // RadioStatus is the state of one radio after its latest poll.
@@ -45,6 +49,7 @@ type RadioStatus struct {
 	// Chosen differs from InForce in a dry run.
 	Chosen radio.Windows `json:"chosen"`
 	Reason string        `json:"reason"`
+	State  string        `json:"state,omitempty"`
 	// Custody is set if another cwtune has the radio, or left it changed.
 	Custody     string `json:"custody,omitempty"`
 	LeftChanged bool   `json:"left_changed,omitempty"`
@@ -54,6 +59,11 @@ type RadioStatus struct {
 	Estimate      *radio.Estimate   `json:"estimate,omitempty"`
 	MeasuredMbps  *float64          `json:"measured_mbps,omitempty"`
 	PredictedMbps *radio.Prediction `json:"predicted_mbps,omitempty"`
+	// MeasuredStockMbps and EstimatedDelay are as in a decision.
+	MeasuredStockMbps *float64       `json:"measured_stock_mbps,omitempty"`
+	EstimatedDelay    *radio.Delays  `json:"estimated_delay,omitempty"`
+	Peers             []Peer         `json:"peers,omitempty"`
+	Totals            history.Totals `json:"totals"`
 
 	// Changes holds the latest few, newest first.
 	Changes      []Change `json:"changes,omitempty"`

@@ -1,13 +1,26 @@
-# The released binary with 200 stations, recording and being scraped.
+# The released binary with 200 stations, recording, and serving its metrics and page:
+# alone, and then as one of 100 members.
 . lib.sh
 
+measure() {
+	for _ in {1..6}; do
+		sleep 4
+		for route in metrics '' page.js status.json report.json; do wget -q -O /dev/null "http://127.0.0.1:9754/$route"; done
+	done
+	awk -v name="$1" '/^VmHWM/ { print name, "kB:", $2 }' "/proc/$agent/status"
+	grep -E '^(Rss|Anon)' "/proc/$agent/smaps_rollup"
+	stop_agent
+}
+
 addstations
-start_agent --assume-stations 200 --record /tmp/trace.jsonl --metrics-listen :9754
+flags=(--assume-stations 200 --record /tmp/trace.jsonl --metrics-listen :9754)
+start_agent "${flags[@]}"
 within 15 "the agent sees 200 stations" status_has '"associated":200'
-for _ in {1..6}; do
-	sleep 5
-	wget -q -O /dev/null http://127.0.0.1:9754/metrics
-done
-awk '/^VmHWM/ { print "peak kB:", $2 }' "/proc/$agent/status"
-grep -E '^(Rss|Anon)' "/proc/$agent/smaps_rollup"
-stop_agent
+measure alone
+
+cwtune key /tmp/key >/dev/null
+printf '%s\n' "peer_key_file = '/tmp/key'" "peer_listen = '127.0.0.1'" >/tmp/site.toml
+start_agent "${flags[@]}" --config /tmp/site.toml
+members /tmp/key &
+within 120 "it has 99 other members" says 'site: 99 other' cwtune status
+measure site

@@ -1,0 +1,72 @@
+package agent
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/report"
+)
+
+// saveEvery is the most history that a crash can lose.
+const saveEvery = time.Minute
+
+func (s *supervisor) source() report.Source { return report.Source{Status: s.status, Report: s.report} }
+
+// serveSockets also opens the history, whose files belong to whoever has the socket.
+func (s *supervisor) serveSockets() (stop func()) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	socket := s.cfg.Shared().StatusSocket
+	stopSockets := s.source().ServeSockets(socket, s.log)
+	if stopSockets == nil {
+		socket, stopSockets = "", func() {}
+	}
+	s.shelf = history.NewShelf(s.cfg.Shared().StateDir, socket)
+	return func() {
+		s.saveHistory(0)
+		stopSockets()
+	}
+}
+
+func (s *supervisor) serveMetrics() (err error) {
+	if s.stopMetrics == nil {
+		s.stopMetrics, err = s.source().ServeWeb(s.cfg.Shared().MetricsListen)
+	}
+	return err
+}
+
+func (s *supervisor) saveHistory(every time.Duration) {
+	if time.Since(s.savedAt) < every {
+		return
+	}
+	err := s.shelf.Save()
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.savedAt, s.volatile = time.Now(), ""; err != nil {
+		s.volatile = err.Error()
+	}
+}
+
+func (s *supervisor) report() report.Report {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return report.Report{Radios: s.shelf.Reports(time.Now()), Volatile: s.volatile}
+}
+
+func (s *supervisor) status() report.Status {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	status := report.Status{Version: s.Version, Waiting: s.absence, Warnings: s.warnings, Radios: []report.RadioStatus{}, Site: s.carrier.Status()}
+	inOrder := func(a, b control.Key) int { return cmp.Or(a.Wiphy-b.Wiphy, cmp.Compare(a.Interface, b.Interface)) }
+	for _, key := range slices.SortedFunc(maps.Keys(s.workers), inOrder) {
+		if radio := s.workers[key].status.Load(); radio != nil {
+			status.Radios = append(status.Radios, *radio)
+		}
+	}
+	status.NamePeers()
+	return status
+}

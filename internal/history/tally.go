@@ -1,0 +1,111 @@
+package history
+
+import "github.com/cwtune/cwtune/radio"
+
+// A tally sums polls up. Times are in seconds, and a figure that is summed over a
+// time follows it. A measured figure is never added to a predicted one.
+type tally[F float32 | float64] struct {
+	Watched  F `json:"watched_s"`
+	Megabits F `json:"megabits"`
+	Blocked  F `json:"blocked_s"`
+	// Doubtful is when only a try could have told a neighbour from hidden stations.
+	Doubtful F `json:"doubtful_s"`
+	Tuned    F `json:"tuned_s"`
+
+	Contended         F `json:"contended_s"`
+	ContendedMegabits F `json:"contended_megabits"`
+	// The model's mean delays are in milliseconds.
+	StockDelay  F `json:"estimated_stock_delay"`
+	ChosenDelay F `json:"estimated_chosen_delay"`
+
+	// Compared is the tuned time for which stock was measured under the same load.
+	Compared      F `json:"compared_s"`
+	TunedMegabits F `json:"measured_tuned_megabits"`
+	StockMegabits F `json:"measured_stock_megabits"`
+
+	// Advised is when a setting was chosen but not applied, as in a dry run.
+	Advised         F `json:"advised_s"`
+	AdvisedMegabits F `json:"advised_megabits"`
+	PredictedChosen F `json:"predicted_chosen_megabits"`
+	PredictedStock  F `json:"predicted_stock_megabits"`
+
+	// Calling is when there were calls, and a setting was chosen for them.
+	Calling    F `json:"calling_s"`
+	StockLate  F `json:"estimated_stock_late"`
+	ChosenLate F `json:"estimated_chosen_late"`
+
+	BackedOut F `json:"backed_out"`
+
+	// These are the highest values, and not sums.
+	Crowd     F `json:"largest_crowd"`
+	InForceCW F `json:"highest_cwmin"`
+	ChosenCW  F `json:"highest_chosen_cwmin"`
+}
+
+// Totals is a tally that is exact over years.
+type Totals = tally[float64]
+
+func (t *tally[F]) sums() [20]*F {
+	return [...]*F{
+		&t.Watched, &t.Megabits, &t.Blocked, &t.Doubtful, &t.Tuned, &t.Contended, &t.ContendedMegabits, &t.StockDelay, &t.ChosenDelay,
+		&t.Compared, &t.TunedMegabits, &t.StockMegabits, &t.Advised, &t.AdvisedMegabits, &t.PredictedChosen, &t.PredictedStock,
+		&t.Calling, &t.StockLate, &t.ChosenLate, &t.BackedOut,
+	}
+}
+
+func (t *tally[F]) peaks() [3]*F { return [...]*F{&t.Crowd, &t.InForceCW, &t.ChosenCW} }
+
+func merge[To, From float32 | float64](to *tally[To], from *tally[From]) {
+	sums, peaks := to.sums(), to.peaks()
+	for i, value := range from.sums() {
+		*sums[i] += To(*value)
+	}
+	for i, value := range from.peaks() {
+		*peaks[i] = max(*peaks[i], To(*value))
+	}
+}
+
+// Contended reports whether there was anything for a window to do.
+func Contended(d *radio.Decision, stock radio.Windows) bool {
+	return d.Windows != stock || (d.Estimate != nil && d.Estimate.Saturated && d.Estimate.Contenders >= 2)
+}
+
+// tallyOf takes the choice of the poll before, to see whether it was applied.
+func tallyOf(p Poll, seconds float64, before radio.Windows) Totals {
+	t := Totals{Watched: seconds, InForceCW: float64(p.InForce.Clients.Min), ChosenCW: float64(p.Clients.Min)}
+	tuned := p.InForce != p.Stock
+	if tuned {
+		t.Tuned = seconds
+	}
+	if p.Blocked {
+		t.Blocked = seconds
+	}
+	if p.Estimate == nil {
+		return t
+	}
+	t.Megabits, t.Crowd = *p.MeasuredMbps*seconds, p.Estimate.Contenders
+	if tuned && p.MeasuredStockMbps != nil {
+		t.Compared, t.TunedMegabits, t.StockMegabits = seconds, t.Megabits, *p.MeasuredStockMbps*seconds
+	}
+	if !Contended(p.Decision, p.Stock) && !tuned {
+		return t
+	}
+	delay := p.EstimatedDelay
+	t.Contended, t.ContendedMegabits = seconds, t.Megabits
+	t.StockDelay, t.ChosenDelay = delay.Stock.MeanMS()*seconds, delay.Chosen.MeanMS()*seconds
+	unapplied := !tuned && before != p.Stock
+	switch {
+	case p.Windows == p.Stock:
+		return t
+	case p.Doubtful && unapplied:
+		t.Doubtful = seconds
+		return t
+	case unapplied:
+		t.Advised, t.AdvisedMegabits = seconds, t.Megabits
+		t.PredictedChosen, t.PredictedStock = p.PredictedMbps.Chosen*seconds, p.PredictedMbps.Stock*seconds
+	}
+	if p.Estimate.Calls > 0 {
+		t.Calling, t.StockLate, t.ChosenLate = seconds, delay.Stock.Late*seconds, delay.Chosen.Late*seconds
+	}
+	return t
+}

@@ -1,0 +1,101 @@
+package report
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"time"
+
+	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/rendezvous"
+)
+
+const (
+	socketTimeout = 2 * time.Second
+	// The report has a socket of its own beside the status's, so that neither reads a request.
+	reportSuffix = "-report"
+)
+
+// A Report is the history of each radio.
+type Report struct {
+	Radios []history.Report `json:"radios"`
+	// Volatile says why the history will not survive a restart, if it will not.
+	Volatile string `json:"volatile,omitempty"`
+}
+
+// A Source is a running daemon.
+type Source struct {
+	Status func() Status
+	Report func() Report
+}
+
+// serve writes a value to whoever connects. It reads nothing, so a client can change nothing.
+func serve[T Status | Report](socket string, value func() T) (stop func(), _ error) {
+	return rendezvous.Listen(socket, func(conn net.Conn) {
+		// A client that has gone needs no answer.
+		_ = conn.SetDeadline(time.Now().Add(socketTimeout))
+		_ = json.NewEncoder(conn).Encode(value())
+	})
+}
+
+// ServeSockets returns nil if it does not serve. Tuning goes on without it.
+func (s Source) ServeSockets(socket string, log Logger) (stop func()) {
+	if socket == "" {
+		return nil
+	}
+	stopStatus, err := serve(socket, s.Status)
+	if err != nil {
+		log.Warn(fmt.Sprintf("`cwtune status` will not show this process, since on %s %v; give it a socket of its own with --socket", socket, err))
+		return nil
+	}
+	stopReport, err := serve(socket+reportSuffix, s.Report)
+	if err != nil {
+		log.Warn(fmt.Sprintf("`cwtune report` will not show this process: %v; choose another status_socket", err))
+		return stopStatus
+	}
+	return func() {
+		stopStatus()
+		stopReport()
+	}
+}
+
+// ErrNotRunning means that no daemon listens on the status socket.
+var ErrNotRunning = errors.New("cwtune is not running: start it with " + platform.Service("start") + " or `cwtune run --dry-run`")
+
+// Fetch returns the status, as JSON, of the daemon that listens on a socket.
+func Fetch(socket string) (json.RawMessage, error) { return fetch(socket, "") }
+
+// FetchReport returns the report of the daemon whose status is on a socket.
+func FetchReport(socket string) (r Report, _ error) {
+	data, err := fetch(socket, reportSuffix)
+	if err == nil {
+		err = json.Unmarshal(data, &r)
+	}
+	return r, err
+}
+
+func fetch(socket, suffix string) (answer json.RawMessage, _ error) {
+	if socket == "" {
+		return nil, errors.New("the status socket is turned off: remove status_socket from the configuration")
+	}
+	conn, err := rendezvous.Dial(socket + suffix)
+	switch {
+	case errors.Is(err, rendezvous.ErrNobody):
+		return nil, ErrNotRunning
+	case errors.Is(err, rendezvous.ErrStranger):
+		return nil, fmt.Errorf("%w. As for the socket %s, %w", ErrNotRunning, socket, err)
+	case err == nil:
+		defer conn.Close()
+		err = conn.SetDeadline(time.Now().Add(socketTimeout))
+	}
+	if err == nil {
+		err = json.NewDecoder(io.LimitReader(conn, 4<<20)).Decode(&answer)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the daemon gave no answer: %w; check its log, and this user's access to the socket", err)
+	}
+	return answer, nil
+}

@@ -1,0 +1,59 @@
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/cwtune/cwtune/internal/page"
+)
+
+func answerWith[T Status | Report](value func() T) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "application/json")
+		_ = json.NewEncoder(w).Encode(value()) // a client that has gone needs no answer
+	}
+}
+
+// handler only reads: it has no route that changes anything.
+func (s Source) handler() http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /metrics", func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
+		writeMetrics(w, s.Status())
+	})
+	mux.Handle("GET /status.json", answerWith(s.Status))
+	mux.Handle("GET /report.json", answerWith(s.Report))
+	for route, file := range page.Files {
+		mux.HandleFunc("GET "+route, func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("Content-Type", file.Type)
+			fmt.Fprint(w, file.Text)
+		})
+	}
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Security-Policy", "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		w.Header().Set("Cache-Control", "no-store")
+		mux.ServeHTTP(w, r)
+	})
+}
+
+// ServeWeb serves the metrics and the page on address, unless that is empty.
+func (s Source) ServeWeb(address string) (stop func(), err error) {
+	if address == "" {
+		return func() {}, nil
+	}
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("serving metrics: %w; choose another metrics_listen", err)
+	}
+	server := &http.Server{
+		Handler: s.handler(), MaxHeaderBytes: 8 << 10,
+		ReadHeaderTimeout: 5 * time.Second, ReadTimeout: 5 * time.Second, WriteTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute,
+	}
+	// Serve retries passing faults, and so returns only when it is closed.
+	go func() { _ = server.Serve(listener) }()
+	return func() { _ = server.Close() }, nil
+}

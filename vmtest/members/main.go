@@ -1,0 +1,46 @@
+// Command members runs 99 members of a site on loopback, a third of them on wlan0's
+// channel. It is for the footprint benchmark, and takes the key file's name.
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"log"
+	"os"
+	"time"
+
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/peers"
+	"github.com/cwtune/cwtune/radio"
+)
+
+func main() {
+	for i := range 99 {
+		carrier, err := peers.Start(config.Site{KeyFile: os.Args[1], Listen: "127.0.0.1:0", Addresses: fmt.Sprint("127.0.0.1:", config.PeerPort)})
+		if err != nil {
+			log.Fatal(err)
+		}
+		// Only the agent is measured, so the others are on channels of their own.
+		listed := peers.Radio{ID: uint32(i + 1), Channel: radio.Channel{FreqMHz: 5955 + 20*i, WidthMHz: 20}}
+		if i%3 == 0 {
+			listed.FreqMHz = 2412
+			go announce(carrier, listed)
+		}
+		carrier.SetRadios([]peers.Radio{listed})
+		time.Sleep(200 * time.Millisecond)
+	}
+	select {}
+}
+
+func announce(carrier *peers.Carrier, from peers.Radio) {
+	for now := range time.Tick(time.Second) {
+		data, err := json.Marshal(radio.Announcement{
+			Version: radio.AnnouncementVersion, ID: from.ID, Sequence: now.UnixMilli(), FreqMHz: from.FreqMHz,
+			Load: &radio.Load{Airtime: 0.02, Use: 0.03, Contenders: 1, UpMbps: 2, Packets: 170},
+		})
+		if err != nil {
+			log.Fatal(err)
+		}
+		carrier.Send(from, data)
+	}
+}

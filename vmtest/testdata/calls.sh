@@ -1,0 +1,50 @@
+# Calls among uploads: the clients' TXOP limit is set in every BSS, and restored exactly.
+. lib.sh
+
+{
+	echo wmm_ac_be_txop_limit=160
+	open_bss bss=wlan0b bssid=02:00:00:00:00:10 ctrl_interface=/run/hostapd
+} >>/etc/hostapd.conf
+STOCK_CLIENT='15/1023 aifs 3 txop 160'
+restart_hostapd
+join 6
+within 30 "a station joins the second BSS" has_station wlan0b
+within 30 "everyone starts at stock" at_stock
+
+# Stations 1 and 2 are answered, as in a call. The rest send to nobody.
+for ((i = 1; i <= STATIONS; i++)); do
+	in_station $i iw dev wlan$i set bitrates legacy-2.4 6 ht-mcs-2.4 0
+	in_station $i ip neighbour add 192.0.2.200 lladdr 02:00:00:00:00:00 dev wlan$i
+	load=(-s 1472 -i 0.009 -l 2 192.0.2.200)
+	((i > 2)) || load=(-s 1000 -i 0.03 192.0.2.1)
+	in_station $i ping -q "${load[@]}" >/dev/null &
+done
+
+txop() { local values; values=$(given "$1" $BE); echo "${values##* }"; }
+limited() { clients_raised && (($(txop phy1) > 0 && $(txop phy1) < 160)); }
+
+forget_writes
+start_agent --dry-run
+within 60 "a dry run advises a limit" logged '^wmm_ac_be_txop_limit=\(47\|63\|94\)$'
+check "status shows the calls, and an estimate of their delay" says 'calls 2; estimated delay' cwtune status
+stop_agent
+check "it wrote nothing" test "$(writes)" = 0
+
+start_agent
+within 60 "the clients of both BSSes get a shorter limit, unaided" limited
+stop_agent
+within 5 "SIGTERM restores the operator's own" at_stock
+
+# hwsim has no contention, so a guarded limit would not last until the kill.
+start_agent --assume-stations 20
+within 60 "limited again" limited
+kill_agent
+check "SIGKILL leaves the limit" limited
+cwtune restore --if-changed >/dev/null
+within 5 "cwtune restore takes it back" at_stock
+
+forget_writes
+start_agent --goal throughput --assume-stations 20
+within 30 "the throughput goal raises the window" clients_raised
+stop_agent
+check "and never touches the limit" not grep -qE 'phy="phy[1-9]" ac=2 .* txop=(47|63|94)$' $tracing/trace
