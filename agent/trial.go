@@ -20,43 +20,8 @@ type Trial struct {
 	Duration, Block time.Duration
 	// Progress, if set, is called at the start and after each pair with the result so far.
 	Progress func(TrialResult)
-}
-
-// TrialVerdict is what a trial can claim at 95% confidence.
-type TrialVerdict string
-
-// The verdicts.
-const (
-	TrialGain        TrialVerdict = "gain"
-	TrialLoss        TrialVerdict = "loss"
-	TrialNoEffect    TrialVerdict = "no clear difference"
-	TrialUncontended TrialVerdict = "not enough contention to tell"
-)
-
-// TrialResult is the outcome of a trial, or of as much of one as has run.
-type TrialResult struct {
-	Verdict TrialVerdict `json:"verdict"`
-	// Pairs counts the pairs that began under contention. The figures use only those.
-	Pairs     int     `json:"pairs"`
-	StockMbps float64 `json:"stock_mbps"`
-	TunedMbps float64 `json:"tuned_mbps"`
-	// Gain, Low and High are shares of stock: the estimate and its 95% interval.
-	Gain float64 `json:"gain"`
-	Low  float64 `json:"gain_low"`
-	High float64 `json:"gain_high"`
-}
-
-func trialResult(c trial.Comparison) TrialResult {
-	r := TrialResult{Verdict: TrialNoEffect, Pairs: c.Pairs, StockMbps: c.Stock, TunedMbps: c.Tuned, Gain: c.Change, Low: c.Low, High: c.High}
-	switch {
-	case !c.Measured:
-		r.Verdict = TrialUncontended
-	case c.Low > 0:
-		r.Verdict = TrialGain
-	case c.High < 0:
-		r.Verdict = TrialLoss
-	}
-	return r
+	// Ping, if set, is the IP address of a client whose round trip is measured too.
+	Ping string
 }
 
 // Run tests the one selected radio, whatever dry_run says, and restores stock when
@@ -89,6 +54,14 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 		return result, fmt.Errorf("there are several radios (%s): choose one with --interface", strings.Join(names, ", "))
 	}
 
+	var pinger *trial.Pinger
+	if t.Ping != "" {
+		if pinger, err = trial.StartPinger(ctx, t.Ping); err != nil {
+			return result, err
+		}
+		defer pinger.Close()
+	}
+
 	settings := cfg.For(radios[0])
 	settings.DryRun = false
 	point := sys.AccessPoint(radios[0], settings)
@@ -116,5 +89,9 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 	if ctx.Err() != nil {
 		err = nil
 	}
-	return trialResult(e.Goodput()), err
+	if result = trialResult(e.Goodput()); pinger != nil {
+		sleep(ctx, trial.LongestTrip) // for the last block's replies
+		result.Median, result.P95 = trialDelay(e.Delay(pinger.Trips, 0.5)), trialDelay(e.Delay(pinger.Trips, 0.95))
+	}
+	return result, err
 }

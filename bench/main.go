@@ -110,7 +110,7 @@ func measure(ctx context.Context, sc scenario) (r result, err error) {
 	if *verbose {
 		log = os.Stderr
 	}
-	r = result{Name: sc.name, Situation: sc.situation, Network: sc.network, Agent: map[driver]outcome{}}
+	r = result{Name: sc.name, Situation: sc.situation, Network: sc.network, Calls: sc.hasCalls(), Random: sc.drawn, Agent: map[driver]outcome{}}
 	if r.baselines, err = s.baselines(ctx, sc); err != nil {
 		return r, err
 	}

@@ -13,6 +13,8 @@ type result struct {
 	Name      string    `json:"name"`
 	Situation situation `json:"situation"`
 	Network   string    `json:"network"`
+	Calls     bool      `json:"calls,omitempty"`
+	Random    bool      `json:"random,omitempty"`
 	baselines
 	Agent map[driver]outcome `json:"agent"`
 	// Alone is the agent without its peers, where that is the target.

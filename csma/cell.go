@@ -29,8 +29,8 @@ func (c Contender) attempt(success float64) float64 {
 type Cell struct {
 	Receiver  Receiver
 	Nodes     float64 // an estimate, so it need not be whole
-	SNR       Ratio
-	Threshold Ratio
+	SNR       Ratio   // ρ: linear, not dB
+	Threshold Ratio   // μ: linear, not dB
 	Timing    Timing
 	Clients   Contender
 	// AP is the zero value for an access point that has nothing to send.

@@ -2,8 +2,12 @@
 // fading, after X. Sun and L. Dai, "Throughput Analysis of CSMA: Technical Report".
 //
 // [Network] gives the paper's large-n results, [Cell] the finite-n form that is
-// safe to decide with, and [Link] the DCF timing that both take as input.
-// Invalid parameters return an error; no result is NaN.
+// safe to decide with, and [Link] the DCF timing that both take as input. [Crowd]
+// adds calls, and predicts their delay.
+//
+// Every SNR and threshold is a linear [Ratio]: write Decibels(20).Linear() for 20 dB.
+// Windows and τ are in slots, and a throughput λ is a share of the time, which
+// [Timing.Mbps] converts. Invalid parameters return an error, and no result of a model is NaN or infinite.
 package csma
 
 import (
@@ -37,7 +41,7 @@ func (r Receiver) harm(threshold Ratio) float64 {
 	return 1
 }
 
-// Ratio is a linear power ratio.
+// Ratio is a linear power ratio, and not decibels: 100 is 20 dB.
 type Ratio float64
 
 // Decibels is a logarithmic power ratio.

@@ -11,8 +11,8 @@ import (
 type Network struct {
 	Receiver  Receiver
 	Nodes     int   // n
-	SNR       Ratio // ρ, the mean at the receiver
-	Threshold Ratio // μ
+	SNR       Ratio // ρ, the mean at the receiver: linear, not dB
+	Threshold Ratio // μ, the SNR needed to decode: linear, not dB
 	Timing    Timing
 }
 

@@ -1,26 +1,36 @@
 package csma
 
 import (
+	"math"
 	"time"
 )
 
 // Timing is how long one channel access holds the medium, in slots.
 type Timing struct {
-	Success float64 // τ_T
-	Failure float64 // τ_F
+	Success float64 // τ_T, in slots
+	Failure float64 // τ_F, in slots
 	// Slot converts to real time. The model itself does not need it.
 	Slot time.Duration
 }
 
-// A returns the paper's a: the slot as a share of a success.
-func (t Timing) A() float64 { return 1 / t.Success }
+// A returns the paper's a: the slot as a share of a success. It is 0 if Success is not positive.
+func (t Timing) A() float64 { return usable(1 / t.Success) }
 
 // X returns the paper's x: the slots that a failure takes.
-func (t Timing) X() float64 { return t.Failure }
+func (t Timing) X() float64 { return usable(t.Failure) }
 
 // Mbps converts a throughput λ to Mbit/s, for a success that carries payloadBytes.
+// It is 0 where the timing gives no rate, as without a Slot.
 func (t Timing) Mbps(throughput, payloadBytes float64) float64 {
-	return throughput * 8 * payloadBytes / (t.Success * microseconds(t.Slot))
+	return usable(throughput * 8 * payloadBytes / (t.Success * microseconds(t.Slot)))
+}
+
+// usable returns 0 in place of a value that is negative, infinite or NaN.
+func usable(value float64) float64 {
+	if value >= 0 && value <= math.MaxFloat64 {
+		return value
+	}
+	return 0
 }
 
 func microseconds(d time.Duration) float64 { return float64(d) / float64(time.Microsecond) }

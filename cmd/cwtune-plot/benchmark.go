@@ -1,10 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
+	"io"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/cwtune/cwtune/internal/plain"
@@ -14,62 +15,102 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-type goodput struct {
+// The whole benchmark is a tenth of either.
+const mostResultBytes, mostResults = 2 << 20, 1000
+
+type outcome struct {
 	Up   float64 `json:"up_mbps"`
 	Down float64 `json:"down_mbps"`
+	Late float64 `json:"late_percent"`
 }
 
 // A benchmarkRow is the part of the benchmark's results that is drawn.
 type benchmarkRow struct {
-	Name                 string
-	Stock, Formula, CCOD goodput
-	Best                 *goodput
-	Agent                struct{ Full goodput }
+	Name                  string
+	Calls, Random         bool
+	Stock                 outcome
+	Formula, Best, TXOP94 *outcome
+	Agent                 struct{ Full outcome }
 }
 
-func benchmarkFigure(path string) (figure, error) {
-	data, err := os.ReadFile(path)
+func readBenchmark(input io.Reader, name string) ([]benchmarkRow, error) {
+	data, err := io.ReadAll(io.LimitReader(input, mostResultBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	var entries []json.RawMessage
+	err = json.Unmarshal(data, &entries)
+	if len(data) > mostResultBytes || len(entries) > mostResults {
+		return nil, fmt.Errorf("%s is over 2 MiB or %d results: name the file that `bench/run -json FILE` wrote", name, mostResults)
+	}
+	rows := make([]benchmarkRow, len(entries))
+	for i := range rows {
+		err = cmp.Or(err, json.Unmarshal(entries[i], &rows[i]))
+	}
+	if err != nil || len(rows) == 0 || slices.ContainsFunc(rows, func(r benchmarkRow) bool { return r.Stock.Up+r.Stock.Down <= 0 }) {
+		return nil, fmt.Errorf("%s holds no benchmark results: write them with `bench/run -json FILE`", name)
+	}
+	return rows, nil
+}
+
+// benchmarkFigure leaves out the random scenarios, unless there are no others.
+func benchmarkFigure(input io.Reader, name string) (figure, error) {
+	rows, err := readBenchmark(input, name)
 	if err != nil {
 		return figure{}, err
 	}
-	var rows []benchmarkRow
-	if err := json.Unmarshal(data, &rows); err != nil || len(rows) == 0 ||
-		slices.ContainsFunc(rows, func(r benchmarkRow) bool { return r.Stock.Up+r.Stock.Down <= 0 }) {
-		return figure{}, fmt.Errorf("%s holds no benchmark results: write them with `bench/run -json FILE`", path)
+	if slices.ContainsFunc(rows, func(r benchmarkRow) bool { return !r.Random }) {
+		rows = slices.DeleteFunc(rows, func(r benchmarkRow) bool { return r.Random })
 	}
+	byCalls := map[bool][]benchmarkRow{}
+	for _, r := range rows {
+		byCalls[r.Calls] = append(byCalls[r.Calls], r)
+	}
+	ofStock := func(r benchmarkRow, o outcome) float64 { return 100 * (o.Up + o.Down) / (r.Stock.Up + r.Stock.Down) }
+	late := func(_ benchmarkRow, o outcome) float64 { return o.Late }
+	goodput, calls := byCalls[false], byCalls[true]
+	slices.SortStableFunc(goodput, func(a, b benchmarkRow) int { return cmp.Compare(ofStock(a, a.Agent.Full), ofStock(b, b.Agent.Full)) })
+	slices.SortStableFunc(calls, func(a, b benchmarkRow) int { return cmp.Compare(a.Stock.Late, b.Stock.Late) })
 
+	var panels []*plot.Plot
+	if len(calls) > 0 {
+		panels = append(panels, dotPanel("ns-3: late packets in calls", "% late; less is better", calls, late))
+	}
+	if len(goodput) > 0 {
+		panels = append(panels, dotPanel("ns-3: goodput", "% of stock; more is better", goodput, ofStock))
+	}
+	return figure{panels: [][]*plot.Plot{panels}, width: 12 * vg.Inch, height: vg.Length(110 + 11*max(8, len(goodput), len(calls)))}, nil
+}
+
+// dotPanel draws rows from the bottom up, each with a stroke from stock to cwtune.
+func dotPanel(title, axis string, rows []benchmarkRow, value func(benchmarkRow, outcome) float64) *plot.Plot {
+	p := newPanel(title, axis, "")
 	var names []string
-	var formula, ccod, best, tuned plotter.XYs
-	for _, r := range slices.Backward(rows) {
-		add := func(series *plotter.XYs, g goodput) {
-			*series = append(*series, plotter.XY{X: 100 * (g.Up + g.Down) / (r.Stock.Up + r.Stock.Down), Y: float64(len(names))})
+	var stock, formula, txop, best, tuned plotter.XYs
+	for y, r := range rows {
+		for series, o := range map[*plotter.XYs]*outcome{&stock: &r.Stock, &formula: r.Formula, &txop: r.TXOP94, &best: r.Best, &tuned: &r.Agent.Full} {
+			if o != nil {
+				*series = append(*series, plotter.XY{X: value(r, *o), Y: float64(y)})
+			}
 		}
-		add(&formula, r.Formula)
-		add(&ccod, r.CCOD)
-		add(&tuned, r.Agent.Full)
-		if r.Best != nil {
-			add(&best, *r.Best)
-		}
-		names = append(names, plain.Text(r.Name))
+		addLine(p, "", plotter.XYs{stock[y], tuned[y]}, blue, false)
+		names = append(names, plain.Text(plain.Clip(r.Name, 40)))
 	}
-
-	p := newPanel("ns-3: goodput against stock", "% of stock", "")
-	addLine(p, "stock", plotter.XYs{{X: 100, Y: -0.5}, {X: 100, Y: float64(len(names)) - 0.5}}, grey, true)
-	addPoints(p, "formula, fed the associated count", formula, orange, draw.PyramidGlyph{}, 3.5)
-	addPoints(p, "CCOD's table", ccod, green, draw.CrossGlyph{}, 3.5)
-	addPoints(p, "best fixed window", best, grey, draw.RingGlyph{}, 5)
+	addPoints(p, "stock", stock, grey, draw.BoxGlyph{}, 2.5)
+	addPoints(p, "the formula alone", formula, orange, draw.PyramidGlyph{}, 3)
+	addPoints(p, "a fixed TXOP of 94", txop, green, draw.CrossGlyph{}, 3.5)
+	addPoints(p, "best fixed setting", best, grey, draw.RingGlyph{}, 5)
 	addPoints(p, "cwtune", tuned, blue, draw.CircleGlyph{}, 3)
-	p.Legend.XOffs = 8
 	p.NominalY(names...)
+	p.X.Min, p.X.Max = 0, max(100, p.X.Max)
 	p.X.Tick.Marker = ticksAt(roundPercentages(p.X.Max))
-	p.X.Min, p.Legend.Top, p.Legend.Left = 0, true, true
-	return figure{panels: [][]*plot.Plot{{p}}, width: 9 * vg.Inch, height: vg.Length(110 + 13*len(rows))}, nil
+	return p
 }
 
 // roundPercentages replace the default ticks, which would skip 100.
 func roundPercentages(highest float64) (values []float64) {
 	step := 25 * max(1, math.Ceil(highest/250))
-	for value := 0.0; value <= highest; value += step {
+	for value := 0.0; value <= min(highest, 1e9); value += step {
 		values = append(values, value)
 	}
 	return values

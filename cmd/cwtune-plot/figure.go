@@ -86,6 +86,9 @@ func addLine(p *plot.Plot, name string, points plotter.XYs, c color.Color, dashe
 }
 
 func addPoints(p *plot.Plot, name string, points plotter.XYs, c color.Color, shape draw.GlyphDrawer, radius vg.Length) {
+	if len(points) == 0 {
+		return
+	}
 	scatter := &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: c, Shape: shape, Radius: radius}}
 	p.Add(scatter)
 	p.Legend.Add(name, scatter)

@@ -5,7 +5,9 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"os"
+	"strings"
 
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/spf13/cobra"
@@ -13,7 +15,7 @@ import (
 
 func main() {
 	if err := newRoot().Execute(); err != nil {
-		fmt.Fprintln(os.Stderr, "cwtune-plot:", plain.Text(err.Error()))
+		fmt.Fprintln(os.Stderr, "cwtune-plot:", plain.Message(err.Error()))
 		os.Exit(1)
 	}
 }
@@ -30,9 +32,22 @@ func newRoot() *cobra.Command {
 		SilenceErrors: true,
 	}
 	output := root.PersistentFlags().StringP("output", "o", "", "write to `FILE`, ending in .svg or .png (default COMMAND.svg)")
-	add := func(use, short string, args int, draw func(args []string) (figure, error)) *cobra.Command {
-		c := &cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(args), RunE: func(c *cobra.Command, args []string) error {
-			f, err := draw(args)
+	// A figure of a FILE is given its contents and its name.
+	add := func(use, short string, draw func(input io.Reader, name string) (figure, error)) *cobra.Command {
+		c := &cobra.Command{Use: use, Short: short, RunE: func(c *cobra.Command, args []string) error {
+			if len(args) != strings.Count(use, " ") {
+				return fmt.Errorf("type `cwtune-plot %s`, and name the picture with -o", use)
+			}
+			input, name := c.InOrStdin(), "standard input"
+			if len(args) > 0 && args[0] != "-" {
+				file, err := os.Open(args[0])
+				if err != nil {
+					return fmt.Errorf("%w; name a file, or - for standard input", err)
+				}
+				defer file.Close()
+				input, name = file, args[0]
+			}
+			f, err := draw(input, name)
 			if err != nil {
 				return err
 			}
@@ -43,11 +58,11 @@ func newRoot() *cobra.Command {
 	}
 
 	var interfaceName string
-	add("trace FILE", "Contenders, window and goodput over time", 1, func(args []string) (figure, error) {
-		return traceFigure(args[0], interfaceName)
+	add("trace FILE|-", "Contenders, window and goodput over time", func(input io.Reader, name string) (figure, error) {
+		return traceFigure(input, name, interfaceName)
 	}).Flags().StringVar(&interfaceName, "interface", "", "the interface to draw, if the trace has several")
-	add("threshold", "The greatest throughput against the decoding threshold", 0, func([]string) (figure, error) { return thresholdFigure() })
-	add("window", "Throughput against the window, with simulated points", 0, func([]string) (figure, error) { return windowFigure() })
-	add("benchmark FILE", "The results that `bench/run -json FILE` wrote", 1, func(args []string) (figure, error) { return benchmarkFigure(args[0]) })
+	add("threshold", "The greatest throughput against the decoding threshold", func(io.Reader, string) (figure, error) { return thresholdFigure() })
+	add("window", "Throughput against the window, with simulated points", func(io.Reader, string) (figure, error) { return windowFigure() })
+	add("benchmark FILE|-", "The results that `bench/run -json FILE` wrote", benchmarkFigure)
 	return root
 }

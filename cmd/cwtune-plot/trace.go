@@ -1,12 +1,14 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/plain"
@@ -22,27 +24,28 @@ type history struct {
 	associated, contending                   plotter.XYs
 	inForce, chosen                          plotter.XYs
 	measured, predictedStock, predictedTuned plotter.XYs
+	// stock is what a twin network delivered, if the trace is the demo's.
+	stock plotter.XYs
 }
 
-func readHistory(path, interfaceName string) (*history, error) {
-	trace, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
+// mostSnapshots of one interface can be drawn. A week at one a second is fewer.
+const mostSnapshots = 1 << 20
+
+func readHistory(trace io.Reader, path, interfaceName string) (*history, error) {
 	h := &history{name: interfaceName}
 	var startMS *int64
-	// Replay gives one decision per snapshot, so the two readers keep in step.
-	snapshots := radio.NewTraceReader(bytes.NewReader(trace))
-	err = agent.Replay(bytes.NewReader(trace), agent.DefaultConfig(), func(d radio.Decision) error {
-		s, err := snapshots.Next()
-		if h.name = cmp.Or(h.name, d.Interface); err != nil || (d.Interface != h.name && interfaceName != "") {
-			return err
+	var names []string
+	err := agent.ReplaySnapshots(trace, agent.DefaultConfig(), func(s *radio.Snapshot, d radio.Decision) error {
+		if !slices.Contains(names, s.Interface) {
+			names = append(names, s.Interface)
 		}
-		if d.Interface != h.name {
-			return fmt.Errorf("the trace has both %s and %s: choose one with --interface", h.name, d.Interface)
+		if h.name = cmp.Or(h.name, s.Interface); s.Interface == h.name {
+			startMS = cmp.Or(startMS, new(s.TimeMS))
+			h.add((float64(s.TimeMS)-float64(*startMS))/1000, s, &d)
 		}
-		startMS = cmp.Or(startMS, &s.TimeMS)
-		h.add((float64(s.TimeMS)-float64(*startMS))/1000, s, &d)
+		if len(h.chosen) > mostSnapshots {
+			return fmt.Errorf("more than %d snapshots are too many to draw: take a part with `tail`", mostSnapshots)
+		}
 		return nil
 	})
 	if errors.Is(err, radio.ErrCutShort) {
@@ -50,7 +53,12 @@ func readHistory(path, interfaceName string) (*history, error) {
 	} else if err != nil {
 		return nil, fmt.Errorf("%s, %w", path, err)
 	}
-	if len(h.measured) < 2 {
+	switch list := plain.Clip(strings.Join(names, ", "), 120); {
+	case interfaceName == "" && len(names) > 1:
+		return nil, fmt.Errorf("%s has several interfaces: give --interface one of %s", path, list)
+	case len(names) > 0 && len(h.chosen) == 0:
+		return nil, fmt.Errorf("%s has no interface %s: give --interface one of %s", path, plain.Quote(interfaceName), list)
+	case len(h.measured) < 2:
 		return nil, fmt.Errorf("%s has too little to draw: it needs three snapshots of the interface", path)
 	}
 	return h, nil
@@ -60,8 +68,11 @@ func (h *history) add(second float64, s *radio.Snapshot, d *radio.Decision) {
 	add := func(series *plotter.XYs, value float64) { *series = append(*series, plotter.XY{X: second, Y: value}) }
 	add(&h.associated, float64(len(s.Stations)))
 	// The axis is logarithmic, and so has no place for a window of zero.
-	add(&h.inForce, float64(max(1, cmp.Or(s.InForce, s.Stock, new(radio.DefaultStock())).Clients.Min)))
+	add(&h.inForce, float64(max(1, s.InForce.Clients.Min)))
 	add(&h.chosen, float64(max(1, d.Clients.Min)))
+	if s.StockMbps != nil {
+		add(&h.stock, *s.StockMbps)
+	}
 	if d.Estimate != nil {
 		add(&h.contending, d.Estimate.Contenders)
 		add(&h.measured, *d.MeasuredMbps)
@@ -70,8 +81,8 @@ func (h *history) add(second float64, s *radio.Snapshot, d *radio.Decision) {
 	}
 }
 
-func traceFigure(path, interfaceName string) (figure, error) {
-	h, err := readHistory(path, interfaceName)
+func traceFigure(trace io.Reader, path, interfaceName string) (figure, error) {
+	h, err := readHistory(trace, path, interfaceName)
 	if err != nil {
 		return figure{}, err
 	}
@@ -89,8 +100,12 @@ func traceFigure(path, interfaceName string) (figure, error) {
 
 	goodput := newPanel("", "seconds", "Mbit/s")
 	addLine(goodput, "measured", h.measured, blue, false)
-	addLine(goodput, "predicted, chosen", h.predictedTuned, orange, true)
-	addLine(goodput, "predicted, stock", h.predictedStock, grey, true)
+	if len(h.stock) > 0 {
+		addLine(goodput, "measured, stock", h.stock, grey, false)
+	} else {
+		addLine(goodput, "predicted, chosen", h.predictedTuned, orange, true)
+		addLine(goodput, "predicted, stock", h.predictedStock, grey, true)
+	}
 	goodput.Y.Min, goodput.Y.Max = 0, 1.1*max(1, goodput.Y.Max)
 
 	f := figure{width: 9 * vg.Inch, height: 6 * vg.Inch}

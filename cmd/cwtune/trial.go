@@ -19,11 +19,12 @@ func newTrial() *cobra.Command {
 with a 95% confidence interval. Run it while the network is busy. It changes the
 windows even if the configuration asks for a dry run, and restores stock when it
 ends or is interrupted.`,
-		Example: "  sudo cwtune trial --duration 3m",
+		Example: "  sudo cwtune trial --duration 3m --ping 192.168.1.23",
 	}
 	var trial agent.Trial
 	c.Flags().DurationVar(&trial.Duration, "duration", 3*time.Minute, "how long to run")
 	c.Flags().DurationVar(&trial.Block, "block", 0, "length of one block (default 10s, less in a short trial)")
+	c.Flags().StringVar(&trial.Ping, "ping", "", "measure the round trip to the client at `ADDRESS` too")
 	asJSON := c.Flags().Bool("json", false, "write the result as JSON")
 	settings := addSettings(c, config.Locate(), interfaceFlag, intervalFlag, goalFlag, modelFlag, maxCWFlag, hostapdConfigFlag)
 
@@ -59,6 +60,15 @@ func describeTrial(r agent.TrialResult) string {
 	if r.Verdict == agent.TrialUncontended {
 		return fmt.Sprintf("Result: %s (%d pairs of blocks).\nTry again while several stations upload at once.", r.Verdict, r.Pairs)
 	}
-	return fmt.Sprintf("Result: %s. Tuning changed goodput by %+.1f%%\n(95%% confidence interval %+.1f%% to %+.1f%%): %.1f Mbit/s at stock and %.1f tuned,\nover %d pairs of blocks.",
+	text := fmt.Sprintf("Result: %s. Tuning changed goodput by %+.1f%%\n(95%% confidence interval %+.1f%% to %+.1f%%): %.1f Mbit/s at stock and %.1f tuned,\nover %d pairs of blocks.",
 		r.Verdict, 100*r.Gain, 100*r.Low, 100*r.High, r.StockMbps, r.TunedMbps, r.Pairs)
+	return text + describeDelay("Median", r.Median) + describeDelay("95th-percentile", r.P95)
+}
+
+func describeDelay(name string, d *agent.TrialDelay) string {
+	if d == nil {
+		return ""
+	}
+	return fmt.Sprintf("\n%s round trip: %.1f ms at stock and %.1f tuned,\na change of %+.1f ms (95%% confidence interval %+.1f to %+.1f).",
+		name, d.StockMS, d.TunedMS, d.ChangeMS, d.LowMS, d.HighMS)
 }

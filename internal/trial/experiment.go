@@ -4,6 +4,7 @@ package trial
 import (
 	"math"
 	"math/rand/v2"
+	"time"
 
 	"github.com/cwtune/cwtune/internal/report"
 )
@@ -20,7 +21,9 @@ type Experiment struct {
 	Wait       func() error
 
 	stock, tuned []float64
-	contended    bool
+	// spans are those of each pair, by whether stock was held.
+	spans     []map[bool]span
+	contended bool
 }
 
 func (e *Experiment) step(holdStock bool) (mbps *float64, err error) {
@@ -50,16 +53,17 @@ func (e *Experiment) Run(steps int, progress func()) error {
 			continue
 		}
 		stockFirst := e.Coin.IntN(2) == 0
-		means := map[bool]float64{}
+		means, spans := map[bool]float64{}, map[bool]span{}
 		for _, holdStock := range []bool{stockFirst, !stockFirst} {
 			var err error
-			if means[holdStock], err = e.block(holdStock); err != nil {
+			if means[holdStock], spans[holdStock], err = e.block(holdStock); err != nil {
 				return err
 			}
 		}
 		steps -= 2 * e.BlockSteps
 		if !math.IsNaN(means[true] + means[false]) {
 			e.stock, e.tuned = append(e.stock, means[true]), append(e.tuned, means[false])
+			e.spans = append(e.spans, spans)
 			progress()
 		}
 	}
@@ -67,18 +71,21 @@ func (e *Experiment) Run(steps int, progress func()) error {
 }
 
 // block returns the mean goodput, or NaN if no interval could be measured.
-func (e *Experiment) block(holdStock bool) (float64, error) {
+func (e *Experiment) block(holdStock bool) (mbps float64, measured span, _ error) {
 	var sum, count float64
 	for i := range e.BlockSteps {
 		mbps, err := e.step(holdStock)
 		if err != nil {
-			return 0, err
+			return 0, measured, err
+		}
+		if measured.to = time.Now(); i < SettleSteps {
+			measured.from = measured.to
 		}
 		if i >= SettleSteps && mbps != nil {
 			sum, count = sum+*mbps, count+1
 		}
 	}
-	return sum / count, nil
+	return sum / count, measured, nil
 }
 
 // Goodput compares the pairs so far, in Mbit/s.

@@ -13,7 +13,7 @@ within 30 "everyone starts at stock" at_stock
 
 # Stations 1 and 2 are answered, as in a call. The rest send to nobody.
 for ((i = 1; i <= STATIONS; i++)); do
-	in_station $i iw dev wlan$i set bitrates legacy-2.4 6 ht-mcs-2.4 0
+	in_station $i iw dev wlan$i set bitrates legacy-2.4 1 ht-mcs-2.4 0
 	in_station $i ip neighbour add 192.0.2.200 lladdr 02:00:00:00:00:00 dev wlan$i
 	load=(-s 1472 -i 0.009 -l 2 192.0.2.200)
 	((i > 2)) || load=(-s 1000 -i 0.03 192.0.2.1)
@@ -35,8 +35,8 @@ within 60 "the clients of both BSSes get a shorter limit, unaided" limited
 stop_agent
 within 5 "SIGTERM restores the operator's own" at_stock
 
-# hwsim has no contention, so a guarded limit would not last until the kill.
-start_agent --assume-stations 20
+# hwsim has no contention, so no setting pays. Slow polls make the try last.
+start_agent --interval 2s
 within 60 "limited again" limited
 kill_agent
 check "SIGKILL leaves the limit" limited
@@ -44,7 +44,7 @@ cwtune restore --if-changed >/dev/null
 within 5 "cwtune restore takes it back" at_stock
 
 forget_writes
-start_agent --goal throughput --assume-stations 20
-within 30 "the throughput goal raises the window" clients_raised
+start_agent --goal throughput
+within 60 "the throughput goal raises the window" clients_raised
 stop_agent
 check "and never touches the limit" not grep -qE 'phy="phy[1-9]" ac=2 .* txop=(47|63|94)$' $tracing/trace

@@ -1,0 +1,60 @@
+package csma_test
+
+import (
+	"fmt"
+	"log"
+	"time"
+
+	"github.com/cwtune/cwtune/csma"
+)
+
+// The paper's case study: the best first window, and what it delivers.
+func ExampleNetwork_Optimum() {
+	network := csma.Network{Receiver: csma.Collision, Nodes: 20, SNR: csma.Decibels(10).Linear(), Threshold: 10, Timing: csma.PaperTiming()}
+	best, err := network.Optimum(csma.Doubling(6))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("W = %.1f, %.1f Mbit/s\n", best.Window, network.Timing.Mbps(best.Throughput, csma.PaperPayloadBytes))
+	// Output: W = 14.1, 14.5 Mbit/s
+}
+
+// Thirty 802.11ac stations upload, at the stock window and at the largest.
+func ExampleCell_Solve() {
+	timing, err := csma.Link{Standard: csma.AC, RateMbps: 135, FrameBytes: 1538, Frames: 42, AIFSN: 3}.Timing()
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, clients := range []csma.Contender{{Window: 16, Cutoff: 6}, {Window: 1024}} {
+		slots, err := csma.Cell{Receiver: csma.Collision, Nodes: 30, SNR: csma.Decibels(35).Linear(), Threshold: 10, Timing: timing, Clients: clients}.Solve()
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("CWmin %.0f: %.0f Mbit/s\n", clients.Window-1, timing.Mbps(slots.Throughput(), 42*1500))
+	}
+	// Output:
+	// CWmin 15: 84 Mbit/s
+	// CWmin 1023: 118 Mbit/s
+}
+
+// Six video calls among eight uploads, at stock and with a larger window and shorter turns.
+func ExampleCrowd_Forecast() {
+	crowd := csma.Crowd{
+		Link:          csma.Link{Standard: csma.AC, RateMbps: 65, FrameBytes: 1538, Frames: 28, AIFSN: 3},
+		CollisionCost: 1, Uploads: 8, Paced: csma.Paced{Stations: 6, Up: 125, Down: 188, Bytes: 1266},
+	}
+	ap := csma.Access{Contender: csma.Contender{Window: 16, Cutoff: 2}}
+	for _, clients := range []csma.Access{
+		{Contender: csma.Contender{Window: 16, Cutoff: 6}},
+		{Contender: csma.Contender{Window: 512, Cutoff: 1}, TXOP: 1504 * time.Microsecond},
+	} {
+		f, err := crowd.Forecast(clients, ap)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("CWmin %.0f: %.0f%% late\n", clients.Window-1, 100*f.Late)
+	}
+	// Output:
+	// CWmin 15: 76% late
+	// CWmin 511: 1% late
+}

@@ -1,0 +1,23 @@
+'use strict';
+'require rpc';
+'require view';
+
+const getStatus = rpc.declare({ object: 'cwtune', method: 'status', reject: true });
+const getReport = rpc.declare({ object: 'cwtune', method: 'report', reject: true });
+
+// @ts-expect-error: LuCI runs this file as the body of a function.
+return view.extend({
+	load: () => import(L.resource('cwtune/page.js')),
+
+	/** @param {typeof import('../../internal/page/page.js')} page */
+	render(page) {
+		const root = E('div');
+		page.show(root, getStatus, getReport);
+		return E('div', {}, [E('link', { rel: 'stylesheet', href: L.resource('cwtune/page.css') }), E('h2', {}, ['cwtune']), root]);
+	},
+
+	// There is nothing to save here.
+	handleSaveApply: null,
+	handleSave: null,
+	handleReset: null,
+});
