@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [vm, prometheus]
+  build-tags: [vm, prometheus, browser]
 linters:
   default: standard
   enable:

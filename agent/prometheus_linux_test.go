@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/url"
 	"os"
@@ -16,20 +15,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/sim"
 )
-
-func freeAddress(t *testing.T) string {
-	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer listener.Close()
-	return listener.Addr().String()
-}
 
 // get returns nothing while the server is not up.
 func get(address, path string) string {
@@ -55,6 +46,10 @@ func TestPrometheusAnswersTheDashboard(t *testing.T) {
 	m := newMachine(t, []string{"wl\"an\\\xff"})
 	m.cfg.Shared().AssumeStations, m.cfg.Shared().Interval = 0, 250*time.Millisecond
 	m.cfg.Shared().MetricsListen = freeAddress(t)
+	m.cfg.Shared().Site = config.Site{KeyFile: filepath.Join(t.TempDir(), "key"), Listen: "127.0.0.1:0"}
+	if err := peers.MakeKey(m.cfg.Shared().Site.KeyFile); err != nil {
+		t.Fatal(err)
+	}
 	channel, last := sim.New(crowd(20, 1, 135)), time.Now()
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
 		now := time.Now()

@@ -197,9 +197,17 @@ func FuzzReplay(f *testing.F) {
 }
 
 func BenchmarkDecision(b *testing.B) {
-	for _, stations := range []int{200, 2000} {
-		b.Run(fmt.Sprint(stations), func(b *testing.B) {
-			trace, s := simulatedTrace(crowd(stations, 1, 135)), config.DefaultSettings()
+	for _, size := range []struct{ stations, calls int }{{200, 0}, {2000, 0}, {200, 6}, {2000, 6}} {
+		b.Run(fmt.Sprintf("%d-stations/%d-calls", size.stations, size.calls), func(b *testing.B) {
+			network := crowd(size.stations-size.calls, 1, 135)
+			if size.calls > 0 {
+				// Among hundreds of uploads a call would get too little through to be seen.
+				network = crowd(12, 42, 135)
+				network.Groups = append(network.Groups,
+					sim.Group{Stations: size.calls, RateMbps: 135, Frames: 42, SNRdB: 40, UpMbps: 1.2, DownMbps: 1.8, Call: true},
+					sim.Group{Stations: size.stations - size.calls - 12, RateMbps: 135, Frames: 42, SNRdB: 40, UpMbps: 0.002})
+			}
+			trace, s := simulatedTrace(network), config.DefaultSettings()
 			var p pipeline
 			var contended int
 			for i := 0; b.Loop(); i++ {

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"encoding/json"
 	"math/rand/v2"
 	"testing"
 	"time"
@@ -66,7 +67,8 @@ func TestATrialOnAQuietNetworkCannotTell(t *testing.T) {
 	cfg := crowd(20, 42, 135)
 	cfg.Groups[0].UpMbps = 0.2
 	channel := sim.New(cfg)
-	if result := simulatedTrial(t, channel, channel, 1); result.Verdict != TrialUncontended {
-		t.Errorf("%+v", result)
+	const want = `{"verdict":"not enough contention to tell","pairs":0,"stock_mbps":null,"tuned_mbps":null,"gain":null,"gain_low":null,"gain_high":null}`
+	if got, err := json.Marshal(simulatedTrial(t, channel, channel, 1)); string(got) != want {
+		t.Errorf("%s: %v", got, err)
 	}
 }

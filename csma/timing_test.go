@@ -1,6 +1,7 @@
 package csma_test
 
 import (
+	"math"
 	"testing"
 	"time"
 
@@ -82,6 +83,22 @@ func TestInvalidLinks(t *testing.T) {
 	} {
 		if _, err := link.Timing(); err == nil {
 			t.Errorf("%+v: accepted", link)
+		}
+	}
+}
+
+func TestConversionsAreFinite(t *testing.T) {
+	odd := []float64{0, -1, 1e-320, 40, 1e308, math.Inf(1), math.NaN()}
+	for _, success := range odd {
+		for _, value := range odd {
+			for _, slot := range []time.Duration{0, -1, 9 * time.Microsecond} {
+				timing := csma.Timing{Success: success, Failure: value, Slot: slot}
+				for _, got := range []float64{timing.Mbps(value, 1500), timing.Mbps(1, value), timing.A(), timing.X()} {
+					if !(got >= 0) || math.IsInf(got, 0) {
+						t.Errorf("%+v and %g give %g", timing, value, got)
+					}
+				}
+			}
 		}
 	}
 }

@@ -55,6 +55,22 @@ func (b *budget) wait() time.Duration { return max(0, max(b.paidAt, b.retryAt)-b
 
 func (b *budget) begin() { b.spent, b.lost = 0, 0 }
 
+// proven ends a try that clearly paid. Once it has for some polls, the load is a
+// steady one, and its next change is no reason to slow down.
+func (b *budget) proven(tuned *record) {
+	const steadyPolls = 4
+	if b.begin(); tuned.samples >= steadyPolls {
+		b.pardons = 0
+	}
+}
+
+func (b *budget) whyWait() string {
+	if b.pardonedAt > b.failedAt && b.wait() <= firstRetry/2 {
+		return "the load keeps changing"
+	}
+	return "a larger window did not help"
+}
+
 func (b *budget) spend(interval time.Duration, loss float64) {
 	b.spent = min(b.spent+interval, longestWait/100)
 	b.lost += time.Duration(loss * float64(interval))

@@ -19,6 +19,8 @@ type machine struct {
 	// tried is the setting that Checking is about, and finding what the guard made of it.
 	tried   radio.Windows
 	finding finding
+	// movedAt is the value of polls when the setting in force last changed.
+	movedAt int
 	// lacksTXOP is set once windows have come into force without their TXOP limit.
 	lacksTXOP bool
 
@@ -135,7 +137,7 @@ func (t *turn) watch(idle string) step {
 	case t.e.Site.Neighbour:
 		return t.atStock(Watching, "another access point on this air will not move, and would take what a larger window gave up")
 	case wait > 0:
-		return t.atStock(Resting, fmt.Sprintf("a larger window did not help; trying again in %v", wait.Round(time.Second)))
+		return t.atStock(Resting, fmt.Sprintf("%s; trying again in %v", t.budget.whyWait(), wait.Round(time.Second)))
 	case t.state == Resting:
 		t.ledger.forgetTuned()
 	}
@@ -152,6 +154,9 @@ func (t *turn) watch(idle string) step {
 
 // guard is the turn of Trying and Holding: a setting is in force.
 func (t *turn) guard(idle string) step {
+	if t.tried != t.e.InForce || t.polls < t.movedAt {
+		t.movedAt = t.polls
+	}
 	t.polls++
 	t.tried, t.finding = t.e.InForce, fails
 	stock := t.ledger.find(t.stock)
@@ -174,7 +179,7 @@ func (t *turn) guard(idle string) step {
 	t.budget.spend(t.e.Interval, v.loss)
 	if t.finding = v.finding; v.finding == pays {
 		if t.polls = 0; v.clear {
-			t.budget.begin()
+			t.budget.proven(tuned)
 		}
 	}
 	if crowd == larger {
@@ -199,6 +204,8 @@ func (t *turn) guard(idle string) step {
 	// Where the model is known to be rough, another setting may pay although this one does not.
 	// Elsewhere that would be a search for one whose harm is too small to see.
 	better := t.preferred(t.tried, anySetting)
+	// A look at stock would refill the queues that the calls are being rid of.
+	draining := t.calls && tuned.lag < stock.lag-leastLag
 	mayImprove := v.finding == pays || t.calls || t.e.ForeignAirtime >= foreignAirtime || t.ledger.paying(t) != nil || !t.allows(t.tried)
 	switch {
 	case better != t.tried && better != t.stock && mayImprove && t.polls <= tryPolls && (better == t.wanted || t.mayMoveTo(better)):
@@ -209,8 +216,10 @@ func (t *turn) guard(idle string) step {
 		return t.atStock(Watching, "the settings no longer allow "+name(t.tried, t.stock))
 	case v.finding == pays:
 		return step{state: Holding, setting: t.tried, reason: t.crowd() + ": " + v.evidence}
-	case v.finding == unproven && t.polls < tryPolls:
+	case v.finding == unproven && (t.polls < tryPolls || (draining && t.polls < 2*tryPolls)):
 		return step{state: Trying, setting: t.tried, reason: t.crowd() + ", and it is too soon to tell: " + v.evidence}
+	case crowd == larger:
+		return t.atStock(Checking, "the crowd grew; measuring again")
 	}
 	return t.atStock(Checking, v.evidence)
 }

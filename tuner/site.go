@@ -70,7 +70,7 @@ func (t *turn) awaitPartners(stock *record) step {
 		loss = 0
 	}
 	t.budget.spend(t.e.Interval, loss)
-	if t.polls > 2*tryPolls || (loss > 0 && t.polls >= followPolls && !t.e.Site.Together) {
+	if t.polls > 2*tryPolls || (loss > 0 && t.polls-t.movedAt >= followPolls && !t.e.Site.Together) {
 		t.ledger.forgetTuned()
 		return t.atStock(Checking, "the other access points did not move too")
 	}

@@ -46,7 +46,7 @@ func withBinary(t *testing.T) string {
 	t.Parallel()
 	files := t.TempDir()
 	run(t, "go", "build", "-trimpath", "-o", files, "../cmd/cwtune", "./squat")
-	run(t, "cp", "-R", "../packaging/openwrt", files)
+	run(t, "cp", "-R", "../packaging/openwrt", "../packaging/luci", files)
 	return files
 }
 

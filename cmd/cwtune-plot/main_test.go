@@ -13,6 +13,12 @@ func plotted(t *testing.T, name string, args ...string) (string, error) {
 	t.Helper()
 	path, root := filepath.Join(t.TempDir(), name), newRoot()
 	root.SetArgs(append(args, "-o", path))
+	input, err := os.Open(trace)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer input.Close()
+	root.SetIn(input)
 	if err := root.Execute(); err != nil {
 		return "", err
 	}
@@ -23,6 +29,7 @@ func plotted(t *testing.T, name string, args ...string) (string, error) {
 func TestEachFigure(t *testing.T) {
 	for _, c := range []struct{ name, args, want string }{
 		{"a.svg", "trace " + trace, "wlan0 in ns3-uplink.jsonl"},
+		{"a.svg", "trace -", "wlan0 in standard input"},
 		{"a.png", "trace " + trace, "\x89PNG"},
 		{"a.svg", "threshold", "capture, a = 0.0247, x = 34.36"},
 		{"a.svg", "window", "optimum, W = 14.1"},
@@ -37,7 +44,9 @@ func TestEachFigure(t *testing.T) {
 func TestBadInput(t *testing.T) {
 	for _, c := range []struct{ name, args, want string }{
 		{"a.gif", "threshold", ".svg or .png"},
-		{"a.svg", "trace --interface wlan9 " + trace, "too little to draw"},
+		{"a.svg", "trace --interface wlan9 " + trace, "one of wlan0"},
+		{"a.svg", "trace", "type `cwtune-plot trace FILE|-`"},
+		{"a.svg", "benchmark /dev/zero", "over 2 MiB"},
 		{"a.svg", "trace main.go", "line 1: not a snapshot"},
 		{"a.svg", "benchmark " + trace, "no benchmark results"},
 	} {

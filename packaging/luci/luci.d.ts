@@ -4,15 +4,14 @@ interface FormOption {
 	load(section: string): string | null;
 }
 interface FormSection {
-	anonymous: boolean;
 	addremove: boolean;
 	option(kind: symbol, name: string, title: string, help?: string): FormOption;
 }
 interface FormMap {
-	section(kind: symbol, type: string, title?: string, help?: string): FormSection;
+	section(kind: symbol, ...details: string[]): FormSection;
 	render(): Promise<Node>;
 }
-declare const form: Record<'TypedSection' | 'Flag' | 'Value' | 'ListValue', symbol> & {
+declare const form: Record<'NamedSection' | 'TypedSection' | 'Flag' | 'Value' | 'ListValue', symbol> & {
 	Map: new (config: string, title: string, help: string) => FormMap;
 };
 declare const rpc: { declare(call: { object: string; method: string; reject: boolean }): () => Promise<never> };

@@ -1,4 +1,4 @@
-// Command members runs 99 members of a site on loopback, a third of them on wlan0's
+// Command members runs 99 members of a site on loopback, a tenth of them on wlan0's
 // channel. It is for the footprint benchmark, and takes the key file's name.
 package main
 
@@ -22,7 +22,7 @@ func main() {
 		}
 		// Only the agent is measured, so the others are on channels of their own.
 		listed := peers.Radio{ID: uint32(i + 1), Channel: radio.Channel{FreqMHz: 5955 + 20*i, WidthMHz: 20}}
-		if i%3 == 0 {
+		if i%10 == 0 {
 			listed.FreqMHz = 2412
 			go announce(carrier, listed)
 		}

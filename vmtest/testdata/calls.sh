@@ -43,6 +43,10 @@ check "SIGKILL leaves the limit" limited
 cwtune restore --if-changed >/dev/null
 within 5 "cwtune restore takes it back" at_stock
 
+cwtune trial --duration 14s --block 2s --interval 500ms --ping 192.0.2.2 --json >/out/trial.json 2>/dev/null
+check "a trial measures the round trip" grep -qE '"ping_median":\{"stock_ms":[0-9.]+,.*"ping_p95":.*"change_high_ms"' /out/trial.json
+refuses "a client that does not answer" 'does not answer pings' cwtune trial --ping 192.0.2.99
+
 forget_writes
 start_agent --goal throughput
 within 60 "the throughput goal raises the window" clients_raised

@@ -68,12 +68,15 @@ check "a quiet AP logs two lines at most" test "$(grep -c 'cwtune\[' /out/cwtune
 check "with one timestamp, at its level" grep -qE '^[A-Z][a-z]{2} +[0-9]+ [0-9:]{8} [^ ]+ daemon.info cwtune\[[0-9]+\]: wlan0: dry-run' /out/cwtune.log
 
 start_uploads
+within 30 "the dry run advises a window" says '"predicted":{' cwtune report --json
 guests_upload() { [[ $(iw dev wlan0b station dump | awk '/rx bytes/ && $3 > 50000' | wc -l) == 3 ]]; }
 within 30 "the guests upload too" guests_upload
 sed -i "s/dry_run '1'/dry_run '0'/" /etc/config/cwtune
 service reload_service
 within 60 "the clients of both BSSes get a larger window, unaided" raised
 check "predictions are logged" logged 'stations contend, and .* predicted'
+check "rpcd's plugin gives the status" says '"mode":"tuning"' luci/rpcd call status
+check "and the history, from before the restart too" says '"predicted":{' luci/rpcd call report
 service_stops() { sed -i "s/enabled '1'/enabled '0'/" /etc/config/cwtune && service reload_service && [[ ! $agent ]]; }
 check "enabled 0 stops the service" service_stops
 within 5 "everything is as it was found" as_found

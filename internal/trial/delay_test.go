@@ -1,0 +1,45 @@
+package trial
+
+import (
+	"math"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestDelayIsComparedBlockByBlock(t *testing.T) {
+	var e Experiment
+	for pair := range int64(4) {
+		e.spans = append(e.spans, map[bool]span{true: {from: time.Unix(pair, 0)}, false: {from: time.Unix(pair, 1)}})
+	}
+	// Trips run from 1 to 100 ms, and at stock from twice that plus the pair's number.
+	trips := func(from, _ time.Time) (ms []float64) {
+		for trip := 100.0; trip > 0; trip-- {
+			ms = append(ms, []float64{2*trip + float64(from.Unix()), trip}[from.Nanosecond()])
+		}
+		return ms
+	}
+	for quantile, tuned := range map[float64]float64{0.5: 50, 0.95: 95} {
+		c := e.Delay(trips, quantile)
+		// Student's t with 3 degrees of freedom is 3.182, and the standard error 0.6455.
+		if margin := (c.High - c.Change) * c.Stock; c.Tuned != tuned || c.Stock != 2*tuned+1.5 || math.Abs(margin-2.054) > 0.001 {
+			t.Errorf("%g: %+v", quantile, c)
+		}
+	}
+}
+
+func TestALostPingCountsAsTheLongest(t *testing.T) {
+	start := time.Now().Add(-time.Minute)
+	p := Pinger{pings: []ping{{start.Add(-1), time.Millisecond}, {start, 2 * time.Millisecond}, {start, 0}, {time.Now().Add(time.Hour), 0}}}
+	if got := p.Trips(start, start.Add(2*time.Hour)); len(got) != 2 || got[0] != 2 || got[1] != 1000 {
+		t.Error(got)
+	}
+}
+
+func TestPingTakesOneAddress(t *testing.T) {
+	for _, address := range []string{"laptop", "224.0.0.1", "0.0.0.0", "-f 127.0.0.1"} {
+		if _, err := StartPinger(t.Context(), address); err == nil || !strings.Contains(err.Error(), "not one client's IP address") {
+			t.Errorf("%s: %v", address, err)
+		}
+	}
+}
