@@ -48,7 +48,7 @@ func (d Daemon) run(ctx context.Context, sys *control.System) (err error) {
 		return err
 	}
 	defer s.recorder.Close()
-	if s.carrier, err = peers.Start(s.cfg.Shared().Site); err != nil {
+	if s.carrier, err = peers.Start(s.cfg.Shared().Site, peers.Pace); err != nil {
 		return err
 	}
 	defer s.carrier.Close()

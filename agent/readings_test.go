@@ -196,6 +196,27 @@ func FuzzReplay(f *testing.F) {
 	})
 }
 
+// Some firmware takes the windows and drops the TXOP limit, as an old trace does too.
+func TestCallsAreServedWithoutTheTXOPLever(t *testing.T) {
+	network := crowd(8, 28, 65)
+	network.Groups = append(network.Groups, sim.Group{Stations: 6, RateMbps: 65, Frames: 28, SNRdB: 40, UpMbps: 1.2, DownMbps: 1.8, Call: true})
+	channel := sim.New(network)
+	var p pipeline
+	var d radio.Decision
+	var asked bool
+	for range 20 {
+		snapshot, _ := channel.Read()
+		d = p.decide(snapshot, config.DefaultSettings())
+		taken := d.Windows
+		asked, taken.Clients.TXOPLimit = asked || d.Clients.TXOPLimit > 0, 0
+		_ = channel.Apply(taken)
+		channel.Run(time.Second)
+	}
+	if !asked || d.Clients.TXOPLimit != 0 || d.State != "holding" {
+		t.Errorf("asked for a limit: %v; then %s", asked, Describe(&d))
+	}
+}
+
 func BenchmarkDecision(b *testing.B) {
 	for _, size := range []struct{ stations, calls int }{{200, 0}, {2000, 0}, {200, 6}, {2000, 6}} {
 		b.Run(fmt.Sprintf("%d-stations/%d-calls", size.stations, size.calls), func(b *testing.B) {

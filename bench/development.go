@@ -6,6 +6,10 @@ import (
 	"strings"
 )
 
+// At stock a small group's share wanders by 5% and more over half a minute, so the
+// rows that judge such shares run for sharesSeconds.
+const sharesSeconds = 80
+
 // developmentSet returns the scenarios that the agent was developed on.
 func developmentSet() []scenario {
 	const (
@@ -61,7 +65,7 @@ func developmentSet() []scenario {
 
 		steady("neighbour-n", neighbour, "standard=n count=12 mcs=3 up=udp count=8 mcs=3 neighbour=true up=udp").lasting(45, 45),
 		steady("neighbour-a", neighbour, "standard=a count=10 mcs=2 up=udp count=4 mcs=2 neighbour=true up=udp").lasting(20, 10),
-		steady("neighbour-one", neighbour, "standard=n count=15 mcs=3 up=udp count=1 mcs=3 neighbour=true down=udp").lasting(30, 30),
+		steady("neighbour-one", neighbour, "standard=n count=15 mcs=3 up=udp count=1 mcs=3 neighbour=true down=udp").lasting(sharesSeconds, sharesSeconds),
 
 		steady("rts-ac", other, "standard=ac rts=true count=15 up=udp"),
 		steady("rts-a", other, "standard=a rts=true count=10 mcs=5 up=udp"),
@@ -69,7 +73,7 @@ func developmentSet() []scenario {
 		steady("paced", other, "standard=n count=16 up=2000").lasting(steadySeconds, 6),
 
 		steady("deaf-1", unruly, "standard=ac count=20 up=udp count=1 deaf=true up=udp").lasting(30, 30),
-		steady("deaf-4", unruly, "standard=n count=12 mcs=5 up=udp count=4 mcs=5 deaf=true up=udp").lasting(30, 30),
+		steady("deaf-4", unruly, "standard=n count=12 mcs=5 up=udp count=4 mcs=5 deaf=true up=udp").lasting(sharesSeconds, sharesSeconds),
 		steady("video-1", unruly, "standard=ac count=12 up=udp count=1 video=true up=udp").lasting(30, 30),
 
 		steady("rts-half", mixed, "standard=ac count=8 up=udp count=8 rts=true up=udp"),
@@ -138,7 +142,7 @@ func siteSet() []scenario {
 		return s
 	}
 	broken := func(name string, c carrier) scenario {
-		return carried(slow(name, siteBroken, three).after(three, breakSecond+10).lasting(30, 0), c)
+		return carried(slow(name, siteBroken, three).after(three, breakSecond+10).lasting(sharesSeconds, 0), c)
 	}
 	return []scenario{
 		slow("site-3", siteUploads, three).lasting(12, 0),
@@ -149,7 +153,7 @@ func siteSet() []scenario {
 		slow("site-calls-downloads", siteCalls, site(calls(3, 1200, 1800)+" count=2 down=tcp", calls(3, 1200, 1800)+" count=1 down=tcp")),
 		slow("site-apart", siteApart, "apart=0-1 "+site(uploads(10), uploads(3))),
 		slow("site-chain", siteAwkward, "apart=0-2 "+three).lasting(24, 0),
-		slow("site-stranger", siteAwkward, site(uploads(6), uploads(6))+" count=6 neighbour=true up=udp").lasting(24, 0),
+		slow("site-stranger", siteAwkward, site(uploads(6), uploads(6))+" count=6 neighbour=true up=udp").lasting(sharesSeconds, 0),
 		carried(slow("site-dry-run", siteAwkward, three).lasting(24, 0), dryMember),
 		carried(slow("site-lossy", siteLossy, three).lasting(12, 0), lossy),
 		carried(slow("site-late", siteLossy, three).lasting(12, 0), late),

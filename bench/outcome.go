@@ -32,6 +32,10 @@ type outcome struct {
 	ChangesPerMinute float64   `json:"changes_per_minute,omitempty"`
 	OffStockPercent  float64   `json:"off_stock_percent,omitempty"`
 	PredictionError  float64   `json:"prediction_error,omitempty"`
+	// The agent's model expected these of the calls.
+	EstimatedLatePercent float64 `json:"estimated_late_percent,omitempty"`
+	EstimatedUpMS        float64 `json:"estimated_up_ms,omitempty"`
+	EstimatedDownMS      float64 `json:"estimated_down_ms,omitempty"`
 }
 
 func (o outcome) total() float64 { return o.UpMbps + o.DownMbps }
@@ -47,6 +51,7 @@ type score struct {
 	outcome
 	calls                    struct{ up, down tally }
 	delays, predictionErrors []float64
+	estimates                []radio.Delay
 	changes, offStock        int
 }
 
@@ -70,6 +75,9 @@ func (s *score) add(poll second, d radio.Decision) {
 	s.CellMbps[poll.Cell] += delivered
 	if d.Windows != radio.DefaultStock() {
 		s.offStock++
+	}
+	if d.EstimatedDelay != nil {
+		s.estimates = append(s.estimates, d.EstimatedDelay.Chosen)
 	}
 	if d.PredictedMbps != nil && delivered > 0 {
 		s.predictionErrors = append(s.predictionErrors, math.Abs(d.PredictedMbps.Chosen/delivered-1))
@@ -97,6 +105,11 @@ func (s *score) mean(seconds int) outcome {
 	if up.Due > 0 {
 		o.LatePercent = 100 * (1 - (up.OnTime+down.OnTime)/(up.Due+down.Due))
 		o.CallUpMS, o.CallDownMS = up.DelaySumUS/max(1, up.Arrived)/1000, down.DelaySumUS/max(1, down.Arrived)/1000
+		for _, e := range s.estimates {
+			weight := 1 / float64(len(s.estimates))
+			o.EstimatedLatePercent += weight * 100 * e.Late
+			o.EstimatedUpMS, o.EstimatedDownMS = o.EstimatedUpMS+weight*e.Up.MeanMS, o.EstimatedDownMS+weight*e.Down.MeanMS
+		}
 	}
 	o.DelayMS, o.PredictionError = quantile(0.95, s.delays)/1000, quantile(0.5, s.predictionErrors)
 	return o

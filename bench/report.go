@@ -81,7 +81,7 @@ func lateness(o *outcome) string {
 // The tables' headings: without calls, and with them.
 var columns = map[bool]string{
 	false: "| scenario | stock | formula | CCOD table | best fixed (CWmin) | full | survey | bare | full ÷ stock | full ÷ best | also |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|---|",
-	true:  "| scenario | stock | TXOP 94 | best fixed | full | survey | bare | the best is |\n|---|--:|--:|--:|--:|--:|--:|---|",
+	true:  "| scenario | stock | TXOP 94 | best fixed | full | survey | bare | the best is | ms up, down | estimated ms, late |\n|---|--:|--:|--:|--:|--:|--:|---|--:|--:|",
 }
 
 func (r *result) row(sc scenario) string {
@@ -98,6 +98,8 @@ func (r *result) row(sc scenario) string {
 		if r.BestSetting != nil {
 			cells[len(cells)-1] = r.BestSetting.String()
 		}
+		o := r.Agent[full]
+		cells = append(cells, fmt.Sprintf("%.0f, %.0f", o.CallUpMS, o.CallDownMS), fmt.Sprintf("%.0f, %.0f, %.0f%%", o.EstimatedUpMS, o.EstimatedDownMS, o.EstimatedLatePercent))
 	} else {
 		var best, ofBest string
 		if r.Best != nil {

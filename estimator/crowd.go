@@ -73,6 +73,14 @@ func (m *crowdModel) fit(e *Estimate, l *load) {
 	if e.ForeignAirtime >= strangerAirtime {
 		c.Strangers = clamp(e.ForeignAirtime/(1.01-e.ForeignAirtime)*c.Uploads, 1, 20)
 	}
+	// Calls that the model has drowning, and that do not lag, show that the uploads
+	// have no queue here: something else paces them, such as a slow WAN.
+	const drowning, noLag = 2 * csma.Deadline, 10 * time.Millisecond
+	if e.CallLag < noLag && e.Site.Partners == 0 {
+		if now = e.forecast(e.InForce); max(now.Up.Delay, now.Down.Delay) > drowning {
+			c.Uploads = 0
+		}
+	}
 }
 
 // observe prices collisions from the busy time that is not ours, and counts the

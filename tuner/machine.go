@@ -131,6 +131,10 @@ func (t *turn) watch(idle string) step {
 		t.ledger.forgetTuned()
 		t.budget.newLoad()
 	}
+	if t.e.Site.Partners > 0 && t.e.InForce == t.stock && t.ledger.triedTuning() {
+		// A partner's look at stock serves us too, or a site would take one for each member.
+		t.budget.checks = max(1, t.budget.checks)
+	}
 	switch wait := t.budget.wait(); {
 	case !t.e.Saturated && t.ledger.paying(t) == nil:
 		return t.atStock(Watching, unsaturated(t.e))

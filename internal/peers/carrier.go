@@ -30,12 +30,12 @@ type Carrier struct {
 	done    chan struct{}
 }
 
+// Pace is memberlist's usual probe interval, by which everything else is timed.
+const Pace = time.Second
+
 // Start returns nil if the settings ask for no site. It fails only for want of a
 // key: the network may yet come up, and Status tells why it has not.
-func Start(settings config.Site) (*Carrier, error) { return start(settings, time.Second) }
-
-// start takes memberlist's probe interval, by which everything else is timed.
-func start(settings config.Site, pace time.Duration) (c *Carrier, _ error) {
+func Start(settings config.Site, pace time.Duration) (c *Carrier, _ error) {
 	if settings == (config.Site{}) {
 		return c, nil
 	}

@@ -67,7 +67,7 @@ func join(t testing.TB, site config.Site, r Radio, pace time.Duration) ap {
 	if site.Listen == "" {
 		site.Listen = "127.0.0.1:0"
 	}
-	c, err := start(site, pace)
+	c, err := Start(site, pace)
 	check(t, err)
 	t.Cleanup(c.Close)
 	c.SetRadios([]Radio{r})
@@ -158,11 +158,11 @@ func TestKeysRotateWithoutAStop(t *testing.T) {
 }
 
 func TestItIsOffOrHasAKey(t *testing.T) {
-	if c, err := Start(config.Site{}); c != nil || err != nil || c.Status() != nil {
+	if c, err := Start(config.Site{}, Pace); c != nil || err != nil || c.Status() != nil {
 		t.Errorf("by default: %v, %v", c, err)
 	}
 	for _, path := range []string{"", filepath.Join(t.TempDir(), "absent"), os.DevNull} {
-		if _, err := Start(config.Site{KeyFile: path, Addresses: "127.0.0.1:1"}); err == nil {
+		if _, err := Start(config.Site{KeyFile: path, Addresses: "127.0.0.1:1"}, Pace); err == nil {
 			t.Errorf("it ran with the key file %q", path)
 		}
 	}

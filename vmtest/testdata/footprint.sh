@@ -7,8 +7,8 @@ measure() {
 		sleep 4
 		for route in metrics '' page.js status.json report.json; do wget -q -O /dev/null "http://127.0.0.1:9754/$route"; done
 	done
-	awk -v name="$1" '/^VmHWM/ { print name, "kB:", $2 }' "/proc/$agent/status"
-	grep -E '^(Rss|Anon)' "/proc/$agent/smaps_rollup"
+	# The kernel's count of the peak can lag behind the exact present figure.
+	awk -v name="$1" '/^(VmHWM|Rss):/ && $2 > most { most = $2 } END { print name, "kB:", most }' "/proc/$agent/"{status,smaps_rollup}
 	stop_agent
 }
 
