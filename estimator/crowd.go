@@ -106,7 +106,7 @@ func (m *crowdModel) observe(e *Estimate, l *load, now csma.Forecast) {
 
 // weighBacklogs learns whether calls wait behind the downloads in the AP's queue.
 func (m *crowdModel) weighBacklogs(c *csma.Crowd, sums *radio.Load, now csma.Forecast) {
-	const keep = 0.7
+	const keep = 0.87
 	if m.bulkBacklog == 0 {
 		m.callBacklog, m.bulkBacklog = sums.CallBacklog, sums.BulkBacklog
 	}

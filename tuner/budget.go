@@ -20,7 +20,8 @@ const (
 	firstCheck, callsCheck, unclearCheck, movedCheck = 90 * time.Second, 5 * time.Minute, 30 * time.Second, 15 * time.Second
 
 	// Moves between settings draw on an allowance, so that noise cannot make them
-	// frequent. A return to stock is always free, and a move for calls costs callsMove.
+	// frequent. A return to stock is always free, and a lone radio's move for calls costs
+	// callsMove. A site's costs in full, since it leaves the group unmeasured for some polls.
 	moveAllowance, movePeriod, callsMove = 3, 30 * time.Second, 0.4
 )
 
@@ -152,9 +153,9 @@ func (b *budget) checked() {
 	}
 }
 
-func (b *budget) mayMove(calls bool) bool {
+func (b *budget) mayMove(cheap bool) bool {
 	price := 1.0
-	if calls {
+	if cheap {
 		price = callsMove
 	}
 	if b.moves+price > moveAllowance {

@@ -238,7 +238,7 @@ func (t *turn) tooGood(v verdict, promise float64) bool {
 // mayMoveTo is always true of a setting that has been measured to pay, while the one in force has not.
 func (t *turn) mayMoveTo(w radio.Windows) bool {
 	r := t.ledger.find(w)
-	return !t.allows(t.tried) || (t.polls > 0 && r != nil && r == t.ledger.paying(t)) || t.budget.mayMove(t.calls)
+	return !t.allows(t.tried) || (t.polls > 0 && r != nil && r == t.ledger.paying(t)) || t.budget.mayMove(t.calls && t.e.Site.Partners == 0)
 }
 
 // check is the turn of Checking: stock is back, and shows what the setting was worth.
