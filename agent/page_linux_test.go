@@ -55,7 +55,7 @@ func (b browser) eval(script string) string {
 
 func (b browser) text() string { return b.eval("document.body.innerText") }
 
-// look checks that the page fits, and saves a screenshot, which -artifacts keeps.
+// look checks that the page fits, and saves a screenshot.
 func (b browser) look(scheme string, width int64) {
 	b.t.Helper()
 	do(b, chromedp.EmulateViewport(width, 600))

@@ -122,15 +122,15 @@ func callSet() []scenario {
 
 // site gives each AP one of the groups.
 func site(groups ...string) string {
-	network := "standard=ac"
+	words := []string{"standard=ac"}
 	for cell, group := range groups {
 		for word := range strings.FieldsSeq(group) {
-			if network += " " + word; strings.HasPrefix(word, "count=") {
-				network += fmt.Sprint(" cell=", cell)
+			if words = append(words, word); strings.HasPrefix(word, "count=") {
+				words = append(words, fmt.Sprint("cell=", cell))
 			}
 		}
 	}
-	return network
+	return strings.Join(words, " ")
 }
 
 func siteSet() []scenario {

@@ -75,11 +75,12 @@ func judge(stock, tuned *record, e *estimator.Estimate, calls bool, promise floa
 	worst := groups.worst
 	v.loss = max(v.loss, min(1, 1-worst.kept)*min(1, max(0, -worst.deviations)))
 	// A loss that is everyone's is no injustice, and another setting may mend it.
-	if worst.deviations < -sure && (calls || e.Site.Partners > 0 || worst.kept < singledOut*(1+v.gain)) {
+	switch {
+	case worst.deviations < -sure && (calls || e.Site.Partners > 0 || worst.kept < singledOut*(1+v.gain)):
 		v.finding, v.evidence = unfair, fmt.Sprintf("%s kept only %s of their goodput under %s", worst.who, percent(worst.kept), name(tuned.setting, stock.setting))
-	} else if worst.deviations < -sure {
+	case worst.deviations < -sure:
 		v.finding = fails
-	} else if worst.deviations < -likely && v.finding == pays {
+	case worst.deviations < -likely && v.finding == pays:
 		v.finding = unproven
 	}
 	return v

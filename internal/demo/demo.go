@@ -10,7 +10,7 @@ import (
 	"github.com/cwtune/cwtune/sim"
 )
 
-// A Demo's scenes return what to print, and write their snapshots to Trace.
+// A Demo has scenes, which return what to print, and write their snapshots to Trace.
 type Demo struct {
 	Config *agent.Config
 	Seed   uint64

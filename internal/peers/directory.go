@@ -97,11 +97,12 @@ func (d *directory) NotifyMsg(data []byte) {
 func (d *directory) file(from Radio, e envelope) {
 	l := letter{from: from, sender: e.sender, sequence: e.sequence, payload: slices.Clone(e.payload), at: time.Now()}
 	at := slices.IndexFunc(d.letters, func(old letter) bool { return old.sender == l.sender && old.from.ID == from.ID })
-	if at < 0 && len(d.letters) >= mostRadios*radio.MaxPeers {
+	switch {
+	case at < 0 && len(d.letters) >= mostRadios*radio.MaxPeers:
 		at = slices.IndexFunc(d.letters, func(old letter) bool { return time.Since(old.at) > freshFor })
-	} else if at < 0 {
+	case at < 0:
 		d.letters = append(d.letters, l)
-	} else if l.sequence <= d.letters[at].sequence {
+	case l.sequence <= d.letters[at].sequence:
 		return
 	}
 	if at >= 0 {
