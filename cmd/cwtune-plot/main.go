@@ -15,6 +15,9 @@ import (
 
 func main() {
 	if err := newRoot().Execute(); err != nil {
+		if strings.HasPrefix(err.Error(), "unknown") {
+			err = fmt.Errorf("%s; see `cwtune-plot --help`", strings.Join(strings.Fields(err.Error()), " "))
+		}
 		fmt.Fprintln(os.Stderr, "cwtune-plot:", plain.Message(err.Error()))
 		os.Exit(1)
 	}

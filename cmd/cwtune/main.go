@@ -29,6 +29,9 @@ func main() {
 	if err == nil {
 		return
 	}
+	if strings.HasPrefix(err.Error(), "unknown command") {
+		err = fmt.Errorf("%w\n`cwtune --help` lists the commands", err)
+	}
 	if !errors.Is(err, errReported) {
 		for line := range strings.Lines(err.Error()) {
 			if line = strings.TrimSpace(line); line != "" {

@@ -100,7 +100,7 @@ func TestMeasuredAndPredictedStayApart(t *testing.T) {
 	at := func(minutes int64) int64 { return monday.Unix() + 60*minutes }
 	want := Report{
 		Interface: "wlan0", WatchedS: 41510, ContendedS: 5520, LargestCrowd: 24, TunedS: 1800, BackedOut: 1, LastBackOut: "why",
-		Busiest:   []Spell{{at(540), at(600), 3600}, {at(660), at(700), 1920}},
+		Busiest:   []Spell{{at(540), at(600), 3600}, {at(660), at(692), 1920}},
 		Measured:  &Gain{Pair{40, 50}, 0.25, 1800},
 		Predicted: &Gain{Pair{40, 60}, 0.5, 3590},
 		DelayMS:   &Pair{200, 20}, Verdict: KeepOn, Words: got.Words, Charts: got.Charts,

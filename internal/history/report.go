@@ -144,6 +144,7 @@ func (h *History) spells(now int64, watched float64) []Spell {
 	}
 	spells := []Spell{}
 	for _, p := range periods {
+		p.end = min(p.end, now)
 		if last := len(spells) - 1; p.Contended > 0 && last >= 0 && spells[last].End == p.start {
 			spells[last].End = p.end
 			spells[last].ContendedS += whole(p.Contended)

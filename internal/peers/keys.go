@@ -91,10 +91,14 @@ func newKey() []byte {
 const networkGroup = 101
 
 func (k keyFile) write(path string) error {
+	mode, group := fs.FileMode(0o600), -1
 	if platform.OpenWrt() {
-		return textfile.ReplaceAs(path, k.text(), 0o640, networkGroup)
+		mode, group = 0o640, networkGroup
 	}
-	return textfile.ReplaceAs(path, k.text(), 0o600, -1)
+	if err := textfile.ReplaceAs(path, k.text(), mode, group); err != nil {
+		return fmt.Errorf("%w; run as root, or name a file in a writable folder", err)
+	}
+	return nil
 }
 
 // MakeKey writes a new key file. It never replaces one.
