@@ -78,7 +78,7 @@ func TestVerdicts(t *testing.T) {
 		"a dry run":         {advised, time.Hour, TurnOn, "predicted goodput is +50%"},
 		"tuned":             {paying, time.Hour, KeepOn, "measured goodput was +25%"},
 		"a broken promise":  {losing, time.Hour, NotNeeded, "does not need"},
-		"calls, at a price": {changed(losing, func(p *Poll) { p.Estimate.Calls = 4 }), time.Hour, KeepOn, "from 60% to 0%, and measured goodput was -5%"},
+		"calls, at a price": {changed(losing, func(p *Poll) { p.Estimate.Calls = 4 }), time.Hour, KeepOn, "at 0% against 60% at stock, and measured goodput was -5%"},
 		"a neighbour?":      {changed(advised, func(p *Poll) { p.Doubtful = true }), time.Hour, CannotTell, "cwtune trial"},
 		"blocked":           {changed(crowded, func(p *Poll) { p.Blocked = true }), 48 * time.Hour, CannotTell, "cwtune status"},
 	} {

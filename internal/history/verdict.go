@@ -36,7 +36,7 @@ func judge(r *Report, t *Totals) (Verdict, string) {
 		}
 		var parts []string
 		if matters(t.Calling) && r.Late.Stock-r.Late.Chosen >= leastLateCut {
-			parts = append(parts, fmt.Sprintf("the model has calls' late packets fall from %.0f%% to %.0f%%", 100*r.Late.Stock, 100*r.Late.Chosen))
+			parts = append(parts, fmt.Sprintf("calls' late packets are estimated at %.0f%% against %.0f%% at stock", 100*r.Late.Chosen, 100*r.Late.Stock))
 		} else if g.Gain < least {
 			return ""
 		}
