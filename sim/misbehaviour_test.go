@@ -11,12 +11,14 @@ func TestThoseWhoObeyDoNotPayForThoseWhoDoNot(t *testing.T) {
 	deaf := func(g sim.Group) sim.Group { return with(g, func(g *sim.Group) { g.IgnoresWMM = true }) }
 	video := func(g sim.Group) sim.Group { return with(g, func(g *sim.Group) { g.Video = true }) }
 	for name, config := range map[string]sim.Config{
-		"one ignores WMM":  network(uploading(29, 390, 64), deaf(uploading(1, 390, 64))),
-		"a fifth do":       network(uploading(16, 135, 42), deaf(uploading(4, 135, 42))),
-		"most do":          network(uploading(4, 135, 42), deaf(uploading(12, 135, 42))),
-		"legacy":           network(uploading(16, 54, 0), deaf(uploading(3, 54, 0))),
-		"one starts later": network(uploading(20, 135, 42), during(deaf(uploading(2, 135, 42)), 10*time.Second, time.Hour)),
-		"one is video":     network(uploading(20, 135, 42), video(uploading(1, 135, 42))),
+		"one ignores WMM":         network(uploading(29, 390, 64), deaf(uploading(1, 390, 64))),
+		"a fifth do":              network(uploading(16, 135, 42), deaf(uploading(4, 135, 42))),
+		"most do":                 network(uploading(4, 135, 42), deaf(uploading(12, 135, 42))),
+		"legacy":                  network(uploading(16, 54, 0), deaf(uploading(3, 54, 0))),
+		"one starts later":        network(uploading(20, 135, 42), during(deaf(uploading(2, 135, 42)), 10*time.Second, time.Hour)),
+		"three are video, slowly": network(uploading(13, 39, 17), video(uploading(3, 39, 17))),
+		"five are video":          network(uploading(10, 65, 28), video(uploading(5, 65, 28))),
+		"one is video":            network(uploading(20, 135, 42), video(uploading(1, 135, 42))),
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

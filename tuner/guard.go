@@ -40,6 +40,8 @@ const (
 	groupFloor, bulkFloor = 0.97, 0.7
 	// A group is singled out if it keeps less than this of what all do.
 	singledOut = 0.75
+	// The shares have become less even if the contenders count lessEven of stock's.
+	lessEven = 0.85
 
 	// Calls gain if their lag falls to lagGain of stock's, and by leastLag seconds.
 	// They lose if it rises to lagLoss of it, and by noticedLag.
@@ -73,6 +75,11 @@ func judge(stock, tuned *record, e *estimator.Estimate, calls bool, promise floa
 		v.finding = unproven
 	}
 	worst := groups.worst
+	// A larger window evens out the shares of those who obey it, which raises their count.
+	// If the count fell instead, that is a second witness to a group's loss.
+	if !calls && tuned.contenders < lessEven*stock.contenders && worst.kept < singledOut*(1+v.gain) {
+		worst.deviations -= likely
+	}
 	v.loss = max(v.loss, min(1, 1-worst.kept)*min(1, max(0, -worst.deviations)))
 	// A loss that is everyone's is no injustice, and another setting may mend it.
 	switch {

@@ -19,10 +19,13 @@ type stationRecord struct {
 	// behind has only polls that began with the station behind, and in which it sent.
 	// Those that are behind by bad luck, or had nothing to send, then do as well as any.
 	behind [len(pars)]mean
+	// silent counts the polls since it last sent.
+	silent uint8
 }
 
 // sendingShare is the part of a typical station's goodput that tells a transfer from a keep-alive.
-const sendingShare = 0.005
+// Below trickleShare a station has not had its turn.
+const sendingShare, trickleShare = 0.005, 0.2
 
 func (r *record) addStations(shares []estimator.Share) {
 	if len(r.stations) > 2*len(shares)+16 {
@@ -43,10 +46,21 @@ func (r *record) addStations(shares []estimator.Share) {
 	for _, s := range shares {
 		station, typical := r.stations[s.MAC], squares[s.Role]/max(1e-9, sums[s.Role])
 		before := float64(station.all.mbps)
+		// One that had nothing to send comes back with its full share. One that comes
+		// back with a trickle was waiting all along, so its silent polls count.
+		sent, waited := s.Mbps > sendingShare*typical, 0.0
+		if s.Mbps < trickleShare*typical && station.silent < memory {
+			waited = float64(station.silent)
+		}
+		if station.silent = min(station.silent+1, memory); sent {
+			station.silent = 0
+		}
 		for i, par := range pars {
 			switch behind := station.all.samples > 0 && before < par*typical; {
-			case behind && s.Mbps > sendingShare*typical:
-				station.behind[i].add(s.Mbps, memory/2)
+			case behind && sent:
+				for range int(1 + waited) {
+					station.behind[i].add(s.Mbps/(1+waited), memory/2)
+				}
 			case !behind && par < 1:
 				station.behind[i] = mean{} // or one that has caught up would hide those that have not
 			}
