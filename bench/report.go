@@ -59,7 +59,7 @@ func (r *result) details(sc scenario) string {
 
 func heading(sc scenario) string {
 	if sc.drawn {
-		return "random, not developed on"
+		return "random"
 	}
 	return string(sc.situation)
 }
