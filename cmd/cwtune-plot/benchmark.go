@@ -26,11 +26,12 @@ type outcome struct {
 
 // A benchmarkRow is the part of the benchmark's results that is drawn.
 type benchmarkRow struct {
-	Name                  string
-	Calls, Random         bool
-	Stock                 outcome
-	Formula, Best, TXOP94 *outcome
-	Agent                 struct{ Full outcome }
+	Name          string
+	Calls, Random bool
+	Stock         outcome
+	Formula, Best *outcome
+	TXOP94        *outcome `json:"txop_94"`
+	Agent         struct{ Full outcome }
 }
 
 func readBenchmark(input io.Reader, name string) ([]benchmarkRow, error) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -90,6 +91,8 @@ func traceFigure(trace io.Reader, path, interfaceName string) (figure, error) {
 	addLine(stations, "associated", h.associated, grey, true)
 	addLine(stations, "contending", h.contending, blue, false)
 	stations.Y.Min, stations.Y.Max = 0, 1.1*max(1, stations.Y.Max)
+	half := math.Ceil(stations.Y.Max / 1.1 / 2) // the default ticks may have decimals
+	stations.Y.Tick.Marker = ticksAt([]float64{0, half, 2 * half})
 
 	// What is in force describes the interval before a snapshot, and a choice the one after.
 	window := newPanel("", "", "client CWmin")
