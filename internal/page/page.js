@@ -70,7 +70,7 @@ const setting = w => `clients ${bounds(w.clients)}, AP ${bounds(w.ap)}`;
 /** @param {Delay} d */
 const delay = d => Math.max(d.up.mean_ms, d.down.mean_ms).toFixed(0);
 /** @param {number} s */
-const duration = s => s < 120 ? `${s} s` : s < 7200 ? `${Math.floor(s / 60)} min` : `${Math.floor(s / 3600)} h`;
+const duration = s => s < 120 ? `${s} s` : s < 7200 ? `${Math.round(s / 60)} min` : `${Math.round(s / 3600)} h`;
 /** @param {Gain | undefined} g */
 const gain = g => g && `${g.chosen.toFixed(1)} Mbit/s against ${g.stock.toFixed(1)} at stock (${g.gain < 0 ? '' : '+'}${(100 * g.gain).toFixed(0)}%)`;
 

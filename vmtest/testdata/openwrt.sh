@@ -45,6 +45,7 @@ cat >/tmp/procd <<'END'
 procd_open_instance() { :; }
 procd_close_instance() { :; }
 procd_add_jail() { :; }
+uci() { return 1; }
 procd_set_param() { [ "$1" != command ] || { shift; echo "$*" >/tmp/command; }; }
 start() { : >/tmp/command; start_service; }
 . /files/openwrt/init
@@ -56,7 +57,7 @@ service() {
 	[[ ! ${agent:-} ]] || stop_agent
 	agent=''
 	read -ra command </tmp/command || return 0
-	setpriv --reuid 101 --regid 101 --clear-groups --inh-caps +net_admin --ambient-caps +net_admin "${command[@]}" 2>/out/stderr &
+	setpriv --reuid 101 --regid 101 --clear-groups --inh-caps +net_admin --ambient-caps +net_admin "${command[@]}" >/dev/null 2>/out/stderr &
 	agent=$!
 }
 
@@ -86,10 +87,16 @@ sed -i "s/enabled '0'/enabled '1'/" /etc/config/cwtune
 printf '%s\n' "config radio 'radio0'" "option max_cw '31'" >>/etc/config/cwtune
 service reload_service
 within 60 "a section for radio0 caps the window" clients_have '31/1023 aifs 3 txop 0'
+kill_agent
+agent=''
+check "SIGKILL leaves it changed" not as_found
+busybox ash /tmp/procd service_stopped
+within 5 "stopping a killed service restores everything" as_found
+
+service start
+within 15 "it starts again" status_has '"mode":"tuning"'
 echo "option max_cw '100'" >>/etc/config/cwtune
 check "a mistake fails the reload" not service reload_service 2>/dev/null
 check "and shows in the status" says 'max_cw: "100".*wlan0: tuning' cwtune status
-kill_agent
-busybox ash /tmp/procd service_stopped
-within 5 "stopping a killed service restores everything" as_found
+stop_agent
 check "nothing went to standard error" test ! -s /out/stderr

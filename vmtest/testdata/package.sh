@@ -27,6 +27,18 @@ check "it does not run as root" not grep -q '^Uid:.0' "/proc/$(property MainPID)
 check "any user gets the status" says 'wlan0: tuning' as_nobody cwtune status
 refuses "root is kept out by the service" 'another cwtune' cwtune run
 
+# hwsim has no contention, so the guard would soon end any setting. With that off, and
+# the restart put off, only ExecStopPost can be what restores stock.
+hold_the_setting() {
+	mkdir -p /etc/systemd/system/cwtune.service.d
+	printf '%s\n' '[Service]' RestartSec=1h WatchdogSec=8 ExecStart= 'ExecStart=/usr/bin/cwtune run --wait --assume-stations 30' \
+		>/etc/systemd/system/cwtune.service.d/test.conf
+	systemctl daemon-reload
+	systemctl restart cwtune
+	within 40 "raised, to stay" raised
+}
+
+hold_the_setting
 cp $config /tmp/good.toml
 echo 'max_cw = 100' >>$config
 check "reloading a mistake fails" not systemctl reload cwtune
@@ -35,15 +47,10 @@ check "while tuning goes on" raised
 cp /tmp/good.toml $config
 systemctl reload cwtune
 
-# The restart is put off, so that only ExecStopPost can be what restores stock.
-mkdir -p /etc/systemd/system/cwtune.service.d
-printf '[Service]\nRestartSec=1h\nWatchdogSec=8\n' >/etc/systemd/system/cwtune.service.d/test.conf
-systemctl daemon-reload
 kill -KILL "$(property MainPID)"
 within 15 "stock returns after SIGKILL" at_stock
 
-systemctl restart cwtune
-within 40 "raised again" raised
+hold_the_setting
 sleep 10
 check "the watchdog is fed" systemctl is-active -q cwtune
 kill -STOP "$(property MainPID)"
@@ -60,9 +67,8 @@ within 40 "which tunes" raised
 stop_uploads
 within 15 "and lowers the window when the stations stop" at_stock
 within 15 "and says why" line_says 'hardly anything'
-start_uploads
-within 40 "raised again" raised
 
+hold_the_setting
 dpkg -r cwtune
 within 5 "removal restores stock" at_stock
 check "and keeps the configuration" test -f $config
