@@ -2,7 +2,8 @@
 . lib.sh
 
 {
-	echo wmm_ac_be_txop_limit=160
+	# With 802.11b rates, a station may settle on one, and then sends no aggregate to shorten.
+	printf '%s\n' wmm_ac_be_txop_limit=160 'supported_rates=60 120 240' basic_rates=60
 	open_bss bss=wlan0b bssid=02:00:00:00:00:10 ctrl_interface=/run/hostapd
 } >>/etc/hostapd.conf
 STOCK_CLIENT='15/1023 aifs 3 txop 160'
@@ -13,7 +14,7 @@ within 30 "everyone starts at stock" at_stock
 
 # Stations 1 and 2 are answered, as in a call. The rest send to nobody.
 for ((i = 1; i <= STATIONS; i++)); do
-	in_station $i iw dev wlan$i set bitrates legacy-2.4 1 ht-mcs-2.4 0
+	in_station $i iw dev wlan$i set bitrates legacy-2.4 6 ht-mcs-2.4 0
 	in_station $i ip neighbour add 192.0.2.200 lladdr 02:00:00:00:00:00 dev wlan$i
 	load=(-s 1472 -i 0.009 -l 2 192.0.2.200)
 	((i > 2)) || load=(-s 1000 -i 0.03 192.0.2.1)
