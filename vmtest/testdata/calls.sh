@@ -54,6 +54,7 @@ refuses "a client that does not answer" 'does not answer pings' cwtune trial --p
 
 forget_writes
 start_agent --goal throughput
-within 60 "the throughput goal raises the window" clients_raised
+within 30 "the throughput goal sees the same calls" says 'saturated.*calls 2;' cwtune status
+sleep 6
 stop_agent
 check "and never touches the limit" not grep -qE 'phy="phy[1-9]" ac=2 .* txop=(47|63|94)$' $tracing/trace
