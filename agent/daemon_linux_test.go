@@ -178,7 +178,7 @@ func TestAFailedChangeFallsBackToStock(t *testing.T) {
 	if err := os.Remove(filepath.Join(m.hostapd.Dir, "guest")); err != nil {
 		t.Fatal(err)
 	}
-	if d, err := NewLoop(point, (*Config)(m.cfg)).Step(); err == nil || m.clientsCW() != 15 || d.Windows != radio.DefaultStock() {
+	if d, err := m.loop(point).Step(); err == nil || m.clientsCW() != 15 || d.Windows != radio.DefaultStock() {
 		t.Errorf("clients %d, %s: %v", m.clientsCW(), report.Describe(&d), err)
 	}
 }
@@ -196,9 +196,9 @@ func (k pickyKernel) SetQueues(on nl80211.Interface, q radio.Queues) error {
 func TestAFailedChangeIsNotRepeatedAtEveryPoll(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, wlan0)
-	sys, now := m.system(), time.Now()
-	sys.Connect, sys.Now = func() control.Kernel { return pickyKernel{machineKernel{m}} }, func() time.Time { return now }
-	loop := NewLoop(sys.AccessPoint(m.radios[0], *m.cfg.Shared()), (*Config)(m.cfg))
+	sys := m.system()
+	sys.Connect = func() control.Kernel { return pickyKernel{machineKernel{m}} }
+	loop := m.loop(sys.AccessPoint(m.radios[0], *m.cfg.Shared()))
 	setsAfterAStep := func() int {
 		if _, err := loop.Step(); !errors.Is(err, syscall.EINVAL) || m.clientsCW() != 15 {
 			t.Fatalf("clients %d: %v", m.clientsCW(), err)
@@ -209,7 +209,7 @@ func TestAFailedChangeIsNotRepeatedAtEveryPoll(t *testing.T) {
 	if second := setsAfterAStep(); second != first {
 		t.Errorf("%d more commands at the next poll", second-first)
 	}
-	now = now.Add(15 * time.Second)
+	m.skip(15 * time.Second)
 	if setsAfterAStep() == first {
 		t.Error("the change was never tried again")
 	}

@@ -3,6 +3,7 @@
 package agent
 
 import (
+	"cmp"
 	"encoding/json"
 
 	"github.com/cwtune/cwtune/internal/config"
@@ -11,18 +12,9 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// A Radio is the two ends of the loop: a real access point, or a simulated one.
-type Radio interface {
-	// Read returns the counters now. If the radio can be watched but not tuned,
-	// it returns them together with an error that says why.
-	Read() (*radio.Snapshot, error)
-	// Apply sets the windows. Calling it again with the same ones is cheap.
-	Apply(radio.Windows) error
-}
-
 // A Loop tunes one radio, a step at a time. It keeps no clock of its own.
 type Loop struct {
-	radio    Radio
+	radio    target
 	settings config.Settings
 	pipeline pipeline
 	// carrier is nil unless the daemon is a member of a site.
@@ -32,9 +24,12 @@ type Loop struct {
 }
 
 // NewLoop returns a loop for a radio that is at stock.
-func NewLoop(r Radio, cfg *Config) *Loop { return newLoop(r, *cfg.inner().Shared()) }
+func NewLoop(r Radio, cfg *Config) *Loop {
+	s := *cfg.inner().Shared()
+	return newLoop(&appliedRadio{Radio: r, dryRun: s.DryRun, stock: s.Stock}, s)
+}
 
-func newLoop(r Radio, s config.Settings) *Loop {
+func newLoop(r target, s config.Settings) *Loop {
 	return &Loop{radio: r, settings: s, stock: s.Stock, inForce: s.Stock}
 }
 
@@ -45,7 +40,7 @@ func (l *Loop) Step() (radio.Decision, error) {
 	return s.Decision, s.Problem
 }
 
-// step applies stock in place of the decision if holdStock is set.
+// step restores stock in place of the decision if holdStock is set.
 func (l *Loop) step(holdStock bool) report.Step {
 	var s report.Step
 	s.Snapshot, s.Problem = l.radio.Read()
@@ -69,15 +64,21 @@ func (l *Loop) step(holdStock bool) report.Step {
 	}
 	s.Before, s.Stock = l.inForce, l.stock
 
-	want := s.Windows
-	if holdStock || s.Problem != nil {
-		want = l.stock
+	if !holdStock && s.Problem == nil && s.Windows != l.stock {
+		if s.Problem = l.radio.Tune(s.Windows); s.Problem == nil {
+			l.inForce = s.Windows
+		}
 	}
-	if err := l.apply(want); s.Problem == nil {
-		s.Problem = err
+	// After a failed change too, because half a change is worse than none.
+	if holdStock || s.Problem != nil || s.Windows == l.stock {
+		s.RestoreErr = l.restore()
+		s.Problem = cmp.Or(s.Problem, s.RestoreErr)
 	}
 	if s.Problem != nil {
 		s.Windows, s.Reason = l.stock, "stock: "+s.Problem.Error()
+		if s.RestoreErr != nil {
+			s.Reason = "stock could not be restored: " + s.RestoreErr.Error()
+		}
 		if s.PredictedMbps != nil {
 			s.PredictedMbps.Chosen, s.EstimatedDelay.Chosen = s.PredictedMbps.Stock, s.EstimatedDelay.Stock
 		}
@@ -86,12 +87,9 @@ func (l *Loop) step(holdStock bool) report.Step {
 	return s
 }
 
-// apply falls back to stock, because half a change is worse than none.
-func (l *Loop) apply(want radio.Windows) error {
-	err := l.radio.Apply(want)
+func (l *Loop) restore() error {
+	err := l.radio.Restore()
 	if err == nil {
-		l.inForce = want
-	} else if want != l.stock && l.radio.Apply(l.stock) == nil {
 		l.inForce = l.stock
 	}
 	return err

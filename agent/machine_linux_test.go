@@ -122,14 +122,14 @@ func (k machineKernel) SetQueues(on nl80211.Interface, q radio.Queues) (err erro
 
 func (m *machine) system() *control.System {
 	return &control.System{
-		Finder: machineFinder{m}, LockPrefix: m.lock, Now: m.now, CheckPermission: func() error { return nil },
+		Finder: machineFinder{m}, LockPrefix: m.lock, Clock: m, CheckPermission: func() error { return nil },
 		Connect: func() control.Kernel {
 			m.with(func() { m.openConns++ })
 			return machineKernel{m}
 		},
 		FindConfig: func(name string) (c hostapd.Config, err error) {
 			m.with(func() {
-				c = hostapd.Config{Path: "hostapd.conf", Stock: m.stock, MUEDCA: m.muEDCA, OpenWrt: m.openWrt}
+				c = hostapd.Config{Path: "hostapd.conf", Stock: m.stock, MUEDCA: m.muEDCA, OpenWrt: m.openWrt, Extent: hostapd.Extent{Settings: 1}}
 				for _, r := range m.radios {
 					if r.BSSes[0].Name != name {
 						continue
@@ -144,7 +144,9 @@ func (m *machine) system() *control.System {
 	}
 }
 
-func (m *machine) now() (now time.Time) {
+func (m *machine) Sleep(d time.Duration) { time.Sleep(d) }
+
+func (m *machine) Now() (now time.Time) {
 	m.with(func() { now = time.Now().Add(m.skipped) })
 	return now
 }
@@ -161,6 +163,8 @@ func (m *machine) shareAWiphy() {
 func (m *machine) point() *control.AccessPoint {
 	return m.system().AccessPoint(m.radios[0], m.cfg.For(m.radios[0]))
 }
+
+func (m *machine) loop(t target) *Loop { return newLoop(t, *m.cfg.Shared()) }
 
 func (m *machine) worker(log io.Writer, rec *record.Recorder) *worker {
 	job := assignment{radio: m.radios[0], settings: m.cfg.For(m.radios[0])}
@@ -190,6 +194,14 @@ func (m *machine) statusJSON() string {
 func (m *machine) awaitStatus(text string) {
 	m.t.Helper()
 	m.eventually(text, func() bool { return strings.Contains(m.statusJSON(), text) })
+}
+
+// load reads a file, and keeps the settings that make the machine quick and private.
+func (m *machine) load(path string) (*Config, error) {
+	c, err := config.Salvage(path)
+	s, own := c.Shared(), m.cfg.Shared()
+	s.ProcessSettings, s.Interval, s.AssumeStations = own.ProcessSettings, own.Interval, own.AssumeStations
+	return (*Config)(c), err
 }
 
 func (m *machine) daemon() Daemon {

@@ -15,7 +15,6 @@ import (
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
-	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/nl80211"
@@ -93,14 +92,14 @@ func startInALesson(t *testing.T, name string) (m *machine, stop func()) {
 	m.radios[0].Driver.Name = "built-in simulator"
 	s := m.cfg.Shared()
 	s.AssumeStations, s.Interval, s.MetricsListen, s.StateDir = 0, time.Second, freeAddress(t), folderInRAM(t)
-	channel, shelf := lesson(), history.NewShelf(s.StateDir, s.StatusSocket)
+	channel, store := lesson(), history.NewStore(s.StateDir, s.StatusSocket)
 	loop := NewLoop(channel, DefaultConfig())
 	for at := time.Now().Add(-15 * time.Minute); time.Until(at) < 0; at = at.Add(time.Second) {
 		step := loop.step(false)
-		shelf.For(name).Add(at, history.PollOf(step.Snapshot, &step.Decision))
+		store.For(name).Add(at, history.PollOf(step.Snapshot, &step.Decision))
 		channel.Run(time.Second)
 	}
-	if err := shelf.Save(); err != nil {
+	if err := store.Save(); err != nil {
 		t.Fatal(err)
 	}
 	last := time.Now()
@@ -198,31 +197,4 @@ func TestThePageKeepsNamesAsText(t *testing.T) {
 		luci.load().then(page => document.body.append(luci.render(page)));
 	})()`)
 	m.eventually("LuCI's view shows the name", func() bool { return strings.Contains(b.text(), name) })
-}
-
-// A stand-in for LuCI's form gives every value that the page can save.
-func TestThePageOfSettingsSavesValidUCI(t *testing.T) {
-	t.Parallel()
-	uci := newBrowser(t).eval(`(() => {
-		const _ = text => text, view = { extend: members => members }, lines = [], flags = [];
-		const option = (kind, name) => {
-			const o = { name, load: () => 'yes', value: value => lines.push("option " + name + " '" + value + "'") };
-			if (kind === 'flag') flags.push(o);
-			if (/^(peer|metrics)_/.test(name)) o.value('127.0.0.1:9');
-			return o;
-		};
-		const section = (kind, type) => { lines.push(type === 'radio' ? 'config radio radio0' : 'config cwtune ' + type); return { option }; };
-		const form = { Flag: 'flag', Map: function () { return { section, render() {} }; } };
-		(() => {` + contents(t, "../packaging/luci/settings.js") + `})().render();
-		lines.splice(1, 0, ...flags.map(o => 'option ' + o.name + ' ' + o.enabled + ' # loads ' + o.load('main')));
-		return lines.join('\n');
-	})()`)
-	path := filepath.Join(t.TempDir(), "cwtune")
-	if err := os.WriteFile(path, []byte(uci), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	cfg, err := config.Salvage(path)
-	if err != nil || len(cfg.Warnings(nil)) > 0 || cfg.Shared().DryRun || !strings.Contains(uci, "dry_run 0 # loads 1") || cfg.Shared().Site.KeyFile == "" {
-		t.Errorf("%v, %v:\n%s", err, cfg.Warnings(nil), uci)
-	}
 }

@@ -18,7 +18,7 @@ import (
 func (m *machine) tune() *control.AccessPoint {
 	m.t.Helper()
 	point := m.point()
-	if _, err := NewLoop(point, (*Config)(m.cfg)).Step(); err != nil || m.clientsCW() == 15 {
+	if _, err := m.loop(point).Step(); err != nil || m.clientsCW() == 15 {
 		m.t.Fatalf("not tuned: %v", err)
 	}
 	return point
@@ -39,7 +39,7 @@ func TestAGuestNetworkIsJudgedByWhatHostapdDoes(t *testing.T) {
 		m := newMachine(t, []string{"wlan0", "guest"})
 		m.hostapd.With(func(s *hostapdtest.State) { s.Version, s.Counting = "2.12-devel", counting })
 		point := m.point()
-		loop := NewLoop(point, (*Config)(m.cfg))
+		loop := m.loop(point)
 		_, err := loop.Step()
 		sets := m.sets()
 		m.skip(time.Hour)
@@ -182,9 +182,10 @@ func TestAQuietAPLogsNothingUnlessAsked(t *testing.T) {
 		w := m.worker(m, nil)
 		for range 600 {
 			m.skip(time.Second)
-			w.tick(m.now())
+			w.tick(m.Now())
 		}
 		w.finish()
+		w.reporter.Log.Flush()
 		if lines := strings.Count(m.logged(), "\n"); (every == "auto" && lines != 1) || (every == "10s" && lines < 60) {
 			t.Errorf("every %s, in ten minutes:\n%s", every, m.logged())
 		}

@@ -11,12 +11,33 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
+	"github.com/cwtune/cwtune/internal/peers"
+	"github.com/cwtune/cwtune/internal/textfile"
+	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/google/go-cmp/cmp"
 )
 
-// The files in testdata/released are in the formats of the first release, and never change.
+// These folders hold what each release wrote or read, and never change.
+const firstRelease, secondRelease = "testdata/released/", "testdata/released-e12fd9b/"
+
+func unpacked(t *testing.T, path string) string {
+	t.Helper()
+	data, err := io.ReadAll(textfile.Unpacked(strings.NewReader(contents(t, path))))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
+}
+
+func write(t testing.TB, path, text string) {
+	t.Helper()
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+}
 
 // keysOf returns the path of every key in a JSON object.
 func keysOf(data []byte, prefix string, keys map[string]bool) {
@@ -30,8 +51,17 @@ func keysOf(data []byte, prefix string, keys map[string]bool) {
 }
 
 func TestAReleasedTraceReplays(t *testing.T) {
-	released := strings.Split(strings.TrimSpace(contents(t, "testdata/released/decisions.jsonl")), "\n")
-	err := Replay(strings.NewReader(contents(t, "testdata/ns3-uplink.jsonl")), DefaultConfig(), func(d radio.Decision) error {
+	replaysAsReleased(t, "testdata/ns3-uplink.jsonl", firstRelease+"decisions.jsonl")
+	last := replaysAsReleased(t, secondRelease+"site.jsonl.gz", secondRelease+"decisions.jsonl.gz")
+	if peers := last.Estimate.Peers; len(peers) != 2 || peers[0].Standing != radio.Partner || last.Estimate.Contenders < 15 {
+		t.Errorf("its announcements were not understood: %+v", last.Estimate)
+	}
+}
+
+func replaysAsReleased(t *testing.T, trace, decisions string) (last radio.Decision) {
+	t.Helper()
+	released := strings.Split(strings.TrimSpace(unpacked(t, decisions)), "\n")
+	err := Replay(strings.NewReader(unpacked(t, trace)), DefaultConfig(), func(d radio.Decision) error {
 		var was radio.Decision
 		line, err := json.Marshal(d)
 		had, has := map[string]bool{}, map[string]bool{}
@@ -46,12 +76,13 @@ func TestAReleasedTraceReplays(t *testing.T) {
 			(was.MeasuredMbps != nil && math.Abs(*was.MeasuredMbps-*d.MeasuredMbps) > 0.01) {
 			t.Errorf("got %s\nwas %s", line, released[0])
 		}
-		released = released[1:]
+		released, last = released[1:], d
 		return err
 	})
 	if err != nil || len(released) > 0 {
 		t.Errorf("%d decisions are missing: %v", len(released), err)
 	}
+	return last
 }
 
 func TestAReleasedConfigurationLoads(t *testing.T) {
@@ -63,7 +94,7 @@ func TestAReleasedConfigurationLoads(t *testing.T) {
 	want.LogJSON, want.Record, want.RecordBytes, want.RecordRealMACs = true, "/var/log/cwtune/trace.jsonl", 4<<20, true
 	want.MetricsListen, want.StatusSocket, want.StateDir = "127.0.0.1:9754", "/run/cwtune/status", "/var/run/cwtune"
 	for _, name := range []string{"cwtune.toml", "uci"} {
-		cfg, err := LoadConfig(filepath.Join("testdata/released", name))
+		cfg, err := LoadConfig(firstRelease + name)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -78,7 +109,7 @@ func TestAReleasedConfigurationLoads(t *testing.T) {
 
 func leaveReleasedNote(m *machine) {
 	m.t.Helper()
-	if err := os.CopyFS(m.cfg.Shared().StateDir, os.DirFS("testdata/released")); err != nil {
+	if err := os.CopyFS(m.cfg.Shared().StateDir, os.DirFS(filepath.Clean(firstRelease))); err != nil {
 		m.t.Fatal(err)
 	}
 	m.hostapd.With(func(s *hostapdtest.State) { s.Exponents["be_cwmin"], s.TXOP = 9, 20 })
@@ -105,5 +136,59 @@ func TestAReleasedStateFileRestoresEachChannelOfItsWiphy(t *testing.T) {
 	err := m.system().Restore(m.cfg, true, io.Discard)
 	if stock := radio.DefaultStock().AP; err != nil || m.apWindow("wlan0") != stock || m.apWindow("wlan1") != stock {
 		t.Errorf("%v: %v", m.queues, err)
+	}
+}
+
+func TestTheSecondReleasesConfigurationLoads(t *testing.T) {
+	want := config.DefaultSettings()
+	want.Goal, want.Syslog, want.StateDir, want.MaxCW, want.DryRun = "throughput", true, "/var/run/cwtune", 63, true
+	want.Site = config.Site{KeyFile: "/etc/cwtune.key", Addresses: "192.0.2.2:9755 ap3:9000", Listen: "192.0.2.1:9755"}
+	for _, name := range []string{"cwtune.toml", "uci"} {
+		cfg, err := config.Load(secondRelease + name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if diff := cmp.Diff(want, cfg.For(nl80211.Radio{Index: 1, BSSes: []nl80211.Interface{{}}})); diff != "" || cfg.Shared().DryRun {
+			t.Errorf("%s: %s", name, diff)
+		}
+	}
+}
+
+func TestTheSecondReleasesStateFileRestores(t *testing.T) {
+	t.Parallel()
+	m := newMachine(t, []string{"wlan0", "guest"})
+	write(t, filepath.Join(m.cfg.Shared().StateDir, "phy0.json"), strings.ReplaceAll(contents(t, secondRelease+"phy0.json"), "/run/hostapd", m.hostapd.Dir))
+	if err := os.Chtimes(filepath.Join(m.hostapd.Dir, "wlan0"), time.Time{}, time.Unix(0, 1797829235183075920)); err != nil {
+		t.Fatal(err)
+	}
+	m.cfg.Shared().HostapdConfig, m.cfg.Shared().HostapdSocketDir = filepath.Join(t.TempDir(), "gone"), t.TempDir()
+	err := m.system().Restore(m.cfg, true, io.Discard)
+	want := radio.Queue{Window: radio.Window{Min: 7, Max: 31}, AIFS: 5, TXOP: 63}
+	if err != nil || m.clientsCW() != 31 || m.clientsTXOP() != 94 || m.queues["wlan0"].BestEffort != want {
+		t.Errorf("clients %d with TXOP %d, AP %v: %v", m.clientsCW(), m.clientsTXOP(), m.queues, err)
+	}
+}
+
+func TestTheSecondReleasesHistoryOpens(t *testing.T) {
+	const name = "history-87e88299e6f2096a" // of wlan0, under the usual status socket
+	dir := folderInRAM(t)
+	write(t, filepath.Join(dir, name), unpacked(t, secondRelease+name+".gz"))
+	var want history.Report
+	if err := json.Unmarshal([]byte(unpacked(t, secondRelease+"report.json.gz")), &want); err != nil {
+		t.Fatal(err)
+	}
+	got := history.NewStore(dir, "@cwtune").For("wlan0").Week("wlan0", time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC))
+	want.Words = got.Words // the figures are promised, and not the wording
+	if diff := cmp.Diff(want, got); diff != "" || got.TunedS == 0 {
+		t.Error(diff)
+	}
+}
+
+func TestTheSecondReleasesKeyFileOpens(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "key")
+	write(t, path, contents(t, secondRelease+"key"))
+	_, next, _ := strings.Cut(contents(t, path), "next ")
+	if step, err := peers.RotateKey(path); err != nil || step != 2 || !strings.Contains(contents(t, path), "current "+next) {
+		t.Errorf("step %d: %v", step, err)
 	}
 }

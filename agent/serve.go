@@ -25,7 +25,7 @@ func (s *supervisor) serveSockets() (stop func()) {
 	if stopSockets == nil {
 		socket, stopSockets = "", func() {}
 	}
-	s.shelf = history.NewShelf(s.cfg.Shared().StateDir, socket)
+	s.histories = history.NewStore(s.cfg.Shared().StateDir, socket)
 	return func() {
 		s.saveHistory(0)
 		stopSockets()
@@ -43,7 +43,7 @@ func (s *supervisor) saveHistory(every time.Duration) {
 	if time.Since(s.savedAt) < every {
 		return
 	}
-	err := s.shelf.Save()
+	err := s.histories.Save()
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.savedAt, s.volatile = time.Now(), ""; err != nil {
@@ -54,7 +54,7 @@ func (s *supervisor) saveHistory(every time.Duration) {
 func (s *supervisor) report() report.Report {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	return report.Report{Radios: s.shelf.Reports(time.Now()), Volatile: s.volatile}
+	return report.Report{Radios: s.histories.Reports(time.Now()), Volatile: s.volatile}
 }
 
 func (s *supervisor) status() report.Status {

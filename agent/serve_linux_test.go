@@ -4,7 +4,6 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/cwtune/cwtune/internal/config"
@@ -60,12 +59,6 @@ func TestTwoDaemonsFormASite(t *testing.T) {
 	site := config.Site{KeyFile: filepath.Join(t.TempDir(), "key"), Listen: freeAddress(t)}
 	a, b := newMachine(t, wlan0), newMachine(t, wlan0)
 	a.cfg.Shared().Site = site
-	if err := a.daemon().run(t.Context(), a.system()); err == nil || !strings.Contains(err.Error(), "cwtune key") {
-		t.Errorf("without a key: %v", err)
-	}
-	if err := peers.MakeKey(site.KeyFile); err != nil {
-		t.Fatal(err)
-	}
 	b.cfg.Shared().Site = config.Site{KeyFile: site.KeyFile, Listen: "127.0.0.1:0", Addresses: site.Listen}
 	for i, m := range []*machine{a, b} {
 		m.radios[0].BSSID = []string{"02:00:00:00:00:0a", "02:00:00:00:00:0b"}[i]
@@ -73,6 +66,12 @@ func TestTwoDaemonsFormASite(t *testing.T) {
 			return &radio.Snapshot{Version: 1, BSSID: r.BSSID, FreqMHz: r.FreqMHz, Stations: []radio.Station{}}, nil
 		}
 		m.start(m.daemon())
+	}
+	// Until the key comes, each tunes alone.
+	a.awaitStatus("cwtune key")
+	a.awaitLog("set clients")
+	if err := peers.MakeKey(site.KeyFile); err != nil {
+		t.Fatal(err)
 	}
 	b.awaitStatus(`(` + site.Listen + `)","standing":"quiet"`)
 	a.awaitStatus(`"standing":"quiet"`)

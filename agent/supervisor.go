@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"sync"
 	"time"
@@ -33,17 +34,20 @@ type supervisor struct {
 	carrier  *peers.Carrier
 	notifier systemd.Notifier
 	waiting  report.Condition
-	// refusal is why the last reload failed, if it did.
+	// radios is the last list that the kernel gave.
+	radios []nl80211.Radio
+	// refusal is why the configuration was last refused, if it was.
 	refusal     error
+	advice      io.Writer
 	stopMetrics func()
 	faults      report.Conditions
 
 	// mutex guards what the status reads from other goroutines.
-	mutex    sync.Mutex
-	workers  map[control.Key]*worker
-	absence  string
-	warnings []string
-	shelf    *history.Shelf
+	mutex     sync.Mutex
+	workers   map[control.Key]*worker
+	absence   string
+	warnings  []string
+	histories *history.Store
 	// volatile is why the history was not saved, at savedAt.
 	volatile string
 	savedAt  time.Time
@@ -76,12 +80,13 @@ func (s *supervisor) checkStart() error {
 
 func (s *supervisor) discover(ctx context.Context) {
 	all, err := s.system.AllRadios()
-	// After an error the workers find out for themselves whether their radios still answer.
+	// After an error the workers find out for themselves whether their radios still
+	// answer. New settings must reach them all the same.
 	if err == nil {
-		var radios []nl80211.Radio
-		radios, err = control.Select(all, s.cfg)
-		s.assign(ctx, radios)
+		s.radios = all
+		_, err = control.Select(all, s.cfg)
 	}
+	s.assign(ctx)
 	s.waiting.Report(s.log, err, "")
 	warnings := s.cfg.Warnings(all)
 	for _, err := range []error{s.refusal, s.serveMetrics()} {
@@ -90,10 +95,8 @@ func (s *supervisor) discover(ctx context.Context) {
 		}
 	}
 	faults := slices.Clone(warnings)
-	if site := s.carrier.Status(); site != nil {
-		for _, problem := range site.Problems {
-			faults = append(faults, problem.Message)
-		}
+	for _, problem := range s.carrier.Problems() {
+		faults = append(faults, problem.Message)
 	}
 	s.faults.Report(s.log, faults)
 
@@ -102,25 +105,44 @@ func (s *supervisor) discover(ctx context.Context) {
 	s.absence, s.warnings = s.waiting.Last, warnings
 }
 
-// assign gives each of the radios a worker, and no other radio.
-func (s *supervisor) assign(ctx context.Context, radios []nl80211.Radio) {
+// jobs returns what there is to do. A radio that is no longer selected keeps its
+// worker, as a dry run, for as long as it is not back at stock.
+func (s *supervisor) jobs() (jobs []assignment) {
+	for _, r := range s.radios {
+		settings := s.cfg.For(r)
+		if w := s.workers[control.KeyOf(r)]; settings.Enabled || (w != nil && w.changed.Load()) {
+			settings.DryRun = settings.DryRun || !settings.Enabled
+			jobs = append(jobs, assignment{r, settings})
+		}
+	}
+	return jobs
+}
+
+// assign gives each job a worker, and retires the other workers.
+func (s *supervisor) assign(ctx context.Context) {
+	jobs := s.jobs()
 	if err := s.retire(func(key control.Key) bool {
-		return !slices.ContainsFunc(radios, func(r nl80211.Radio) bool { return control.KeyOf(r) == key })
+		return !slices.ContainsFunc(jobs, func(job assignment) bool { return control.KeyOf(job.radio) == key })
 	}); err != nil {
 		s.log.Warn(err.Error())
 	}
-	// All are made before any starts, because a wiphy's radios may share one note.
+	// All are made before any starts, because a wiphy's radios may share one state file.
 	recruits := map[control.Key]*worker{}
 	var onAir []peers.Radio
-	for _, r := range radios {
+	var names []string
+	for _, job := range jobs {
+		names = append(names, job.radio.BSSes[0].Name)
+	}
+	s.histories.SetRunning(names)
+	for _, job := range jobs {
+		r := job.radio
 		if r.FreqMHz != 0 {
-			onAir = append(onAir, peerOf(&radio.Snapshot{BSSID: r.BSSID, FreqMHz: r.FreqMHz, WidthMHz: r.WidthMHz}))
+			onAir = append(onAir, peers.Radio{ID: radio.IDOf(r.BSSID), Channel: radio.Channel{FreqMHz: r.FreqMHz, WidthMHz: r.WidthMHz}})
 		}
-		job := assignment{radio: r, settings: s.cfg.For(r)}
 		if w := s.workers[control.KeyOf(r)]; w != nil {
-			w.assignment.Store(&job)
+			w.assign(job)
 		} else {
-			w = newWorker(s.system, job, report.Reporter{Log: s.log, Advice: s.Advice, History: s.shelf.For(r.BSSes[0].Name)}, s.recorder)
+			w = newWorker(s.system, job, report.Reporter{Log: s.log, Advice: s.advice, History: s.histories.For(r.BSSes[0].Name)}, s.recorder)
 			w.loop.carrier, recruits[control.KeyOf(r)] = s.carrier, w
 		}
 	}
@@ -157,7 +179,10 @@ func (s *supervisor) retire(chosen func(control.Key) bool) error {
 func (s *supervisor) reload() {
 	cfg, err := s.load()
 	if s.refusal = nil; err != nil {
-		s.refusal = fmt.Errorf("the reload was refused; keeping the old settings: %w", err)
+		s.refusal = fmt.Errorf("the reload was refused; keeping the old settings, unless the new ones turn tuning off: %w", err)
+		if refusal, ok := errors.AsType[*config.Refusal](err); ok {
+			s.cfg = s.cfg.SwitchedOffBy(refusal.Rest)
+		}
 		return
 	}
 	if cfg.Shared().ProcessSettings != s.cfg.Shared().ProcessSettings {

@@ -19,6 +19,7 @@ type Trial struct {
 	// A Block of zero is ten polls, or fewer if Duration is short.
 	Duration, Block time.Duration
 	// Progress, if set, is called at the start and after each pair with the result so far.
+	// The radio may be tuned meanwhile, so it must not block.
 	Progress func(TrialResult)
 	// Ping, if set, is the IP address of a client whose round trip is measured too.
 	Ping string
@@ -66,8 +67,8 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 	settings.DryRun = false
 	point := sys.AccessPoint(radios[0], settings)
 	defer func() {
-		if _, closeErr := point.Close(); !control.Harmless(closeErr) {
-			err = errors.Join(err, closeErr)
+		if _, closeErr := point.Close(); closeErr != nil {
+			err = errors.Join(err, notRestored(radios[0], closeErr))
 		}
 	}()
 	loop := newLoop(point, settings)
@@ -90,7 +91,10 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 		err = nil
 	}
 	if result = trialResult(e.Goodput()); pinger != nil {
-		sleep(ctx, trial.LongestTrip) // for the last block's replies
+		select { // for the last block's replies
+		case <-ctx.Done():
+		case <-time.After(trial.LongestTrip):
+		}
 		result.Median, result.P95 = trialDelay(e.Delay(pinger.Trips, 0.5)), trialDelay(e.Delay(pinger.Trips, 0.95))
 	}
 	return result, err

@@ -33,6 +33,10 @@ type worker struct {
 	// dueMS is the time, since started, by which the next tick should have ended.
 	dueMS atomic.Int64
 
+	// changed says that the radio may differ from stock.
+	changed atomic.Bool
+
+	wake chan struct{}
 	stop context.CancelFunc
 	done chan struct{}
 	err  error // of restoring stock; valid once done is closed
@@ -43,13 +47,23 @@ const longestTick = 2 * time.Minute
 
 func newWorker(sys *control.System, job assignment, r report.Reporter, rec *record.Recorder) *worker {
 	point := sys.AccessPoint(job.radio, job.settings)
-	w := &worker{point: point, loop: newLoop(point, job.settings), reporter: r, recorder: rec, started: time.Now(), done: make(chan struct{})}
+	w := &worker{point: point, loop: newLoop(point, job.settings), reporter: r, recorder: rec, started: time.Now()}
+	w.wake, w.done = make(chan struct{}, 1), make(chan struct{})
 	w.assignment.Store(&job)
 	w.dueMS.Store(longestTick.Milliseconds())
-	if !job.settings.DryRun {
-		_ = point.Acquire() // the first poll tries again, and reports a failure
-	}
+	_ = point.Acquire() // the first poll tries again, and reports a failure
+	w.changed.Store(point.Changed())
 	return w
+}
+
+// assign takes effect at the next poll. A dry run does not wait for that, which may be a minute away.
+func (w *worker) assign(job assignment) {
+	if before := w.assignment.Swap(&job); job.settings.DryRun && !before.settings.DryRun {
+		select {
+		case w.wake <- struct{}{}:
+		default:
+		}
+	}
 }
 
 func (w *worker) start(ctx context.Context) {
@@ -60,18 +74,13 @@ func (w *worker) start(ctx context.Context) {
 		for ctx.Err() == nil {
 			began := time.Now()
 			w.tick(began)
-			sleep(ctx, w.loop.settings.Interval-time.Since(began))
+			select {
+			case <-ctx.Done():
+			case <-w.wake:
+			case <-time.After(w.loop.settings.Interval - time.Since(began)):
+			}
 		}
 	}()
-}
-
-func sleep(ctx context.Context, d time.Duration) {
-	timer := time.NewTimer(d)
-	defer timer.Stop()
-	select {
-	case <-ctx.Done():
-	case <-timer.C:
-	}
 }
 
 func (w *worker) tick(now time.Time) {
@@ -80,6 +89,7 @@ func (w *worker) tick(now time.Time) {
 	w.loop.settings = job.settings
 
 	s := w.loop.step(job.settings.DryRun)
+	w.changed.Store(w.point.Changed())
 	if s.Snapshot != nil {
 		w.recorder.Record(s.Snapshot)
 	}
@@ -92,9 +102,13 @@ func (w *worker) stuck() bool { return time.Since(w.started).Milliseconds() > w.
 
 func (w *worker) finish() {
 	restored, err := w.point.Close()
-	if err != nil && !control.Harmless(err) {
-		w.err = fmt.Errorf("%s may not be at stock: %w; then run `cwtune restore`", w.assignment.Load().radio.BSSes[0].Name, err)
+	if err != nil {
+		w.err = notRestored(w.assignment.Load().radio, err)
 	} else if restored != nil {
 		w.reporter.Log.Info(fmt.Sprintf("restored stock: %v", restored))
 	}
+}
+
+func notRestored(r nl80211.Radio, cause error) error {
+	return fmt.Errorf("%s may not be at stock: %w; then run `cwtune restore`", r.BSSes[0].Name, cause)
 }

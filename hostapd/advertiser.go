@@ -26,12 +26,18 @@ type Advertiser struct {
 	TXOPChanged bool
 	// OffAir leaves out the command that would start a stopped AP.
 	OffAir bool
+	// Sleeper, if set, waits in place of time.Sleep.
+	Sleeper interface{ Sleep(time.Duration) }
 }
 
 // Advertise sets want on every BSS of a radio. Values are per radio, but each BSS
 // has its own change count, so each must be told.
 func (a *Advertiser) Advertise(sockets []Socket, want, stock ClientWindows) error {
-	time.Sleep(time.Until(a.lastAt.Add(spacing)))
+	sleep := time.Sleep
+	if a.Sleeper != nil {
+		sleep = a.Sleeper.Sleep
+	}
+	sleep(time.Until(a.lastAt.Add(spacing)))
 	defer func() { a.lastAt = time.Now() }()
 
 	checkCounts := watchCounts(sockets)

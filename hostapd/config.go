@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/cwtune/cwtune/internal/textfile"
 	"github.com/cwtune/cwtune/radio"
@@ -20,6 +22,8 @@ type BSS struct {
 	// SocketDir is empty if the file gives the BSS no control socket.
 	SocketDir string
 	WMM       bool
+	// HasSSID and HasWPA tell a whole file from one that is cut short.
+	HasSSID, HasWPA bool
 }
 
 // A Config is what cwtune needs of one radio's file. It holds no secrets.
@@ -31,6 +35,19 @@ type Config struct {
 	MUEDCA bool
 	// OpenWrt says that OpenWrt's scripts wrote the file, for their patched hostapd.
 	OpenWrt bool
+	// MultiLink says that one of the networks is part of a multi-link AP.
+	MultiLink bool
+
+	Extent   Extent
+	Modified time.Time
+}
+
+// An Extent says how far a file goes, so that one which has lost its end can be told.
+type Extent struct {
+	Settings int    `json:"settings"`
+	LastKey  string `json:"last_key"`
+	// MidLine says that the last setting has no line feed after it.
+	MidLine bool `json:"mid_line,omitempty"`
 }
 
 // BSS returns the network on an interface.
@@ -49,7 +66,12 @@ func ReadConfig(path string) (Config, error) {
 	if err != nil {
 		return Config{}, err
 	}
-	return parseConfig(path, string(text))
+	config, err := parseConfig(path, string(text))
+	// After the read, so that a write during it shows.
+	if info, statErr := os.Stat(path); statErr == nil {
+		config.Modified = info.ModTime()
+	}
+	return config, err
 }
 
 // parser holds the state between lines.
@@ -62,9 +84,15 @@ type parser struct {
 func parseConfig(path, text string) (Config, error) {
 	p := parser{Config: Config{Path: path, Stock: Defaults(), BSSes: []BSS{{}}}, wmmGiven: map[int]bool{}}
 	var firstErr error
-	for i, line := range strings.Split(text, "\n") {
-		key, value, _ := strings.Cut(line, "=")
-		key = strings.TrimSpace(key)
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		key, value, assigns := strings.Cut(line, "=")
+		if key = strings.TrimSpace(key); key == "" || key[0] == '#' {
+			continue
+		}
+		if p.Extent.MidLine = i == len(lines)-1; assigns && isKey(key) {
+			p.Extent.Settings, p.Extent.LastKey = p.Extent.Settings+1, key
+		}
 		// The error holds no value, in case a passphrase has run into the line.
 		if err := p.set(key, strings.TrimSpace(value)); err != nil && firstErr == nil {
 			firstErr = fmt.Errorf("%s, line %d: %s %w", path, i+1, key, err)
@@ -91,6 +119,11 @@ func parseConfig(path, text string) (Config, error) {
 	return p.Config, firstErr
 }
 
+// isKey keeps stray text, which could be a secret, out of a Config.
+func isKey(word string) bool {
+	return len(word) <= 64 && strings.Trim(word, "abcdefghijklmnopqrstuvwxyz0123456789_") == ""
+}
+
 func (p *parser) set(key, value string) error {
 	if rest, ok := strings.CutPrefix(key, "wme_"); ok {
 		key = "wmm_" + rest
@@ -104,6 +137,12 @@ func (p *parser) set(key, value string) error {
 		p.BSSes = append(p.BSSes, BSS{Interface: value})
 	case key == "ctrl_interface":
 		p.BSSes[last].SocketDir = value
+	case key == "ssid", key == "ssid2":
+		p.BSSes[last].HasSSID = true
+	case key == "wpa":
+		p.BSSes[last].HasWPA = number != 0
+	case key == "mld_ap":
+		p.MultiLink = p.MultiLink || number != 0
 	case key == "wmm_enabled":
 		p.BSSes[last].WMM, p.wmmGiven[last] = number != 0, true
 	case key == "ieee80211n":

@@ -30,7 +30,7 @@ func TestParseConfig(t *testing.T) {
 	want := Config{Stock: Defaults(), BSSes: []BSS{{Interface: "wlan0", SocketDir: "/run/hostapd", WMM: true}, {Interface: "wlan0-1"}}}
 	want.Stock.Clients.BestEffort = radio.Window{Min: 31, Max: 511, TXOPLimit: 640}
 	want.Stock.AP.BestEffort = radio.Queue{Window: radio.Window{Min: 15, Max: 127}, AIFS: 4, TXOP: 63}
-	want.Stock.AP.Background.Min = 31
+	want.Stock.AP.Background.Min, want.Extent = 31, Extent{Settings: 15, LastKey: "wmm_enabled"}
 	for _, text := range []string{sample, strings.NewReplacer("=", " = ", "\n", " \t\n\n  ").Replace(sample)} {
 		got, err := parseConfig("", text)
 		if diff := cmp.Diff(want, got); diff != "" || err != nil {
@@ -55,6 +55,17 @@ func TestMUEDCA(t *testing.T) {
 	} {
 		if got, _ := parseConfig("", text); got.MUEDCA != want {
 			t.Errorf("%q: %v", text, got.MUEDCA)
+		}
+	}
+}
+
+func TestTheExtentHoldsNoStrayText(t *testing.T) {
+	for text, want := range map[string]Extent{
+		"": {}, "# a=1\n": {}, "a=1\nb=2\n# end": {2, "b", false}, "a=1\nb=": {2, "b", true}, "a=1\nwmm": {1, "a", true},
+		"a=1\nhunter2\nMy Secret=x\n": {1, "a", false},
+	} {
+		if got, _ := parseConfig("", text); got.Extent != want {
+			t.Errorf("%q: %+v", text, got.Extent)
 		}
 	}
 }

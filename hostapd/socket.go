@@ -113,6 +113,12 @@ func (s Socket) Serving() (bool, error) {
 	return status.Enabled && !status.NoChannel, err
 }
 
+// UsesWPA reports whether the BSS runs with WPA. It is false if hostapd does not say.
+func (s Socket) UsesWPA() bool {
+	reply, _ := s.request("GET_CONFIG") // it may hold a passphrase, and goes no further
+	return strings.Contains(reply, "\nwpa=") && !strings.Contains(reply, "\nwpa=0")
+}
+
 // Born tells one hostapd from the next: it is when the socket was made, in Unix
 // nanoseconds, or zero if there is none.
 func (s Socket) Born() int64 {

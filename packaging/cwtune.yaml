@@ -13,6 +13,7 @@ contents:
   - {src: openwrt/init, dst: /etc/init.d/cwtune, file_info: {mode: 0755}}
   - {src: openwrt/config, dst: /etc/config/cwtune, type: config|noreplace, file_info: {mode: 0644}}
   - {src: openwrt/capabilities.json, dst: /etc/capabilities/cwtune.json, file_info: {mode: 0644}}
+  - {src: openwrt/keep, dst: /lib/upgrade/keep.d/cwtune, file_info: {mode: 0644}}
   # OpenWrt's helpers find the init script through this list.
   - {src: openwrt/cwtune.list, dst: /lib/apk/packages/cwtune.list, packager: apk, file_info: {mode: 0644}}
 apk:

@@ -34,9 +34,12 @@ type Snapshot struct {
 }
 
 // ID returns what the radio goes by in announcements. It is never zero.
-func (s *Snapshot) ID() uint32 {
+func (s *Snapshot) ID() uint32 { return IDOf(s.BSSID) }
+
+// IDOf returns the ID of the radio with a BSSID.
+func IDOf(bssid string) uint32 {
 	hash := fnv.New32a()
-	_, _ = hash.Write([]byte(s.BSSID)) // a hash takes anything
+	_, _ = hash.Write([]byte(bssid)) // a hash takes anything
 	return max(1, hash.Sum32())
 }
 

@@ -80,6 +80,7 @@ func BenchmarkResidentMemory(b *testing.B) {
 func TestTuning(t *testing.T)        { guest(t, "tuning.sh", withBinary(t), 8) }
 func TestHostapdFaults(t *testing.T) { guest(t, "hostapd.sh", withBinary(t), 2) }
 func TestCrashes(t *testing.T)       { guest(t, "crash.sh", withBinary(t), 2) }
+func TestOffMeansOff(t *testing.T)   { guest(t, "off.sh", withBinary(t), 1) }
 func TestLayouts(t *testing.T)       { guest(t, "layouts.sh", withBinary(t), 3) }
 func TestStarts(t *testing.T)        { guest(t, "starts.sh", withBinary(t), 1) }
 func TestOpenWrtSetUp(t *testing.T)  { guest(t, "openwrt.sh", withBinary(t), 8) }

@@ -66,8 +66,8 @@ func diagnose(cfg *agent.Config) diagnosis {
 		d.Peers[r.Interface] = r.Peers
 	}
 	d.Site = status.Site
-	if err := peers.CheckKeys(shared.Site.KeyFile); err != nil && d.Site == nil {
-		d.OK, d.Site = false, &peers.Status{Problems: []peers.Problem{{Cause: peers.BadKeyFile, Message: err.Error()}}}
+	if problem := peers.Check(shared.Site); problem != nil && d.Site == nil {
+		d.OK, d.Site = false, &peers.Status{Problems: []peers.Problem{*problem}}
 	}
 	d.Site = cmp.Or(d.Site, &peers.Status{Problems: []peers.Problem{{
 		Cause: peers.CannotListen, Message: "no running cwtune has these settings: run " + platform.Service("restart"),

@@ -15,6 +15,7 @@ import (
 	"syscall"
 
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/spool"
 	"github.com/spf13/cobra"
 )
 
@@ -33,11 +34,13 @@ func main() {
 		err = fmt.Errorf("%w\n`cwtune --help` lists the commands", err)
 	}
 	if !errors.Is(err, errReported) {
+		var said spool.Spool // a stalled log must not keep a stopped service alive
 		for line := range strings.Lines(err.Error()) {
 			if line = strings.TrimSpace(line); line != "" {
-				fmt.Fprintln(os.Stderr, "cwtune:", plain.Message(line))
+				fmt.Fprintln(said.For(os.Stderr.Write), "cwtune:", plain.Message(line))
 			}
 		}
+		said.Flush()
 	}
 	os.Exit(1)
 }
@@ -91,6 +94,17 @@ func currentVersion() string {
 func untilStopped(c *cobra.Command, more ...os.Signal) (context.Context, context.CancelFunc) {
 	signal.Ignore(syscall.SIGPIPE)
 	return signal.NotifyContext(c.Context(), append(more, os.Interrupt, syscall.SIGTERM, syscall.SIGQUIT)...)
+}
+
+// neverBlock keeps a stalled reader of the command's output from holding it up.
+func neverBlock(c *cobra.Command) (flush func()) {
+	var out, log spool.Spool
+	c.SetOut(out.For(c.OutOrStdout().Write))
+	c.SetErr(log.For(c.ErrOrStderr().Write))
+	return func() {
+		log.Flush()
+		out.Flush()
+	}
 }
 
 func warn(c *cobra.Command, message string) {

@@ -1,14 +1,20 @@
 package main
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/spf13/cobra"
 )
+
+// ubusd cuts off a sender of over 1 MiB, which takes rpcd, and so LuCI, off the bus.
+// Its binary form is up to twice the size of the JSON.
+const mostReplyBytes = 400_000
 
 // newRPCD is OpenWrt's ubus object, as a plugin of rpcd. No method takes arguments.
 func newRPCD() *cobra.Command {
@@ -20,26 +26,44 @@ func newRPCD() *cobra.Command {
 		if len(args) == 1 && args[0] == "list" {
 			return printJSON(out, map[string]struct{}{"status": {}, "report": {}})
 		}
-		cfg, err := settings.salvage()
+		if len(args) != 2 || args[0] != "call" {
+			return errors.New("rpcd runs this as `list` or `call METHOD`: try `ubus call cwtune status`")
+		}
+		// rpcd drops standard error, and passes on nothing but a JSON object.
+		cfg, mistake, err := settings.read()
 		switch {
 		case err != nil:
-		case len(args) != 2 || args[0] != "call":
-			return errors.New("rpcd runs this as `list` or `call METHOD`: try `ubus call cwtune status`")
 		case args[1] == "status":
 			var status report.Status
 			if status, err = fetchStatus(cfg); err == nil {
-				return printJSON(out, status)
+				status.Warnings = withFaultsOf(cfg, mistake, status.Warnings)
+				return reply(out, status)
 			}
 		case args[1] == "report":
 			var r report.Report
 			if r, err = report.FetchReport(cfg.Shared().StatusSocket); err == nil {
-				return printJSON(out, r)
+				return reply(out, r.Within(mostReplyBytes))
 			}
 		default:
 			return fmt.Errorf("there is no method %s: use status or report", plain.Quote(args[1]))
 		}
-		// rpcd passes on nothing but a JSON object.
-		return printJSON(out, map[string]string{"error": err.Error()})
+		return reply(out, failure{err.Error(), withFaultsOf(cfg, mistake, nil)})
 	}
 	return c
+}
+
+type failure struct {
+	Error    string   `json:"error"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+func reply[T report.Status | report.Report | failure](out io.Writer, value T) error {
+	data, err := json.Marshal(value)
+	if len(data) > mostReplyBytes {
+		return printJSON(out, failure{Error: "the answer is too large for ubus: run `cwtune status` or `cwtune report` in a shell"})
+	}
+	if err == nil {
+		_, err = fmt.Fprintf(out, "%s\n", data)
+	}
+	return err
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
@@ -30,14 +31,18 @@ func newStatus() *cobra.Command {
 	settings := addSettings(c, config.Locate(), socketFlag)
 
 	c.RunE = func(c *cobra.Command, _ []string) error {
-		cfg, err := settings.salvage()
+		cfg, mistake, err := settings.read()
 		if err != nil {
 			return err
 		}
 		out := c.OutOrStdout()
 		show := func() error {
 			status, err := fetchStatus(cfg)
+			status.Warnings = withFaultsOf(cfg, mistake, status.Warnings)
 			if err != nil {
+				for _, warning := range status.Warnings {
+					warn(c, warning)
+				}
 				return err
 			}
 			if *asJSON {
@@ -78,6 +83,23 @@ func fetchStatus(cfg *config.Config) (status report.Status, _ error) {
 		}
 	}
 	return status, err
+}
+
+// withFaultsOf adds what is wrong in the file to a daemon's warnings. The daemon may
+// not have read it: on OpenWrt it runs on a copy.
+func withFaultsOf(cfg *config.Config, mistake error, warnings []string) []string {
+	if mistake != nil {
+		text := plain.Message(mistake.Error())
+		if !slices.ContainsFunc(warnings, func(known string) bool { return strings.HasSuffix(known, text) }) {
+			warnings = append(warnings, "the configuration is refused, and of its changes only an off switch can take effect: "+text)
+		}
+	}
+	for _, warning := range cfg.Warnings(nil) {
+		if !slices.Contains(warnings, warning) {
+			warnings = append(warnings, warning)
+		}
+	}
+	return warnings
 }
 
 var modeStyles = map[report.Mode]string{report.ModeTuning: green, report.ModeDryRun: yellow, report.ModeBlocked: red}

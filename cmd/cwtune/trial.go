@@ -35,6 +35,7 @@ ends or is interrupted.`,
 		}
 		ctx, stop := untilStopped(c, syscall.SIGHUP)
 		defer stop()
+		defer neverBlock(c)()
 		trial.Progress = func(r agent.TrialResult) {
 			if r.Pairs == 0 {
 				fmt.Fprintf(c.ErrOrStderr(), "Running for %v. Blocks start once several stations fill the channel.\n", trial.Duration)

@@ -27,6 +27,8 @@ type Config struct {
 	only []string
 	// ignored describes options that UCI allows, and that mean nothing.
 	ignored []string
+	// doubt says why this is a dry run, if that is because an off switch could not be read.
+	doubt string
 }
 
 // Default returns the settings that hold with no file and no flags.
@@ -145,12 +147,12 @@ func Named(interfaceName string) nl80211.Radio {
 // AnyEnabled reports whether some radio could be selected.
 func (c *Config) AnyEnabled() bool {
 	return c.shared.Enabled || slices.ContainsFunc(c.tables, func(t *table) bool {
-		return slices.ContainsFunc(t.given, func(a assignment) bool {
-			on, _ := parseSwitch(a.value)
-			return a.key == "enabled" && on
-		})
+		return slices.ContainsFunc(t.given, func(a assignment) bool { return a.key == "enabled" && !a.isOff() })
 	})
 }
+
+// mostWarnings keeps a wrong file from flooding the log and the status.
+const mostWarnings = 20
 
 // Warnings describes the settings that do nothing on a machine with these radios.
 func (c *Config) Warnings(radios []nl80211.Radio) []string {
@@ -161,11 +163,14 @@ func (c *Config) Warnings(radios []nl80211.Radio) []string {
 		}
 	}
 	warnings := slices.Clone(c.ignored)
+	if c.InDoubt() {
+		warnings = slices.Insert(warnings, 0, c.doubt)
+	}
 	for _, t := range c.tables {
 		if len(names) > 0 && !slices.ContainsFunc(radios, t.matches) {
 			warnings = append(warnings, fmt.Sprintf("the settings for %s %s match no access point, and so do nothing: check the name against %s",
 				t.kind, plain.Quote(t.name), plain.Clip(strings.Join(names, ", "), 120)))
 		}
 	}
-	return warnings
+	return warnings[:min(len(warnings), mostWarnings)]
 }

@@ -43,7 +43,7 @@ func Load(path string) (*Config, error) {
 }
 
 // Salvage is Load for commands that must work whatever the file holds. With the
-// first mistake, it returns what the other lines say.
+// first mistake, it returns what the other lines say. If the file exists, the error is a *Refusal.
 func Salvage(path string) (*Config, error) {
 	text, err := textfile.Read(path)
 	switch {
@@ -52,16 +52,31 @@ func Salvage(path string) (*Config, error) {
 	case errors.Is(err, fs.ErrNotExist):
 		return Default(), fmt.Errorf("%s does not exist: check the path, or leave --config out to use the defaults", path)
 	case err != nil:
-		return Default(), fmt.Errorf("reading the configuration: %w", err)
+		return unread(fmt.Errorf("reading the configuration: %w", err))
 	}
 	c, err := parse(text, readWireless)
 	if err != nil {
-		err = fmt.Errorf("%s, %w", path, err)
+		err = &Refusal{fmt.Errorf("%s, %w", path, err), c}
 	}
 	return c, err
 }
 
+// unread stands for a file of which no line is known. Any of them may be an off switch.
+func unread(cause error) (*Config, error) {
+	c := Default()
+	c.ForceDryRun()
+	return c, &Refusal{cause, c}
+}
+
 func parse(text []byte, wireless func() []section) (*Config, error) {
+	c, err := parseEither(text, wireless)
+	if c.InDoubt() {
+		c.ForceDryRun()
+	}
+	return c, err
+}
+
+func parseEither(text []byte, wireless func() []section) (*Config, error) {
 	// Word processors and web pages leave no-break spaces, which look like any other.
 	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))
 	var keys int
@@ -76,10 +91,12 @@ func parse(text []byte, wireless func() []section) (*Config, error) {
 	}
 	switch {
 	case keys > mostKeys:
-		return Default(), fmt.Errorf("more than %d keys and tables: check that it is the right file", mostKeys)
+		return unread(fmt.Errorf("more than %d keys and tables: check that it is the right file", mostKeys))
 	case opensUCI(opening):
 		return fromUCI(string(text), wireless)
 	}
+	// TOML allows only UTF-8, even in a comment, where nothing depends on it.
+	text = bytes.ToValidUTF8(text, []byte(notUTF8))
 	c := Default()
 	err := c.readTOML(text)
 	if err != nil {

@@ -37,6 +37,9 @@ type Site struct {
 	KeyFile, Addresses, Listen string
 }
 
+// The state folders that hold where a TOML or a UCI file names none.
+const DefaultStateDir, UCIStateDir = "/run/cwtune", "/var/run/cwtune"
+
 // PeerPort is where members listen unless told otherwise, on TCP and UDP.
 const PeerPort = 9755
 
@@ -48,7 +51,7 @@ func DefaultSettings() Settings {
 	return Settings{
 		Enabled: true, AllowMUEDCA: true, Goal: tuner.Balanced, Model: csma.Collision, MaxCW: radio.MaxCW, Stock: radio.DefaultStock(),
 		Interval: time.Second, ReportEvery: WhileContended,
-		ProcessSettings: ProcessSettings{RecordBytes: 8 << 20, StatusSocket: "@cwtune", StateDir: "/run/cwtune"},
+		ProcessSettings: ProcessSettings{RecordBytes: 8 << 20, StatusSocket: "@cwtune", StateDir: DefaultStateDir},
 	}
 }
 

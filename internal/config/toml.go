@@ -16,7 +16,7 @@ import (
 func (c *Config) readTOML(text []byte) error {
 	// The decoder checks the syntax. Only the parser can tell each value's line.
 	if err := toml.Unmarshal(text, &struct{}{}); err != nil {
-		return explainSyntax(err)
+		return explainSyntax(text, err)
 	}
 	var parser unstable.Parser
 	var heading []string
@@ -36,32 +36,48 @@ func (c *Config) readTOML(text []byte) error {
 	return parser.Error()
 }
 
+// notUTF8 stands in for bytes of another encoding.
+const notUTF8 = "\uFFFD"
+
 // salvageTOML reads each line on its own, under its heading, and skips those that fail.
 func salvageTOML(text []byte) *Config {
 	c := Default()
 	var heading []byte
-	for line := range bytes.Lines(text) {
-		if line = bytes.TrimSpace(line); bytes.HasPrefix(line, []byte("[")) {
-			heading = line[:min(len(line), 256)]
-		} else if len(line) > 0 && line[0] != '#' {
-			_ = c.readTOML(slices.Concat(heading, []byte("\n"), line))
+	for i, line := range bytes.Split(text, []byte("\n")) {
+		if line = bytes.TrimSpace(line); len(line) == 0 || line[0] == '#' {
+			continue
+		}
+		expression := slices.Concat(heading, []byte("\n"), line)
+		if line[0] == '[' {
+			heading, expression = line[:min(len(line), 256)], line
+		}
+		if !resemblesSwitch(string(line)) {
+			_ = c.readTOML(expression)
+			continue
+		}
+		// Where a switch is given twice, the later line may not be the newer wish.
+		if before := len(c.offs()); c.readTOML(expression) != nil || len(c.offs()) < before {
+			c.doubtLine(i + 1)
 		}
 	}
 	return c
 }
 
-func explainSyntax(err error) error {
+func explainSyntax(text []byte, err error) error {
 	message, cure := plain.Clip(strings.TrimPrefix(err.Error(), "toml: "), 120), `write key = value, with text in straight quotes, or true or false in lower case`
 	if strings.Contains(message, "already") {
 		cure = "keep one of the two"
-	} else if strings.Contains(message, "UTF-8") {
+	}
+	decode, ok := errors.AsType[*toml.DecodeError](err)
+	if !ok {
+		return fmt.Errorf("%s: %s", message, cure)
+	}
+	line, _ := decode.Position()
+	lines := strings.Split(string(text), "\n")
+	if setting, _, _ := strings.Cut(lines[min(max(line, 1), len(lines))-1], "#"); strings.Contains(setting, notUTF8) {
 		cure = "save the file as UTF-8"
 	}
-	if decode, ok := errors.AsType[*toml.DecodeError](err); ok {
-		line, _ := decode.Position()
-		return fmt.Errorf("line %d: %s: %s", line, message, cure)
-	}
-	return fmt.Errorf("%s: %s", message, cure)
+	return fmt.Errorf("line %d: %s: %s", line, message, cure)
 }
 
 func keyOf(node *unstable.Node) (parts []string) {
@@ -110,6 +126,9 @@ func (c *Config) assign(heading []string, node *unstable.Node) (err error) {
 			addresses = append(addresses, string(children.Node().Data))
 		}
 		return c.set(t, key, strings.Join(addresses, " "))
+	}
+	if bytes.Contains(value.Data, []byte(notUTF8)) || strings.Contains(strings.Join(path, ""), notUTF8) {
+		return fmt.Errorf("%s holds a character that is not UTF-8: save the file as UTF-8", plain.Clip(key, 60))
 	}
 	if value.Kind == unstable.Array || value.Kind == unstable.InlineTable {
 		return fmt.Errorf("%s takes a single value: remove the brackets", plain.Clip(key, 60))

@@ -66,8 +66,8 @@ func uciWords(line string) (words []string, ok bool) {
 	return words, quote == 0
 }
 
-// parseUCI returns the first mistake, with all that it could read.
-func parseUCI(text string) (sections []section, err error) {
+// parseUCI returns all that it could read, and the other lines, each with its text as the key.
+func parseUCI(text string) (sections []section, unread []option) {
 	for i, line := range strings.Split(text, "\n") {
 		words, ok := uciWords(line)
 		count := len(words)
@@ -82,10 +82,10 @@ func parseUCI(text string) (sections []section, err error) {
 			}
 			s.options = append(s.options, option{assignment{words[1], value}, i + 1})
 		default:
-			err = cmp.Or(err, fmt.Errorf("line %d is not UCI: write option NAME 'VALUE' under a config line, or use `uci set`", i+1))
+			unread = append(unread, option{assignment{key: line}, i + 1})
 		}
 	}
-	return sections, err
+	return sections, unread
 }
 
 // readWireless returns OpenWrt's radios. Without them, radio0 is taken for phy0.
@@ -97,8 +97,15 @@ func readWireless() []section {
 
 func fromUCI(text string, wireless func() []section) (*Config, error) {
 	c := Default()
-	_ = c.set(nil, "state_dir", "/var/run/cwtune")
-	sections, first := parseUCI(text)
+	_ = c.set(nil, "state_dir", UCIStateDir)
+	sections, unread := parseUCI(text)
+	var first error
+	for _, o := range unread {
+		first = cmp.Or(first, fmt.Errorf("line %d is not UCI: write option NAME 'VALUE' under a config line, or use `uci set`", o.line))
+		if resemblesSwitch(o.key) {
+			c.doubtLine(o.line)
+		}
+	}
 	devices := wireless()
 	for _, s := range sections {
 		var t *table
@@ -106,18 +113,34 @@ func fromUCI(text string, wireless func() []section) (*Config, error) {
 			t = c.tableOf(s, devices)
 		}
 		for _, o := range s.options {
-			if o.value == "" || (t != nil && slices.Contains([]string{"ifname", "device"}, o.key)) {
+			if t != nil && slices.Contains([]string{"ifname", "device"}, o.key) {
 				continue
 			}
-			err := c.set(t, o.key, o.value)
+			var err error
+			if o.value != "" {
+				err = c.set(t, o.key, o.value)
+			}
 			if _, unknown := errors.AsType[unknownKeyError](err); unknown {
 				c.ignored = append(c.ignored, fmt.Sprintf("ignoring line %d of the UCI settings: %v", o.line, err))
 			} else if err != nil {
 				first = cmp.Or(first, fmt.Errorf("line %d: %w", o.line, err))
 			}
+			switch {
+			case (err != nil || o.value == "") && resemblesSwitch(o.key):
+				c.doubtLine(o.line)
+			case o.isOff() && s.looksMeantAsMain(t):
+				c.doubt = cmp.Or(c.doubt, fmt.Sprintf("line %d turns tuning off in a section that is not main and names no radio, so this is a dry run: "+
+					"start the section with config cwtune 'main'", o.line))
+			}
 		}
 	}
 	return c, first
+}
+
+// looksMeantAsMain takes the table that the section stands for. Interfaces nearly
+// always have a digit in their names, and "settings" or "global" has none.
+func (s section) looksMeantAsMain(t *table) bool {
+	return t != nil && (t.name == "" || (t.kind == interfaceTable && t.name == s.name && s.kind != interfaceTable && !strings.ContainsAny(t.name, "0123456789")))
 }
 
 var radioName = regexp.MustCompile(`^radio\d+$`)

@@ -11,7 +11,7 @@ import (
 )
 
 // ErrClaimed means that another process has the sole right to change a radio.
-var ErrClaimed = errors.New("another cwtune is tuning this radio: stop it first (" + platform.Service("stop") + "), or use --dry-run")
+var ErrClaimed = errors.New("another cwtune is tuning this radio: stop it first (" + platform.Service("stop") + "), or watch with `cwtune run --dry-run`")
 
 // A Key tells a radio from the others, and outlasts a change of channel.
 type Key struct {
@@ -26,8 +26,21 @@ func (s *System) lockName(r nl80211.Radio) string {
 	return fmt.Sprintf("%s%d-%x", s.LockPrefix, r.Index, r.BSSes[0].Name)
 }
 
+// firstReleaseHolds reports whether a daemon of the first release has the radio's
+// wiphy. Its lock is a datagram socket of another name.
+func (s *System) firstReleaseHolds(r nl80211.Radio) bool {
+	return rendezvous.HeldAsDatagram(fmt.Sprint(s.LockPrefix, r.Index))
+}
+
+func (s *System) claimed(r nl80211.Radio) bool {
+	return rendezvous.Held(s.lockName(r)) || s.firstReleaseHolds(r)
+}
+
 // Claim takes the sole right to change a radio.
 func (s *System) Claim(r nl80211.Radio) (release func(), _ error) {
+	if s.firstReleaseHolds(r) {
+		return nil, ErrClaimed
+	}
 	release, err := rendezvous.Listen(s.lockName(r), func(net.Conn) {})
 	if errors.Is(err, rendezvous.ErrTaken) {
 		return nil, ErrClaimed

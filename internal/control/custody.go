@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/rendezvous"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -43,10 +42,10 @@ func (c Custody) String() string {
 }
 
 func (s *System) custody(r nl80211.Radio, stateDir string) Custody {
-	n, err := findNote(stateDir, r)
-	c := Custody{Held: rendezvous.Held(s.lockName(r)), Hidden: err != nil}
-	if n != nil && !n.stale() {
-		c.Changed, c.InForce = true, n.InForce
+	saved, err := s.findState(stateDir, r)
+	c := Custody{Held: s.claimed(r), Hidden: err != nil}
+	if saved != nil && !saved.outlived() {
+		c.Changed, c.InForce = true, saved.InForce
 	}
 	return c
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -39,6 +38,9 @@ func (in *inspection) obstacles() []error {
 	})
 }
 
+// obstacle returns the first of them, or nil.
+func (in *inspection) obstacle() error { return cmp.Or(in.obstacles()...) }
+
 // maxAPCW returns the largest window that the AP's queue can be given.
 func (in *inspection) maxAPCW(driver nl80211.Driver) radio.CW {
 	if errors.Is(in.queueErr, nl80211.ErrUnsupported) {
@@ -61,26 +63,19 @@ func (in *inspection) limitation(driver nl80211.Driver, maxCW radio.CW) error {
 	return fmt.Errorf("%w: only the clients are tuned, and only as far as is fair to the uplink", in.queueErr)
 }
 
-var errSlowFile = errors.New("hostapd's configuration is on a file system that does not answer: name a local copy with hostapd_config")
-
-// inspect changes nothing.
+// inspect changes nothing on the radio.
 func (a *AccessPoint) inspect() inspection {
 	r, set := a.radio, a.settings
-	in := inspection{stock: hostapd.Defaults().With(set.Stock), radioErr: checkRadio(r)}
-	file, err := through(&a.finding, func() (hostapd.Config, error) { return a.system.readConfig(r, set.HostapdConfig) })
-	if errors.Is(err, errBlocked) {
-		err = errSlowFile
-	}
-	in.server = server{First: r.BSSes[0].Name, SocketDirs: map[string]string{}, OpenWrt: file.OpenWrt || platform.OpenWrt()}
-	if in.stockErr = err; err == nil {
+	file, err := a.stock.read(r, set)
+	in := inspection{stock: hostapd.Defaults().With(set.Stock), stockErr: err, server: serverOf(&file, r, set), radioErr: checkRadio(r, &file)}
+	if known := &a.stock.known; err == nil {
 		in.stock, in.stockPath = file.Stock, file.Path
 		in.clientsErr = in.checkConfig(&file, r, set)
+	} else if known.current() {
+		// The file is gone or broken, but hostapd still runs on what it said.
+		in.stock, in.server = *known.Stock, *known.Server
 	}
-	for _, on := range r.BSSes {
-		bss, _ := file.BSS(on.Name)
-		in.server.SocketDirs[on.Name] = cmp.Or(set.HostapdSocketDir, bss.SocketDir, hostapd.DefaultSocketDir)
-	}
-	if r.Driver.Untunable != "" {
+	if r.Driver.Untunable != "" || file.MultiLink {
 		return in
 	}
 	if errors.Is(err, hostapd.ErrSupplicant) {
@@ -89,46 +84,26 @@ func (a *AccessPoint) inspect() inspection {
 	}
 	in.clientsErr = cmp.Or(in.checkSockets(r), in.clientsErr)
 	if in.clientsErr == nil && in.radioErr == nil {
-		_, in.clientsErr = a.levers.checkAir(r, &in.server)
+		_, in.clientsErr = a.air.check(r, &in.server)
 	}
-	in.queueErr = a.levers.probeQueues(r.BSSes[0])
+	in.queueErr = a.air.probeQueues(r.BSSes[0])
 	return in
 }
 
-func (s *System) readConfig(r nl80211.Radio, path string) (hostapd.Config, error) {
-	if path == "" {
-		return s.FindConfig(r.BSSes[0].Name)
-	}
-	file, err := hostapd.ReadConfig(path)
-	if _, ok := errors.AsType[*os.PathError](err); ok {
-		return file, fmt.Errorf("cannot read the stock values: %w; check hostapd_config, and that this user may read the file", err)
-	}
-	if err != nil {
-		return file, err
-	}
-	// hostapd's -i supplies the first interface.
-	names := InterfaceNames(r)
-	unlisted := slices.IndexFunc(names, func(name string) bool { _, ok := file.BSS(name); return !ok })
-	if unlisted >= 0 && file.BSSes[0].Interface == "" {
-		file.BSSes[0].Interface = names[unlisted]
-	}
-	if !slices.ContainsFunc(file.BSSes, func(b hostapd.BSS) bool { return slices.Contains(names, b.Interface) }) {
-		return file, fmt.Errorf("%s does not configure %s: check hostapd_config, and give each radio its own", path, names[0])
-	}
-	return file, nil
-}
-
-func checkRadio(r nl80211.Radio) error {
+func checkRadio(r nl80211.Radio, file *hostapd.Config) error {
 	switch {
 	case r.Driver.Untunable != "":
 		return errors.New(r.Driver.Untunable)
+	case file.MultiLink:
+		return errors.New("a multi-link (Wi-Fi 7) network shares this radio, and its clients would take a change but not its undoing: " +
+			"turn multi-link operation off, or leave cwtune off for this radio")
 	case r.FreqMHz == 0:
 		return errors.New("the AP is not on the air, or is a multi-link AP, which cannot be tuned: " + platform.StartWiFi() + ", or turn multi-link operation off")
 	}
 	return nil
 }
 
-func (in *inspection) checkConfig(file *hostapd.Config, r nl80211.Radio, set config.Settings) error {
+func checkWMM(file *hostapd.Config, r nl80211.Radio) error {
 	for _, on := range r.BSSes {
 		switch bss, ok := file.BSS(on.Name); {
 		case !ok:
@@ -138,8 +113,15 @@ func (in *inspection) checkConfig(file *hostapd.Config, r nl80211.Radio, set con
 				platform.Either("set wmm_enabled=1 in "+file.Path, "remove wmm=0 from its section in `uci show wireless`"))
 		}
 	}
-	if in.server.First = file.BSSes[0].Interface; !slices.Contains(InterfaceNames(r), in.server.First) {
-		return fmt.Errorf("%s, whose queues the radio takes, is off the air: start it, or make another network the first", in.server.First)
+	return nil
+}
+
+func (in *inspection) checkConfig(file *hostapd.Config, r nl80211.Radio, set config.Settings) error {
+	if err := checkWMM(file, r); err != nil {
+		return err
+	}
+	if first := file.BSSes[0].Interface; first != in.server.First {
+		return fmt.Errorf("%s, whose queues the radio takes, is off the air: start it, or make another network the first", first)
 	}
 	if file.MUEDCA && !set.AllowMUEDCA {
 		return errors.New("MU EDCA gives triggered 802.11ax clients a window of their own, and allow_mu_edca is off: to tune anyway, " + platform.Set("allow_mu_edca", "true"))

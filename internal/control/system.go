@@ -31,15 +31,28 @@ type Kernel interface {
 	Close()
 }
 
+// A Clock tells the time, and waits.
+type Clock interface {
+	Now() time.Time
+	Sleep(time.Duration)
+}
+
+type realClock struct{}
+
+func (realClock) Now() time.Time        { return time.Now() }
+func (realClock) Sleep(d time.Duration) { time.Sleep(d) }
+
 // A System is the machine that the agent runs on. Tests put in their own.
 type System struct {
 	Finder          Finder
 	Connect         func() Kernel
 	CheckPermission func() error
 	FindConfig      func(interfaceName string) (hostapd.Config, error)
-	Now             func() time.Time
+	Clock
 	// LockPrefix starts the name of the lock on each radio.
 	LockPrefix string
+	// UsualStateDirs are searched for state files too, since state_dir may have been edited.
+	UsualStateDirs []string
 
 	finding gate
 }
@@ -48,9 +61,12 @@ type System struct {
 func ThisSystem() *System {
 	return &System{
 		Finder: &nl80211.Finder{}, Connect: func() Kernel { return &nl80211.Conn{} },
-		CheckPermission: nl80211.CheckPermission, FindConfig: hostapd.FindConfig, Now: time.Now, LockPrefix: "@cwtune-phy",
+		CheckPermission: nl80211.CheckPermission, FindConfig: hostapd.FindConfig, Clock: realClock{},
+		LockPrefix: "@cwtune-phy", UsualStateDirs: []string{config.DefaultStateDir, config.UCIStateDir},
 	}
 }
+
+func (s *System) since(t time.Time) time.Duration { return s.Now().Sub(t) }
 
 // Close releases the finder.
 func (s *System) Close() { s.finding.finally(s.Finder.Close) }

@@ -3,9 +3,11 @@ package history
 import (
 	"encoding/binary"
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -148,22 +150,39 @@ func TestFilesAreOnlyInRAMAndMayBeDamaged(t *testing.T) {
 	}
 	defer os.RemoveAll(dir)
 	const name = "../wlan0"
-	shelf := NewShelf(filepath.Join(dir, "new"), "@one")
-	d := (&diary{shelf.For(name), monday}).spend(time.Hour, paying)
-	if err := shelf.Save(); err != nil {
+	store := NewStore(filepath.Join(dir, "new"), "@one")
+	d := (&diary{store.For(name), monday}).spend(time.Hour, paying)
+	if err := store.Save(); err != nil {
 		t.Fatal(err)
 	}
-	reopened := func(owner string) Report { return NewShelf(shelf.dir, owner).For(name).Week("wlan0", d.now) }
+	reopened := func(owner string) Report { return NewStore(store.dir, owner).For(name).Week("wlan0", d.now) }
 	if diff := cmp.Diff(d.week(), reopened("@one")); diff != "" || reopened("@two").WatchedS != 0 {
 		t.Error("another daemon's, or changed:", diff)
 	}
 	whole := d.encode()
 	for _, damaged := range [][]byte{nil, whole[:len(whole)/2], append([]byte("x"), whole[1:]...), append(whole[:500:500], whole[499:len(whole)-1]...)} {
-		if err := os.WriteFile(shelf.path(name), damaged, 0o600); err != nil || reopened("@one").WatchedS != 0 {
+		if err := os.WriteFile(store.path(name), damaged, 0o600); err != nil || reopened("@one").WatchedS != 0 {
 			t.Errorf("%d damaged bytes were believed: %v", len(damaged), err)
 		}
 	}
-	if shelf := NewShelf("/proc/cwtune", "@one"); shelf.dir != "" || shelf.Save() == nil {
+	if store := NewStore("/proc/cwtune", "@one"); store.dir != "" || store.Save() == nil {
 		t.Error("a folder that is not in RAM would be written to")
+	}
+}
+
+func TestARunningRadioNeverLosesItsHistory(t *testing.T) {
+	store, running := NewStore("", ""), []string{"steady"}
+	steady := store.For("steady")
+	for i := range 3 * mostHistories {
+		// Some come to stay, and so outnumber the limit. The others come and go.
+		if name := fmt.Sprint("wlan", i); i%2 == 0 {
+			running = append(running, name)
+		}
+		store.SetRunning(append(slices.Clone(running), fmt.Sprint("brief", i)))
+		store.For(running[len(running)-1])
+		store.For(fmt.Sprint("brief", i))
+	}
+	if kept := len(store.Reports(monday)); store.For("steady") != steady || kept != len(running)+1 {
+		t.Errorf("%d histories, for %d radios", kept, len(running)+1)
 	}
 }

@@ -10,7 +10,9 @@ import (
 // A Report sums one radio's history up. Times of day are Unix seconds.
 type Report struct {
 	Interface string `json:"interface"`
-	WatchedS  int64  `json:"watched_s"`
+	// Stopped says that the daemon no longer watches the interface.
+	Stopped  bool  `json:"stopped,omitempty"`
+	WatchedS int64 `json:"watched_s"`
 	// Busiest holds the longest spells of contention, in order of time.
 	ContendedS   int64   `json:"contended_s"`
 	Busiest      []Spell `json:"busiest"`
@@ -66,6 +68,21 @@ type Chart struct {
 	End    int64   `json:"end"`
 	StepS  int64   `json:"step_s"`
 	Points []Point `json:"points"`
+}
+
+// Coarsen doubles the step. Of two points that then share one, it keeps that with the larger crowd.
+func (c *Chart) Coarsen() {
+	c.StepS *= 2
+	points := []Point{}
+	for _, p := range c.Points {
+		p.Time -= (p.Time - c.Start) % c.StepS
+		if last := len(points) - 1; last < 0 || points[last].Time != p.Time {
+			points = append(points, p)
+		} else if p.Crowd > points[last].Crowd {
+			points[last] = p
+		}
+	}
+	c.Points = points
 }
 
 // A Point has its step's highest crowd and windows. Its goodput is that of the

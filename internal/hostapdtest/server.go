@@ -28,7 +28,11 @@ type State struct {
 	Sets   map[string]int
 	Broken int
 
+	// Heard is, by interface, the values as of the last SET there. Clients know no others.
+	Heard map[string]Values
+
 	Version string
+	WPA     bool
 	// Switching fails UPDATE_BEACON, as a channel switch does.
 	Switching bool
 	// TXOP is the clients' best-effort limit, in units of 32 µs.
@@ -39,6 +43,24 @@ type State struct {
 	Counting   Counting
 	interfaces []string
 	counts     map[string]int
+}
+
+// Values are all that cwtune can set. The windows are exponents.
+type Values struct{ BestEffortMin, BestEffortMax, BackgroundMin, BackgroundMax, TXOP int }
+
+// Values returns those that are set now.
+func (s *State) Values() Values {
+	e := s.Exponents
+	return Values{e["be_cwmin"], e["be_cwmax"], e["bk_cwmin"], e["bk_cwmax"], s.TXOP}
+}
+
+// Load sets v on every BSS, as a start or a reload does.
+func (s *State) Load(v Values) {
+	s.Exponents = map[string]int{"be_cwmin": v.BestEffortMin, "be_cwmax": v.BestEffortMax, "bk_cwmin": v.BackgroundMin, "bk_cwmax": v.BackgroundMax}
+	s.TXOP, s.Heard = v.TXOP, map[string]Values{}
+	for _, name := range s.interfaces {
+		s.Heard[name] = v
+	}
 }
 
 // Counting is when a BSS's WMM change count moves.
@@ -120,6 +142,8 @@ func (s *State) Handle(interfaceName, command string) string {
 	switch _, err := fmt.Sscanf(strings.TrimPrefix(command, "SET wmm_ac_"), "%s %d", &key, &exponent); {
 	case command == "STATUS":
 		return "state=ENABLED\nphy=phy0\n"
+	case command == "GET_CONFIG" && s.WPA:
+		return "ssid=x\nwpa=2\n"
 	case command == "GET version":
 		return s.Version
 	case command == "UPDATE_BEACON" && !s.Switching:
@@ -143,6 +167,9 @@ func (s *State) Handle(interfaceName, command string) string {
 	if e["be_cwmin"] > e["be_cwmax"] || e["bk_cwmin"] > e["bk_cwmax"] {
 		s.Broken++
 		return "FAIL\n"
+	}
+	if s.Heard != nil {
+		s.Heard[interfaceName] = s.Values()
 	}
 	return "OK\n"
 }

@@ -141,7 +141,7 @@ const site = s => html('section', '', html('h2', '', 'Site'), ...(s.problems ?? 
 
 /** @param {Status} status @param {Report} report @param {Span} span */
 function everything(status, report, span) {
-	if (status.error) return [html('section', '', heading('cwtune', 'stopped', ''), banner('bad', status.error))];
+	if (status.error) return [html('section', '', heading('cwtune', 'stopped', ''), ...[status.error, ...status.warnings ?? []].map(text => banner('bad', text)))];
 	return [
 		...status.waiting ? [banner('mild', status.waiting)] : [], ...(status.warnings ?? []).map(text => banner('bad', text)),
 		...status.radios.map(r => radio(r, report.radios?.find(week => week.interface === r.interface), span)),

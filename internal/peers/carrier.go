@@ -33,25 +33,17 @@ type Carrier struct {
 // Pace is memberlist's usual probe interval, by which everything else is timed.
 const Pace = time.Second
 
-// Start returns nil if the settings ask for no site. It fails only for want of a
-// key: the network may yet come up, and Status tells why it has not.
-func Start(settings config.Site, pace time.Duration) (c *Carrier, _ error) {
+// Start returns nil if the settings ask for no site. The key and the network may
+// yet come, and until they do, Status tells why this member has not joined.
+func Start(settings config.Site, pace time.Duration) *Carrier {
 	if settings == (config.Site{}) {
-		return c, nil
-	}
-	keys, err := readKeys(settings.KeyFile)
-	if err != nil {
-		return nil, err
-	}
-	ring, err := memberlist.NewKeyring(keys.all(), keys.current)
-	if err != nil {
-		return nil, err
+		return nil
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	c = &Carrier{settings: settings, changed: make(chan struct{}, 1), stop: stop, done: make(chan struct{})}
+	c := &Carrier{settings: settings, changed: make(chan struct{}, 1), stop: stop, done: make(chan struct{})}
 	c.state.Store(&Status{})
-	go (&keeper{Carrier: c, ring: ring, pace: pace}).run(ctx)
-	return c, nil
+	go (&keeper{Carrier: c, pace: pace}).run(ctx)
+	return c
 }
 
 // Close tells the others that this member is leaving.
@@ -153,7 +145,16 @@ const (
 	Unreachable  Cause = "unreachable"
 	CannotListen Cause = "cannot-listen"
 	BadKeyFile   Cause = "bad-key-file"
+	SameBSSID    Cause = "same-bssid"
 )
+
+// Problems is the part of the Status that is cheap to get.
+func (c *Carrier) Problems() []Problem {
+	if c == nil {
+		return nil
+	}
+	return c.state.Load().Problems
+}
 
 // Status returns nil for a nil Carrier.
 func (c *Carrier) Status() *Status {

@@ -67,8 +67,7 @@ func join(t testing.TB, site config.Site, r Radio, pace time.Duration) ap {
 	if site.Listen == "" {
 		site.Listen = "127.0.0.1:0"
 	}
-	c, err := Start(site, pace)
-	check(t, err)
+	c := Start(site, pace)
 	t.Cleanup(c.Close)
 	c.SetRadios([]Radio{r})
 	eventually(t, "it listens", func() bool { return c.Status().Address != "" })
@@ -130,6 +129,15 @@ func TestAWrongKeyIsNamed(t *testing.T) {
 	}
 }
 
+func TestOneBSSIDAtTwoMembersIsNamed(t *testing.T) {
+	key := newKeyFile(t)
+	first := join(t, config.Site{KeyFile: key}, on(1, 5180, 20), quick)
+	second := join(t, config.Site{KeyFile: key, Addresses: first.address}, on(1, 5180, 20), quick)
+	eventually(t, "both name it", func() bool { return first.has(SameBSSID) && second.has(SameBSSID) })
+	second.SetRadios([]Radio{on(2, 5180, 20)})
+	eventually(t, "the problem goes", func() bool { return !first.has(SameBSSID) && !second.has(SameBSSID) })
+}
+
 func TestKeysRotateWithoutAStop(t *testing.T) {
 	key := newKeyFile(t)
 	old, copied := copyFile(t, key, key+".old"), copyFile(t, key, key+".copy")
@@ -158,12 +166,14 @@ func TestKeysRotateWithoutAStop(t *testing.T) {
 }
 
 func TestItIsOffOrHasAKey(t *testing.T) {
-	if c, err := Start(config.Site{}, Pace); c != nil || err != nil || c.Status() != nil {
-		t.Errorf("by default: %v, %v", c, err)
+	if c := Start(config.Site{}, Pace); c != nil || c.Status() != nil || c.Problems() != nil {
+		t.Errorf("by default: %v", c)
 	}
 	for _, path := range []string{"", filepath.Join(t.TempDir(), "absent"), os.DevNull} {
-		if _, err := Start(config.Site{KeyFile: path, Addresses: "127.0.0.1:1"}, Pace); err == nil {
-			t.Errorf("it ran with the key file %q", path)
+		c := Start(config.Site{KeyFile: path, Addresses: "127.0.0.1:1"}, Pace)
+		eventually(t, "the key file is named", func() bool { return ap{Carrier: c}.has(BadKeyFile) })
+		if c.Close(); c.Status().Address != "" {
+			t.Errorf("it listened with the key file %q", path)
 		}
 	}
 	key := newKeyFile(t)

@@ -2,6 +2,7 @@ package peers
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -43,6 +44,21 @@ type directory struct {
 
 func overlapsAny(radios []Radio, channel radio.Channel) bool {
 	return slices.ContainsFunc(radios, func(r Radio) bool { return r.Overlaps(channel) })
+}
+
+// sameBSSIDs names the members that have a radio with one of our own radios' BSSID.
+// Each takes the other's announcements for its own, and so passes them over.
+func (d *directory) sameBSSIDs(members []Member, ownAddress string) (errs []error) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	const mostNamed = 4
+	for _, m := range members {
+		// A member at our own address is this one before a restart.
+		if m.Address != ownAddress && len(errs) < mostNamed && slices.ContainsFunc(d.own, func(r Radio) bool { return slices.Contains(m.Radios, r.ID) }) {
+			errs = append(errs, fmt.Errorf("%v has the same BSSID as a radio here, so the two cannot tune together: give each access point a MAC address of its own", m))
+		}
+	}
+	return errs
 }
 
 // NotifyAlive bounds the members that a liar can invent.

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/netip"
 	"os"
 	"slices"
 	"strings"
@@ -25,6 +24,7 @@ const (
 // address, and joining.
 type keeper struct {
 	*Carrier
+	// ring is nil until the key file has been read.
 	ring      *memberlist.Keyring
 	pace      time.Duration
 	transport *transport
@@ -51,18 +51,17 @@ func (k *keeper) attend(ctx context.Context) *Status {
 	report := func(cause Cause, err error) {
 		status.Problems = append(status.Problems, Problem{Cause: cause, Message: err.Error()})
 	}
-	if err := k.followKeys(); err != nil {
+	if err := k.followKeys(); k.ring == nil {
+		report(BadKeyFile, fmt.Errorf("tuning alone: %w", err))
+		return status
+	} else if err != nil {
 		report(BadKeyFile, fmt.Errorf("keeping the old keys: %w", err))
 	}
-	var seeds []netip.AddrPort
-	for name := range strings.FieldsSeq(k.settings.Addresses) {
-		if seed, err := resolve(ctx, name); err == nil {
-			seeds = append(seeds, seed)
-		} else {
-			report(Unreachable, fmt.Errorf("cannot join: %w; check peer_address", err))
-		}
+	p := makePlan(ctx, k.settings, thisNetwork{})
+	for _, err := range p.unusable {
+		report(Unreachable, fmt.Errorf("cannot join: %w", err))
 	}
-	if err := k.listen(ctx, seeds); err != nil {
+	if err := k.listen(&p); err != nil {
 		report(CannotListen, fmt.Errorf("not tuning together: %w", err))
 	}
 	list := k.list.Load()
@@ -71,13 +70,17 @@ func (k *keeper) attend(ctx context.Context) *Status {
 	}
 	status.Address = k.transport.address.String()
 
-	// Joining whichever is missing also mends a site that was split.
 	members := k.Status().Members
-	for _, seed := range seeds {
-		if ctx.Err() != nil || seed == k.transport.address || slices.ContainsFunc(members, func(m Member) bool { return m.Address == seed.String() }) {
+	for _, err := range k.directory.sameBSSIDs(members, withoutZone(k.transport.address).String()) {
+		report(SameBSSID, err)
+	}
+	// Joining whichever is missing also mends a site that was split.
+	for _, seed := range p.seeds {
+		address := withoutZone(seed).String()
+		if ctx.Err() != nil || seed == k.transport.address || slices.ContainsFunc(members, func(m Member) bool { return m.Address == address }) {
 			continue
 		}
-		switch _, err := list.Join([]string{seed.String()}); {
+		switch _, err := list.Join([]string{address}); {
 		case err == nil:
 		case strings.Contains(err.Error(), "decrypt"):
 			report(WrongKey, fmt.Errorf("cannot join %s, which has another key: copy one key file to both", seed))
@@ -95,6 +98,10 @@ func (k *keeper) followKeys() error {
 		return err
 	}
 	wanted := keys.all()
+	if k.ring == nil {
+		k.ring, err = memberlist.NewKeyring(wanted, keys.current)
+		return err
+	}
 	for _, key := range wanted {
 		err = errors.Join(err, k.ring.AddKey(key))
 	}
@@ -110,15 +117,14 @@ func (k *keeper) followKeys() error {
 }
 
 // listen starts memberlist, and starts it again if our address has changed.
-func (k *keeper) listen(ctx context.Context, seeds []netip.AddrPort) error {
-	bind, advertise, err := endpoints(ctx, k.settings.Listen, seeds)
-	if k.list.Load() != nil && (err != nil || advertise == k.transport.address.Addr()) {
+func (k *keeper) listen(p *plan) (err error) {
+	if k.list.Load() != nil && (p.err != nil || p.advertise == k.transport.address.Addr()) {
 		return nil
 	}
-	if k.leave(); err != nil {
-		return err
+	if k.leave(); p.err != nil {
+		return p.err
 	}
-	if k.transport, err = listen(bind, advertise); err != nil {
+	if k.transport, err = listen(p.bind, p.advertise); err != nil {
 		return fmt.Errorf("%w; choose another peer_listen", err)
 	}
 

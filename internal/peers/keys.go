@@ -34,7 +34,7 @@ func readKeys(path string) (k keyFile, _ error) {
 	case errors.Is(err, fs.ErrNotExist):
 		return k, fmt.Errorf("the key file %s does not exist: copy it from another member, or make the site's first with `cwtune key %[1]s`", path)
 	case errors.Is(err, fs.ErrPermission):
-		return k, fmt.Errorf("the key file %s may not be read: %s", path, platform.Either("run as root", "run `chgrp network` and `chmod 640` on it"))
+		return k, fmt.Errorf("the key file %s may not be read: %s", path, platform.Either("run as root", fmt.Sprintf("run `chgrp network %s && chmod 640 %[1]s`", path)))
 	case err != nil:
 		return k, fmt.Errorf("reading the key file: %w", err)
 	}
@@ -54,12 +54,6 @@ func readKeys(path string) (k keyFile, _ error) {
 		return keyFile{}, fmt.Errorf("%s holds no current key: copy the file again from where `cwtune key` made it", path)
 	}
 	return k, nil
-}
-
-// CheckKeys returns what is wrong with a key file.
-func CheckKeys(path string) error {
-	_, err := readKeys(path)
-	return err
 }
 
 func (k keyFile) all() (keys [][]byte) {

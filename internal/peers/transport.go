@@ -126,6 +126,14 @@ func (s *stream) Close() error {
 	return s.Conn.Close()
 }
 
+// onOurLink gives a link-local address the interface that memberlist cannot carry.
+func (t *transport) onOurLink(to netip.AddrPort) netip.AddrPort {
+	if !needsZone(to.Addr()) {
+		return to
+	}
+	return netip.AddrPortFrom(to.Addr().WithZone(t.address.Addr().Zone()), to.Port())
+}
+
 // The rest implements memberlist.Transport.
 
 func (t *transport) FinalAdvertiseAddr(string, int) (net.IP, int, error) {
@@ -136,7 +144,7 @@ func (t *transport) WriteTo(packet []byte, address string) (time.Time, error) {
 	to, err := netip.ParseAddrPort(address)
 	if err == nil {
 		bytesSent.Add(uint64(len(packet)))
-		_, err = t.packets.WriteToUDPAddrPort(packet, to)
+		_, err = t.packets.WriteToUDPAddrPort(packet, t.onOurLink(to))
 	}
 	return time.Now(), err
 }
@@ -144,7 +152,11 @@ func (t *transport) WriteTo(packet []byte, address string) (time.Time, error) {
 func (t *transport) PacketCh() <-chan *memberlist.Packet { return t.arrived }
 
 func (t *transport) DialTimeout(address string, timeout time.Duration) (net.Conn, error) {
-	conn, err := net.DialTimeout("tcp", address, timeout)
+	to, err := netip.ParseAddrPort(address)
+	if err != nil {
+		return nil, err
+	}
+	conn, err := net.DialTimeout("tcp", t.onOurLink(to).String(), timeout)
 	if err != nil {
 		return nil, err
 	}

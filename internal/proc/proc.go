@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"syscall"
 )
 
 // FS is where /proc is mounted. Tests put in their own.
@@ -32,16 +33,56 @@ func (fs FS) Processes() (all []Process) {
 	return all
 }
 
+// The columns of net/unix.
+const typeColumn, inodeColumn, nameColumn = 4, 6, 7
+
+func (fs FS) namedSockets() (rows [][]string) {
+	for line := range strings.Lines(Process(filepath.Join(string(fs), "self")).read("net/unix")) {
+		if columns := strings.Fields(line); len(columns) == nameColumn+1 {
+			rows = append(rows, columns)
+		}
+	}
+	return rows
+}
+
 // Sockets returns the names of the Unix sockets in our network namespace. An
 // abstract one starts with @.
 func (fs FS) Sockets() (names []string) {
-	const nameColumn = 7
-	for line := range strings.Lines(Process(filepath.Join(string(fs), "self")).read("net/unix")) {
-		if columns := strings.Fields(line); len(columns) == nameColumn+1 {
-			names = append(names, columns[nameColumn])
-		}
+	for _, row := range fs.namedSockets() {
+		names = append(names, row[nameColumn])
 	}
 	return names
+}
+
+// DatagramInode returns the inode of the datagram socket with a name, or nothing.
+func (fs FS) DatagramInode(name string) string {
+	for _, row := range fs.namedSockets() {
+		if kind, _ := strconv.ParseInt(row[typeColumn], 16, 32); row[nameColumn] == name && kind == syscall.SOCK_DGRAM {
+			return row[inodeColumn]
+		}
+	}
+	return ""
+}
+
+// HasSocket reports whether the process has a socket open, if we may look.
+func (p Process) HasSocket(inode string) (has, visible bool) {
+	entries, err := os.ReadDir(p.path("fd"))
+	for _, entry := range entries {
+		target, err := os.Readlink(p.path("fd/" + entry.Name()))
+		if os.IsPermission(err) {
+			return false, false
+		}
+		has = has || target == "socket:["+inode+"]"
+	}
+	return has, err == nil
+}
+
+// UID returns the effective user, or -1 if the process has gone.
+func (p Process) UID() int {
+	if uid, err := strconv.Atoi(p.status("Uid")[1]); err == nil {
+		return uid
+	}
+	return -1
 }
 
 func (p Process) path(name string) string { return filepath.Join(string(p), name) }
@@ -107,5 +148,5 @@ func (p Process) AdministersNetwork() bool { return p.hasNetAdmin("CapEff") }
 // CAP_NET_ADMIN by whoever started it. Running a privileged program, which anyone
 // can do, clears the ambient set.
 func (p Process) IsNetworkService(uid int) bool {
-	return p.status("Uid")[1] == strconv.Itoa(uid) && p.hasNetAdmin("CapAmb")
+	return p.UID() == uid && p.hasNetAdmin("CapAmb")
 }

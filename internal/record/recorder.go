@@ -101,7 +101,7 @@ func pseudonymised(s *radio.Snapshot, key []byte) *radio.Snapshot {
 	// An ID is a plain hash of an address.
 	copied.Peers = slices.Clone(s.Peers)
 	for i := range copied.Peers {
-		copied.Peers[i].ID = (&radio.Snapshot{BSSID: pseudonym(fmt.Sprint(copied.Peers[i].ID))}).ID()
+		copied.Peers[i].ID = radio.IDOf(pseudonym(fmt.Sprint(copied.Peers[i].ID)))
 	}
 	if copied.BSSID != "" {
 		copied.BSSID = pseudonym(copied.BSSID)

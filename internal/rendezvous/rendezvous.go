@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"net"
 	"os"
+	"path"
 	"slices"
 	"strings"
 	"syscall"
@@ -49,13 +50,36 @@ func dialExcept(name, own string) (net.Conn, error) {
 			continue
 		}
 		uid, pid, err := owner(conn.(*net.UnixConn))
-		if err == nil && (uid == 0 || uid == os.Geteuid() || proc.Live.Process(pid).IsNetworkService(uid)) {
+		if err == nil && trusted(proc.Live.Process(pid), uid) {
 			return conn, nil
 		}
 		_ = conn.Close()
 		failure = fmt.Errorf("%w (uid %d)", ErrStranger, uid)
 	}
 	return nil, failure
+}
+
+func trusted(p proc.Process, uid int) bool {
+	return uid == 0 || uid == os.Geteuid() || p.IsNetworkService(uid)
+}
+
+// HeldAsDatagram reports whether a trusted process has bound a datagram socket to
+// name. Such a socket does not tell its owner, so the processes are searched.
+func HeldAsDatagram(name string) bool {
+	conn, err := net.Dial("unixgram", name)
+	if err != nil {
+		return false
+	}
+	_ = conn.Close()
+	inode := proc.Live.DatagramInode(name)
+	return slices.ContainsFunc(proc.Live.Processes(), func(p proc.Process) bool {
+		has, visible := p.HasSocket(inode)
+		if !visible {
+			// Only root sees others' descriptors. Failing that, a cwtune of any release may be it.
+			has = strings.Contains(path.Base(p.Args()[0]), "cwtune") && p.SharesNetwork()
+		}
+		return has && trusted(p, p.UID())
+	})
 }
 
 func isAbstract(name string) bool { return strings.HasPrefix(name, "@") }

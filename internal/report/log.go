@@ -8,15 +8,18 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/spool"
 	"github.com/cwtune/cwtune/radio"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 )
 
-// A Logger writes sentences for people, and adds fields when it writes JSON.
+// A Logger writes sentences for people, and adds fields when it writes JSON. It
+// never waits for whoever reads them.
 type Logger struct {
-	zap  *zap.Logger
-	json bool
+	zap   *zap.Logger
+	json  bool
+	spool *spool.Spool
 	// radio is the interface that the lines are about, if any.
 	radio string
 }
@@ -37,11 +40,19 @@ func NewLogger(out io.Writer, s config.ProcessSettings) Logger {
 		encoder = zapcore.NewConsoleEncoder(layout)
 	}
 	var cores []zapcore.Core
+	l := Logger{json: s.LogJSON, spool: &spool.Spool{}}
 	for level, sink := range sinks {
-		cores = append(cores, zapcore.NewCore(encoder, zapcore.AddSync(sink), zap.LevelEnablerFunc(func(l zapcore.Level) bool { return l == level })))
+		cores = append(cores, zapcore.NewCore(encoder, zapcore.AddSync(l.spool.For(sink.Write)), zap.LevelEnablerFunc(func(of zapcore.Level) bool { return of == level })))
 	}
-	return Logger{zap: zap.New(zapcore.NewTee(cores...)), json: s.LogJSON}
+	l.zap = zap.New(zapcore.NewTee(cores...))
+	l.spool.Lost = func(count int) {
+		l.Warn(fmt.Sprintf("%d lines of this log were lost, because nothing was reading it", count))
+	}
+	return l
 }
+
+// Flush gives the last lines a moment to be read.
+func (l Logger) Flush() { l.spool.Flush() }
 
 func (l Logger) write(level zapcore.Level, message string, fields []zap.Field) {
 	if l.radio != "" {

@@ -113,7 +113,7 @@ func eachService(figure func(radio.Service) float64) func(*RadioStatus, sample) 
 func writeSiteMetrics(out io.Writer, site *peers.Status) {
 	family(out, "site_members", "Other members of the site.")(float64(len(site.Members)))
 	family(out, "site_sent_bytes_total", "Sent to other members.")(float64(site.SentBytes))
-	counts := map[peers.Cause]float64{peers.WrongKey: 0, peers.Unreachable: 0, peers.CannotListen: 0, peers.BadKeyFile: 0}
+	counts := map[peers.Cause]float64{peers.WrongKey: 0, peers.Unreachable: 0, peers.CannotListen: 0, peers.BadKeyFile: 0, peers.SameBSSID: 0}
 	for _, p := range site.Problems {
 		counts[p.Cause]++
 	}

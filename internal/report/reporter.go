@@ -25,8 +25,8 @@ type Step struct {
 	Snapshot *radio.Snapshot
 	// Before and After are the windows in force.
 	Stock, Before, After radio.Windows
-	// Problem kept the loop from tuning.
-	Problem error
+	// Problem kept the loop from tuning, and RestoreErr the radio from stock.
+	Problem, RestoreErr error
 }
 
 // Contended reports whether there was anything for a window to do.
@@ -40,10 +40,10 @@ type Reporter struct {
 	Status  RadioStatus
 	History *history.History
 
-	problem, limit, note, obstacle, custody Condition
-	recommended                             radio.Windows
-	assumed                                 []string
-	reportedAt                              time.Time
+	problem, restore, limit, state, obstacle, custody Condition
+	recommended                                       radio.Windows
+	assumed                                           []string
+	reportedAt                                        time.Time
 }
 
 const (
@@ -63,9 +63,16 @@ func (r *Reporter) Observe(s *Step, f *control.Facts, now time.Time) {
 		}
 		r.Log.Info(fmt.Sprintf("%s on %s (%s); stock is %v, %s", mode, f.Radio.Name, f.Radio.Driver.Name, s.Stock, source))
 	}
-	r.problem.Report(r.Log, s.Problem, "")
+	if !errors.Is(s.Problem, s.RestoreErr) || s.Problem == nil {
+		r.problem.Report(r.Log, s.Problem, "")
+	}
+	var unrestored error
+	if s.RestoreErr != nil {
+		unrestored = fmt.Errorf("the radio may not be at stock, and cwtune keeps trying: %w", s.RestoreErr)
+	}
+	r.restore.Report(r.Log, unrestored, "the radio is back at stock")
 	r.limit.Report(r.Log, f.Limitation, "")
-	r.note.Report(r.Log, f.NoteErr, "")
+	r.state.Report(r.Log, f.StateErr, "")
 	if f.Settings.DryRun && s.Problem == nil {
 		var obstacle, abandoned error
 		if len(f.Obstacles) > 0 {

@@ -21,14 +21,14 @@ func levelledSinks(out io.Writer, toSyslog bool) (sinks map[zapcore.Level]sink, 
 			return map[zapcore.Level]sink{zapcore.InfoLevel: w.Info, zapcore.WarnLevel: w.Warning}, true
 		}
 	}
-	locked, stamped := zapcore.Lock(zapcore.AddSync(out)), systemd.LogsToJournal()
+	stamped = systemd.LogsToJournal()
 	// The journal reads a level from the start of a line: see sd-daemon(3).
 	withLevel := func(prefix string) sink {
 		if !stamped {
 			prefix = ""
 		}
 		return func(line string) error {
-			_, err := io.WriteString(locked, prefix+line)
+			_, err := io.WriteString(out, prefix+line)
 			return err
 		}
 	}

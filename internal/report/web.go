@@ -40,6 +40,18 @@ func (s Source) handler() http.Handler {
 	})
 }
 
+// onlyThisMachine spares /metrics, which scrapers reach through proxies and tunnels
+// under any name, and which holds no address.
+func onlyThisMachine(next http.Handler, listenHost string) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/metrics" || namesThisMachine(r.Host, listenHost) {
+			next.ServeHTTP(w, r)
+			return
+		}
+		http.Error(w, "cwtune listens on loopback, and answers only to this machine's own names: use localhost or 127.0.0.1", http.StatusForbidden)
+	})
+}
+
 // ServeWeb serves the metrics and the page on address, unless that is empty.
 func (s Source) ServeWeb(address string) (stop func(), err error) {
 	if address == "" {
@@ -49,9 +61,14 @@ func (s Source) ServeWeb(address string) (stop func(), err error) {
 	if err != nil {
 		return nil, fmt.Errorf("serving metrics: %w; choose another metrics_listen", err)
 	}
+	handler := s.handler()
+	if listener.Addr().(*net.TCPAddr).IP.IsLoopback() {
+		host, _, _ := net.SplitHostPort(address)
+		handler = onlyThisMachine(handler, host)
+	}
 	server := &http.Server{
-		Handler: s.handler(), MaxHeaderBytes: 8 << 10,
-		ReadHeaderTimeout: 5 * time.Second, ReadTimeout: 5 * time.Second, WriteTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute,
+		Handler: handler, MaxHeaderBytes: 8 << 10, ConnState: new(connections).track,
+		ReadHeaderTimeout: 5 * time.Second, ReadTimeout: 5 * time.Second, WriteTimeout: 10 * time.Second, IdleTimeout: 45 * time.Second,
 	}
 	// Serve retries passing faults, and so returns only when it is closed.
 	go func() { _ = server.Serve(listener) }()

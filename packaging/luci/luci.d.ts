@@ -2,6 +2,10 @@
 interface FormOption {
 	value(key: string, label?: string): void;
 	load(section: string): string | null;
+	write(section: string, value: string): void;
+	validate(section: string, value: string): true | string;
+	option: string;
+	description: string;
 }
 interface FormSection {
 	addremove: boolean;
@@ -15,6 +19,14 @@ declare const form: Record<'NamedSection' | 'TypedSection' | 'Flag' | 'Value' | 
 	Map: new (config: string, title: string, help: string) => FormMap;
 };
 declare const rpc: { declare(call: { object: string; method: string; reject: boolean }): () => Promise<never> };
+declare const uci: {
+	load(config: string): Promise<void>;
+	sections(config: string, type?: string): { '.name': string }[];
+	get(config: string, section: string, option?: string): string | string[] | object | null;
+	set(config: string, section: string, option: string, value: string): void;
+	unset(config: string, section: string, option: string): void;
+	add(config: string, type: string, name: string): string;
+};
 declare const view: { extend(members: object): object };
 declare const L: { resource(path: string): string };
 declare function E(tag: string, attributes?: Record<string, string>, children?: (Node | string)[]): HTMLElement;

@@ -17,10 +17,7 @@ import (
 func main() {
 	for i := range 99 {
 		// At the usual pace, 99 would be too many for an emulated processor.
-		carrier, err := peers.Start(config.Site{KeyFile: os.Args[1], Listen: "127.0.0.1:0", Addresses: fmt.Sprint("127.0.0.1:", config.PeerPort)}, 20*peers.Pace)
-		if err != nil {
-			log.Fatal(err)
-		}
+		carrier := peers.Start(config.Site{KeyFile: os.Args[1], Listen: "127.0.0.1:0", Addresses: fmt.Sprint("127.0.0.1:", config.PeerPort)}, 20*peers.Pace)
 		// Only the agent is measured, so most are on channels of their own.
 		listed := peers.Radio{ID: uint32(i + 1), Channel: radio.Channel{FreqMHz: 5955 + 20*i, WidthMHz: 20}}
 		if i%10 == 0 {

@@ -2,14 +2,22 @@
 package main
 
 import (
+	"flag"
 	"fmt"
 	"log"
 	"net"
-	"os"
 )
 
 func main() {
-	for _, name := range os.Args[1:] {
+	datagram := flag.Bool("datagram", false, "bind a datagram socket, as the first release's lock is")
+	if flag.Parse(); *datagram {
+		conn, err := net.ListenPacket("unixgram", flag.Arg(0))
+		for err == nil {
+			_, _, err = conn.ReadFrom(make([]byte, 1))
+		}
+		log.Fatal(err)
+	}
+	for _, name := range flag.Args() {
 		listener, err := net.Listen("unix", name)
 		if err != nil {
 			log.Fatal(err)

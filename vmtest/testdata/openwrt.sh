@@ -45,7 +45,7 @@ cat >/tmp/procd <<'END'
 procd_open_instance() { :; }
 procd_close_instance() { :; }
 procd_add_jail() { :; }
-uci() { return 1; }
+uci() { [ "$1" = show ] && cat /etc/config/cwtune; }
 procd_set_param() { [ "$1" != command ] || { shift; echo "$*" >/tmp/command; }; }
 start() { : >/tmp/command; start_service; }
 . /files/openwrt/init
@@ -53,17 +53,20 @@ start() { : >/tmp/command; start_service; }
 END
 # service ACTION restarts the instance, as procd does when the settings change.
 service() {
-	busybox ash /tmp/procd "$1" || return
+	local status=0
+	busybox ash /tmp/procd "$1" || status=$?
 	[[ ! ${agent:-} ]] || stop_agent
 	agent=''
-	read -ra command </tmp/command || return 0
+	read -ra command </tmp/command || return $status
 	setpriv --reuid 101 --regid 101 --clear-groups --inh-caps +net_admin --ambient-caps +net_admin "${command[@]}" >/dev/null 2>/out/stderr &
 	agent=$!
+	return $status
 }
 
 service start
 within 15 "a fresh install is a dry run" status_has '"mode":"dry-run"'
-check "which nothing would stop from tuning" not status_has obstacles
+check "reload_config will see the first change" grep -qx "$(md5sum </etc/config/cwtune | cut -c-32)  /var/run/config.check/cwtune" /var/run/config.md5
+check "nothing would stop it from tuning" not status_has obstacles
 check "doctor passes, explains MU EDCA, and advises uci" says 'can be tuned.*hostapd-phy0.conf.*MU EDCA is on.*uci set cwtune.main.dry_run=0' cwtune doctor
 check "a quiet AP logs two lines at most" test "$(grep -c 'cwtune\[' /out/cwtune.log)" -le 2
 check "with one timestamp, at its level" grep -qE '^[A-Z][a-z]{2} +[0-9]+ [0-9:]{8} [^ ]+ daemon.info cwtune\[[0-9]+\]: wlan0: dry-run' /out/cwtune.log
@@ -97,6 +100,40 @@ service start
 within 15 "it starts again" status_has '"mode":"tuning"'
 echo "option max_cw '100'" >>/etc/config/cwtune
 check "a mistake fails the reload" not service reload_service 2>/dev/null
-check "and shows in the status" says 'max_cw: "100".*wlan0: tuning' cwtune status
-stop_agent
+within 15 "and shows in the status" says 'max_cw: "100".*wlan0: tuning' cwtune status
+within 60 "while the last good settings go on" clients_have '31/1023 aifs 3 txop 0'
 check "nothing went to standard error" test ! -s /out/stderr
+sed -i "s/dry_run '0'/dry_run '1'/" /etc/config/cwtune
+service reload_service 2>/dev/null || true
+within 15 "dry_run is obeyed beside the mistake" status_has '"mode":"dry-run"'
+within 5 "and everything is as it was found" as_found
+sed -i "s/enabled '1'/enabled '0'/" /etc/config/cwtune
+service reload_service 2>/dev/null || true
+check "and so is enabled" test ! "$agent"
+check "LuCI's page is told of the mistake" says '"warnings":.*refused.*max_cw' luci/rpcd call status
+
+# configure LINE... replaces the options of main.
+configure() {
+	printf '%s\n' "config cwtune 'main'" "$@" >/etc/config/cwtune
+	service reload_service 2>/dev/null
+}
+configure "option max_cw '31'"
+within 60 "it tunes again" clients_have '31/1023 aifs 3 txop 0'
+kill_agent
+agent=''
+configure "option enabled '0'"
+within 5 "a crash followed by enabled 0 restores everything" as_found
+
+configure
+configure 'option dry_run=1' || true
+within 15 "a switch that cannot be read gives a dry run and a warning" says 'line 2 may be meant to turn tuning off.*wlan0: dry-run' cwtune status
+
+configure "option peer_key_file '/etc/site.key'" "option peer_listen '127.0.0.1'"
+within 15 "a missing key costs only the site" says 'wlan0: tuning.*site.key does not exist' cwtune status
+check "sysupgrade will keep the key" grep -qx /etc/site.key /lib/upgrade/keep.d/cwtune-site
+cwtune key /tmp/site.key >/dev/null
+install -m 600 /tmp/site.key /etc/site.key
+within 15 "so does one that the service may not read" says 'wlan0: tuning.*chgrp network /etc/site.key' cwtune status
+chgrp network /etc/site.key && chmod 640 /etc/site.key
+within 15 "and that cure works, with no restart" says 'listening on 127.0.0.1:9755' cwtune status
+stop_agent

@@ -19,45 +19,53 @@ import (
 	"github.com/cwtune/cwtune/internal/textfile"
 )
 
-// mostHistories bounds the memory where interfaces keep getting new names.
+// mostHistories bounds the memory where interfaces keep getting new names. Those
+// of running radios are kept even beyond it.
 const mostHistories = 16
 
-// A Shelf holds a daemon's histories by interface, so that they outlast a radio's
+// A Store holds a daemon's histories by interface, so that they outlast a radio's
 // restart. It copies them to files, if those are in RAM, to outlast its own.
-type Shelf struct {
+type Store struct {
 	// dir is empty if nothing is to be copied. owner keeps two daemons' files apart.
 	dir, owner string
 
 	mutex     sync.Mutex
 	histories map[string]*History
-	// order holds the names, with the one last asked for at the end.
-	order []string
+	// order holds the names, with the one that ran last at the end.
+	order, running []string
 }
 
-// NewShelf keeps no files if owner is empty, or if dir might be on flash.
-func NewShelf(dir, owner string) *Shelf {
+// NewStore keeps no files if owner is empty, or if dir might be on flash.
+func NewStore(dir, owner string) *Store {
 	if owner == "" || !inRAM(dir) {
 		dir = ""
 	}
-	return &Shelf{dir: dir, owner: owner, histories: map[string]*History{}}
+	return &Store{dir: dir, owner: owner, histories: map[string]*History{}}
 }
 
-func (s *Shelf) path(name string) string {
+func (s *Store) path(name string) string {
 	return filepath.Join(s.dir, fmt.Sprintf("history-%.8x", sha256.Sum256([]byte(s.owner+"\x00"+name))))
 }
 
-// For returns an interface's history. A file that cannot be read leaves it empty.
-func (s *Shelf) For(name string) *History {
+// SetRunning names the interfaces that are watched now, and drops the oldest of the others if there are too many.
+func (s *Store) SetRunning(names []string) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.order = append(slices.DeleteFunc(s.order, func(other string) bool { return other == name }), name)
-	if len(s.order) > mostHistories {
+	s.running = names
+	s.order = append(slices.DeleteFunc(s.order, func(name string) bool { return slices.Contains(names, name) }), names...)
+	for len(s.order) > max(mostHistories, len(names)) {
 		if s.dir != "" {
 			_ = os.Remove(s.path(s.order[0])) // it may never have been written
 		}
 		delete(s.histories, s.order[0])
 		s.order = s.order[1:]
 	}
+}
+
+// For returns an interface's history. A file that cannot be read leaves it empty.
+func (s *Store) For(name string) *History {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
 	if s.histories[name] == nil {
 		if s.histories[name] = New(); s.dir != "" {
 			s.histories[name].load(s.path(name))
@@ -67,18 +75,20 @@ func (s *Shelf) For(name string) *History {
 }
 
 // Reports returns the week of each interface.
-func (s *Shelf) Reports(now time.Time) []Report {
+func (s *Store) Reports(now time.Time) []Report {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	reports := []Report{}
 	for _, name := range slices.Sorted(maps.Keys(s.histories)) {
-		reports = append(reports, s.histories[name].Week(name, now))
+		r := s.histories[name].Week(name, now)
+		r.Stopped = !slices.Contains(s.running, name)
+		reports = append(reports, r)
 	}
 	return reports
 }
 
 // Save copies the histories to their files, or says why it does not.
-func (s *Shelf) Save() (err error) {
+func (s *Store) Save() (err error) {
 	if s.dir == "" {
 		return errors.New("state_dir is not in RAM, or this process has no status socket")
 	}

@@ -1,0 +1,45 @@
+package agent
+
+import "github.com/cwtune/cwtune/radio"
+
+// A Radio is the two ends of the loop: a real access point, or a simulated one.
+type Radio interface {
+	// Read returns the counters now. If the radio can be watched but not tuned,
+	// it returns them together with an error that says why.
+	Read() (*radio.Snapshot, error)
+	// Apply sets the windows. Calling it again with the same ones is cheap.
+	Apply(radio.Windows) error
+}
+
+// A target is what the loop drives. Unlike a Radio, it knows its own way back.
+type target interface {
+	Read() (*radio.Snapshot, error)
+	Tune(radio.Windows) error
+	Restore() error
+}
+
+// An appliedRadio makes a target of a Radio.
+type appliedRadio struct {
+	Radio
+	dryRun bool
+	// stock is only assumed until the radio has been read.
+	stock radio.Windows
+	read  bool
+}
+
+func (a *appliedRadio) Read() (*radio.Snapshot, error) {
+	s, err := a.Radio.Read()
+	if a.read = a.read || s != nil; s != nil && s.Stock != nil {
+		a.stock = *s.Stock
+	}
+	return s, err
+}
+
+func (a *appliedRadio) Tune(w radio.Windows) error { return a.Apply(w) }
+
+func (a *appliedRadio) Restore() error {
+	if a.dryRun || !a.read {
+		return nil
+	}
+	return a.Apply(a.stock)
+}

@@ -1,0 +1,121 @@
+package report
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/cwtune/cwtune/internal/history"
+)
+
+func serveWeb(t *testing.T) (address string) {
+	t.Helper()
+	free, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	address = free.Addr().String()
+	_ = free.Close()
+	stop, err := Source{Status: func() Status { return Status{Version: "test"} }, Report: func() Report { return Report{} }}.ServeWeb(address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(stop)
+	return address
+}
+
+func get(t *testing.T, address, host, path string) (status int, body string) {
+	t.Helper()
+	request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+address+path, nil)
+	request.Host = host
+	response, err := (&http.Transport{DisableKeepAlives: true}).RoundTrip(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	data, _ := io.ReadAll(response.Body)
+	return response.StatusCode, string(data)
+}
+
+func TestALoopbackListenerAnswersOnlyToItsOwnNames(t *testing.T) {
+	address := serveWeb(t)
+	own, _ := os.Hostname()
+	for host, want := range map[string]int{
+		address: 200, "localhost:9754": 200, "LOCALHOST.": 200, "[::1]:1": 200, "[::1]": 200, "ap.localhost": 200, own + ":9754": 200,
+		"site.example": 403, "localhost.example:9754": 403, "127.0.0.1.example": 403, "notlocalhost": 403,
+	} {
+		for _, path := range []string{"/", "/status.json", "/report.json"} {
+			if got, _ := get(t, address, host, path); got != want {
+				t.Errorf("%s%s: %d", host, path, got)
+			}
+		}
+		if _, body := get(t, address, host, "/metrics"); !strings.Contains(body, `cwtune_build_info{version="test"} 1`) {
+			t.Errorf("a scrape of %s: %s", host, body)
+		}
+	}
+}
+
+func TestIdleConnectionsNeitherPileUpNorShutOthersOut(t *testing.T) {
+	address := serveWeb(t)
+	var idle []net.Conn
+	for range 300 {
+		conn, err := net.Dial("tcp", address)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer conn.Close()
+		idle = append(idle, conn)
+	}
+	// This one is accepted after all of the others.
+	if status, _ := get(t, address, address, "/metrics"); status != 200 {
+		t.Errorf("a scrape got %d", status)
+	}
+	held := make(chan bool)
+	for _, conn := range idle {
+		go func() {
+			_ = conn.SetReadDeadline(time.Now().Add(time.Second))
+			_, err := conn.Read(make([]byte, 1))
+			held <- errors.Is(err, os.ErrDeadlineExceeded)
+		}()
+	}
+	var count int
+	for range idle {
+		if <-held {
+			count++
+		}
+	}
+	if count > 32 {
+		t.Errorf("%d connections are held", count)
+	}
+}
+
+func TestAReportShrinksToFitAndKeepsEveryRunningRadio(t *testing.T) {
+	const size = 400_000
+	chart := history.Chart{StepS: 5, End: 900}
+	for i := range int64(180) {
+		chart.Points = append(chart.Points, history.Point{Time: 5 * i, Crowd: float64(i % 7), Predicted: &history.Pair{}, DelayMS: &history.Pair{}})
+	}
+	for _, running := range []int{1, 5, 16, 60} {
+		var whole Report
+		for i := range max(16, running) {
+			whole.Radios = append(whole.Radios, history.Report{Interface: fmt.Sprint(i), Stopped: i >= running, Charts: history.Charts{Minutes: chart, Day: chart, Week: chart}})
+		}
+		got := whole.Within(size)
+		data, _ := json.Marshal(got)
+		points := got.Radios[running-1].Charts.Week.Points
+		if len(data) > size || len(got.Radios) != len(whole.Radios) || len(points) < min(180, 400/running) || len(whole.Radios[15].Charts.Week.Points) != 180 {
+			t.Errorf("%d running: %d bytes, %d points", running, len(data), len(points))
+		}
+		if !slices.ContainsFunc(points, func(p history.Point) bool { return p.Crowd == 6 }) {
+			t.Errorf("%d running: the peaks are gone", running)
+		}
+	}
+}
