@@ -38,7 +38,10 @@ type Site struct {
 }
 
 // The state folders that hold where a TOML or a UCI file names none.
-const DefaultStateDir, UCIStateDir = "/run/cwtune", "/var/run/cwtune"
+const (
+	DefaultStateDir = "/run/cwtune"
+	UCIStateDir     = "/var/run/cwtune"
+)
 
 // PeerPort is where members listen unless told otherwise, on TCP and UDP.
 const PeerPort = 9755

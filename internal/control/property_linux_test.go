@@ -57,7 +57,7 @@ func TestOffMeansOff(t *testing.T) {
 		t.Repeat(map[string]func(*rapid.T){
 			"tune": p.tune, "tune again": p.tune, "back to stock": p.backToStock, "reload": p.reload, "stop": p.stop,
 			"crash": p.crashAndRecover, "a dry run beside it": p.dryRunBeside, "hostapd resets": p.hostapdResets, "the operator edits": p.operatorEdits,
-			"a fault": p.fault, "another fault": p.fault, "the first release runs": p.firstReleaseRuns, "a multi-link BSS comes": p.multiLink,
+			"the file loses its end": p.fileLosesItsEnd, "a fault": p.fault, "another fault": p.fault, "the first release runs": p.firstReleaseRuns, "a multi-link BSS comes": p.multiLink,
 		})
 		p.stop(t)
 		p.restoreCommand(true)
@@ -283,7 +283,7 @@ func (p *play) operatorEdits(t *rapid.T) {
 // fault lets a few things happen while something is wrong.
 func (p *play) fault(t *rapid.T) {
 	socket := filepath.Join(p.hostapd.Dir, rapid.SampledFrom([]string{"wlan0", "guest"}).Draw(t, "BSS"))
-	switch rapid.SampledFrom([]string{"read", "write", "queue", "socket", "file cut", "file's end lost"}).Draw(t, "fault") {
+	switch rapid.SampledFrom([]string{"read", "write", "queue", "socket", "file cut"}).Draw(t, "fault") {
 	case "read":
 		p.readErr = errors.New("the driver fails")
 	case "write":
@@ -297,24 +297,30 @@ func (p *play) fault(t *rapid.T) {
 	case "file cut":
 		p.fileCut = true
 		p.writeFile(p.text[:rapid.IntRange(0, len(p.head())-2).Draw(t, "bytes left")])
-	default:
-		// What is left is a file that hostapd could run. Only who has seen it whole can tell.
-		if p.daemon == nil || !p.daemon.Changed() || p.stateDamaged {
-			return
-		}
-		p.fileCut = true
-		p.writeFile(p.text[:rapid.IntRange(len(p.head()), len(p.text)-1).Draw(t, "bytes left")])
-		for range rapid.IntRange(0, 4).Draw(t, "polls") {
-			p.poll()
-		}
-		rapid.SampledFrom([]func(*rapid.T){p.stop, p.crashAndRecover}).Draw(t, "end")(t)
-		p.mend()
-		return
 	}
 	for range rapid.IntRange(1, 4).Draw(t, "steps") {
 		steps := []func(*rapid.T){p.tune, p.backToStock, p.reload, p.stop, p.crashAndRecover, p.dryRunBeside}
 		steps[rapid.IntRange(0, len(steps)-1).Draw(t, "step")](t)
 	}
+	p.mend()
+}
+
+// fileLosesItsEnd leaves a file that hostapd could run. Only who has seen it whole can tell.
+func (p *play) fileLosesItsEnd(t *rapid.T) {
+	if p.tune(t); !p.daemon.Changed() || p.stateDamaged {
+		return
+	}
+	tail := strings.SplitAfter(strings.TrimPrefix(p.text, p.head()), "\n")
+	left := p.head() + strings.Join(tail[:rapid.IntRange(0, len(tail)-2).Draw(t, "lines left")], "")
+	if rapid.Bool().Draw(t, "within a new last line") {
+		left = p.text + "wmm_ac_be_txop_limit=9" // of 94
+	}
+	p.fileCut = true
+	p.writeFile(left)
+	for range rapid.IntRange(0, 4).Draw(t, "polls") {
+		p.poll()
+	}
+	rapid.SampledFrom([]func(*rapid.T){p.stop, p.crashAndRecover}).Draw(t, "end")(t)
 	p.mend()
 }
 

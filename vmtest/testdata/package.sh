@@ -20,8 +20,8 @@ systemctl restart cwtune
 check "and writes nothing, even when it stops" test "$(writes)" = 0
 
 sed -i 's/^dry_run = true/dry_run = false/' $config && systemctl reload cwtune
-within 40 "the documented line turns tuning on" raised
-within 10 "the status line follows" line_says 'wlan0 (tuning).*stations contend'
+within 40 "the documented line turns tuning on" was_raised
+within 10 "the status line follows" line_says 'wlan0 (tuning): clients'
 check "it does not run as root" not grep -q '^Uid:.0' "/proc/$(property MainPID)/status"
 
 check "any user gets the status" says 'wlan0: tuning' as_nobody cwtune status
@@ -39,6 +39,7 @@ hold_the_setting() {
 }
 
 hold_the_setting
+within 10 "and gives the reason" line_says 'wlan0 (tuning).*stations contend'
 cp $config /tmp/good.toml
 echo 'max_cw = 100' >>$config
 check "reloading a mistake fails" not systemctl reload cwtune
@@ -60,10 +61,11 @@ rm -r /etc/systemd/system/cwtune.service.d
 systemctl daemon-reload
 systemctl restart cwtune
 
+forget_writes
 dpkg -i --force-confold new.deb
 check "an upgrade keeps the configuration" grep -q '^dry_run = false' $config
 within 10 "and runs the new version" status_has '"version":"0.0.2"'
-within 40 "which tunes" raised
+within 40 "which tunes" was_raised
 stop_uploads
 within 15 "and lowers the window when the stations stop" at_stock
 within 15 "and says why" line_says 'hardly anything'
