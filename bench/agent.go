@@ -19,9 +19,17 @@ const (
 	full   driver = "full"
 	survey driver = "survey" // no airtime, backlog or counts per access category
 	bare   driver = "bare"   // no survey either
+	// offload is as ath11k: the backlog reads 0, all is counted as best effort, and a header has 14 bytes.
+	offload driver = "offload"
 )
 
-var drivers = []driver{full, survey, bare}
+func offloaded(st radio.Station) radio.Station {
+	const headerDifference = 34 - 14
+	st.TxBacklogPackets = new(uint64(0))
+	st.RxMSDUs = &radio.Categories{BestEffort: st.RxMSDUs.BestEffort + st.RxMSDUs.Video}
+	st.RxBytes = new(*st.RxBytes - headerDifference**st.RxPackets)
+	return st
+}
 
 func (d driver) report(s radio.Snapshot) radio.Snapshot {
 	if d == bare {
@@ -30,8 +38,11 @@ func (d driver) report(s radio.Snapshot) radio.Snapshot {
 	if d != full {
 		s.Stations = slices.Clone(s.Stations)
 		for i := range s.Stations {
-			st := &s.Stations[i]
-			st.RxDurationUS, st.TxDurationUS, st.TxBacklogPackets, st.RxMSDUs = nil, nil, nil, nil
+			if st := &s.Stations[i]; d == offload {
+				*st = offloaded(*st)
+			} else {
+				st.RxDurationUS, st.TxDurationUS, st.TxBacklogPackets, st.RxMSDUs = nil, nil, nil, nil
+			}
 		}
 	}
 	return s
@@ -52,7 +63,7 @@ type (
 // tuned runs the shipped binary in closed loop, once for each AP, and writes each
 // decision to log.
 func (s simulator) tuned(ctx context.Context, cwtune string, sc scenario, d driver, log io.Writer) (outcome, error) {
-	return s.measure(ctx, sc.run(), seeds, func(seed int) (policy, func() error, error) {
+	return s.measure(ctx, sc.run(), sc.seeds(), func(seed int) (policy, func() error, error) {
 		var agents []*child
 		stop := func() (err error) {
 			for _, a := range agents {

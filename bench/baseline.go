@@ -46,24 +46,26 @@ func (s simulator) fixed(ctx context.Context, sc scenario, w radio.Windows, from
 
 // window holds the clients at one window, and the AP at stock.
 func (s simulator) window(ctx context.Context, sc scenario, clients radio.Window) (*outcome, error) {
-	o, err := s.fixed(ctx, sc, radio.Windows{Clients: clients, AP: radio.DefaultStock().AP}, 0, seeds)
+	o, err := s.fixed(ctx, sc, radio.Windows{Clients: clients, AP: radio.DefaultStock().AP}, 0, sc.seeds())
 	return &o, err
 }
 
 func (s simulator) baselines(ctx context.Context, sc scenario) (b baselines, err error) {
-	if b.Stock, err = s.fixed(ctx, sc, radio.DefaultStock(), 0, seeds); err != nil {
+	if b.Stock, err = s.fixed(ctx, sc, radio.DefaultStock(), 0, sc.seeds()); err != nil {
 		return b, err
 	}
 	if sc.hasCalls() && sc.cells() == 1 {
 		// A recipe from OpenWrt's forum: 94 units on both sides.
 		w := radio.DefaultStock()
 		w.Clients.TXOPLimit, w.AP.TXOPLimit = 94*radio.TXOPUnit, 94*radio.TXOPUnit
-		o, err := s.fixed(ctx, sc, w, 0, seeds)
+		o, err := s.fixed(ctx, sc, w, 0, sc.seeds())
 		if b.TXOP94 = &o; err != nil {
 			return b, err
 		}
 	}
 	switch {
+	case sc.hasPeople():
+		err = s.searchFew(ctx, sc, &b)
 	case targets[sc.situation].onGrid:
 		err = s.searchGrid(ctx, sc, &b)
 	case !sc.hasCalls() && sc.cells() == 1:
@@ -89,17 +91,18 @@ func (s simulator) searchWindows(ctx context.Context, sc scenario, b *baselines)
 	}
 
 	// Goodput has one peak, so climbing from the formula's window finds it. Hidden
-	// stations can give it two, so there every window is tried.
+	// stations and capture can give it two, so there every window is tried.
+	everyWindow := sc.situation == hidden || sc.situation == nearAndFar
 	b.Best, b.BestCW = b.Formula, formula
 	for _, step := range []func(radio.CW) radio.CW{radio.CW.Doubled, func(cw radio.CW) radio.CW { return cw / 2 }} {
-		for cw := step(formula); cw >= 15 && cw <= radio.MaxCW && (sc.situation == hidden || b.BestCW <= max(cw, formula)); cw = step(cw) {
+		for cw := step(formula); cw >= 15 && cw <= radio.MaxCW && (everyWindow || b.BestCW <= max(cw, formula)); cw = step(cw) {
 			o, err := s.window(ctx, sc, startingAt(cw))
 			if err != nil {
 				return err
 			}
 			if o.total() > b.Best.total() {
 				b.Best, b.BestCW = o, cw
-			} else if sc.situation != hidden {
+			} else if !everyWindow {
 				break
 			}
 		}

@@ -48,6 +48,9 @@ func developmentSet() []scenario {
 		steady("hidden-ac", hidden, "standard=ac count=8 mcs=5 room=1 up=udp count=8 mcs=5 room=2 up=udp"),
 		steady("hidden-ac-few", hidden, "standard=ac count=10 up=udp count=2 room=1 up=udp count=2 room=2 up=udp"),
 
+		steady("hidden-ring", hidden, "standard=a power=16 rayleigh=true count=20 mcs=4 metres=25 up=udp").lasting(10, 2),
+		steady("near-far", nearAndFar, "standard=ac power=16 ideal=true"+nearToFar(20, 3, 35)).lasting(20, 8),
+
 		steady("a-2-of-30", fewBusy, "standard=a count=2 mcs=5 up=udp count=28 mcs=5"),
 		steady("ac-4-of-30", fewBusy, "standard=ac count=4 up=udp count=26 up=24 bytes=300").lasting(steadySeconds, 6),
 
@@ -95,7 +98,15 @@ func developmentSet() []scenario {
 		set = append(set, steady(fmt.Sprint("ccod-", stations), ccod, network).lasting(3, 1))
 	}
 	set = append(set, steady("ccod-growing", ccod, strings.Join(growing, "")).lasting(10, 0))
-	return slices.Concat(set, callSet(), siteSet())
+	return slices.Concat(peopleSet(), set, callSet(), siteSet())
+}
+
+// nearToFar spreads uploaders evenly between two distances.
+func nearToFar(count int, near, far float64) (groups string) {
+	for i := range count {
+		groups += fmt.Sprintf(" count=1 metres=%.1f up=udp", near+(far-near)*float64(i)/float64(count-1))
+	}
+	return groups
 }
 
 // calls returns a group of stations in calls of the given kbit/s.
@@ -111,6 +122,7 @@ func callSet() []scenario {
 		slow("calls-16", crowdedCalls, "standard=ac"+calls(16, 1200, 1800)),
 		slow("calls-downloads", crowdedCalls, six+" count=3 down=tcp"),
 		slow("calls-udp", crowdedCalls, "standard=n queue=500 lifetime=500"+calls(4, 700, 700)+" mcs=5 count=10 mcs=5 up=udp"),
+		slow("calls-amsdu", crowdedCalls, "standard=ac width=80 amsdu=7935 ampdu=1048575"+calls(4, 1200, 1800)+" mcs=8 metres=2 count=12 mcs=8 metres=2 up=udp"),
 		slow("calls-a", crowdedCalls, "standard=a queue=500 lifetime=500"+calls(4, 600, 900)+" mcs=5 count=6 mcs=5 up=tcp"),
 
 		slow("calls-alone", easyCalls, six),

@@ -87,7 +87,7 @@ func (s simulator) searchGrid(ctx context.Context, sc scenario, b *baselines) er
 		return cmp.Or(cmp.Compare(costs[p], costs[q]), slices.Compare(p[:], q[:]))
 	})
 	for _, p := range ranked[:min(finalists, len(ranked))] {
-		o, err := s.fixed(ctx, sc, p.setting(), inheritedSeconds, seeds)
+		o, err := s.fixed(ctx, sc, p.setting(), inheritedSeconds, sc.seeds())
 		if err != nil {
 			return err
 		}

@@ -31,7 +31,8 @@ var (
 	randomSize = flag.Int("random-count", 10, "size of each random set")
 	jsonPath   = flag.String("json", "", "also write the results to this `file`, for cwtune-plot")
 	verbose    = flag.Bool("v", false, "log every decision")
-	driverList = flag.String("drivers", "full,survey,bare", "the drivers to run the agent on; none measures only its peers")
+	driverList = flag.String("drivers", "full,survey,offload,bare", "the drivers to run the agent on; none measures only its peers")
+	reuse      = flag.String("reuse", "", "take stock and the fixed settings from this `file` of results, for the networks that it has")
 	strict     = flag.Bool("strict", false, "fail if a target is missed")
 )
 
@@ -57,6 +58,9 @@ func benchmark() error {
 	}
 	for set := range *randomSets {
 		scenarios = append(scenarios, randomCrowds(*randomSeed+set, *randomSize/2)...)
+	}
+	for set := range *randomSets {
+		scenarios = append(scenarios, randomPeople(*randomSeed+set, *randomSize/5)...)
 	}
 	scenarios = slices.DeleteFunc(scenarios, func(s scenario) bool { return !pattern.MatchString(s.name) })
 	if len(scenarios) == 0 {
@@ -86,6 +90,10 @@ func benchmark() error {
 }
 
 func measureAll(ctx context.Context, scenarios []scenario) ([]result, error) {
+	earlier, err := readResults(*reuse)
+	if err != nil {
+		return nil, fmt.Errorf("-reuse: %w", err)
+	}
 	results := make([]result, len(scenarios))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.NumCPU())
@@ -93,7 +101,7 @@ func measureAll(ctx context.Context, scenarios []scenario) ([]result, error) {
 	began := time.Now()
 	for i, sc := range scenarios {
 		group.Go(func() (err error) {
-			if results[i], err = measure(ctx, sc); err != nil {
+			if results[i], err = measure(ctx, sc, earlier); err != nil {
 				return fmt.Errorf("%s: %w", sc.name, err)
 			}
 			r := &results[i]
@@ -104,14 +112,27 @@ func measureAll(ctx context.Context, scenarios []scenario) ([]result, error) {
 	return results, group.Wait()
 }
 
-func measure(ctx context.Context, sc scenario) (r result, err error) {
+func readResults(path string) (results []result, _ error) {
+	if path == "" {
+		return nil, nil
+	}
+	data, err := os.ReadFile(path)
+	if err == nil {
+		err = json.Unmarshal(data, &results)
+	}
+	return results, err
+}
+
+func measure(ctx context.Context, sc scenario, earlier []result) (r result, err error) {
 	s := simulator{program: *program, cache: *cache}
 	log := io.Discard
 	if *verbose {
 		log = os.Stderr
 	}
-	r = result{Name: sc.name, Situation: sc.situation, Network: sc.network, Calls: sc.hasCalls(), Random: sc.drawn, Agent: map[driver]outcome{}}
-	if r.baselines, err = s.baselines(ctx, sc); err != nil {
+	r = result{Name: sc.name, Situation: sc.situation, Network: sc.network, Calls: sc.hasCalls(), People: sc.hasPeople(), Random: sc.drawn, Agent: map[driver]outcome{}}
+	if i := slices.IndexFunc(earlier, func(e result) bool { return e.Name == r.Name && e.Network == r.Network }); i >= 0 {
+		r.baselines = earlier[i].baselines
+	} else if r.baselines, err = s.baselines(ctx, sc); err != nil {
 		return r, err
 	}
 	if sc.situation == siteApart && strings.Contains(*driverList, string(full)) {
@@ -122,7 +143,7 @@ func measure(ctx context.Context, sc scenario) (r result, err error) {
 			return r, err
 		}
 	}
-	for _, d := range drivers {
+	for _, d := range sc.drivers() {
 		if !strings.Contains(*driverList, string(d)) {
 			continue
 		}

@@ -27,15 +27,19 @@ type tally struct {
 	OnTime     float64 `json:"on_time"`
 	Arrived    float64 `json:"arrived"`
 	DelaySumUS float64 `json:"delay_sum_us"`
+	// Of transfers of a size: how long they were waited for, and how many got done.
+	WaitedUS float64 `json:"waited_us"`
+	Done     float64 `json:"done"`
 }
 
 // truth is what one group's applications received.
 type truth struct {
 	Neighbour bool `json:"neighbour"`
 	// Unruly stations ignore the WMM element, or upload as video.
-	Unruly bool  `json:"unruly"`
-	Up     tally `json:"up"`
-	Down   tally `json:"down"`
+	Unruly bool   `json:"unruly"`
+	Person string `json:"person"`
+	Up     tally  `json:"up"`
+	Down   tally  `json:"down"`
 }
 
 // A second is one line of the simulator's output: one poll of one AP.

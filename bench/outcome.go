@@ -10,9 +10,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// seeds is how many runs each figure is the mean of.
-const seeds = 3
-
 // A policy answers one AP's poll, the given seconds after the load began.
 type policy func(poll second, elapsed int) (radio.Decision, error)
 
@@ -32,6 +29,8 @@ type outcome struct {
 	ChangesPerMinute float64   `json:"changes_per_minute,omitempty"`
 	OffStockPercent  float64   `json:"off_stock_percent,omitempty"`
 	PredictionError  float64   `json:"prediction_error,omitempty"`
+	// People is by kind.
+	People map[string]experience `json:"people,omitempty"`
 	// The agent's model expected these of the calls.
 	EstimatedLatePercent float64 `json:"estimated_late_percent,omitempty"`
 	EstimatedUpMS        float64 `json:"estimated_up_ms,omitempty"`
@@ -50,6 +49,7 @@ type run struct {
 type score struct {
 	outcome
 	calls                    struct{ up, down tally }
+	people                   map[string]tally
 	delays, predictionErrors []float64
 	estimates                []radio.Delay
 	changes, offStock        int
@@ -69,8 +69,13 @@ func (s *score) add(poll second, d radio.Decision) {
 		}
 		s.UpMbps, s.DownMbps, delivered = s.UpMbps+up, s.DownMbps+down, delivered+up+down
 		s.delays = append(s.delays, t.Up.DelaysUS...)
-		s.calls.up.addCalls(t.Up)
-		s.calls.down.addCalls(t.Down)
+		s.calls.up.add(t.Up)
+		s.calls.down.add(t.Down)
+		if sum := s.people[t.Person]; t.Person != "" {
+			sum.add(t.Up)
+			sum.add(t.Down)
+			s.people[t.Person] = sum
+		}
 	}
 	s.CellMbps[poll.Cell] += delivered
 	if d.Windows != radio.DefaultStock() {
@@ -84,7 +89,8 @@ func (s *score) add(poll second, d radio.Decision) {
 	}
 }
 
-func (t *tally) addCalls(more tally) {
+func (t *tally) add(more tally) {
+	t.Bytes, t.WaitedUS, t.Done = t.Bytes+more.Bytes, t.WaitedUS+more.WaitedUS, t.Done+more.Done
 	t.Due, t.OnTime = t.Due+more.Due, t.OnTime+more.OnTime
 	t.Arrived, t.DelaySumUS = t.Arrived+more.Arrived, t.DelaySumUS+more.DelaySumUS
 }
@@ -101,6 +107,10 @@ func (s *score) mean(seconds int) outcome {
 	o.OffStockPercent = float64(100*s.offStock) / float64(seconds*len(o.CellMbps))
 	if len(o.CellMbps) == 1 {
 		o.CellMbps = nil
+	}
+	o.People = map[string]experience{}
+	for person, t := range s.people {
+		o.People[person] = experienceOf(t, seconds)
 	}
 	if up.Due > 0 {
 		o.LatePercent = 100 * (1 - (up.OnTime+down.OnTime)/(up.Due+down.Due))
@@ -120,7 +130,7 @@ type player func(seed int) (decide policy, stop func() error, err error)
 
 // measure plays the first few seeds of a run.
 func (s simulator) measure(ctx context.Context, r run, seeds int, newPolicy player) (outcome, error) {
-	total := score{outcome: outcome{CellMbps: make([]float64, r.cells)}}
+	total := score{outcome: outcome{CellMbps: make([]float64, r.cells)}, people: map[string]tally{}}
 	for seed := 1; seed <= seeds; seed++ {
 		decide, stop, err := newPolicy(seed)
 		if err == nil {

@@ -14,6 +14,7 @@ type result struct {
 	Situation situation `json:"situation"`
 	Network   string    `json:"network"`
 	Calls     bool      `json:"calls,omitempty"`
+	People    bool      `json:"people,omitempty"`
 	Random    bool      `json:"random,omitempty"`
 	baselines
 	Agent map[driver]outcome `json:"agent"`
@@ -78,16 +79,38 @@ func lateness(o *outcome) string {
 	return fmt.Sprintf("%.1f%% (%.1f)", o.LatePercent, o.total())
 }
 
-// The tables' headings: without calls, and with them.
-var columns = map[bool]string{
-	false: "| scenario | stock | formula | CCOD table | best fixed (CWmin) | full | survey | bare | full ÷ stock | full ÷ best | also |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|---|",
-	true:  "| scenario | stock | TXOP 94 | best fixed | full | survey | bare | the best is | ms up, down | estimated ms, late |\n|---|--:|--:|--:|--:|--:|--:|---|--:|--:|",
+// A table holds the scenarios that are judged alike.
+type table int
+
+const (
+	peopleTable table = iota
+	callsTable
+	goodputTable
+)
+
+func tableOf(sc scenario) table {
+	switch {
+	case sc.hasPeople():
+		return peopleTable
+	case sc.hasCalls():
+		return callsTable
+	}
+	return goodputTable
+}
+
+var columns = [...]string{
+	peopleTable:  peopleColumns,
+	goodputTable: "| scenario | stock | formula | CCOD table | best fixed (CWmin) | full | survey | bare | full ÷ stock | full ÷ best | also |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|---|",
+	callsTable:   "| scenario | stock | TXOP 94 | best fixed | full | survey | bare | the best is | ms up, down | estimated ms, late |\n|---|--:|--:|--:|--:|--:|--:|---|--:|--:|",
 }
 
 func (r *result) row(sc scenario) string {
 	name := r.Name
 	if len(r.Misses) > 0 {
 		name += " **miss**"
+	}
+	if sc.hasPeople() {
+		return r.peopleRows(name)
 	}
 	agents := func(format func(*outcome) string) []string {
 		return []string{format(new(r.Agent[full])), format(new(r.Agent[survey])), format(new(r.Agent[bare]))}
@@ -111,16 +134,16 @@ func (r *result) row(sc scenario) string {
 	return "| " + strings.Join(cells, " | ") + " |"
 }
 
-// writeTable writes Markdown: a table for calls, one for goodput, and then every miss.
+// writeTable writes Markdown: the tables, and then every miss.
 func writeTable(out io.Writer, scenarios []scenario, results []result) (misses int) {
-	for _, withCalls := range []bool{true, false} {
+	for t, headings := range columns {
 		var section string
 		for i, sc := range scenarios {
-			if sc.hasCalls() != withCalls {
+			if tableOf(sc) != table(t) {
 				continue
 			}
 			if section == "" {
-				fmt.Fprintln(out, columns[withCalls])
+				fmt.Fprintln(out, headings)
 			}
 			if heading(sc) != section {
 				section = heading(sc)

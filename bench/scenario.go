@@ -22,6 +22,10 @@ const (
 	neighbour situation = "a busy neighbour"
 	other     situation = "other"
 
+	people                situation = "people"
+	peopleBesideNeighbour situation = "people beside a busy neighbour"
+	nearAndFar            situation = "near and far stations"
+
 	crowdedCalls situation = "calls in a crowd"
 	easyCalls    situation = "calls that no setting helps"
 	unruly       situation = "some ignore WMM, or upload as video"
@@ -79,6 +83,24 @@ func (s scenario) run() run {
 }
 
 func (s scenario) hasCalls() bool { return strings.Contains(s.network, "=call") }
+
+func (s scenario) hasPeople() bool { return strings.Contains(s.network, "person=") }
+
+// seeds is how many runs each figure is the mean of. People's runs are long, and take fewer.
+func (s scenario) seeds() int {
+	if s.hasPeople() {
+		return 2
+	}
+	return 3
+}
+
+// drivers are those that the agent runs on.
+func (s scenario) drivers() []driver {
+	if s.hasPeople() {
+		return []driver{full, offload, bare}
+	}
+	return []driver{full, survey, bare}
+}
 
 func (s scenario) cells() int {
 	cells := 1

@@ -20,7 +20,7 @@ type target struct {
 var targets = map[situation]target{
 	saturated: {ofBest: 0.97, everyDriver: true}, ccod: {ofBest: 0.97, everyDriver: true},
 	tcpUplink: {ofBest: 0.95}, hidden: {ofBest: 0.90}, fewBusy: {ofBest: 0.97}, crowd: {ofBest: 0.97},
-	mixed: {ofBest: 0.97}, oddCounters: {ofBest: 0.97}, neighbour: {ofStock: 0.95},
+	nearAndFar: {ofBest: 0.97}, mixed: {ofBest: 0.97}, oddCounters: {ofBest: 0.97}, neighbour: {ofStock: 0.95},
 	crowdedCalls: {onGrid: true, ofStock: leastGoodput}, easyCalls: {ofStock: leastGoodput},
 	siteUploads: {onGrid: true, ofBest: 0.95, ofEachAP: 0.95}, siteCalls: {onGrid: true, ofStock: leastGoodput},
 	siteLossy: {onGrid: true, ofBest: 0.90}, siteAwkward: {ofStock: 0.95, ofEachAP: 0.95},
@@ -51,6 +51,9 @@ func (c *checklist) atMost(what string, value, target float64) {
 
 // misses lists the targets that a driver's outcome falls short of.
 func (r *result) misses(sc scenario, d driver) []string {
+	if sc.hasPeople() {
+		return r.peopleMisses(r.Agent[d])
+	}
 	var c checklist
 	o, stock, t := r.Agent[d], r.Stock, targets[sc.situation]
 	c.atLeast("of stock", o.total()/stock.total(), cmp.Or(t.ofStock, noHarm))

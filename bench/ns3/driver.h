@@ -47,6 +47,7 @@ class Driver {
         uint64_t packets = 0, bytes = 0;
         double airtimeUs = 0;
         std::optional<WifiTxVector> last;
+        uint16_t id = SU_STA_ID; // a multi-user frame has a rate for each station
     };
     struct Peer {
         Direction rx, tx;
@@ -69,10 +70,10 @@ class Driver {
         Simulator::Schedule(MilliSeconds(s.stepMs), &Driver::Step, this);
     }
 
-    static double AirtimeUs(uint32_t bytes, const WifiTxVector& v, MpduType type)
+    static double AirtimeUs(uint32_t bytes, const WifiTxVector& v, MpduType type, uint16_t id)
     {
         const bool opens = type != MIDDLE_MPDU_IN_AGGREGATE && type != LAST_MPDU_IN_AGGREGATE;
-        return bytes * 8e6 / v.GetMode().GetDataRate(v) +
+        return bytes * 8e6 / v.GetMode(id).GetDataRate(v, id) +
                (opens ? WifiPhy::CalculatePhyPreambleAndHeaderDuration(v).GetMicroSeconds() : 0);
     }
 
@@ -83,10 +84,11 @@ class Driver {
         if (state == WifiPhyState::TX) tx += duration;
     }
 
-    static void Count(Direction& d, uint32_t bytes, const WifiTxVector& v, MpduType type, bool isRetry)
+    static void Count(Direction& d, uint32_t bytes, const WifiTxVector& v, MpduType type, uint16_t id, bool isRetry)
     {
-        d.airtimeUs += AirtimeUs(bytes, v, type);
+        d.airtimeUs += AirtimeUs(bytes, v, type, id);
         d.last = v;
+        d.id = id;
         if (isRetry) return;
         d.packets++;
         d.bytes += bytes;
@@ -107,25 +109,26 @@ class Driver {
         return {header, bytes - 4};
     }
 
-    void Received(Ptr<const Packet> frame, uint16_t, WifiTxVector v, MpduInfo info, SignalNoiseDbm level, uint16_t)
+    void Received(Ptr<const Packet> frame, uint16_t, WifiTxVector v, MpduInfo info, SignalNoiseDbm level, uint16_t id)
     {
         const auto [header, bytes] = Unwrap(frame, info.type);
-        decoded += NanoSeconds(1000 * AirtimeUs(frame->GetSize(), v, info.type));
+        decoded += NanoSeconds(1000 * AirtimeUs(frame->GetSize(), v, info.type, id));
         if (!header.IsData() || header.GetAddr1() != self) return;
         Peer& p = peers.at(header.GetAddr2());
-        Count(p.rx, bytes, v, info.type, false);
+        Count(p.rx, bytes, v, info.type, id, false);
         // The packet count is of MPDUs. The load's packets are all of one size, near 1500 bytes.
-        p.msdus[QosUtilsMapTidToAc(header.GetQosTid())] += header.IsQosAmsdu() ? std::max(1L, lround(bytes / 1524.0)) : 1;
+        if (header.HasData())
+            p.msdus[QosUtilsMapTidToAc(header.GetQosTid())] += header.IsQosAmsdu() ? std::max(1L, lround(bytes / 1524.0)) : 1;
         p.signalDbm = level.signal;
         p.heard = Now();
     }
 
-    void Sent(Ptr<const Packet> frame, uint16_t, WifiTxVector v, MpduInfo info, uint16_t)
+    void Sent(Ptr<const Packet> frame, uint16_t, WifiTxVector v, MpduInfo info, uint16_t id)
     {
         const auto [header, bytes] = Unwrap(frame, info.type);
         if (!header.IsData() || header.GetAddr1().IsGroup()) return;
         Peer& p = peers.at(header.GetAddr1());
-        Count(p.tx, bytes, v, info.type, header.IsRetry());
+        Count(p.tx, bytes, v, info.type, id, header.IsRetry());
         p.retries += header.IsRetry();
     }
 
@@ -135,8 +138,8 @@ class Driver {
         out << key << R"(_packets":)" << d.packets << key << R"(_bytes":)" << d.bytes
             << key << R"(_duration_us":)" << llround(d.airtimeUs);
         if (!d.last) return;
-        const WifiMode mode = d.last->GetMode();
-        out << key << R"(_rate":{"kbps":)" << mode.GetDataRate(*d.last) / 1000
+        const WifiMode mode = d.last->GetMode(d.id);
+        out << key << R"(_rate":{"kbps":)" << mode.GetDataRate(*d.last, d.id) / 1000
             << R"(,"width_mhz":)" << d.last->GetChannelWidth() << R"(,"phy":")";
         const WifiModulationClass c = mode.GetModulationClass();
         if (c < WIFI_MOD_CLASS_HT) {
@@ -144,6 +147,6 @@ class Driver {
             return;
         }
         out << (c == WIFI_MOD_CLASS_HT ? "ht" : c == WIFI_MOD_CLASS_VHT ? "vht" : "he")
-            << R"(","mcs":)" << +mode.GetMcsValue() << R"(,"nss":)" << +d.last->GetNss() << "}";
+            << R"(","mcs":)" << +mode.GetMcsValue() << R"(,"nss":)" << +d.last->GetNss(d.id) << "}";
     }
 };

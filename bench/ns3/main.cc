@@ -26,7 +26,7 @@ static void Report(Tally& t)
 {
     std::cout << R"({"bytes":)" << std::exchange(t.bytes, 0) << R"(,"due":)" << TakeDue(t.sent) << R"(,"on_time":)" << TakeDue(t.onTime)
               << R"(,"arrived":)" << std::exchange(t.arrived, 0) << R"(,"delay_sum_us":)" << llround(std::exchange(t.delaySumUs, 0))
-              << R"(,"delays_us":[)";
+              << R"(,"waited_us":)" << llround(std::exchange(t.waitedUs, 0)) << R"(,"done":)" << std::exchange(t.done, 0) << R"(,"delays_us":[)";
     for (size_t i = 0; i < t.delaysUs.size(); i++) std::cout << (i ? "," : "") << t.delaysUs[i];
     std::cout << "]}";
     t.delaysUs.clear();
@@ -51,7 +51,8 @@ struct Cell {
             const Group& g = s.groups[i];
             if (g.cell != ap.group.cell) continue;
             std::cout << std::exchange(comma, ",") << std::boolalpha << R"({"neighbour":)" << g.neighbour
-                      << R"(,"unruly":)" << (g.deaf || g.video) << R"(,"up":)";
+                      << R"(,"unruly":)" << (g.deaf || (g.video && g.person.empty()))
+                      << R"(,"person":")" << (g.video && !g.person.empty() ? "marked " : "") << g.person << R"(","up":)";
             Report(traffic->up[i]);
             std::cout << R"(,"down":)";
             Report(traffic->down[i]);

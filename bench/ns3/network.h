@@ -3,12 +3,14 @@
 
 #include "overhearing.h"
 #include "scenario.h"
+#include "turns.h"
 
 #include <ns3/core-module.h>
 #include <ns3/internet-module.h>
 #include <ns3/mobility-module.h>
 #include <ns3/point-to-point-module.h>
 #include <ns3/propagation-module.h>
+#include <ns3/spectrum-module.h>
 #include <ns3/traffic-control-module.h>
 #include <ns3/wifi-module.h>
 
@@ -97,7 +99,9 @@ class Network {
   private:
     const Scenario& s;
     WifiHelper wifi;
-    YansWifiPhyHelper phy;
+    YansWifiPhyHelper wholeChannel;
+    SpectrumWifiPhyHelper byTones;
+    WifiPhyHelper& phy = s.ofdma ? static_cast<WifiPhyHelper&>(byTones) : wholeChannel;
     Ipv4AddressHelper addresses{"10.0.0.0", "255.255.0.0"};
     Ptr<MatrixPropagationLossModel> walls = CreateObject<MatrixPropagationLossModel>();
     Ptr<Overhearing> overhearing = CreateObject<Overhearing>();
@@ -116,15 +120,38 @@ class Network {
         walls->SetDefaultLoss(0);
         loss->SetNext(walls);
         if (s.fading) walls->SetNext(CreateObject<NakagamiPropagationLossModel>());
-        auto channel = CreateObject<YansWifiChannel>();
-        channel->SetPropagationLossModel(loss);
-        channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
-        phy.SetChannel(channel);
+        if (s.rayleigh) walls->SetNext(CreateObjectWithAttributes<NakagamiPropagationLossModel>("m0", DoubleValue(1)));
+        if (s.ofdma) {
+            auto channel = CreateObject<MultiModelSpectrumChannel>();
+            channel->AddPropagationLossModel(loss);
+            channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+            byTones.SetChannel(channel);
+            ConfigureOfdma();
+        } else {
+            auto channel = CreateObject<YansWifiChannel>();
+            channel->SetPropagationLossModel(loss);
+            channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+            wholeChannel.SetChannel(channel);
+        }
         phy.Set("ChannelSettings", StringValue("{0, " + std::to_string(s.width) + ", BAND_5GHZ, 0}"));
-        phy.Set("TxPowerStart", DoubleValue(20));
-        phy.Set("TxPowerEnd", DoubleValue(20));
+        phy.Set("TxPowerStart", DoubleValue(s.powerDbm));
+        phy.Set("TxPowerEnd", DoubleValue(s.powerDbm));
         for (auto name : {"Antennas", "MaxSupportedTxSpatialStreams", "MaxSupportedRxSpatialStreams"})
             phy.Set(name, UintegerValue(s.streams));
+    }
+
+    static void ConfigureOfdma()
+    {
+        Config::SetDefault("ns3::WifiDefaultAckManager::DlMuAckSequenceType", EnumValue(WifiAcknowledgment::DL_MU_AGGREGATE_TF));
+        // OpenWrt's AIFSN and CWmin for each category. ns-3 wants a timer for all of them, or none.
+        for (const auto& [category, aifsn, cwMin, cwMax] :
+             {std::tuple{"Be", 8, 511, 1023}, {"Bk", 15, 511, 1023}, {"Vi", 5, 31, 127}, {"Vo", 5, 31, 127}}) {
+            const std::string prefix = "ns3::HeConfiguration::";
+            Config::SetDefault(prefix + "Mu" + category + "Aifsn", UintegerValue(aifsn));
+            Config::SetDefault(prefix + "Mu" + category + "CwMin", UintegerValue(cwMin));
+            Config::SetDefault(prefix + "Mu" + category + "CwMax", UintegerValue(cwMax));
+            Config::SetDefault(prefix + category + "MuEdcaTimer", TimeValue(MicroSeconds(255 * 8192)));
+        }
     }
 
     std::string Mode(int mcs) const
@@ -146,6 +173,8 @@ class Network {
         const UintegerValue rtsFrom(s.rts || h.group.rts ? 0 : 4692480);
         if (s.minstrel)
             wifi.SetRemoteStationManager("ns3::MinstrelHtWifiManager", "RtsCtsThreshold", rtsFrom);
+        else if (s.ideal)
+            wifi.SetRemoteStationManager("ns3::IdealWifiManager", "RtsCtsThreshold", rtsFrom);
         else
             wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager", "DataMode", StringValue(Mode(h.group.mcs)),
                                          "ControlMode", StringValue("OfdmRate24Mbps"), "RtsCtsThreshold", rtsFrom);
@@ -153,8 +182,12 @@ class Network {
         mac.SetType(isAp ? "ns3::ApWifiMac" : "ns3::StaWifiMac", "Ssid", SsidValue(Ssid(ssid)),
                     "QosSupported", BooleanValue(true), "BE_MaxAmpduSize", UintegerValue(s.ampduBytes),
                     "BE_MaxAmsduSize", UintegerValue(s.amsduBytes));
+        if (isAp && s.ofdma)
+            mac.SetMultiUserScheduler("ns3::RrMultiUserScheduler", "EnableUlOfdma", BooleanValue(true), "EnableBsrp", BooleanValue(true),
+                                      "AccessReqInterval", TimeValue(MilliSeconds(2)));
         const NetDeviceContainer devices = wifi.Install(phy, mac, h.node);
         h.device = DynamicCast<WifiNetDevice>(devices.Get(0));
+        if (isAp && s.inTurn) h.device->GetMac()->SetMacQueueScheduler(CreateObject<InTurn>());
         if (!s.decodeAll) overhearing->Watch(h.device->GetPhy(), isAp);
         if (!isAp) h.device->GetMac()->SetAttribute("MaxMissedBeacons", UintegerValue(1000000));
 

@@ -23,10 +23,10 @@ class Overhearing : public ns3::ThresholdPreambleDetectionModel {
     ns3::Time lastStart;
     bool loneUplink = false;
 
-    void Began(bool isAp, ns3::WifiConstPsduMap psdus, ns3::WifiTxVector, double)
+    void Began(bool isAp, ns3::WifiConstPsduMap psdus, ns3::WifiTxVector v, double)
     {
         const bool sameSlot = ns3::Now() - lastStart < ns3::MicroSeconds(9);
-        loneUplink = !isAp && !sameSlot && psdus.begin()->second->GetHeader(0).IsData();
+        loneUplink = !isAp && !sameSlot && !v.IsUlMu() && psdus.begin()->second->GetHeader(0).IsData();
         lastStart = ns3::Now();
     }
 };

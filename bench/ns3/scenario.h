@@ -27,6 +27,7 @@ struct Group {
     bool deaf = false;      // ignores the WMM element after association
     bool video = false;     // sends in the video access category
     Flow up, down;
+    std::string person;     // what they do, in place of the flows: see people.h
     double start = 0, stop = 1e6;    // seconds after the load begins
     double onTime = 0, offTime = 0;  // mean burst and pause; zero for steady load
 };
@@ -41,12 +42,15 @@ struct Scenario {
     int lifetimeMs = 10000; // of a packet in a queue
     int tcpBytes = 1 << 18;
     double wanMbps = 0;     // if set, TCP crosses a wired link this slow behind the AP
-    bool minstrel = false;
+    bool minstrel = false, ideal = false; // rate control
+    bool inTurn = false;    // the APs serve their stations in turn
+    bool ofdma = false;     // in both directions, with OpenWrt's MU EDCA
+    double powerDbm = 20;
     int stepMs = 0;         // if set, station counters move only this often
     bool cleanBusy = false; // busy time leaves collisions out
     std::set<std::pair<int, int>> apart; // cells that cannot hear each other
     bool rts = false;
-    bool fading = false;
+    bool fading = false, rayleigh = false;
     bool decodeAll = false; // turns the shortcut in overhearing.h off
     int seed = 1;
     std::vector<Group> groups;
@@ -89,6 +93,11 @@ inline Scenario ParseScenario(int argc, char** argv)
         else if (key == "tcp-buffer") s.tcpBytes = std::stoi(value);
         else if (key == "wan") s.wanMbps = std::stod(value);
         else if (key == "minstrel") s.minstrel = value == "true";
+        else if (key == "ideal") s.ideal = value == "true";
+        else if (key == "in-turn") s.inTurn = value == "true";
+        else if (key == "ofdma") s.ofdma = value == "true";
+        else if (key == "power") s.powerDbm = std::stod(value);
+        else if (key == "rayleigh") s.rayleigh = value == "true";
         else if (key == "step") s.stepMs = std::stoi(value);
         else if (key == "clean-busy") s.cleanBusy = value == "true";
         else if (key == "apart") s.apart.insert({std::stoi(value), std::stoi(value.substr(value.find('-') + 1))});
@@ -107,6 +116,7 @@ inline Scenario ParseScenario(int argc, char** argv)
         else if (key == "room") g->room = std::stoi(value);
         else if (key == "neighbour") g->neighbour = value == "true";
         else if (key == "timed") g->timed = value == "true";
+        else if (key == "person") g->person = value;
         else if (key == "up") g->up = ParseFlow(value);
         else if (key == "down") g->down = ParseFlow(value);
         else if (key == "start") g->start = std::stod(value);

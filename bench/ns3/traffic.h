@@ -1,23 +1,10 @@
-// Sources, sinks, and the record of what was really delivered.
+// Steady sources and their sinks, and everyone's traffic together.
 #pragma once
 
 #include "network.h"
+#include "people.h"
 
 #include <ns3/applications-module.h>
-
-// A call's packet is late if it takes longer than this, or is lost.
-inline Time Deadline() { return MilliSeconds(100); }
-
-// A Tally is what one direction of one group delivered since it was last reported.
-// It scores a run; the agent never sees it.
-struct Tally {
-    uint64_t bytes = 0;
-    std::vector<int64_t> delaysUs;
-    // Calls only: when packets were sent, and when those that arrived in time were.
-    std::vector<Time> sent, onTime;
-    double delaySumUs = 0;
-    uint64_t arrived = 0;
-};
 
 // A Stream carries one Flow between two hosts.
 class Stream {
@@ -120,10 +107,7 @@ class Stream {
             packet->PeekHeader(stamp);
             const Time delay = Now() - stamp.GetTs();
             if (timed) tally.delaysUs.push_back(delay.GetMicroSeconds());
-            if (!call) continue;
-            if (delay <= Deadline()) tally.onTime.push_back(stamp.GetTs());
-            tally.delaySumUs += delay.GetMicroSeconds();
-            tally.arrived++;
+            if (call) tally.Arrive(stamp.GetTs());
         }
     }
 };
@@ -143,6 +127,12 @@ class Traffic {
             const auto end = [&](Flow flow) -> const Host& { return net.server.node && flow.kind == Flow::Tcp ? net.server : *h.ap; };
             streams.emplace_back(h, end(g.up), g, g.up, port++, backlog, up[h.groupIndex]);
             streams.emplace_back(end(g.down), h, g, g.down, port++, backlog, down[h.groupIndex]);
+            if (g.person.empty()) continue;
+            for (const auto& activity : ActivitiesOf(h, up[h.groupIndex], down[h.groupIndex])) {
+                activity->stopAt = Now() + loadIn + Seconds(g.stop);
+                Simulator::Schedule(loadIn + Seconds(g.start), &Activity::Begin, activity.get());
+                activities.push_back(activity);
+            }
         }
         for (size_t i = 0; i < streams.size(); i++) {
             Simulator::Schedule(Seconds(0.9 * i / streams.size()), &Stream::Greet, &streams[i]);
@@ -152,4 +142,5 @@ class Traffic {
 
   private:
     std::deque<Stream> streams;
+    std::vector<std::shared_ptr<Activity>> activities;
 };
