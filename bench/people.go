@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -18,7 +19,7 @@ const peopleSeconds = 40
 func some(count int, person string) string { return fmt.Sprintf(" count=%d person=%s", count, person) }
 
 func gathering(name string, kind situation, network string) scenario {
-	return scenario{name: name, situation: kind, network: "in-turn=true " + network, seconds: peopleSeconds}
+	return scenario{name: name, situation: kind, network: "in-turn=true sense-only=true " + network, seconds: peopleSeconds}
 }
 
 func peopleSet() []scenario {
@@ -117,21 +118,30 @@ func (s simulator) searchFew(ctx context.Context, sc scenario, b *baselines) err
 		}
 		return sum
 	}
-	b.Best, b.BestSetting = new(b.Stock), new(radio.DefaultStock())
+	b.Best, b.BestSetting, b.BestCW = new(b.Stock), new(radio.DefaultStock()), radio.DefaultStock().Clients.Min
+	if sc.situation == peopleBesideNeighbour {
+		return nil
+	}
+	// They are ranked on the first seed, and then measured in full until one is bearable.
+	costs := map[point]float64{}
 	for _, p := range fewSettings {
-		if sc.situation == peopleBesideNeighbour {
-			break
+		o, err := s.fixed(ctx, sc, p.setting(), 0, 1)
+		if err != nil {
+			return err
 		}
+		costs[p] = cost(&o)
+	}
+	for _, p := range slices.SortedStableFunc(slices.Values(fewSettings), func(p, q point) int { return cmp.Compare(costs[p], costs[q]) }) {
 		o, err := s.fixed(ctx, sc, p.setting(), 0, sc.seeds())
 		if err != nil {
 			return err
 		}
 		var harm checklist
-		if harm.bearable(o, b.Stock); len(harm) == 0 && cost(&o) < cost(b.Best) {
-			b.Best, b.BestSetting = &o, new(p.setting())
+		if harm.bearable(o, b.Stock); len(harm) == 0 && cost(&o) < cost(&b.Stock) {
+			b.Best, b.BestSetting, b.BestCW = &o, new(p.setting()), p.setting().Clients.Min
+			break
 		}
 	}
-	b.BestCW = b.BestSetting.Clients.Min
 	return nil
 }
 

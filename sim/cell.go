@@ -49,14 +49,14 @@ func (cell *Cell) Read() (*radio.Snapshot, error) {
 		if g.Frames == 0 {
 			rate.PHY, rate.WidthMHz = radio.Legacy, 20
 		}
-		up, down, frameBytes := st.up.live, st.down.live, uint64(st.up.packetBytes())+headerBytes
+		up, down := st.up.live, st.down.live
 		if c.config.CounterStep > 0 {
 			up, down = st.up.stepped, st.down.stepped
 		}
 		out := radio.Station{
 			MAC: fmt.Sprintf("02:00:00:00:%02x:%02x", (i+1)>>8, (i+1)&0xff), SignalDBm: new(noiseDBm + int(math.Round(g.SNRdB))),
-			RxPackets: new(up.packets), RxBytes: new(up.packets * frameBytes), RxRate: new(rate),
-			TxPackets: new(down.packets), TxBytes: new(down.packets * frameBytes), TxRate: new(rate),
+			RxPackets: new(up.packets), RxBytes: new(up.bytes), RxRate: new(rate),
+			TxPackets: new(down.packets), TxBytes: new(down.bytes), TxRate: new(rate),
 		}
 		if c.config.Driver == FullDriver {
 			out.RxDurationUS, out.TxDurationUS = new(uint64(up.airtime)), new(uint64(down.airtime))

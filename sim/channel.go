@@ -17,6 +17,7 @@ type Channel struct {
 	nodes   []*node
 	senders []*node
 	cells   []*Cell
+	people  map[Person]*Experience
 
 	stock                     radio.Windows
 	now, offeredAt, steppedAt float64
@@ -57,7 +58,7 @@ func (d Delivered) Mbps(packets float64) float64 {
 func New(config Config) *Channel {
 	config.Groups = slices.Clone(config.Groups)
 	config.Threshold = cmp.Or(config.Threshold, 10)
-	c := &Channel{config: config, random: rand.New(rand.NewPCG(config.Seed, 0)), stock: radio.DefaultStock()}
+	c := &Channel{config: config, random: rand.New(rand.NewPCG(config.Seed, 0)), stock: radio.DefaultStock(), people: map[Person]*Experience{}}
 	theirAP := &node{window: &c.stock.AP}
 	c.Cell(0)
 	c.nodes = append(c.nodes, theirAP)
@@ -75,7 +76,8 @@ func New(config Config) *Channel {
 					window = &cell.windows.Clients
 				}
 			}
-			if g.DownMbps > 0 {
+			s.up.activities = c.activitiesOf(s)
+			if g.DownMbps > 0 || g.Person != "" {
 				ap.links = append(ap.links, s.down)
 			}
 			c.nodes = append(c.nodes, &node{links: []*link{s.up}, window: window})
@@ -124,7 +126,11 @@ func (c *Channel) offer() {
 	}
 	for _, n := range c.nodes {
 		for _, l := range n.links {
-			if dropped := l.offer(c.now, c.now-c.offeredAt, l.group.Active == nil || l.group.Active(elapsed), c.random); dropped > 0 && !l.group.Neighbour {
+			active := l.group.Active == nil || l.group.Active(elapsed)
+			for _, a := range l.activities {
+				a.advance(c.now, c.now-c.offeredAt, active, c.random)
+			}
+			if dropped := l.offer(c.now, c.now-c.offeredAt, active, c.random); dropped > 0 && !l.group.Neighbour {
 				calls := c.delivered.calls(l)
 				calls.Packets, calls.Late = calls.Packets+dropped, calls.Late+dropped
 			}
@@ -190,7 +196,14 @@ func (c *Channel) deliver(l *link, frames, airtime float64) {
 	l.queued -= frames
 	l.live.packets += uint64(frames)
 	l.live.airtime += airtime
-	g, units := l.group, frames*l.packetBytes()/packetBytes
+	l.live.bytes += uint64(l.bytes(frames) + frames*headerBytes)
+	g, units := l.group, l.bytes(frames)/packetBytes
+	if l.arrive != nil {
+		for _, p := range l.packets[:int(frames)] {
+			l.arrive(p, c.now+airtime)
+		}
+		l.packets = l.packets[int(frames):]
+	}
 	var arrivals []float64
 	if len(l.arrivals) > 0 {
 		arrivals, l.arrivals = l.arrivals[:int(frames)], l.arrivals[int(frames):]

@@ -3,8 +3,8 @@
 // counters and obeys windows, so the agent can run against it with no radio.
 //
 // It shares no formula with package csma, so that each can check the other.
-// Everyone hears everyone: it has no hidden stations, and no TCP. A TXOP limit
-// only shortens an aggregate.
+// Everyone hears everyone: it has no hidden stations. Its APs serve their stations
+// in turn, as Linux does. A TXOP limit only shortens an aggregate.
 package sim
 
 import (
@@ -24,6 +24,8 @@ type Group struct {
 	SNRdB  float64
 	// UpMbps and DownMbps are the load per station, from 0 to Saturated.
 	UpMbps, DownMbps float64
+	// Person, if set, is what each station does, in place of those loads.
+	Person Person
 	// Neighbour puts the group in another network, which stays at stock.
 	Neighbour bool
 	// Call sends both loads as a video call does: a burst of 1200-byte packets, 30 times a second.

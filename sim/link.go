@@ -9,8 +9,8 @@ import (
 
 // counters are what a driver keeps of a link.
 type counters struct {
-	packets uint64
-	airtime float64
+	packets, bytes uint64
+	airtime        float64
 }
 
 // A link is one direction between an AP and a station.
@@ -27,6 +27,24 @@ type link struct {
 	// the part of a packet that the last one left over.
 	arrivals        []float64
 	nextBurst, owed float64
+
+	// Of a person: the packets to send, of which the first queued have come, and who is told of each delivery.
+	packets    []packet
+	activities []activity
+	arrive     func(p packet, now float64)
+}
+
+func (l *link) send(p packet) { l.packets = append(l.packets, p) }
+
+// bytes returns the size of the next few packets together.
+func (l *link) bytes(frames float64) (sum float64) {
+	if l.arrive == nil {
+		return frames * l.packetBytes()
+	}
+	for _, p := range l.packets[:int(frames)] {
+		sum += p.bytes
+	}
+	return sum
 }
 
 func (l *link) packetBytes() float64 {
@@ -39,6 +57,10 @@ func (l *link) packetBytes() float64 {
 // offer adds the packets that arrived in the span before now. It returns those of a call that found no room.
 func (l *link) offer(now, span float64, active bool, r *rand.Rand) (dropped float64) {
 	switch {
+	case l.arrive != nil:
+		for int(l.queued) < len(l.packets) && l.packets[int(l.queued)].at <= now {
+			l.queued++
+		}
 	case !active:
 		l.queued, l.arrivals, l.nextBurst = 0, nil, 0
 	case l.mbps == Saturated:
@@ -65,13 +87,15 @@ func (l *link) offer(now, span float64, active bool, r *rand.Rand) (dropped floa
 
 // burst returns the frames of the next access, and how long they take.
 func (l *link) burst(limit radio.Micros) (frames, airtime float64) {
-	each := 8 * (l.packetBytes() + headerBytes + trailerBytes) / l.group.RateMbps
+	each := func(frames float64) float64 {
+		return 8 * (l.bytes(frames)/frames + headerBytes + trailerBytes) / l.group.RateMbps
+	}
 	if l.group.Frames == 0 {
-		return 1, legacyPreamble + each
+		return 1, legacyPreamble + each(1)
 	}
 	frames = min(l.queued, float64(l.group.Frames))
 	if limit > 0 {
-		frames = min(frames, max(1, math.Floor((float64(limit)-preamble-sifs-controlFrame)/each)))
+		frames = min(frames, max(1, math.Floor((float64(limit)-preamble-sifs-controlFrame)/each(frames))))
 	}
-	return frames, preamble + frames*each
+	return frames, preamble + frames*each(frames)
 }

@@ -104,7 +104,7 @@ class Network {
     WifiPhyHelper& phy = s.ofdma ? static_cast<WifiPhyHelper&>(byTones) : wholeChannel;
     Ipv4AddressHelper addresses{"10.0.0.0", "255.255.0.0"};
     Ptr<MatrixPropagationLossModel> walls = CreateObject<MatrixPropagationLossModel>();
-    Ptr<Overhearing> overhearing = CreateObject<Overhearing>();
+    Overhearing overhearing{s.senseOnly};
 
     void ConfigureRadios()
     {
@@ -188,7 +188,7 @@ class Network {
         const NetDeviceContainer devices = wifi.Install(phy, mac, h.node);
         h.device = DynamicCast<WifiNetDevice>(devices.Get(0));
         if (isAp && s.inTurn) h.device->GetMac()->SetMacQueueScheduler(CreateObject<InTurn>());
-        if (!s.decodeAll) overhearing->Watch(h.device->GetPhy(), isAp);
+        if (!s.decodeAll) overhearing.Watch(h.device, isAp);
         if (!isAp) h.device->GetMac()->SetAttribute("MaxMissedBeacons", UintegerValue(1000000));
 
         InternetStackHelper internet;

@@ -52,6 +52,7 @@ struct Scenario {
     bool rts = false;
     bool fading = false, rayleigh = false;
     bool decodeAll = false; // turns the shortcut in overhearing.h off
+    bool senseOnly = false; // takes it further
     int seed = 1;
     std::vector<Group> groups;
 
@@ -104,6 +105,7 @@ inline Scenario ParseScenario(int argc, char** argv)
         else if (key == "rts") (g ? g->rts : s.rts) = value == "true";
         else if (key == "fading") s.fading = value == "true";
         else if (key == "decode-all") s.decodeAll = value == "true";
+        else if (key == "sense-only") s.senseOnly = value == "true";
         else if (key == "seed") s.seed = std::stoi(value);
         else if (!g) throw std::invalid_argument(word + ": unknown, or before the first count=");
         else if (key == "count") g->count = std::stoi(value);
