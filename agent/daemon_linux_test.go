@@ -251,6 +251,7 @@ func TestALongRunLeaksNothing(t *testing.T) {
 		ticks = 300
 	}
 	m := newMachine(t, wlan0)
+	m.cfg.Shared().AssumeStations = 0
 	m.cfg.Shared().Record, m.cfg.Shared().RecordBytes = filepath.Join(t.TempDir(), "trace"), 1<<20
 	log := report.NewLogger(io.Discard, config.ProcessSettings{})
 	rec, err := record.New(m.cfg.Shared().ProcessSettings, log)
@@ -263,11 +264,19 @@ func TestALongRunLeaksNothing(t *testing.T) {
 	defer w.finish()
 	clock := &churningClock{AccessPoint: w.point}
 	w.loop.radio = clock
+	sent, states := map[int64]uint64{}, map[string]bool{}
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
 		s := &radio.Snapshot{Version: 1, Interface: "wlan0"}
+		// Tuning pays, and then for as long does not, so that every part of the guard runs.
+		bytes := uint64(3e5)
+		if m.clientsCW() > 15 && clock.tick%4000 < 2000 {
+			bytes += 6e4
+		}
 		// Each tick one station leaves for good, and a new one joins.
-		for age := range int64(10) {
-			s.Stations = append(s.Stations, radio.Station{MAC: fmt.Sprint(clock.tick - age), RxBytes: new(uint64(age * 4e5))})
+		delete(sent, clock.tick-12)
+		for id := clock.tick - 11; id <= clock.tick; id++ {
+			sent[id] += bytes
+			s.Stations = append(s.Stations, radio.Station{MAC: fmt.Sprint(id), RxBytes: new(sent[id])})
 		}
 		return s, nil
 	}
@@ -279,6 +288,7 @@ func TestALongRunLeaksNothing(t *testing.T) {
 				m.skip(5 * time.Second) // so that hostapd's socket is used too
 			}
 			w.tick(time.Now())
+			states[w.status.Load().State] = true
 		}
 		time.Sleep(50 * time.Millisecond)
 		runtime.GC()
@@ -290,8 +300,8 @@ func TestALongRunLeaksNothing(t *testing.T) {
 	if after.heapKB > before.heapKB+256 || after.goroutines > before.goroutines || after.descriptors > before.descriptors {
 		t.Errorf("from %+v to %+v", before, after)
 	}
-	if status := w.status.Load(); status.Mode != report.ModeTuning || status.InForce == status.Stock {
-		t.Errorf("the radio was not being tuned: %+v", status)
+	if !states["holding"] || !states["checking"] || (!states["resting"] && !testing.Short()) {
+		t.Errorf("the guard did not run: %v", states)
 	}
 }
 

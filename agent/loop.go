@@ -45,7 +45,6 @@ func (l *Loop) step(holdStock bool) report.Step {
 	var s report.Step
 	s.Snapshot, s.Problem = l.radio.Read()
 	if s.Snapshot == nil {
-		l.pipeline = pipeline{}
 		s.Decision = radio.Decision{Version: radio.FormatVersion, Windows: l.stock}
 	} else {
 		if stock := s.Snapshot.Stock; stock != nil && *stock != l.stock {

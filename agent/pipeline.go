@@ -62,7 +62,7 @@ func (p *pipeline) decide(snapshot *radio.Snapshot, s config.Settings) radio.Dec
 func roundFigures(d *radio.Decision) {
 	e := d.Estimate
 	figures := []*float64{
-		&e.Contenders, &e.SNRdB, &e.Threshold, &e.SuccessSlots, &e.FailureSlots, &e.A, &e.X, &e.RateMbps, &e.Calls,
+		&e.Contenders, &e.SNRdB, &e.Threshold, &e.SuccessSlots, &e.FailureSlots, &e.A, &e.X, &e.RateMbps, &e.Calls, &e.Light,
 		&e.FramesPerAccess, &e.CollisionCost, &e.OwnAirtime, e.BusyAirtime, d.MeasuredMbps, d.MeasuredStockMbps,
 		&d.PredictedMbps.Stock, &d.PredictedMbps.Chosen,
 	}

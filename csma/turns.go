@@ -135,6 +135,9 @@ func (s *turns) serve() {
 	f[download].serve(s.round)
 	f[pacedDown].serve(s.round)
 	answer := func(reply, data *flow, period float64) {
+		if reply.count == 0 {
+			return
+		}
 		reply.packets = repliesPerPacket * data.accesses * data.frames
 		reply.bursts = min(reply.packets, data.accesses)
 		reply.serve(period)
@@ -150,7 +153,7 @@ func (s *turns) step() (moved float64) {
 	for i := range s.flows {
 		if f := &s.flows[i]; i < stranger {
 			clientsBusy += f.count * f.accesses * s.period.client
-		} else if i > stranger {
+		} else if i > stranger && f.count > 0 {
 			_, whole, _ := s.times(f)
 			apAccesses, apTime = apAccesses+f.count*f.accesses, apTime+f.count*f.accesses*whole
 			waiting += f.count * f.accesses * s.round / s.APs
@@ -174,6 +177,8 @@ func (s *turns) step() (moved float64) {
 	for i := range s.flows {
 		f, chance := &s.flows[i], pc
 		switch {
+		case f.count == 0:
+			continue
 		case i < stranger:
 			attempts[i] = f.count * f.accesses * s.period.client * client
 		case i == stranger:
@@ -191,10 +196,17 @@ func (s *turns) step() (moved float64) {
 	}
 	// A collision lasts as long as the longer of two frames.
 	var longer float64
-	for i := range attempts {
-		for j := range attempts {
-			longer += attempts[i] * attempts[j] * max(firsts[i], firsts[j])
+	for i, attempt := range attempts {
+		if attempt == 0 {
+			continue
 		}
+		against := attempt * firsts[i]
+		for j, other := range attempts[:i] {
+			if other > 0 {
+				against += 2 * other * max(firsts[i], firsts[j])
+			}
+		}
+		longer += attempt * against
 	}
 	longer /= max(1e-18, allAttempts*allAttempts)
 	empty := math.Exp(quiet)
@@ -212,10 +224,12 @@ func (s *turns) step() (moved float64) {
 	}
 	move(&s.success.client, pc)
 	move(&s.success.ap, pa)
-	move(&s.success.stranger, ps)
 	move(&s.period.client, s.length/(client*pc))
 	move(&s.period.ap, s.length/(ap*pa))
-	move(&s.period.stranger, s.length/(foreign*ps))
+	if s.Strangers > 0 {
+		move(&s.success.stranger, ps)
+		move(&s.period.stranger, s.length/(foreign*ps))
+	}
 	// A busy AP visits each waiting station in turn. An idle one serves at once.
 	move(&s.round, s.period.ap*max(1, waiting/s.visits))
 	return moved

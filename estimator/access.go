@@ -195,8 +195,8 @@ func (m *accessModel) blind(e *Estimate, l *load, single budget, slots csma.Slot
 		return true // a larger window has too few collisions to show it
 	}
 	m.blindAt = 0
-	// Calls that fit are too common to try on, unless they show a queue.
-	if l.packets == 0 || e.Contenders < 2 || (l.sums.Callers > 0 && l.sums.CallBacklog < l.sums.Callers) {
+	// Light traffic that fits is too common to try on, unless it shows a queue.
+	if l.packets == 0 || e.Contenders < 2 || (l.sums.Uploads < 1 && l.sums.CallBacklog < l.sums.Callers) {
 		return false
 	}
 	overhead := single.data + single.acknowledgement - l.payloadTime/l.packets

@@ -8,38 +8,42 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// A crowdModel holds what the counters only imply of a crowd with calls in it.
+// A crowdModel holds what the counters only imply of a crowd with light traffic in it.
 // The accessModel will not do for that, since it takes every access to be alike.
 type crowdModel struct {
-	// logFrames is the log of the frames in a bulk PPDU.
-	logFrames, collisionCost belief
+	collisionCost belief
 	// The AP's backlogs are smoothed, since each reading is of one moment.
-	callBacklog, bulkBacklog float64
+	lightBacklog, heavyBacklog float64
+	// foreign is the most foreign airtime of late: a neighbour wins the air in streaks.
+	foreign float64
+	// solved is the model at solvedFor, with solvedUploads. It serves for solvedPolls more.
+	solved        csma.Forecast
+	solvedFor     radio.Windows
+	solvedUploads float64
+	solvedPolls   int
 }
 
-// newCrowdModel starts from the worst for calls: full aggregates that collide whole.
-func newCrowdModel() crowdModel {
-	return crowdModel{logFrames: belief{math.Log(64), 0.25}, collisionCost: belief{1.2, 1}}
-}
-
-// drainWithin is how soon the AP should be rid of its backlog towards calls.
+// drainWithin is how soon the AP should be rid of its backlog towards light stations.
 const drainWithin = 2 * time.Second
 
-// strangerAirtime is the foreign airtime from which calls are taken to have a neighbour.
-const strangerAirtime = 0.15
+// From busyNeighbour of the air, foreign traffic is taken to be heavy, and so to take
+// whatever we give up. Below it, a try finds out at little cost.
+// A streak lasts a few polls, which foreignKept bridges.
+const busyNeighbour, foreignKept = 0.3, 0.95
 
 // fit completes e.Crowd. It follows the accessModel's fit.
-func (m *crowdModel) fit(e *Estimate, l *load) {
+func (m *crowdModel) fit(e *Estimate, l *load, atStock bool) {
 	sums, c := &l.sums, &e.Crowd
 	count := func(n float64) float64 { return min(n, csma.MaxNodes) }
 	*c = csma.Crowd{
 		Link: e.Link, CollisionCost: min(mostCollisionCost, e.Timing.Failure/e.Timing.Success), APs: float64(1 + e.Site.Partners),
 		Uploads: count(sums.Uploads), Downloads: count(sums.Downloads), Acknowledged: min(1, sums.Answered/max(1e-9, sums.Uploads+sums.Downloads)),
 	}
-	if sums.Callers < 0.5 || sums.CallUp == 0 || sums.CallDown == 0 {
-		if *m = newCrowdModel(); !e.Saturated {
-			c.Uploads, c.Downloads = 0, 0 // nobody has a queue
-		}
+	if !e.Saturated && atStock {
+		c.Uploads, c.Downloads = 0, 0 // nobody has a queue
+	}
+	if e.Streams = sums.Streams; sums.Callers == 0 || sums.CallUp == 0 || sums.CallDown == 0 {
+		*m = crowdModel{collisionCost: belief{c.CollisionCost, 1}}
 		return
 	}
 	// A full queue drops what it cannot hold, so a backlog hides demand as well as adding to it.
@@ -48,72 +52,68 @@ func (m *crowdModel) fit(e *Estimate, l *load) {
 		Stations: count(sums.Callers), Up: min(1e5, sums.CallUp/sums.Callers), Down: min(1e5, need/sums.Callers),
 		Bytes: min(largestFrame, sums.CallBytes/(sums.CallUp+sums.CallDown)+fcsBytes),
 	}
-	// Our own calls come first: a partner's word must not hide their lag.
-	lagging := sums
-	if own := e.Site.Load; own != nil && own.CallUp > 0 && own.CallDown > 0 {
-		lagging = own
+	e.CallLag = time.Duration(1e9 * min(10, sums.CallBacklog/sums.CallDown))
+	c.Link = heavyLink(e.Link, sums)
+
+	if m.collisionCost.variance == 0 || (atStock && !e.Saturated) {
+		m.collisionCost = newAccessModel().collisionCost
 	}
-	e.CallLag = time.Duration(1e9 * min(10, lagging.CallBacklog/lagging.CallDown+lagging.CallJitter/lagging.CallUp*e.Interval.Seconds()))
-	c.Link.FrameBytes = usualFrame + fcsBytes
-	if sums.BulkPackets > 0 {
-		c.Link.FrameBytes = clamp(sums.BulkBytes/sums.BulkPackets+fcsBytes, replyBytes, largestFrame)
+	c.CollisionCost = m.collisionCost.mean
+	// Solving is dear. Collisions show at stock alone, and the queues matter only beside downloads.
+	collides, queues := atStock && e.Saturated && e.BusyAirtime != nil, c.Downloads > 0 && sums.BulkBacklog > 1
+	if !collides {
+		e.ForeignAirtime = 0
 	}
-	most := c.Link.MaxFrames()
-	adopt := func() {
-		m.logFrames.mean = min(m.logFrames.mean, math.Log(most))
-		c.Link.Frames, c.CollisionCost = clamp(math.Exp(m.logFrames.mean), min(2, most), most), m.collisionCost.mean
-	}
-	adopt()
-	now := e.forecast(e.InForce)
-	m.weighBacklogs(c, sums, now)
-	if e.BusyAirtime != nil && e.Saturated {
-		m.observe(e, l, now)
-		adopt()
-	}
-	if e.ForeignAirtime >= strangerAirtime {
-		c.Strangers = clamp(e.ForeignAirtime/(1.01-e.ForeignAirtime)*c.Uploads, 1, 20)
-	}
-	// Calls that the model has drowning, and that do not lag, show that the uploads
-	// have no queue here: something else paces them, such as a slow WAN.
-	const drowning, noLag = 2 * csma.Deadline, 10 * time.Millisecond
-	if e.CallLag < noLag && e.Site.Partners == 0 {
-		if now = e.forecast(e.InForce); max(now.Up.Delay, now.Down.Delay) > drowning {
-			c.Uploads = 0
+	if collides || queues {
+		now := m.solve(e)
+		if m.weighBacklogs(c, sums, now); collides {
+			m.priceCollisions(e, l, now)
 		}
+	}
+	if m.foreign = max(e.ForeignAirtime, foreignKept*m.foreign); m.foreign >= busyNeighbour {
+		c.Strangers = clamp(m.foreign/(1.01-m.foreign)*e.Contenders, 1, 20)
 	}
 }
 
-// observe prices collisions from the busy time that is not ours, and counts the
-// bulk accesses from the idle time.
-func (m *crowdModel) observe(e *Estimate, l *load, now csma.Forecast) {
+// solve lets a solution serve for as long as the habits that it rests on look back.
+func (m *crowdModel) solve(e *Estimate) csma.Forecast {
+	if m.solvedPolls--; m.solvedPolls <= 0 || m.solvedFor != e.InForce || math.Abs(e.Crowd.Uploads-m.solvedUploads) > 1+m.solvedUploads/4 {
+		m.solved, m.solvedFor, m.solvedUploads, m.solvedPolls = e.forecast(e.InForce), e.InForce, e.Crowd.Uploads, habitPolls
+	}
+	return m.solved
+}
+
+// heavyLink returns the link of a heavy transfer, which fills its aggregates. It has
+// A-MSDUs if even the mean access, which light ones pull down, is beyond a plain one's half.
+func heavyLink(mean csma.Link, sums *radio.Load) csma.Link {
+	link := mean
+	if link.FrameBytes = usualFrame + fcsBytes; sums.BulkPackets > 0 {
+		link.FrameBytes = clamp(sums.BulkBytes/sums.BulkPackets+fcsBytes, replyBytes, largestFrame)
+	}
+	link.Frames = clamp(2*mean.Frames*mean.FrameBytes/link.FrameBytes, link.MaxFrames(), mostFramesOf(link))
+	return link
+}
+
+// priceCollisions divides the busy time that is not ours between our collisions and strangers.
+func (m *crowdModel) priceCollisions(e *Estimate, l *load, now csma.Forecast) {
 	_, airtime := mustTime(e.Link)
 	overhead := (airtime.Data + airtime.Acknowledgement).Seconds() - e.Link.Frames*e.Link.FrameBytes*8e-6/e.Link.RateMbps
 	wasted, expected := *e.BusyAirtime-l.payloadTime-now.Accesses*overhead, max(1e-6, now.Wasted)
 	e.ForeignAirtime = min(e.ForeignAirtime, max(0, wasted-mostCollisionCost*expected))
 	m.collisionCost.observe(clamp(wasted/expected, 0, mostCollisionCost), 3*busyError/expected, costDrift)
-
-	// Under a TXOP limit the frames show only the limit.
-	if idle := 1 - *e.BusyAirtime; e.InForce.Clients.TXOPLimit == 0 && now.BulkAccesses > 0 && l.sums.BulkPackets > 0 {
-		accesses := now.BulkAccesses * idle / now.Idle
-		// The model leaves out the idle time of retries and control frames, which is
-		// much of what there is on a full channel.
-		// TCP that waits for the AP sends less at a time than it will once the AP gets through.
-		const unmodelledIdle = 0.03
-		doubt := math.Hypot(idleError, unmodelledIdle/idle) * (1 + e.Crowd.Acknowledged)
-		m.logFrames.observe(math.Log(max(1, l.sums.BulkPackets/accesses)), doubt, framesDrift/3)
-	}
+	e.Crowd.CollisionCost = m.collisionCost.mean
 }
 
-// weighBacklogs learns whether calls wait behind the downloads in the AP's queue.
+// weighBacklogs learns whether light traffic waits behind the downloads in the AP's queue.
 func (m *crowdModel) weighBacklogs(c *csma.Crowd, sums *radio.Load, now csma.Forecast) {
-	const keep = 0.87
-	if m.bulkBacklog == 0 {
-		m.callBacklog, m.bulkBacklog = sums.CallBacklog, sums.BulkBacklog
+	const polls = 8
+	if m.heavyBacklog == 0 {
+		m.lightBacklog, m.heavyBacklog = sums.CallBacklog, sums.BulkBacklog
 	}
-	m.callBacklog += (1 - keep) * (sums.CallBacklog - m.callBacklog)
-	m.bulkBacklog += (1 - keep) * (sums.BulkBacklog - m.bulkBacklog)
-	if packets := sums.BulkPackets * sums.Downloads / max(1e-9, sums.Uploads+sums.Downloads); packets > 0 && m.bulkBacklog > 1 {
-		c.Coupling = min(1, (m.callBacklog/sums.CallDown)/(m.bulkBacklog/packets))
+	m.lightBacklog += (sums.CallBacklog - m.lightBacklog) / polls
+	m.heavyBacklog += (sums.BulkBacklog - m.heavyBacklog) / polls
+	if packets := sums.BulkPackets * sums.Downloads / max(1e-9, sums.Uploads+sums.Downloads); packets > 0 && m.heavyBacklog > 1 {
+		c.Coupling = min(1, (m.lightBacklog/sums.CallDown)/(m.heavyBacklog/packets))
 		c.InFlight = min(1e6, sums.BulkBacklog+c.Acknowledged*packets*now.Up.AccessDelay.Seconds())
 	}
 }
@@ -132,7 +132,7 @@ func (e *Estimate) forecast(w radio.Windows) csma.Forecast {
 }
 
 // Forecast returns the goodput and the delay that the model expects under w of
-// this crowd, with its calls. Without calls, the delay is what one would meet.
+// this crowd, with its light traffic. Without any, the delay is what a call would meet.
 func (e *Estimate) Forecast(w radio.Windows) (Goodput, radio.Delay) {
 	f := e.forecast(w)
 	side := func(s csma.Service) radio.Service {

@@ -37,10 +37,12 @@ type Estimate struct {
 	// Timing's τ_F is as measured, so it is short where RTS/CTS is in use.
 	Timing csma.Timing
 
-	// Crowd is the same channel for the model of delay. CallLag is how far the calls
-	// were seen to lag: by the AP's backlog, and by the jitter of their counters.
+	// Crowd is the same channel for the model of delay: its Paced stations are the light
+	// ones. CallLag is how long the AP's backlog towards them would take to send.
 	Crowd   csma.Crowd
 	CallLag time.Duration
+	// Streams counts the stations with a steady real-time stream. It is for people to read.
+	Streams float64
 
 	// Measured takes in the partners' goodput, as the rest of the estimate does their load.
 	Measured Goodput
@@ -103,6 +105,13 @@ func (e *Estimate) solve(w radio.Windows) csma.Slots {
 func (e *Estimate) Predict(w radio.Windows) Goodput {
 	slots := e.solve(w)
 	payload := e.Link.Frames * (e.Link.FrameBytes - fcsBytes - headerBytes)
+	if !e.APContends {
+		// An AP that answers each upload attempts as often as all the clients together, once its
+		// window lets it keep up. It then meets them twice as often as they meet each other.
+		keepsUp := min(1, float64(w.Clients.Min+1)/float64(w.AP.Min+1)/max(1, e.Contenders))
+		collided := slots.Failure * e.Timing.Failure / (1 + slots.Success*e.Timing.Success + slots.Failure*e.Timing.Failure)
+		payload /= 1 + 2*keepsUp*e.Crowd.Acknowledged*collided
+	}
 	return Goodput{Up: max(leastMbps, e.Timing.Mbps(slots.Uplink, payload)), Down: max(leastMbps, e.Timing.Mbps(slots.Downlink, payload))}
 }
 
@@ -124,6 +133,6 @@ func (e *Estimate) Summary() *radio.Estimate {
 		CollisionCost: e.Timing.Failure / e.Timing.Success,
 		Saturated:     e.Saturated, RateMbps: e.Link.RateMbps, FramesPerAccess: e.Link.Frames,
 		OwnAirtime: e.OwnAirtime, BusyAirtime: e.BusyAirtime, Assumptions: e.Assumptions,
-		Calls: e.Crowd.Paced.Stations, Peers: e.Site.Peers,
+		Calls: e.Streams, Light: e.Crowd.Paced.Stations, Peers: e.Site.Peers,
 	}
 }

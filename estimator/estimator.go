@@ -47,6 +47,8 @@ const (
 	mostLost = 0.2
 	// apShare is the part of one contender's packets at which the AP counts as another.
 	apShare = 0.25
+	// An AP whose window is apLead times smaller than its clients' has a queue only if some download is heavy.
+	apLead = 6
 	// leastAirtime is the payload share below which the channel counts as idle.
 	leastAirtime = 0.005
 	longSlotUS   = 20
@@ -125,10 +127,10 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, notes *assump
 	if l.uplinkTime < leastAirtime {
 		s.contenders = 0
 	}
-	l.sums, e.PriorityAirtime = assignRoles(stations, e.Interval)
+	l.sums, e.PriorityAirtime = weighDemands(stations, s.clock.now)
 	s.shares = s.shares[:0]
 	for _, st := range stations {
-		s.shares = append(s.shares, Share{MAC: st.mac, Role: st.profile.role, Mbps: st.up.goodput() + st.down.goodput()})
+		s.shares = append(s.shares, st.share())
 	}
 	e.Contenders, e.Shares = s.contenders, s.shares
 	if snapshot.BSSID != "" {
@@ -142,12 +144,13 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, notes *assump
 	if l.payloadTime > 0 {
 		e.UplinkShare = l.uplinkTime / l.payloadTime
 	}
-	e.APContends = l.downPackets > apShare*(l.packets-l.downPackets)/max(1, e.Contenders)
+	e.APContends = l.downPackets > apShare*(l.packets-l.downPackets)/max(1, e.Contenders) &&
+		(e.InForce.Clients.Min < apLead*e.InForce.AP.Min || l.sums.Downloads > 0)
 	e.SNR = meanSNR(stations, snapshot, notes)
 	e.Threshold = threshold(e.Link, l.format, snapshot.WidthMHz)
 
 	if s.frames == 0 || e.Site.Regrouped {
-		s.access, s.crowd, s.foreign = newAccessModel(), newCrowdModel(), 1
+		s.access, s.crowd, s.foreign = newAccessModel(), crowdModel{}, 1
 	}
 	s.access.fit(e, &l, notes)
 	// Airtime is foreign if it shows twice running, and is not that of stations which
@@ -155,7 +158,7 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, notes *assump
 	foreign := max(0, e.ForeignAirtime-s.roster.lost)
 	e.ForeignAirtime, s.foreign = min(foreign, s.foreign), foreign
 	e.Saturated = e.Saturated && l.payloadTime >= leastAirtime
-	s.crowd.fit(e, &l)
+	s.crowd.fit(e, &l, e.InForce.Clients.Min <= cmp.Or(s.Config.Terms.StockCW, radio.DefaultStock().Clients.Min))
 	if s.frames = e.Link.Frames; !e.Saturated {
 		s.frames = 0 // what light traffic showed does not hold for the next crowd
 	}

@@ -12,7 +12,9 @@ const (
 	fcsBytes      = 4
 	usualFrame    = 1500 + headerBytes
 	smallestFrame = 24
-	largestFrame  = 11454
+	// A TCP acknowledgement has smallestPacket at least, and with its headers under replyBytes.
+	smallestPacket, replyBytes = 40, 150
+	largestFrame               = 11454
 )
 
 // Rates in Mbit/s.

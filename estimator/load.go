@@ -14,7 +14,7 @@ type load struct {
 	bytes                float64
 	// These are shares of the interval. The second leaves acknowledgements out.
 	payloadTime, uplinkTime float64
-	// sums is the traffic by role.
+	// sums is the traffic by kind.
 	sums radio.Load
 	// rateSpread is the squared coefficient of variation of the uplink's bit rates.
 	rateSpread float64

@@ -10,7 +10,7 @@ import (
 // A station is what the estimator remembers of one client.
 type station struct {
 	mac                string
-	profile            profile
+	demand             demand
 	upMeter, downMeter meter
 	up, down           flow
 	reverseRate        radio.Rate
@@ -20,7 +20,6 @@ type station struct {
 	priority                bool
 	allMSDUs, priorityMSDUs counter
 	backlog                 float64
-	knowsBacklog            bool
 	signalDBm               int // zero when unknown
 	// activity is the smoothed rate of uplink accesses, and weight is how much
 	// of a contender that makes the station, from 0 to 1.
@@ -89,7 +88,7 @@ func (s *station) read(raw *radio.Station, now time.Duration, notes *assumptions
 	s.up, ok = s.upMeter.read(rawFlow{raw.RxPackets, raw.RxBytes, raw.RxDurationUS, raw.RxRate, raw.TxRate}, now, notes)
 	s.down, _ = s.downMeter.read(rawFlow{raw.TxPackets, raw.TxBytes, raw.TxDurationUS, raw.TxRate, raw.RxRate}, now, notes)
 	s.readCategories(raw.RxMSDUs, now)
-	if s.backlog, s.knowsBacklog = 0, raw.TxBacklogPackets != nil && *raw.TxBacklogPackets <= mostBacklog; s.knowsBacklog {
+	if s.backlog = 0; raw.TxBacklogPackets != nil && *raw.TxBacklogPackets <= mostBacklog {
 		s.backlog = float64(*raw.TxBacklogPackets)
 	}
 	s.reverseRate, s.signalDBm = s.down.rate, 0
@@ -106,10 +105,14 @@ func (s *station) readCategories(c *radio.Categories, now time.Duration) {
 	if s.msdus, s.priority = 0, false; c == nil {
 		return
 	}
-	// The counts must not exceed what the bytes could hold.
-	ceiling := s.up.bytes / smallestFrame
+	// The counts must not exceed what the rate could carry.
+	ceiling := megabits(s.up.rate) * 1e6 / 8 / replyBytes
 	s.msdus, _ = s.allMSDUs.rate(new(c.BestEffort+c.Background+c.Video+c.Voice), now, ceiling)
 	priority, _ := s.priorityMSDUs.rate(new(c.Video+c.Voice), now, ceiling)
+	// On mt7603 and mt76x02 an A-MSDU raises this count alone. Only a full queue builds those.
+	if uncounted := s.msdus - s.up.packets; s.msdus*smallestPacket > s.up.bytes && uncounted >= busyPackets {
+		s.up.packets, s.up.bytes = s.msdus, s.up.bytes+uncounted*usualFrame
+	}
 	s.priority = priority > max(s.msdus, s.up.packets)/2
 }
 

@@ -3,6 +3,7 @@ package nl80211
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/cwtune/cwtune/radio"
@@ -15,6 +16,9 @@ type Driver struct {
 	Untunable string
 	// MaxAPCW is the largest window that the AP's own queue can hold.
 	MaxAPCW radio.CW
+	// HidesBacklog says that the backlog always reads 0, and HidesCategories that
+	// uploads may all be counted as best effort.
+	HidesBacklog, HidesCategories bool
 
 	// surveyRetunes: reading the survey takes the radio off its channel.
 	surveyRetunes bool
@@ -25,13 +29,18 @@ type Driver struct {
 // DriverNamed returns what is known of a driver or its module.
 func DriverNamed(name string) Driver {
 	d := Driver{Name: name, MaxAPCW: radio.MaxCW}
+	oneOf := func(prefixes ...string) bool {
+		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
+	}
+	// The first take frames from the queue at once. The others strip the 802.11 header in hardware.
+	d.HidesBacklog, d.HidesCategories = oneOf("ath11k", "ath12k"), oneOf("mt7615", "mt7915", "mt7921", "mt7996", "ath11k", "ath12k")
 	switch {
-	case strings.HasPrefix(name, "brcmfmac"):
+	case oneOf("brcmfmac"):
 		d.surveyRetunes = true
 		d.Untunable = "brcmfmac cannot set queues and drops the WMM element: use an adapter with a mac80211 driver, such as ath9k or mt76"
-	case strings.HasPrefix(name, "mt7603"), name == "mt76_wmac":
+	case oneOf("mt7603"), name == "mt76_wmac":
 		d.MaxAPCW = 255 // an 8-bit register
-	case strings.HasPrefix(name, "ath10k"), strings.HasPrefix(name, "ath11k"):
+	case oneOf("ath10k", "ath11k"):
 		d.ownRxOnly = true
 	}
 	return d

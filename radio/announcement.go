@@ -41,7 +41,7 @@ type Announcement struct {
 type Terms struct {
 	StockCW CW `json:"stock"`
 	MaxCW   CW `json:"cap"`
-	// Calls says that calls are served first.
+	// Calls says that light traffic is served first.
 	Calls bool `json:"calls,omitempty"`
 }
 
@@ -76,13 +76,15 @@ type Load struct {
 	BulkBytes   float64 `json:"bby,omitempty"`
 	BulkBacklog float64 `json:"bq,omitempty"`
 
-	// These are sums over the stations in calls.
+	// These are sums over the light stations. CallJitter is no longer sent.
 	Callers     float64 `json:"c,omitempty"`
 	CallUp      float64 `json:"cup,omitempty"`
 	CallDown    float64 `json:"cdn,omitempty"`
 	CallBytes   float64 `json:"cby,omitempty"`
 	CallBacklog float64 `json:"cq,omitempty"`
 	CallJitter  float64 `json:"cj,omitempty"`
+	// Streams counts the stations with a steady real-time stream.
+	Streams float64 `json:"rt,omitempty"`
 }
 
 // A bounded is a figure of a load, with the most that it can be.
@@ -98,6 +100,7 @@ func (l *Load) figures() []bounded {
 		{&l.Packets, packets}, {&l.DownPackets, packets}, {&l.PayloadTime, share}, {&l.UplinkTime, share},
 		{&l.Uploads, stations}, {&l.Downloads, stations}, {&l.Answered, stations}, {&l.BulkPackets, packets}, {&l.BulkBytes, bytes}, {&l.BulkBacklog, packets},
 		{&l.Callers, stations}, {&l.CallUp, packets}, {&l.CallDown, packets}, {&l.CallBytes, bytes}, {&l.CallBacklog, packets}, {&l.CallJitter, packets},
+		{&l.Streams, stations},
 	}
 }
 

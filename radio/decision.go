@@ -67,8 +67,10 @@ type Estimate struct {
 	// OwnAirtime and BusyAirtime are shares of the interval. The second needs a survey.
 	OwnAirtime  float64  `json:"own_airtime"`
 	BusyAirtime *float64 `json:"busy_airtime,omitempty"`
-	// Calls counts the stations with steady two-way traffic. Like n, it takes in the partners'.
+	// Calls counts the stations with a steady real-time stream, and Light all that ask
+	// for less than their share. Like n, both take in the partners'.
 	Calls float64 `json:"calls,omitempty"`
+	Light float64 `json:"light,omitempty"`
 	// Peers are the other radios on an overlapping channel.
 	Peers []Peer `json:"peers,omitempty"`
 	// Assumptions lists what stood in for missing or impossible readings.

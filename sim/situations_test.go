@@ -42,6 +42,9 @@ func (s situation) play(t *testing.T, fixed *radio.Windows) (result score) {
 			if err != nil {
 				t.Fatal(err)
 			}
+			if d.Windows != last && second > 0 {
+				t.Logf("seed %d, %d s: %s", s.config.Seed, second, agent.Describe(&d))
+			}
 			if delivered := channel.Run(time.Second); second >= s.from {
 				weight := 1 / float64(*seeds) / float64(s.seconds)
 				result.up += weight * delivered.Mbps(delivered.Up)
@@ -51,7 +54,6 @@ func (s situation) play(t *testing.T, fixed *radio.Windows) (result score) {
 				calls, late = calls+delivered.CallUp.Packets+delivered.CallDown.Packets, late+delivered.CallUp.Late+delivered.CallDown.Late
 				if d.Windows != last {
 					changes++
-					t.Logf("seed %d, %d s: %s", s.config.Seed, second, agent.Describe(&d))
 				}
 			}
 			last = d.Windows

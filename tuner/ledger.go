@@ -1,7 +1,6 @@
 package tuner
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -11,13 +10,21 @@ import (
 
 // A ledger holds the measurements that can be compared with each other, and nothing predicted.
 type ledger struct {
-	// records has stock's first, if there is one.
-	records  []*record
-	hasStock bool
-	// last is the setting of the last sample.
-	last radio.Windows
+	stock *record
+	tuned []*record
+	// polls counts the samples. last and light are as of the latest.
+	polls int
+	last  radio.Windows
+	light bool
+	crowd span
+	// movedAt is when the load changed, if it has since stock was measured.
+	movedAt time.Duration
+	// leastKept is the share of stock's goodput that the model must promise, once it has promised too much.
+	leastKept float64
+	uploaders uploaders
 }
 
+// mostRecords holds stock and a record for each window.
 const mostRecords = 8
 
 // A change is how a crowd differs from the one before.
@@ -30,17 +37,17 @@ const (
 )
 
 const (
-	// crowdChange is the factor by which n must move to be more than noise.
+	// The best window moves by one doubling when n does, so less than crowdChange decides nothing.
 	crowdChange = 1.3
-	// A window changes who gets through, which can move n by up to windowEffect.
-	windowEffect = 2
+	// Stock's unfairness moves n by up to stockEffect from poll to poll, and a new window by up to windowEffect.
+	stockEffect, windowEffect = 1.7, 2
 )
 
 // A span is the sizes near the present one that a crowd has had. A count that swings
 // between the same sizes is one load, not many.
 type span struct{ fewest, most float64 }
 
-func (s *span) compare(n, factor float64) change {
+func (s span) compare(n, factor float64) change {
 	switch {
 	case s.most == 0:
 		return same
@@ -60,105 +67,101 @@ func (s *span) include(n float64) {
 }
 
 func (l *ledger) find(w radio.Windows) *record {
-	if i := slices.IndexFunc(l.records, func(r *record) bool { return r.setting == w }); i >= 0 {
-		return l.records[i]
+	if l.stock != nil && l.stock.setting == w {
+		return l.stock
+	}
+	if i := slices.IndexFunc(l.tuned, func(r *record) bool { return r.setting == w }); i >= 0 {
+		return l.tuned[i]
 	}
 	return nil
 }
 
-// compare returns how the crowd differs from that of the same setting's record. With
-// none, it allows for what a window does to the count.
-func (l *ledger) compare(e *estimator.Estimate) change {
-	r, factor := l.find(e.InForce), crowdChange
-	if r == nil || e.InForce != l.last {
-		r, factor = cmp.Or(r, l.find(l.last)), windowEffect
-	}
-	switch {
-	case r == nil:
-		return same
-	case r.calls != (e.Crowd.Paced.Stations > 0):
-		return smaller // what stock did for them, or without them, is as unknown
-	case e.ForeignAirtime >= foreignAirtime:
-		return same // hidden stations take turns at being heard, so n says little
-	}
-	return r.crowd.compare(e.Contenders, factor)
-}
-
 // enter records an interval, and returns how the crowd has changed.
-func (l *ledger) enter(e *estimator.Estimate, stock radio.Windows, now time.Duration) change {
-	if e.Site.Mixed {
-		return same
+func (l *ledger) enter(e *estimator.Estimate, stock radio.Windows, light bool, now time.Duration) (c change) {
+	if e.Rescale != 0 {
+		for _, r := range l.all() {
+			r.rescale(e.Rescale)
+		}
 	}
-	for _, r := range l.records {
-		r.rescale(cmp.Or(e.Rescale, 1))
+	if e.InForce == stock {
+		c = l.enterStock(e, light)
+	} else {
+		c = l.enterTuned(e, light, now)
 	}
-	c, atStock := l.compare(e), e.InForce == stock
-	crowd := cmp.Or(l.find(e.InForce), &record{}).crowd
-	if c != same && !atStock {
-		l.records = slices.DeleteFunc(l.records, func(r *record) bool { return r.setting != stock && r.setting != e.InForce })
+	if r := l.find(e.InForce); !r.outlier {
+		r.add(e, now)
 	}
-	if c == larger && l.hasStock && !atStock {
-		// Stock does worse with more stations, so its record is still one to beat.
-		l.records[0].outgrown = true
-	}
-
-	r := l.recordFor(e.InForce, atStock)
-	switch former := r.former; {
-	case r.samples == 0:
-	case r.outgrown || (atStock && r.isAnotherCrowd(e)) || r.calls != (e.Crowd.Paced.Stations > 0) || (c != same && r.surprisedBy(e)):
-		*r = record{setting: r.setting}
-	case !r.surprisedBy(e):
-		r.former = nil
-	case former == nil:
-		*r = record{setting: r.setting, former: new(*r), shifted: true}
-	case !former.surprisedBy(e):
-		*r = *former // the last poll was a lone outlier
-	default:
-		r.former = nil // two surprises in a row are a load that scatters widely
-	}
-	r.add(e, now)
+	l.uploaders.enter(e, e.InForce == stock)
 	// Only a jump widens the span, or a crowd that grows slowly would never be new.
-	if r.crowd = crowd; c != same || crowd.most == 0 || e.InForce != l.last || e.ForeignAirtime >= foreignAirtime {
-		r.crowd.include(e.Contenders)
+	if c != same || l.crowd.most == 0 || e.InForce != l.last || e.ForeignAirtime >= foreignAirtime {
+		l.crowd.include(e.Contenders)
 	}
-	l.last = e.InForce
+	l.polls, l.last, l.light = l.polls+1, e.InForce, light
 	return c
 }
 
-func (l *ledger) recordFor(w radio.Windows, isStock bool) *record {
-	r := l.find(w)
-	if r != nil {
-		return r
+// Hidden stations take turns at being heard, so beside foreign airtime n says little.
+func (l *ledger) enterStock(e *estimator.Estimate, light bool) (c change) {
+	if l.stock != nil && e.ForeignAirtime < foreignAirtime {
+		c = span{l.stock.contenders, l.stock.contenders}.compare(e.Contenders, stockEffect)
 	}
-	if len(l.records) == mostRecords {
-		l.records = slices.Delete(l.records, 1, 2)
+	if l.stock == nil || c != same || l.movedAt > 0 || l.stock.surprisedBy(e) {
+		l.stock = &record{setting: e.InForce}
 	}
-	if r = (&record{setting: w}); isStock {
-		l.records, l.hasStock = slices.Insert(l.records, 0, r), true
-	} else {
-		l.records = append(l.records, r)
+	if l.movedAt > 0 || c != same {
+		l.uploaders.restartStock()
 	}
-	return r
+	if l.last == e.InForce && (c != same || light != l.light) {
+		l.forgetTuned()
+	}
+	l.movedAt = 0
+	return c
 }
 
-func (l *ledger) tuned() []*record {
-	if l.hasStock {
-		return l.records[1:]
+func (l *ledger) enterTuned(e *estimator.Estimate, light bool, now time.Duration) (c change) {
+	factor := crowdChange
+	if e.InForce != l.last {
+		factor = windowEffect
 	}
-	return l.records
+	if l.stock != nil && l.last == l.stock.setting {
+		l.uploaders.restart()
+	}
+	if e.ForeignAirtime < foreignAirtime {
+		c = l.crowd.compare(e.Contenders, factor)
+	}
+	r := l.find(e.InForce)
+	shifted := r != nil && r.surprisedBy(e)
+	switch {
+	case c != same || light != l.light:
+		l.tuned, r = nil, nil
+		l.moved(now, c != smaller || light)
+	case shifted && !r.outlier && r.samples > 1:
+		r.outlier = true
+	case shifted:
+		*r = record{setting: r.setting}
+		l.moved(now, true)
+	case r != nil:
+		r.outlier = false
+	}
+	if r == nil {
+		l.tuned = append(l.tuned[max(0, len(l.tuned)+2-mostRecords):], &record{setting: e.InForce})
+	}
+	return c
 }
 
-func (l *ledger) forgetTuned() { l.records = l.records[:len(l.records)-len(l.tuned())] }
-
-func (l *ledger) triedTuning() bool { return len(l.tuned()) > 0 }
-
-// paying returns the best of the settings that have been measured to pay, or nil.
-func (l *ledger) paying(t *turn) (best *record) {
-	for _, r := range l.tuned() {
-		if l.hasStock && (best == nil || r.goodput.Total() > best.goodput.Total()) &&
-			judge(l.records[0], r, t.e, t.calls, t.promise(r.setting)).finding == pays {
-			best = r
-		}
+func (l *ledger) moved(now time.Duration, has bool) {
+	if l.movedAt == 0 && has {
+		l.movedAt = now
 	}
-	return best
 }
+
+func (l *ledger) all() []*record {
+	if l.stock == nil {
+		return l.tuned
+	}
+	return append([]*record{l.stock}, l.tuned...)
+}
+
+func (l *ledger) forgetTuned() { l.tuned, l.leastKept = nil, 0 }
+
+func (l *ledger) triedTuning() bool { return len(l.tuned) > 0 }

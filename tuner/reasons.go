@@ -2,6 +2,7 @@ package tuner
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/cwtune/cwtune/estimator"
 	"github.com/cwtune/cwtune/radio"
@@ -23,9 +24,10 @@ func (t *turn) nothingToTune() string {
 	switch e := t.e; {
 	case t.Limits.Clients <= t.stock.Clients.Min:
 		return t.capped()
-	case e.PriorityAirtime >= foreignAirtime/2:
+	case e.PriorityAirtime > 0:
 		return "a station uploads as video or voice, and would take whatever air the others gave up"
-	case e.Measured.Total() > 0 && t.calls:
+	case e.Measured.Total() > 0 && t.light:
+	case e.InForce != t.stock && e.Crowd.Uploads >= leastContenders: // it is the setting that favours the downlink
 	case e.UplinkShare < leastUplink && e.OwnAirtime >= foreignAirtime:
 		return "the traffic is mostly download, which does not collide with itself"
 	case (e.Contenders == 0 || e.Measured.Total() == 0 || e.UplinkShare < leastUplink) && e.BusyAirtime != nil && *e.BusyAirtime > 0.5:
@@ -50,58 +52,46 @@ func unsaturated(e *estimator.Estimate) string {
 	return "the channel has room to spare"
 }
 
-// crowd says who is on the air.
-func (t *turn) crowd() string {
+func (t *turn) whoContends() string {
 	text := fmt.Sprintf("%.0f stations contend", t.e.Contenders)
 	if partners := t.e.Site.Partners; partners > 0 {
 		text += fmt.Sprintf(" at %d access points", 1+partners)
 	}
-	if t.calls {
-		text += fmt.Sprintf(", %.0f in calls", t.e.Crowd.Paced.Stations)
+	if t.light {
+		text += fmt.Sprintf(", and light traffic from %.0f goes first", math.Ceil(t.e.Crowd.Paced.Stations))
 	}
 	return text
 }
 
 // name gives the part of a setting that matters most.
-func name(w, stock radio.Windows) string {
-	if w.Clients.TXOPLimit != stock.Clients.TXOPLimit {
+func (t *turn) name(w radio.Windows) string {
+	if w.Clients.TXOPLimit != t.stock.Clients.TXOPLimit {
 		return fmt.Sprintf("CWmin %d with TXOP %d µs", w.Clients.Min, w.Clients.TXOPLimit)
 	}
 	return fmt.Sprint("CWmin ", w.Clients.Min)
 }
 
-// propose wants a setting on the strength of the outlook.
+// propose wants a setting on the strength of the model.
 func (t *turn) propose(w radio.Windows) step {
-	o := t.look()
-	stock, chosen := o.expect(t.stock), o.expect(w)
+	var promise string
 	switch {
-	case w != t.stock && t.calls && chosen.late < stock.late-negligibleLate:
-		return step{state: Proposing, setting: w, reason: fmt.Sprintf("%s: %s should cut their late packets from %s to %s, with %s of stock's goodput",
-			t.crowd(), name(w, t.stock), percent(stock.late), percent(chosen.late), percent(chosen.mbps/stock.mbps))}
+	case w != t.stock && t.light:
+		promise = fmt.Sprintf("should leave %s of its packets late, against %s at stock, with %s of stock's goodput",
+			percent(t.delays.at(w).delay.Late), percent(t.delays.at(t.stock).delay.Late), percent(t.delays.kept(w, t.stock)))
+	case w != t.stock && t.windowModel().worthFindingOut(w, t.tried) > 0:
+		promise = "may deliver more still, since the model has been wrong here"
 	case w != t.stock:
-		return step{state: Proposing, setting: w, reason: fmt.Sprintf("%s: %s should deliver %s more than stock",
-			t.crowd(), name(w, t.stock), percent(chosen.mbps/stock.mbps-1))}
+		promise = fmt.Sprintf("should deliver %s more than stock", percent(math.Expm1(t.windowModel().expect(w)-t.windowModel().expect(t.stock))))
 	case t.Limits.Clients <= t.stock.Clients.Min:
 		return t.atStock(Watching, t.capped())
-	case t.calls:
-		return t.atStock(Watching, t.crowd()+", and no setting would serve them better")
-	case len(o.candidates) == 1:
+	case t.light:
+		return t.atStock(Watching, t.whoContends()+", but no setting would serve it better")
+	case len(t.windowModel().ladder) == 1:
 		return t.atStock(Watching, "no larger window is within the limits and fair to both directions")
+	default:
+		return t.atStock(Watching, t.whoContends()+", but collisions cost too little for a larger window to pay")
 	}
-	return t.atStock(Watching, t.crowd()+", but collisions cost too little for a larger window to pay")
-}
-
-// probe is the first try beside foreign airtime. Hidden stations and a neighbour
-// look alike, and respond oppositely, so it goes only two doublings above stock.
-func (t *turn) probe() step {
-	most := t.stock.Clients.Min.Doubled().Doubled()
-	next := t.propose(t.preferred(t.wanted, func(w radio.Windows) bool { return w.Clients.Min <= most }))
-	if next.setting != t.stock {
-		next.doubtful = true
-		next.reason = fmt.Sprintf("%s, and %s of the air goes to a neighbour or to hidden stations: testing %s",
-			t.crowd(), percent(t.e.ForeignAirtime), name(next.setting, t.stock))
-	}
-	return next
+	return step{state: Proposing, setting: w, reason: fmt.Sprintf("%s: %s %s", t.whoContends(), t.name(w), promise)}
 }
 
 // predict adds what to expect of a choice, for this radio's own stations.
@@ -109,20 +99,21 @@ func (t *turn) predict(c *Choice) {
 	if t.e.Problem != "" {
 		return
 	}
-	// A channel with room to spare delivers what it is offered.
-	own := t.e.Own().Total()
-	c.Predicted = &radio.Prediction{Stock: own, Chosen: own}
-	if t.outlook != nil || c.Windows != t.stock {
-		share := 1.0
-		if t.e.Site.Partners > 0 {
-			share = own / max(1e-9, t.e.Measured.Total())
-		}
-		c.Predicted = &radio.Prediction{Stock: share * t.look().expect(t.stock).mbps, Chosen: share * t.look().expect(c.Windows).mbps}
+	if stock := t.ledger.find(t.stock); stock != nil && t.e.InForce != t.stock {
+		c.StockMbps = new(stock.own)
 	}
-	c.Delays = &radio.Delays{}
-	_, c.Delays.Stock = t.e.Forecast(t.stock)
-	if c.Delays.Chosen = c.Delays.Stock; c.Windows != t.stock {
-		_, c.Delays.Chosen = t.e.Forecast(c.Windows)
+	c.Delays = &radio.Delays{Stock: t.delays.at(t.stock).delay, Chosen: t.delays.at(c.Windows).delay}
+	own, share := t.e.Own().Total(), 1.0
+	if t.e.Site.Partners > 0 {
+		share = own / max(1e-9, t.e.Measured.Total())
+	}
+	switch {
+	case t.light:
+		c.Predicted = &radio.Prediction{Stock: own * t.delays.kept(t.stock, t.e.InForce), Chosen: own * t.delays.kept(c.Windows, t.e.InForce)}
+	case t.windows == nil && c.Windows == t.stock: // a channel with room to spare delivers what it is offered
+		c.Predicted = &radio.Prediction{Stock: own, Chosen: own}
+	default:
+		c.Predicted = &radio.Prediction{Stock: share * math.Exp(t.windowModel().expect(t.stock)), Chosen: share * math.Exp(t.windowModel().expect(c.Windows))}
 	}
 }
 

@@ -39,7 +39,7 @@ func (t *turn) agree(next step) Choice {
 		TXOPLimit: radio.Micros(median(func(w *radio.Wish) uint32 { return uint32(w.TXOPLimit) })),
 	}, next.setting)
 	if agreed != next.setting {
-		c.Windows, c.Reason = agreed, fmt.Sprintf("%s; the group settles on %s", next.reason, name(agreed, t.stock))
+		c.Windows, c.Reason = agreed, fmt.Sprintf("%s; the group settles on %s", next.reason, t.name(agreed))
 	}
 	return c
 }
@@ -55,33 +55,35 @@ func (t *turn) within(w radio.Wish, own radio.Windows) radio.Windows {
 		return own
 	}
 	setting := radio.Windows{Clients: bound(w.Clients, own.Clients, t.stock.Clients, t.Limits.Clients), AP: bound(w.AP, own.AP, t.stock.AP, t.Limits.AP)}
-	if slices.Contains(t.txopLimits(), w.TXOPLimit) {
+	if t.offersLimit(w.TXOPLimit) {
 		setting.Clients.TXOPLimit = w.TXOPLimit
 	}
 	return setting
 }
 
-// awaitPartners is the guard while the partners are not known to have moved too.
-// The sums mean nothing then, but this radio's own loss does.
-func (t *turn) awaitPartners(stock *record) step {
-	const suffering = 0.4 // a share of its goodput; chance alone moves it by a fifth
-	loss := 1 - t.e.Own().Total()/max(1e-9, stock.own)
-	if loss < suffering {
-		loss = 0
+// Partners get followPolls to move too while this radio suffers: its own poll, theirs,
+// and one lost announcement. Chance alone moves its goodput by a fifth, so suffering is twice that.
+const followPolls, suffering = 3, 0.4
+
+// ownLoss is all that can be judged while the partners are not known to have moved too.
+func (t *turn) ownLoss(stock *record) float64 {
+	if loss := 1 - t.e.Own().Total()/max(1e-9, stock.own); loss >= suffering {
+		return loss
 	}
-	t.budget.spend(t.e.Interval, loss)
-	if t.polls > 2*tryPolls || (loss > 0 && t.polls-t.movedAt >= followPolls && !t.e.Site.Together) {
-		t.ledger.forgetTuned()
+	return 0
+}
+
+func (t *turn) awaitPartners() step {
+	if t.polls > 2*tryPolls || (t.verdict.loss > 0 && t.polls > followPolls && !t.e.Site.Together) {
 		return t.atStock(Checking, "the other access points did not move too")
 	}
-	return step{state: Trying, setting: t.wanted, reason: t.crowd() + ": waiting for the other access points' results"}
+	return step{state: Trying, setting: t.wanted, reason: t.whoContends() + ": waiting for the other access points' results"}
 }
 
 // mayGetPartners reports whether foreign airtime may yet turn out to be a peer's,
 // whose announcements can be seconds late.
-func (t *turn) mayGetPartners() bool {
+func (t *turn) mayGetPartners(stock *record) bool {
 	const latest = 4 * time.Second
-	r := t.ledger.find(t.e.InForce)
-	return t.e.ForeignAirtime >= foreignAirtime && t.budget.now-r.since < latest &&
+	return t.e.ForeignAirtime >= foreignAirtime && t.now-stock.since < latest &&
 		slices.ContainsFunc(t.e.Site.Peers, func(p radio.Peer) bool { return p.Standing == radio.Quiet })
 }

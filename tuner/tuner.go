@@ -18,7 +18,7 @@ type Limits struct{ Clients, AP radio.CW }
 type Goal string
 
 const (
-	// Balanced first serves calls on time, and then maximises goodput. It is the default.
+	// Balanced serves light traffic first, and shares the rest out for the most goodput. It is the default.
 	Balanced Goal = "balanced"
 	// Throughput maximises goodput, and leaves the TXOP limit alone.
 	Throughput Goal = "throughput"
@@ -80,7 +80,7 @@ type Tuner struct {
 // Decide returns the setting that should follow the interval that e describes.
 func (t *Tuner) Decide(e *estimator.Estimate, stock radio.Windows) Choice {
 	if t.machine == nil || t.machine.stock != stock {
-		t.machine = &machine{stock: stock, state: Watching, wanted: stock, applied: stock}
+		t.machine = &machine{stock: stock, state: Watching, wanted: stock, applied: stock, tried: stock}
 	}
 	config := t.Config
 	config.Goal = cmp.Or(config.Goal, Balanced)

@@ -21,6 +21,8 @@ type rig struct {
 	second   int
 	// trials holds the seconds at which the windows left stock.
 	trials []int
+	// tuned counts the seconds off stock.
+	tuned int
 }
 
 func newRig(t *testing.T) *rig {
@@ -48,7 +50,9 @@ func (r *rig) run(seconds int, deliver func(radio.Windows) estimator.Goodput) (c
 		if r.estimate.InForce == stock && choice.Windows != stock {
 			r.trials = append(r.trials, r.second)
 		}
-		r.estimate.InForce = choice.Windows
+		if r.estimate.InForce = choice.Windows; choice.Windows != stock {
+			r.tuned++
+		}
 	}
 	return choice
 }
@@ -136,20 +140,24 @@ func TestAStarvedDirectionUndoesAGain(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
+	wide := tuner.Limits{Clients: 1023, AP: 1023}
 	for name, c := range map[string]struct {
+		goal       tuner.Goal
 		limits     tuner.Limits
 		apContends bool
 		want       string
 	}{
-		"none":                         {tuner.Limits{Clients: 1023, AP: 1023}, false, "clients 511/1023, AP 127/511"},
-		"the operator's cap":           {tuner.Limits{Clients: 63, AP: 63}, false, "clients 63/1023, AP 31/63"},
-		"an 8-bit AP queue":            {tuner.Limits{Clients: 1023, AP: 255}, false, "clients 511/1023, AP 127/255"},
-		"no AP lever":                  {tuner.Limits{Clients: 1023}, false, "clients 511/1023, AP 15/63"},
-		"no AP lever, with a download": {tuner.Limits{Clients: 1023}, true, "clients 63/1023, AP 15/63"},
-		"a cap below stock":            {tuner.Limits{Clients: 7, AP: 7}, false, "clients 15/1023, AP 15/63"},
+		"uploads leave the AP alone":   {tuner.Balanced, wide, false, "clients 511/1023, AP 15/63"},
+		"so does a cap":                {tuner.Balanced, tuner.Limits{Clients: 63, AP: 63}, false, "clients 63/1023, AP 15/63"},
+		"none":                         {tuner.Throughput, wide, false, "clients 511/1023, AP 127/511"},
+		"the operator's cap":           {tuner.Throughput, tuner.Limits{Clients: 63, AP: 63}, false, "clients 63/1023, AP 31/63"},
+		"an 8-bit AP queue":            {tuner.Throughput, tuner.Limits{Clients: 1023, AP: 255}, false, "clients 511/1023, AP 127/255"},
+		"no AP lever":                  {tuner.Throughput, tuner.Limits{Clients: 1023}, false, "clients 511/1023, AP 15/63"},
+		"no AP lever, with a download": {tuner.Throughput, tuner.Limits{Clients: 1023}, true, "clients 63/1023, AP 15/63"},
+		"a cap below stock":            {tuner.Balanced, tuner.Limits{Clients: 7, AP: 7}, false, "clients 15/1023, AP 15/63"},
 	} {
 		r := newRig(t)
-		r.tuner.Config.Limits, r.estimate.APContends = c.limits, c.apContends
+		r.tuner.Config.Goal, r.tuner.Config.Limits, r.estimate.APContends = c.goal, c.limits, c.apContends
 		if got := r.run(10, r.estimate.Predict).Windows.String(); got != c.want {
 			t.Errorf("%s: %s, want %s", name, got, c.want)
 		}

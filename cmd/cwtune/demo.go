@@ -15,7 +15,8 @@ func newDemo() *cobra.Command {
 		Use:   "demo",
 		Short: "Watch cwtune tune a simulated classroom",
 		Long: `Runs the agent against the built-in simulator, beside the same network at stock:
-first a crowd uploads, and then calls join the uploads. It needs no radio and no root.`,
+first a crowd uploads, and then people watch a lesson and browse while others back their
+files up. It needs no radio and no root.`,
 		Example: `  cwtune demo
   cwtune demo --site
   cwtune demo --record demo.jsonl && cwtune-plot trace demo.jsonl -o demo.svg`,

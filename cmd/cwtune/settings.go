@@ -18,7 +18,7 @@ var (
 	dryRunFlag        = setting{"dry-run", "false", "change nothing, and only recommend"}
 	syslogFlag        = setting{"syslog", "false", "log to syslog, and not to standard error"}
 	intervalFlag      = setting{"interval", "1s", "`TIME` between polls"}
-	goalFlag          = setting{"goal", "balanced", "the `GOAL`: balanced serves calls first; throughput does not"}
+	goalFlag          = setting{"goal", "balanced", "the `GOAL`: balanced serves light traffic first; throughput does not"}
 	modelFlag         = setting{"model", "collision", "receiver `MODEL`: collision or capture"}
 	maxCWFlag         = setting{"max-cw", "1023", "never raise a window above `CW`"}
 	assumeFlag        = setting{"assume-stations", "", "take `N` saturated contenders as given, with no check for load or harm"}

@@ -9,6 +9,7 @@ import (
 	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -66,7 +67,7 @@ func (a *AccessPoint) diagnose() Diagnosis {
 
 	snapshot, readErr := a.snapshot()
 	if readErr == nil {
-		d.Stations, d.Counters = len(snapshot.Stations), availableCounters(snapshot)
+		d.Stations, d.Counters = len(snapshot.Stations), availableCounters(snapshot, r.Driver)
 		if d.Stations > 0 && !d.Counters["bytes"] && !d.Counters["packets"] {
 			readErr = errors.New("the driver counts neither bytes nor packets per station: update it, or use another adapter")
 		}
@@ -94,8 +95,9 @@ func (a *AccessPoint) diagnose() Diagnosis {
 	return d
 }
 
-// availableCounters takes a zero for absent, since drivers report both alike.
-func availableCounters(s *radio.Snapshot) map[string]bool {
+// availableCounters takes a zero for absent, since drivers report both alike. An empty
+// queue and unmarked traffic are usual, so those two go by what is known of the driver.
+func availableCounters(s *radio.Snapshot, driver nl80211.Driver) map[string]bool {
 	counts := func(counter *uint64) bool { return counter != nil && *counter > 0 }
 	survey := cmp.Or(s.Survey, &radio.Survey{})
 	counters := map[string]bool{
@@ -106,13 +108,18 @@ func availableCounters(s *radio.Snapshot) map[string]bool {
 		return counters
 	}
 	for name, has := range map[string]func(radio.Station) bool{
-		"bytes":      func(s radio.Station) bool { return counts(s.RxBytes) },
-		"packets":    func(s radio.Station) bool { return counts(s.RxPackets) },
-		"airtime":    func(s radio.Station) bool { return counts(s.RxDurationUS) },
-		"backlog":    func(s radio.Station) bool { return s.TxBacklogPackets != nil },
-		"categories": func(s radio.Station) bool { return s.RxMSDUs != nil },
-		"rate":       func(s radio.Station) bool { return s.RxRate != nil },
-		"signal":     func(s radio.Station) bool { return s.SignalDBm != nil && *s.SignalDBm < 0 },
+		"bytes":   func(s radio.Station) bool { return counts(s.RxBytes) },
+		"packets": func(s radio.Station) bool { return counts(s.RxPackets) },
+		"airtime": func(s radio.Station) bool { return counts(s.RxDurationUS) },
+		"backlog": func(s radio.Station) bool {
+			return counts(s.TxBacklogPackets) || (s.TxBacklogPackets != nil && !driver.HidesBacklog)
+		},
+		"categories": func(s radio.Station) bool {
+			c := cmp.Or(s.RxMSDUs, &radio.Categories{})
+			return c.Background+c.Video+c.Voice > 0 || (c.BestEffort > 0 && !driver.HidesCategories)
+		},
+		"rate":   func(s radio.Station) bool { return s.RxRate != nil },
+		"signal": func(s radio.Station) bool { return s.SignalDBm != nil && *s.SignalDBm < 0 },
 	} {
 		counters[name] = slices.ContainsFunc(s.Stations, has)
 	}

@@ -82,7 +82,8 @@ var estimateMetrics = []metric{
 		add(r.PredictedMbps.Stock*bytesPerMegabit, "setting", "stock")
 		add(r.PredictedMbps.Chosen*bytesPerMegabit, "setting", "chosen")
 	}},
-	{"stations_calling", "Stations with steady two-way traffic.", func(r *RadioStatus, add sample) { add(r.Estimate.Calls) }},
+	{"stations_light", "Stations that ask for less than their share.", func(r *RadioStatus, add sample) { add(r.Estimate.Light) }},
+	{"stations_calling", "Stations with a steady real-time stream.", func(r *RadioStatus, add sample) { add(r.Estimate.Calls) }},
 	{"estimated_delay_seconds", "The model's mean delay for a call's packet.", eachService(func(s radio.Service) float64 { return s.MeanMS / 1000 })},
 	{"estimated_access_delay_seconds", "The model's mean time to win the channel.", eachService(func(s radio.Service) float64 { return s.AccessMS / 1000 })},
 	{"estimated_service_packets_per_second", "The most that the model lets one call get through.", eachService(func(s radio.Service) float64 { return s.PacketsPerSecond })},

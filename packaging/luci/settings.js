@@ -54,7 +54,7 @@ function isIPv6(host) {
 
 /** @param {FormSection} section */
 function limits(section) {
-	offer(section.option(form.ListValue, 'goal', _('Goal')), { '': _('default'), balanced: _('calls first'), throughput: _('throughput alone') });
+	offer(section.option(form.ListValue, 'goal', _('Goal')), { '': _('default'), balanced: _('light traffic first'), throughput: _('throughput alone') });
 	const cap = section.option(form.Value, 'max_cw', _('Largest window'), _('The default is 1023.'));
 	checked(cap, text => windows.includes(text), _('Use 31, 63, 127, 255, 511 or 1023.'));
 	windows.slice(windows.indexOf('31')).forEach(value => cap.value(value));

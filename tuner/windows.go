@@ -1,0 +1,141 @@
+package tuner
+
+import (
+	"math"
+	"slices"
+
+	"github.com/cwtune/cwtune/estimator"
+	"github.com/cwtune/cwtune/radio"
+)
+
+// A windowModel chooses where there is no light traffic. It is the paper's model, with its
+// goodput corrected by what has been measured.
+type windowModel struct {
+	*turn
+	crowd  estimator.Estimate
+	ladder []rung
+	// The correction is a Gaussian process: weights go with the records.
+	records []*record
+	weights [mostRecords]float64
+	// doubt is by how much the model drifts from the truth for each doubling, as a share.
+	doubt float64
+}
+
+const (
+	// modelDoubt is that drift until a measurement shows more: 5% over four doublings.
+	modelDoubt = 0.012
+	// From roughDoubt the model's peak can be a doubling off, since the windows beside a peak lie 3% below it.
+	roughDoubt = 0.03
+	// A window gets explorePolls before its neighbour is tried, to be known to about that 3%.
+	explorePolls = 3
+	// Leaving stock takes raiseGain, which is the model's error. A move takes half of that, and
+	// preferring the larger of two windows tieMargin, since it costs delay.
+	raiseGain, moveGain, tieMargin = 0.015, 0.008, 0.002
+)
+
+func (t *turn) windowModel() *windowModel {
+	if t.windows == nil {
+		m := &windowModel{turn: t, crowd: *t.e, doubt: modelDoubt}
+		m.ladder = m.buildLadder()
+		m.correct()
+		t.windows = m
+	}
+	return t.windows
+}
+
+func (m *windowModel) model(w radio.Windows) float64 {
+	if i := slices.IndexFunc(m.ladder, func(r rung) bool { return r.windows == w }); i >= 0 {
+		return m.ladder[i].model.Total()
+	}
+	return m.crowd.Predict(w).Total()
+}
+
+// promise returns the log of the gain in goodput that the model alone expects.
+func (m *windowModel) promise(w radio.Windows) float64 {
+	return math.Log(m.model(w) / m.model(m.stock))
+}
+
+// covariance is that of the log of measured over modelled goodput: an unknown level,
+// a trend and a random walk. So a precise measurement overrules the model, a noisy
+// one only nudges it, and a miss that grows with the window is expected to keep growing.
+func (m *windowModel) covariance(a, b radio.Windows) float64 {
+	i, j := m.doublings(a), m.doublings(b)
+	return 1 + m.doubt*m.doubt*float64(i*j+min(i, j))
+}
+
+func (m *windowModel) correct() {
+	if m.records = m.ledger.all(); m.ledger.movedAt > 0 {
+		m.records = m.ledger.tuned // stock's is of another load
+	}
+	for i, r := range m.records {
+		m.weights[i] = math.Log(max(1e-9, r.goodput.Total()) / m.model(r.setting))
+		for j, other := range m.records[:i] {
+			apart := max(1, math.Abs(float64(m.doublings(r.setting)-m.doublings(other.setting))))
+			m.doubt = max(m.doubt, (math.Abs(m.weights[i]-m.weights[j])-math.Sqrt(r.variance()+other.variance()))/apart)
+		}
+	}
+	// Gauss–Jordan turns the misses into weights. The matrix is positive definite.
+	var matrix [mostRecords][mostRecords]float64
+	for i, r := range m.records {
+		for j, other := range m.records {
+			matrix[i][j] = m.covariance(r.setting, other.setting)
+		}
+		matrix[i][i] += r.variance() + 1e-9
+	}
+	for pivot := range m.records {
+		for i := range m.records {
+			if factor := matrix[i][pivot] / matrix[pivot][pivot]; i != pivot {
+				for j := range m.records {
+					matrix[i][j] -= factor * matrix[pivot][j]
+				}
+				m.weights[i] -= factor * m.weights[pivot]
+			}
+		}
+	}
+	for i := range m.records {
+		m.weights[i] /= matrix[i][i]
+	}
+}
+
+// expect returns the log of the corrected goodput.
+func (m *windowModel) expect(w radio.Windows) float64 {
+	var miss float64
+	for i, r := range m.records {
+		miss += m.weights[i] * m.covariance(w, r.setting)
+	}
+	return math.Log(m.model(w)) + max(-50, min(miss, 50))
+}
+
+// worthFindingOut returns what an untried window beside the present one may be better than expected.
+func (m *windowModel) worthFindingOut(w, present radio.Windows) float64 {
+	r, apart := m.ledger.find(present), m.doublings(w)-m.doublings(present)
+	tried := slices.ContainsFunc(m.records, func(r *record) bool { return r.setting.Clients == w.Clients })
+	if m.doubt < roughDoubt || present == m.stock || r == nil || r.samples < explorePolls || apart*apart != 1 || tried {
+		return 0
+	}
+	return likely * m.doubt
+}
+
+func (m *windowModel) best(present radio.Windows) radio.Windows {
+	atStock := m.expect(m.stock)
+	best, most := m.stock, atStock
+	for _, r := range m.ladder[1:] {
+		if hope := m.expect(r.windows) + m.worthFindingOut(r.windows, present); hope > most+tieMargin {
+			best, most = r.windows, hope
+		}
+	}
+	if present != m.stock && best != m.stock && m.allows(present) {
+		// Stations come and go, and the AP's window need not follow each.
+		apFits := present.AP.Min <= best.AP.Min.Doubled() && best.AP.Min <= present.AP.Min.Doubled()
+		if !apFits && m.splitsAfresh() {
+			return best
+		}
+		if most-m.expect(present) < moveGain || (present.Clients == best.Clients && apFits) {
+			return present
+		}
+	}
+	if most-atStock < raiseGain {
+		return m.stock
+	}
+	return best
+}
