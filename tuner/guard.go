@@ -43,6 +43,8 @@ const (
 	lightFloor, collapse = 0.9, 0.75
 	// With a large crowd, stock itself delivers as little as crowdedStock of what it does with a few.
 	crowdedStock = 0.55
+	// Streams that adapt climb and back off together, which looks like noise. Over a few polls that moves them by under plainGain.
+	plainGain = 0.08
 	// The AP's backlog towards light stations has fallen if it is under lagGain of stock's, and
 	// by leastLag seconds, which is about one long aggregate.
 	lagGain, leastLag = 0.7, 0.005
@@ -121,7 +123,7 @@ func (t *turn) judgeTotal(stock, tuned *record) verdict {
 	case givesWay && gain < math.Log(lightFloor)-likely*chance && tuned.samples > 1:
 		v.finding = costly
 	case givesWay:
-	case gain > bar && (!t.light || (v.clear && tuned.samples > 1)):
+	case gain > bar && (!t.light || ((v.clear || gain > plainGain) && tuned.samples > 1)):
 		v.finding = pays
 	case gain < bar-sure*chance, gain < min(-chance, promise-sure*chance):
 		v.finding = fails
