@@ -120,7 +120,7 @@ func (t *turn) judgeTotal(stock, tuned *record) verdict {
 		v.finding, v.clear, v.loss = pays, false, 0
 	case givesWay && gain < math.Log(collapse):
 		v.finding = fails
-	case givesWay && gain < math.Log(lightFloor)-likely*chance && tuned.samples > 1:
+	case givesWay && (tuned.samples >= checkPolls || (tuned.samples > 1 && gain < math.Log(lightFloor)-likely*chance)):
 		v.finding = costly
 	case givesWay:
 	case gain > bar && (!t.light || ((v.clear || gain > plainGain) && tuned.samples > 1)):

@@ -58,6 +58,23 @@ func TestTheHeavyGiveWayToTheLightByATenthAtMost(t *testing.T) {
 	}
 }
 
+func TestASettingThatCostsTooMuchGivesWayToACheaperOne(t *testing.T) {
+	for _, noise := range []float64{0.01, 0.05} {
+		r := newLesson(t)
+		r.estimate.Noise = noise
+		first := r.run(1, uplink(80, 0)).Windows
+		deliver := func(w radio.Windows) estimator.Goodput {
+			if w.Clients.TXOPLimit == first.Clients.TXOPLimit {
+				return estimator.Goodput{Up: 70}
+			}
+			return uplink(80, 76)(w)
+		}
+		if r.estimate.Crowd.CollisionCost = 0.3; first.Clients.TXOPLimit == 0 || !r.keeps(t, deliver) {
+			t.Errorf("noise %v: from %v, off stock for %d s", noise, first, r.tuned)
+		}
+	}
+}
+
 func TestACollapseIsUndoneAtOnce(t *testing.T) {
 	for tuned, atOnce := range map[float64]bool{64: false, 56: true} {
 		if choice := newLesson(t).run(2, uplink(80, tuned)); (choice.Windows == stock) != atOnce {
@@ -76,6 +93,16 @@ func TestNobodyGivesWayUnlessSomeoneIsLightAndSomeoneHeavy(t *testing.T) {
 		r := newLesson(t)
 		if change(r); r.keeps(t, uplink(80, 76)) || r.tuned == 0 {
 			t.Errorf("%s: off stock for %d s", name, r.tuned)
+		}
+	}
+}
+
+func TestWhereAllAreLightAllMustGain(t *testing.T) {
+	for tuned, stays := range map[float64]bool{84: false, 90: true} {
+		r := newLesson(t)
+		r.estimate.Crowd.Uploads, r.estimate.Crowd.Paced.Stations, r.estimate.Noise = 0, 30, 0.1
+		if r.keeps(t, uplink(80, tuned)) != stays {
+			t.Errorf("%v Mbit/s against 80: off stock for %d s", tuned, r.tuned)
 		}
 	}
 }

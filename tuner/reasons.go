@@ -99,7 +99,7 @@ func (t *turn) predict(c *Choice) {
 	if t.e.Problem != "" {
 		return
 	}
-	if stock := t.ledger.find(t.stock); stock != nil && t.e.InForce != t.stock {
+	if stock := t.ledger.find(t.stock); stock != nil && t.e.InForce != t.stock && t.ledger.movedAt == 0 {
 		c.StockMbps = new(stock.own)
 	}
 	c.Delays = &radio.Delays{Stock: t.delays.at(t.stock).delay, Chosen: t.delays.at(c.Windows).delay}

@@ -60,7 +60,7 @@ type Choice struct {
 	// Predicted and Delays are nil while there is nothing to predict from.
 	Predicted *radio.Prediction
 	Delays    *radio.Delays
-	// StockMbps is what this radio was measured to deliver at stock, if another setting is in force now.
+	// StockMbps is what this radio was measured to deliver at stock under this load, if another setting is in force now.
 	StockMbps *float64
 	// Doubtful marks windows that are only a test, and unfit to set by hand.
 	Doubtful bool

@@ -125,6 +125,17 @@ func TestStockIsMeasuredAgain(t *testing.T) {
 	}
 }
 
+func TestStockUnderAnotherLoadIsNotReported(t *testing.T) {
+	r := newRig(t)
+	if choice := r.run(5, uplink(80, 110)); choice.StockMbps == nil || *choice.StockMbps != 80 {
+		t.Errorf("under the same load: %+v", choice)
+	}
+	r.estimate.Contenders *= 3
+	if choice := r.run(2, uplink(50, 110)); choice.Windows == stock || choice.StockMbps != nil {
+		t.Errorf("with three times the crowd: %+v", choice)
+	}
+}
+
 func TestAStarvedDirectionUndoesAGain(t *testing.T) {
 	r := newRig(t)
 	r.estimate.APContends = true

@@ -22,6 +22,20 @@ type outcome struct {
 	Up   float64 `json:"up_mbps"`
 	Down float64 `json:"down_mbps"`
 	Late float64 `json:"late_percent"`
+	// People holds, for each kind of person, how late a stream is. Transfers have no such figure.
+	People map[string]struct {
+		Late *float64 `json:"late_percent"`
+	}
+}
+
+// latest returns the late share of the calls, or of the people who fare worst.
+func (o outcome) latest() (late float64, streams bool) {
+	for _, x := range o.People {
+		if x.Late != nil {
+			late, streams = max(late, *x.Late), true
+		}
+	}
+	return max(late, o.Late), streams
 }
 
 // A benchmarkRow is the part of the benchmark's results that is drawn.
@@ -65,17 +79,21 @@ func benchmarkFigure(input io.Reader, name string) (figure, error) {
 	}
 	byCalls := map[bool][]benchmarkRow{}
 	for _, r := range rows {
-		byCalls[r.Calls] = append(byCalls[r.Calls], r)
+		_, streams := r.Stock.latest()
+		byCalls[r.Calls || streams] = append(byCalls[r.Calls || streams], r)
 	}
 	ofStock := func(r benchmarkRow, o outcome) float64 { return 100 * (o.Up + o.Down) / (r.Stock.Up + r.Stock.Down) }
-	late := func(_ benchmarkRow, o outcome) float64 { return o.Late }
+	late := func(_ benchmarkRow, o outcome) float64 {
+		share, _ := o.latest()
+		return share
+	}
 	goodput, calls := byCalls[false], byCalls[true]
 	slices.SortStableFunc(goodput, func(a, b benchmarkRow) int { return cmp.Compare(ofStock(a, a.Agent.Full), ofStock(b, b.Agent.Full)) })
-	slices.SortStableFunc(calls, func(a, b benchmarkRow) int { return cmp.Compare(a.Stock.Late, b.Stock.Late) })
+	slices.SortStableFunc(calls, func(a, b benchmarkRow) int { return cmp.Compare(late(a, a.Stock), late(b, b.Stock)) })
 
 	var panels []*plot.Plot
 	if len(calls) > 0 {
-		panels = append(panels, dotPanel("ns-3: late packets in calls", "% late; less is better", calls, late))
+		panels = append(panels, dotPanel("ns-3: late packets in calls and games", "% late; less is better", calls, late))
 	}
 	if len(goodput) > 0 {
 		panels = append(panels, dotPanel("ns-3: goodput", "% of stock; more is better", goodput, ofStock))

@@ -34,6 +34,7 @@ func TestEachFigure(t *testing.T) {
 		{"a.svg", "threshold", "capture, a = 0.0247, x = 34.36"},
 		{"a.svg", "window", "optimum, W = 14.1"},
 		{"a.svg", "benchmark ../../docs/benchmarks.json", "ccod-50"},
+		{"a.svg", "benchmark ../../docs/benchmarks.json", "lesson-rts"},
 		{"a.svg", "benchmark ../../docs/benchmarks.json", "a fixed TXOP of 94"},
 	} {
 		if image, err := plotted(t, c.name, strings.Fields(c.args)...); err != nil || !strings.Contains(image, c.want) {

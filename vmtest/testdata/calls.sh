@@ -30,7 +30,7 @@ echo 'max_cw = 31' >/etc/cwtune/cwtune.toml
 
 forget_writes
 start_agent --dry-run
-within 60 "a dry run advises a limit" logged '^wmm_ac_be_txop_limit=\(47\|63\|94\)$'
+within 60 "a dry run advises a limit" logged '^wmm_ac_be_txop_limit=\(47\|94\)$'
 check "status shows the calls, and an estimate of their delay" says 'calls 2; estimated delay' cwtune status
 stop_agent
 check "it wrote nothing" test "$(writes)" = 0
@@ -57,4 +57,4 @@ start_agent --goal throughput
 within 30 "the throughput goal sees the same calls" says 'saturated.*calls 2;' cwtune status
 sleep 6
 stop_agent
-check "and never touches the limit" not grep -qE 'phy="phy[1-9]" ac=2 .* txop=(47|63|94)$' $tracing/trace
+check "and never touches the limit" not grep -qE 'phy="phy[1-9]" ac=2 .* txop=(47|94)$' $tracing/trace

@@ -77,7 +77,7 @@ guests_upload() { [[ $(iw dev wlan0b station dump | awk '/rx bytes/ && $3 > 5000
 within 30 "the guests upload too" guests_upload
 sed -i "s/dry_run '1'/dry_run '0'/" /etc/config/cwtune
 service reload_service
-within 60 "the clients of both BSSes get a larger window, unaided" raised
+within 60 "the clients of both BSSes get a larger window, unaided" clients_raised
 check "predictions are logged" logged 'stations contend, and .* predicted'
 check "rpcd's plugin gives the status" says '"mode":"tuning"' luci/rpcd call status
 check "and the history, from before the restart too" says '"predicted":{' luci/rpcd call report

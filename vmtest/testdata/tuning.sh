@@ -32,7 +32,8 @@ refuses "no permission" 'CAP_NET_ADMIN' as_nobody cwtune run
 refuses "no daemon" 'not running' cwtune status
 
 start_agent
-within 30 "AP and clients get a larger window, unaided" raised
+within 30 "the clients get a larger window, unaided" clients_raised
+check "and the AP, which crowds nobody out, does not" test "$(given phy0 $BE)" = "$STOCK_AP"
 check "background is not ahead of best effort" test "$(cwmin phy1 $BK)" -ge "$(cwmin phy1)" -a "$(cwmin phy0 $BK)" -ge "$(cwmin phy0)"
 check "voice and video are untouched" test "$(given phy1 0), $(given phy1 1), $(given phy0 0)" = '3/7 aifs 2 txop 47, 7/15 aifs 2 txop 94, '
 as_nobody cwtune status >/out/status.txt
@@ -45,7 +46,7 @@ stop_agent
 start_uploads
 cwtune trial --duration 2m --block 4s >/out/cwtune.log 2>&1 &
 agent=$!
-within 40 "a trial raises the window" raised
+within 40 "a trial raises the window" clients_raised
 stop_agent
 within 5 "an interrupted trial restores stock" at_stock
 stop_uploads
