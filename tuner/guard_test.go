@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"testing"
+	"time"
 
 	"github.com/cwtune/cwtune/csma"
 	"github.com/cwtune/cwtune/estimator"
@@ -61,7 +62,7 @@ func TestTheHeavyGiveWayToTheLightByATenthAtMost(t *testing.T) {
 func TestASettingThatCostsTooMuchGivesWayToACheaperOne(t *testing.T) {
 	for _, noise := range []float64{0.01, 0.05} {
 		r := newLesson(t)
-		r.estimate.Noise = noise
+		r.estimate.Noise, r.estimate.Crowd.CollisionCost = noise, 0.3
 		first := r.run(1, uplink(80, 0)).Windows
 		deliver := func(w radio.Windows) estimator.Goodput {
 			if w.Clients.TXOPLimit == first.Clients.TXOPLimit {
@@ -69,7 +70,7 @@ func TestASettingThatCostsTooMuchGivesWayToACheaperOne(t *testing.T) {
 			}
 			return uplink(80, 76)(w)
 		}
-		if r.estimate.Crowd.CollisionCost = 0.3; first.Clients.TXOPLimit == 0 || !r.keeps(t, deliver) {
+		if first.Clients.TXOPLimit == 0 || !r.keeps(t, deliver) {
 			t.Errorf("noise %v: from %v, off stock for %d s", noise, first, r.tuned)
 		}
 	}
@@ -97,12 +98,27 @@ func TestNobodyGivesWayUnlessSomeoneIsLightAndSomeoneHeavy(t *testing.T) {
 	}
 }
 
-func TestWhereAllAreLightAllMustGain(t *testing.T) {
-	for tuned, stays := range map[float64]bool{84: false, 90: true} {
+func TestWhereAllAreLightGoodputMustRiseOrTheBacklogFall(t *testing.T) {
+	for _, c := range []struct {
+		tuned float64
+		lag   time.Duration
+		stays bool
+	}{
+		{84, 200 * time.Millisecond, false},
+		{90, 200 * time.Millisecond, true},
+		{80, 160 * time.Millisecond, false},
+		{80, 110 * time.Millisecond, true},
+	} {
 		r := newLesson(t)
 		r.estimate.Crowd.Uploads, r.estimate.Crowd.Paced.Stations, r.estimate.Noise = 0, 30, 0.1
-		if r.keeps(t, uplink(80, tuned)) != stays {
-			t.Errorf("%v Mbit/s against 80: off stock for %d s", tuned, r.tuned)
+		deliver := func(w radio.Windows) estimator.Goodput {
+			if r.estimate.CallLag = c.lag; w == stock {
+				r.estimate.CallLag = 200 * time.Millisecond
+			}
+			return uplink(80, c.tuned)(w)
+		}
+		if r.keeps(t, deliver) != c.stays {
+			t.Errorf("%+v: off stock for %d s", c, r.tuned)
 		}
 	}
 }
