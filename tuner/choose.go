@@ -176,6 +176,8 @@ func (t *turn) check() step {
 		return t.atStock(Checking, "letting the stations settle after "+t.name(t.tried))
 	case t.idle != "":
 		return t.atStock(Watching, t.idle).ends(interrupted)
+	case t.silenced():
+		return t.atStock(Resting, "most stations fell silent under "+t.name(t.tried)+": others may be ignoring it").ends(failed)
 	case t.light && !t.e.Saturated:
 		return t.atStock(Watching, unsaturated(t.e)).ends(interrupted)
 	case t.crowd != same && !t.budget.oftenInterrupted(t.now):

@@ -194,6 +194,27 @@ func TestStationsThatOthersLeaveBehind(t *testing.T) {
 	}
 }
 
+func TestACrowdThatThinsAsASettingBegins(t *testing.T) {
+	for name, c := range map[string]struct {
+		tuned, back float64
+		rests       bool
+	}{
+		"one is left, and all return with stock":  {1, 20, true},
+		"some are left, and all return":           {5, 20, true},
+		"the others have gone":                    {5, 5, false},
+		"the others have gone, and one more came": {5, 6, false},
+	} {
+		r := newRig(t)
+		r.run(2, uplink(80, 0))
+		r.estimate.Contenders = c.tuned
+		r.run(1, uplink(0, 100))
+		r.estimate.Contenders = c.back
+		if r.run(120, uplink(80, 100)); (len(r.trials) == 1) != c.rests {
+			t.Errorf("%s: tries at %v", name, r.trials)
+		}
+	}
+}
+
 func TestFailedReadsEraseNoBackOff(t *testing.T) {
 	for _, period := range []int{3, 4, 7, 20} {
 		r := newRig(t)
@@ -258,6 +279,7 @@ func TestAPeersWishStaysWithinOurLimits(t *testing.T) {
 func TestANeighbouringWindowIsTriedWhereTheModelWasWrong(t *testing.T) {
 	for _, best := range []radio.CW{255, 1023} {
 		r := newRig(t)
+		r.estimate.BusyAirtime = new(0.95)
 		deliver := func(w radio.Windows) estimator.Goodput {
 			apart := math.Abs(float64(w.Clients.Min.Exponent()) - float64(best.Exponent()))
 			return uplink(80, 94-3*apart)(w)

@@ -19,6 +19,8 @@ type machine struct {
 	// tried is the last setting in force other than stock, and finding what the guard made of it.
 	tried   radio.Windows
 	finding finding
+	// thinnedTo is the crowd that was left when a setting began, if it fell although the air stayed full.
+	thinnedTo float64
 	// limitLost counts the polls in a row at which windows were in force without their TXOP
 	// limit. No limit is chosen before limitRetry.
 	limitLost  int
@@ -151,7 +153,11 @@ func (t *turn) book(next step, applied radio.Windows) {
 	case passed:
 		t.budget.pass()
 	case failed:
-		t.budget.reassess(t.verdict, t.finding == unfair)
+		if t.silenced() {
+			t.budget.spend(t.e.Interval, 1)
+		} else {
+			t.budget.reassess(t.verdict, t.finding == unfair)
+		}
 		t.budget.fail(t.e, t.ledger.crowd, t.now)
 		t.ledger.forgetTuned()
 	case interrupted:
@@ -192,4 +198,11 @@ func (t *turn) bookTunedPoll(next step) {
 	if t.idle != "" && next.state == Checking {
 		t.finding = unproven
 	}
+	stock, thinned := t.ledger.find(t.stock), (t.idle != "" || t.crowd == smaller) && !t.light && t.ledger.uploaders.polls <= 2
+	if t.thinnedTo = 0; thinned && stock != nil && t.e.Measured.Total() > stock.goodput.Total() {
+		t.thinnedTo = t.e.Contenders
+	}
 }
+
+// silenced reports that the crowd is back with stock: it had not left, but was shut out by those who ignore the window.
+func (t *turn) silenced() bool { return t.thinnedTo > 0 && t.e.Contenders > stockEffect*t.thinnedTo }

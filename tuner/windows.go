@@ -110,7 +110,8 @@ func (m *windowModel) expect(w radio.Windows) float64 {
 func (m *windowModel) worthFindingOut(w, present radio.Windows) float64 {
 	r, apart := m.ledger.find(present), m.doublings(w)-m.doublings(present)
 	tried := slices.ContainsFunc(m.records, func(r *record) bool { return r.setting.Clients == w.Clients })
-	if m.doubt < roughDoubt || present == m.stock || r == nil || r.samples < explorePolls || apart*apart != 1 || tried {
+	// Without a survey, the model's misses are mostly those of its inputs.
+	if m.doubt < roughDoubt || m.e.BusyAirtime == nil || present == m.stock || r == nil || r.samples < explorePolls || apart*apart != 1 || tried {
 		return 0
 	}
 	return likely * m.doubt
