@@ -110,8 +110,9 @@ func (m *windowModel) expect(w radio.Windows) float64 {
 func (m *windowModel) worthFindingOut(w, present radio.Windows) float64 {
 	r, apart := m.ledger.find(present), m.doublings(w)-m.doublings(present)
 	tried := slices.ContainsFunc(m.records, func(r *record) bool { return r.setting.Clients == w.Clients })
-	// Without a survey, the model's misses are mostly those of its inputs.
-	if m.doubt < roughDoubt || m.e.BusyAirtime == nil || present == m.stock || r == nil || r.samples < explorePolls || apart*apart != 1 || tried {
+	// With rough readings, the model's misses are mostly those of its inputs.
+	roughReadings := m.e.BusyAirtime == nil || m.ledger.rescaled
+	if m.doubt < roughDoubt || roughReadings || present == m.stock || r == nil || r.samples < explorePolls || apart*apart != 1 || tried {
 		return 0
 	}
 	return likely * m.doubt
