@@ -19,8 +19,6 @@ type ledger struct {
 	crowd span
 	// movedAt is when the load changed, if it has since stock was measured.
 	movedAt time.Duration
-	// rescaled says that the counters move in steps, so that each record is only roughly right.
-	rescaled bool
 	// leastKept is the share of stock's goodput that the model must promise, once it has promised too much.
 	leastKept float64
 	uploaders uploaders
@@ -84,7 +82,6 @@ func (l *ledger) enter(e *estimator.Estimate, stock radio.Windows, light bool, n
 		for _, r := range l.all() {
 			r.rescale(e.Rescale)
 		}
-		l.rescaled = true
 	}
 	if e.InForce == stock {
 		c = l.enterStock(e, light)

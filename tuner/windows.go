@@ -18,7 +18,9 @@ type windowModel struct {
 	records []*record
 	weights [mostRecords]float64
 	// doubt is by how much the model drifts from the truth for each doubling, as a share.
+	// rough says that it surely drifts by roughDoubt.
 	doubt float64
+	rough bool
 }
 
 const (
@@ -71,7 +73,8 @@ func (m *windowModel) correct() {
 		m.weights[i] = math.Log(max(1e-9, r.goodput.Total()) / m.model(r.setting))
 		for j, other := range m.records[:i] {
 			apart := max(1, math.Abs(float64(m.doublings(r.setting)-m.doublings(other.setting))))
-			m.doubt = max(m.doubt, (math.Abs(m.weights[i]-m.weights[j])-math.Sqrt(r.variance()+other.variance()))/apart)
+			drift, chance := math.Abs(m.weights[i]-m.weights[j]), math.Sqrt(r.variance()+other.variance())
+			m.doubt, m.rough = max(m.doubt, (drift-chance)/apart), m.rough || (drift-sure*chance)/apart >= roughDoubt
 		}
 	}
 	// Gauss–Jordan turns the misses into weights. The matrix is positive definite.
@@ -110,9 +113,8 @@ func (m *windowModel) expect(w radio.Windows) float64 {
 func (m *windowModel) worthFindingOut(w, present radio.Windows) float64 {
 	r, apart := m.ledger.find(present), m.doublings(w)-m.doublings(present)
 	tried := slices.ContainsFunc(m.records, func(r *record) bool { return r.setting.Clients == w.Clients })
-	// With rough readings, the model's misses are mostly those of its inputs.
-	roughReadings := m.e.BusyAirtime == nil || m.ledger.rescaled
-	if m.doubt < roughDoubt || roughReadings || present == m.stock || r == nil || r.samples < explorePolls || apart*apart != 1 || tried {
+	// Without a survey, the model's misses are mostly those of its inputs.
+	if !m.rough || m.e.BusyAirtime == nil || present == m.stock || r == nil || r.samples < explorePolls || apart*apart != 1 || tried {
 		return 0
 	}
 	return likely * m.doubt
