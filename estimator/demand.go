@@ -55,6 +55,9 @@ const (
 	// TCP acknowledges every second packet, and a flood gets next to no answer. Real-time
 	// streams lie between: they report on one packet in 10 to 16.
 	ackClocked, unanswered = 0.2, 0.03
+	// A transfer's frames reach transferBytes, QUIC's included. A stream that has backed off
+	// has a queue too, and as many reports for each packet, but its frames are far smaller.
+	transferBytes = 1100
 	// A download is heavy after outlasting a page: in outgrowPolls if it gets more air than an
 	// uploader, and in outlastPolls if it is starved, when a page takes longer too.
 	outgrowPolls, outlastPolls = 3, 15
@@ -114,9 +117,11 @@ func (d *demand) learn(s *station) {
 func (d *demand) uploads() bool  { return d.up.bytes > uploadRatio*d.down.bytes }
 func (d *demand) receives() bool { return d.down.bytes*replyRatio > d.up.bytes }
 
+func (d *demand) unanswered() bool { return d.up.packets < unanswered*d.down.packets }
+
 // clocked reports whether acknowledgements pace the download, or nothing answers it at all.
 func (d *demand) clocked() bool {
-	return d.up.bytes*replyRatio < d.down.bytes && (d.up.packets > ackClocked*d.down.packets || d.up.packets < unanswered*d.down.packets)
+	return d.up.bytes*replyRatio < d.down.bytes && (d.up.packets > ackClocked*d.down.packets || d.unanswered())
 }
 
 // A typical upload is the one behind a random moment of uploading.
@@ -141,7 +146,8 @@ func (t typical) dwarfs(up *habit) bool {
 // isGreedy reports whether the station's download took all that it could in the last poll.
 func (d *demand) isGreedy(s *station) bool {
 	queued := s.backlog > max(1, standingQueue*s.down.packets) && d.up.bytes*uploadRatio < d.down.bytes
-	return queued || (d.clocked() && s.down.bytes >= leastDownBytes)
+	transfer := d.unanswered() || d.down.bytes >= transferBytes*d.down.packets
+	return transfer && (queued || (d.clocked() && s.down.bytes >= leastDownBytes))
 }
 
 // followDownload takes the airtime of all greedy downloads.
@@ -174,11 +180,12 @@ func (d *demand) followLight(s *station, upload typical, now time.Duration) {
 }
 
 // weighDemands returns the traffic by kind, and the airtime of marked uploads that have a backlog.
-func weighDemands(stations []*station, now time.Duration) (sums radio.Load, priority float64) {
+// The stations have their part of the air, which so many APs share.
+func weighDemands(stations []*station, aps int, now time.Duration) (sums radio.Load, priority float64) {
 	var downlink float64
 	for _, s := range stations {
 		if s.demand.learn(s); s.demand.isGreedy(s) {
-			downlink += s.down.payloadTime()
+			downlink += float64(aps) * s.down.payloadTime()
 		}
 	}
 	upload := typicalUpload(stations)

@@ -60,15 +60,16 @@ func TestWhoIsLightAndWhoIsInACall(t *testing.T) {
 		pattern     []second
 		light, call bool
 	}{
-		"a video call":        {[]second{{traffic{234, 902}, traffic{125, 888}}}, true, true},
-		"a thin voice call":   {[]second{{traffic{15, 195}, traffic{10, 205}}}, true, true},
-		"a muted presenter":   {[]second{{traffic{78, 635}, traffic{28, 67}}}, true, true},
-		"a cloud game":        {[]second{{traffic{100, 125}, traffic{1000, 1050}}}, true, true},
-		"a reader of pages":   {page, true, false},
-		"keep-alives":         {[]second{{traffic{3, 120}, traffic{3, 120}}, {}, {traffic{1, 60}, traffic{2, 300}}}, false, false},
-		"another backup":      {[]second{{traffic{480, 1500}, traffic{240, 52}}}, false, false},
-		"a starved backup":    {[]second{{traffic{84, 1500}, traffic{42, 52}}, {traffic{28, 1500}, traffic{14, 52}}, {}}, false, false},
-		"an endless download": {[]second{{traffic{900, 52}, traffic{1800, 1500}}}, false, false},
+		"a video call":                {[]second{{traffic{234, 902}, traffic{125, 888}}}, true, true},
+		"a thin voice call":           {[]second{{traffic{15, 195}, traffic{10, 205}}}, true, true},
+		"a muted presenter":           {[]second{{traffic{78, 635}, traffic{28, 67}}}, true, true},
+		"a cloud game":                {[]second{{traffic{100, 125}, traffic{1000, 1050}}}, true, true},
+		"a viewer who has backed off": {[]second{{traffic{15, 100}, traffic{70, 500}}}, true, true},
+		"a reader of pages":           {page, true, false},
+		"keep-alives":                 {[]second{{traffic{3, 120}, traffic{3, 120}}, {}, {traffic{1, 60}, traffic{2, 300}}}, false, false},
+		"another backup":              {[]second{{traffic{480, 1500}, traffic{240, 52}}}, false, false},
+		"a starved backup":            {[]second{{traffic{84, 1500}, traffic{42, 52}}, {traffic{28, 1500}, traffic{14, 52}}, {}}, false, false},
+		"an endless download":         {[]second{{traffic{900, 52}, traffic{1800, 1500}}}, false, false},
 	} {
 		light, calls, _ := watch(c.pattern, nil)
 		if light != map[bool]int{true: 60}[c.light] || calls != map[bool]int{true: 60}[c.call] {

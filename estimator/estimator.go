@@ -37,9 +37,9 @@ type Estimator struct {
 	shares     []Share
 	contenders float64
 	// frames is zero unless the last interval was saturated.
-	frames, foreign float64
-	inForce         radio.Windows
-	freqMHz         int
+	frames, foreign   float64
+	inForce           radio.Windows
+	freqMHz, partners int
 }
 
 const (
@@ -127,7 +127,7 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, notes *assump
 	if l.uplinkTime < leastAirtime {
 		s.contenders = 0
 	}
-	l.sums, e.PriorityAirtime = weighDemands(stations, s.clock.now)
+	l.sums, e.PriorityAirtime = weighDemands(stations, 1+s.partners, s.clock.now)
 	s.shares = s.shares[:0]
 	for _, st := range stations {
 		s.shares = append(s.shares, st.share())
@@ -138,6 +138,7 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, notes *assump
 		partners := s.others.join(e, s.Config, s.clock.now, s.patience(), s.foreign)
 		e.Contenders = min(csma.MaxNodes, e.Contenders+l.join(e.Site.Load.Use, partners))
 	}
+	s.partners = e.Site.Partners
 
 	e.Measured, e.Link = l.goodput, l.link()
 	e.Link.LongSlot = snapshot.SlotUS == longSlotUS

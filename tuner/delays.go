@@ -57,7 +57,8 @@ func (d *delayModel) follow(e *estimator.Estimate, light bool, now time.Duration
 		near(was.Uploads, crowd.Uploads, 0.3) && near(was.Downloads, crowd.Downloads, 0.3) && near(was.Paced.Stations, crowd.Paced.Stations, 1) &&
 		sameLoad(was.Paced.Up, crowd.Paced.Up) && sameLoad(was.Paced.Down, crowd.Paced.Down) &&
 		near(was.Link.RateMbps, crowd.Link.RateMbps, 0) && near(was.Link.Frames, crowd.Link.Frames, 1) &&
-		near(was.CollisionCost, crowd.CollisionCost, 0.1) && near(was.Strangers, crowd.Strangers, 0) && near(was.Coupling, crowd.Coupling, 0.1) {
+		near(was.CollisionCost, crowd.CollisionCost, 0.1) && near(was.Strangers, crowd.Strangers, 0) &&
+		near(was.Coupling, crowd.Coupling, 0.1) && near(was.InFlight, crowd.InFlight, was.Link.Frames) {
 		return
 	}
 	d.crowd, d.solvedAt, d.prospects = estimator.Estimate{Crowd: crowd}, now, map[radio.Windows]prospect{}

@@ -20,9 +20,9 @@ const (
 	// A page takes about eight round trips. Up to briskTrip seconds each, the server's distance
 	// hides them. Beyond it, 10 ms more weigh as much as 3% of the goodput.
 	slowWeight, briskTrip = 3, 0.035
-	// The search aims floorMargin above the floor, which is the model's usual error, and
-	// takes a shortfall for worse than any lateness.
-	floorMargin, shortfallWeight = 0.02, 400
+	// The search aims floorMargin above the floor, since the counters take in headers and acknowledgements
+	// that applications never see. It takes a shortfall for worse than any lateness.
+	floorMargin, shortfallWeight = 0.03, 400
 	// A TXOP limit is kept for when it is needed, since not every client heeds one.
 	// Each doubling of the window has a price too: it is idle time once the crowd has thinned.
 	txopPrice, windowPrice = 0.02, 0.01

@@ -44,7 +44,7 @@ type uploader struct {
 	// strikes counts the polls in which it sent and was behind, since it last was
 	// not. They lapse once it has been silent for long.
 	strikes, silent uint8
-	listed  uint32
+	listed          uint32
 }
 
 type uploaders struct {
