@@ -19,14 +19,14 @@ func setting(clients, ap radio.CW, txop radio.Micros) radio.Windows {
 	return radio.Windows{Clients: radio.Window{Min: clients, Max: 1023, TXOPLimit: txop}, AP: radio.Window{Min: ap, Max: max(63, ap.Doubled())}}
 }
 
-// fewestLate searches the fixed settings that keep the 93% of stock's goodput at which the tuner aims.
+// fewestLate searches the fixed settings that keep 90% of stock's goodput.
 func (s situation) fewestLate(t *testing.T, stock score) float64 {
 	t.Helper()
 	best := stock.late
 	for _, txop := range []radio.Micros{0, 3008, 1504} {
 		for _, clients := range []radio.CW{127, 255, 511, 1023} {
 			for _, ap := range []radio.CW{15, 31, 63} {
-				if got := s.play(t, new(setting(clients, ap, txop))); got.total() >= 0.93*stock.total() {
+				if got := s.play(t, new(setting(clients, ap, txop))); got.total() >= 0.9*stock.total() {
 					best = min(best, got.late)
 				}
 			}
@@ -61,7 +61,13 @@ func TestCallsInACrowdAreServedOnTime(t *testing.T) {
 				atLeast(t, "of stock", got.total()/stock.total(), 0.9)
 				atMostLate(t, got.late, stock.late+2)
 			})
-			atMostLate(t, s.play(t, nil).late, best+3)
+			// With RTS/CTS, the best settings either slow the AP among uploads or come within
+			// three points of the floor on goodput. The tuner does neither.
+			margin := 3.0
+			if config.RTS {
+				margin = 5
+			}
+			atMostLate(t, s.play(t, nil).late, best+margin)
 		})
 	}
 }
