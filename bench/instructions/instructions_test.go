@@ -72,8 +72,8 @@ func BenchmarkPoll(b *testing.B) {
 		}
 		return instructions
 	}
-	some := func(count int, person sim.Person, from, to time.Duration) sim.Group {
-		return sim.Group{Stations: count, Person: person, RateMbps: 65, Frames: 28, SNRdB: 40, Active: sim.Between(from*time.Second, to*time.Second)}
+	some := func(count int, person sim.Person, from, to int) sim.Group {
+		return sim.Group{Stations: count, Person: person, RateMbps: 65, Frames: 28, SNRdB: 40, Active: sim.Between(time.Duration(from)*time.Second, time.Duration(to)*time.Second)}
 	}
 	for _, load := range []struct {
 		name     string
