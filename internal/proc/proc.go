@@ -5,9 +5,9 @@ package proc
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
-	"syscall"
 )
 
 // FS is where /proc is mounted. Tests put in their own.
@@ -34,7 +34,7 @@ func (fs FS) Processes() (all []Process) {
 }
 
 // The columns of net/unix.
-const typeColumn, inodeColumn, nameColumn = 4, 6, 7
+const inodeColumn, nameColumn = 6, 7
 
 func (fs FS) namedSockets() (rows [][]string) {
 	for line := range strings.Lines(Process(filepath.Join(string(fs), "self")).read("net/unix")) {
@@ -54,25 +54,25 @@ func (fs FS) Sockets() (names []string) {
 	return names
 }
 
-// DatagramInode returns the inode of the datagram socket with a name, or nothing.
-func (fs FS) DatagramInode(name string) string {
+// Inodes returns those of the sockets with a name. Each type of socket may have one.
+func (fs FS) Inodes(name string) (inodes []string) {
 	for _, row := range fs.namedSockets() {
-		if kind, _ := strconv.ParseInt(row[typeColumn], 16, 32); row[nameColumn] == name && kind == syscall.SOCK_DGRAM {
-			return row[inodeColumn]
+		if row[nameColumn] == name {
+			inodes = append(inodes, row[inodeColumn])
 		}
 	}
-	return ""
+	return inodes
 }
 
-// HasSocket reports whether the process has a socket open, if we may look.
-func (p Process) HasSocket(inode string) (has, visible bool) {
+// HasSocket reports whether the process has one of the sockets open, if we may look.
+func (p Process) HasSocket(inodes []string) (has, visible bool) {
 	entries, err := os.ReadDir(p.path("fd"))
 	for _, entry := range entries {
 		target, err := os.Readlink(p.path("fd/" + entry.Name()))
 		if os.IsPermission(err) {
 			return false, false
 		}
-		has = has || target == "socket:["+inode+"]"
+		has = has || slices.ContainsFunc(inodes, func(inode string) bool { return target == "socket:["+inode+"]" })
 	}
 	return has, err == nil
 }

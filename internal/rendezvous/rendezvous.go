@@ -71,9 +71,9 @@ func HeldAsDatagram(name string) bool {
 		return false
 	}
 	_ = conn.Close()
-	inode := proc.Live.DatagramInode(name)
+	inodes := proc.Live.Inodes(name)
 	return slices.ContainsFunc(proc.Live.Processes(), func(p proc.Process) bool {
-		has, visible := p.HasSocket(inode)
+		has, visible := p.HasSocket(inodes)
 		if !visible {
 			// Only root sees others' descriptors. Failing that, a cwtune of any release may be it.
 			has = strings.Contains(path.Base(p.Args()[0]), "cwtune") && p.SharesNetwork()
