@@ -31,7 +31,7 @@ echo 'max_cw = 31' >/etc/cwtune/cwtune.toml
 forget_writes
 start_agent --dry-run
 within 60 "a dry run advises a limit" logged '^wmm_ac_be_txop_limit=\(47\|94\)$'
-check "status shows the calls, and an estimate of their delay" says 'calls 2; estimated delay' cwtune status
+within 20 "status shows the calls, and an estimate of their delay" says 'calls 2; estimated delay' cwtune status
 stop_agent
 check "it wrote nothing" test "$(writes)" = 0
 
