@@ -111,7 +111,7 @@ func (t *turn) leastLead() int {
 		rounds = crowdingRounds
 	}
 	queues := (c.Paced.Stations + c.Downloads + c.Uploads) / max(1, c.APs)
-	return min(max(1, int(math.Ceil(math.Log2(max(1, queues/rounds))))), int(t.Limits.Clients.Exponent())-int(t.stock.Clients.Min.Exponent()))
+	return min(max(1, int(math.Ceil(math.Log2(max(1, queues/rounds))))), doublingsBetween(t.stock.Clients.Min, t.Limits.Clients))
 }
 
 func (t *turn) settingAt(p place, lead int) (w radio.Windows, ok bool) {
@@ -143,25 +143,27 @@ func (t *turn) startOfSearch(present radio.Windows, lead int) place {
 	// The paper's optimum for turns of 1.5 ms is about stock's window times the contenders.
 	p := place{int(math.Round(math.Log2(max(1, c.Uploads+c.Paced.Stations)))), 0, len(limits) - 1}
 	if present != t.stock {
-		p = place{t.doublings(present), int(present.AP.Min.Exponent()) - int(t.stock.AP.Min.Exponent()), max(0, slices.Index(limits, present.Clients.TXOPLimit))}
+		p = place{t.doublings(present), doublingsBetween(t.stock.AP.Min, present.AP.Min), max(0, slices.Index(limits, present.Clients.TXOPLimit))}
 	}
-	p[0] = min(max(p[0], lead), int(t.Limits.Clients.Exponent())-int(t.stock.Clients.Min.Exponent()))
+	p[0] = min(max(p[0], lead), doublingsBetween(t.stock.Clients.Min, t.Limits.Clients))
 	if _, ok := t.settingAt(p, lead); !ok {
 		p[1] = 0
 	}
 	return p
 }
 
+func doublingsBetween(from, to radio.CW) int { return int(to.Exponent()) - int(from.Exponent()) }
+
 func (t *turn) doublings(w radio.Windows) int {
-	return max(0, int(w.Clients.Min.Exponent())-int(t.stock.Clients.Min.Exponent()))
+	return max(0, doublingsBetween(t.stock.Clients.Min, w.Clients.Min))
 }
 
 // bestForLight climbs from the present setting, so that a crowd like the last costs few solutions.
 func (t *turn) bestForLight(present radio.Windows) radio.Windows {
 	lead := t.leastLead()
 	at := t.startOfSearch(present, lead)
-	best, ok := t.settingAt(at, lead)
-	for steps := 0; ok && steps < mostSteps; steps++ {
+	best, started := t.settingAt(at, lead)
+	for steps, moved := 0, started; moved && steps < mostSteps; steps++ {
 		from := at
 		for _, d := range directions {
 			next := place{at[0] + d[0], at[1] + d[1], at[2] + d[2]}
@@ -169,9 +171,9 @@ func (t *turn) bestForLight(present radio.Windows) radio.Windows {
 				at, best = next, w
 			}
 		}
-		ok = at != from
+		moved = at != from
 	}
-	if _, legal := t.settingAt(at, lead); !legal || !t.outscores(best, t.stock) {
+	if !started || !t.outscores(best, t.stock) {
 		best = t.stock
 	}
 	if t.stillFits(present) && !t.outscores(best, present) {

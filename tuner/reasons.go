@@ -77,7 +77,7 @@ func (t *turn) propose(w radio.Windows) step {
 	switch {
 	case w != t.stock && t.light:
 		promise = fmt.Sprintf("should leave %s of its packets late, against %s at stock, with %s of stock's goodput",
-			percent(t.delays.at(w).delay.Late), percent(t.delays.at(t.stock).delay.Late), percent(t.delays.kept(w, t.stock)))
+			percent(t.late(w)), percent(t.late(t.stock)), percent(t.delays.kept(w, t.stock)))
 	case w != t.stock && t.windowModel().worthFindingOut(w, t.tried) > 0:
 		promise = "may deliver more still, since the model has been wrong here"
 	case w != t.stock:
