@@ -120,7 +120,7 @@ func (t *turn) observeLever() {
 // comparable reports whether the interval says what the setting in force delivers.
 func (t *turn) comparable() bool {
 	switch {
-	case t.idle != "" || t.e.Site.Mixed || t.settling():
+	case t.Unguarded || t.idle != "" || t.e.Site.Mixed || t.settling():
 		return false
 	case t.light && t.e.InForce != t.stock && t.ledger.find(t.tried) != nil:
 		return !t.delays.lessIsAsked(t.e) // which is no harm

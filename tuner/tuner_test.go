@@ -206,3 +206,12 @@ func TestACountThatSwingsIsNotANewLoadEachTime(t *testing.T) {
 		}
 	}
 }
+
+func TestUnguardedGoesByTheModelWhateverIsMeasured(t *testing.T) {
+	r := newRig(t)
+	r.tuner.Config.Unguarded = true
+	first := r.run(1, uplink(80, 40)).Windows
+	if last := r.run(59, uplink(80, 40)).Windows; r.tuned != 60 || last != first {
+		t.Errorf("off stock for %d s of 60, from %v to %v", r.tuned, first, last)
+	}
+}
