@@ -12,8 +12,8 @@ import (
 // The accessModel will not do for that, since it takes every access to be alike.
 type crowdModel struct {
 	collisionCost belief
-	// The AP's backlogs are smoothed, since each reading is of one moment.
-	lightBacklog, heavyBacklog float64
+	// The AP's backlogs are means over queuePolls, since each reading is of one moment.
+	lightBacklog, heavyBacklog, inFlight, queuePolls float64
 	// foreign is the most foreign airtime of late: a neighbour wins the air in streaks.
 	foreign float64
 	// solved is the model at solvedFor, with solvedUploads. It serves for solvedPolls more.
@@ -60,7 +60,7 @@ func (m *crowdModel) fit(e *Estimate, l *load, atStock bool) {
 	}
 	c.CollisionCost = m.collisionCost.mean
 	// Solving is dear. Collisions show at stock alone, and the queues matter only beside downloads.
-	collides, queues := atStock && e.Saturated && e.BusyAirtime != nil, c.Downloads > 0 && sums.BulkBacklog > 1
+	collides, queues := atStock && e.Saturated && e.BusyAirtime != nil, c.Downloads > 0 && max(sums.BulkBacklog, m.heavyBacklog) > 1
 	if !collides {
 		e.ForeignAirtime = 0
 	}
@@ -106,15 +106,17 @@ func (m *crowdModel) priceCollisions(e *Estimate, l *load, now csma.Forecast) {
 
 // weighBacklogs learns whether light traffic waits behind the downloads in the AP's queue.
 func (m *crowdModel) weighBacklogs(c *csma.Crowd, sums *radio.Load, now csma.Forecast) {
-	const polls = 8
-	if m.heavyBacklog == 0 {
-		m.lightBacklog, m.heavyBacklog = sums.CallBacklog, sums.BulkBacklog
+	if c.Downloads == 0 {
+		return
 	}
-	m.lightBacklog += (sums.CallBacklog - m.lightBacklog) / polls
-	m.heavyBacklog += (sums.BulkBacklog - m.heavyBacklog) / polls
-	if packets := sums.BulkPackets * sums.Downloads / max(1e-9, sums.Uploads+sums.Downloads); packets > 0 && m.heavyBacklog > 1 {
-		c.Coupling = min(1, (m.lightBacklog/sums.CallDown)/(m.heavyBacklog/packets))
-		c.InFlight = min(1e6, sums.BulkBacklog+c.Acknowledged*packets*now.Up.AccessDelay.Seconds())
+	const mostPolls = 8
+	packets := sums.BulkPackets * sums.Downloads / (sums.Uploads + sums.Downloads)
+	m.queuePolls = min(m.queuePolls+1, mostPolls)
+	m.lightBacklog += (sums.CallBacklog - m.lightBacklog) / m.queuePolls
+	m.heavyBacklog += (sums.BulkBacklog - m.heavyBacklog) / m.queuePolls
+	m.inFlight += (sums.BulkBacklog + c.Acknowledged*packets*now.Up.AccessDelay.Seconds() - m.inFlight) / m.queuePolls
+	if packets > 0 && m.heavyBacklog > 1 {
+		c.Coupling, c.InFlight = min(1, (m.lightBacklog/sums.CallDown)/(m.heavyBacklog/packets)), min(1e6, m.inFlight)
 	}
 }
 
