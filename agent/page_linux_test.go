@@ -54,8 +54,15 @@ func (b browser) eval(script string) string {
 
 func (b browser) text() string { return b.eval("document.body.innerText") }
 
+const faultyLabels = `[...document.querySelectorAll('svg text')].filter(label => {
+	const frame = label.closest('svg').getBoundingClientRect(), a = label.getBoundingClientRect();
+	const others = [...label.parentNode.querySelectorAll('text')].filter(other => other !== label).map(other => other.getBoundingClientRect());
+	return a.width > 0 && (a.left < frame.left - 0.5 || a.right > frame.right + 0.5 || a.top < frame.top - 0.5 || a.bottom > frame.bottom + 0.5 ||
+		others.some(b => b.width > 0 && a.left < b.right && b.left < a.right && Math.abs(a.top - b.top) < a.height / 2));
+}).map(label => label.textContent)`
+
 // look checks that the page fits, and saves a screenshot.
-func (b browser) look(scheme string, width int64) {
+func (b browser) look(name, scheme string, width int64) {
 	b.t.Helper()
 	do(b, chromedp.EmulateViewport(width, 600))
 	media := emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}}
@@ -67,7 +74,10 @@ func (b browser) look(scheme string, width int64) {
 	if got := b.eval("[document.documentElement.scrollWidth <= innerWidth, getComputedStyle(document.body).color]"); got != "true,"+ink {
 		b.t.Errorf("%s at %d pixels: fits, and its ink: %s", scheme, width, got)
 	}
-	if err := os.WriteFile(filepath.Join(b.t.ArtifactDir(), fmt.Sprintf("%s-%d.png", scheme, width)), picture, 0o600); err != nil {
+	if faulty := b.eval(faultyLabels); faulty != "" {
+		b.t.Errorf("%s at %d pixels: these labels are clipped, or run into others: %s", name, width, faulty)
+	}
+	if err := os.WriteFile(filepath.Join(b.t.ArtifactDir(), fmt.Sprintf("%s-%s-%d.png", name, scheme, width)), picture, 0o600); err != nil {
 		b.t.Error(err)
 	}
 }
@@ -102,6 +112,9 @@ func startInALesson(t *testing.T, name string) (m *machine, stop func()) {
 	if err := store.Save(); err != nil {
 		t.Fatal(err)
 	}
+	// The daemon finds the radio at stock, where queues have had time to build up.
+	_ = channel.Apply(radio.DefaultStock())
+	channel.Run(5 * time.Second)
 	last := time.Now()
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
 		w := radio.DefaultStock()
@@ -139,9 +152,10 @@ func TestThePageShowsTheDaemon(t *testing.T) {
 		}
 		r, page := status.Radios[0], b.text()
 		for _, want := range []string{
-			r.InForce.String(), r.Stock.String(), r.Reason, fmt.Sprintf("47 associated, %.1f contending, 8 in calls", r.Estimate.Contenders),
-			fmt.Sprintf("%.1f Mbit/s measured", *r.MeasuredMbps), fmt.Sprintf("%.0f ms as chosen", r.EstimatedDelay.Chosen.MeanMS()),
-			"Keep it on.", week.Radios[0].Words, fmt.Sprint("largest crowd was ", week.Radios[0].LargestCrowd),
+			r.InForce.String(), r.Stock.String(), r.Reason, fmt.Sprintf("47 associated, %.1f contending", r.Estimate.Contenders), "8 of the stations, 8 of them in calls",
+			fmt.Sprintf("%.1f Mbit/s measured", *r.MeasuredMbps), fmt.Sprintf("estimated: %.0f ms (", r.EstimatedDelay.Chosen.MeanMS()),
+			"\nNow\n", "\nThis week\n", week.Radios[0].Busiest[0].Words,
+			"Keep it on.", strings.ReplaceAll(week.Radios[0].Words, "`", ""), fmt.Sprint("largest crowd was ", week.Radios[0].LargestCrowd),
 		} {
 			if !strings.Contains(page, want) {
 				return false
@@ -149,10 +163,10 @@ func TestThePageShowsTheDaemon(t *testing.T) {
 		}
 		return true
 	})
-	b.look("light", 1000)
-	b.look("dark", 360)
+	b.look("lesson", "light", 1000)
+	b.look("lesson", "dark", 360)
 
-	const lines = "[...document.querySelectorAll('path:not(.grid)')].map(p => p.getAttribute('d'))"
+	const lines = "[...document.querySelectorAll('path:not(.grid, .cursor)')].map(p => p.getAttribute('d'))"
 	seen := map[string]bool{}
 	for button := range 3 {
 		b.eval(fmt.Sprintf("document.querySelectorAll('button')[%d].click()", button))
@@ -197,4 +211,17 @@ func TestThePageKeepsNamesAsText(t *testing.T) {
 		luci.load().then(page => document.body.append(luci.render(page)));
 	})()`)
 	m.eventually("LuCI's view shows the name", func() bool { return strings.Contains(b.text(), name) })
+	// A browser may still hold the files of the release before, under their plain addresses.
+	if fresh := b.eval(`performance.getEntriesByType('resource').filter(r => /(js|css)\?\d+$/.test(r.name)).length`); fresh != "4" {
+		t.Errorf("%s of the page's 4 files were asked for under a new address", fresh)
+	}
+	// LuCI's dark theme has these colours.
+	if ink := b.eval(`(() => {
+		const theme = new CSSStyleSheet();
+		theme.replaceSync('body, h2 { color: #bfbfbf } h2 small { color: #404040 } li { color: #7f7f7f }');
+		document.adoptedStyleSheets = [theme];
+		return [...new Set([...document.querySelectorAll('h2 small, li')].map(e => getComputedStyle(e)).map(s => s.color + ' ' + s.opacity))];
+	})()`); ink != "rgb(191, 191, 191) 1" {
+		t.Error("in a dark theme, the driver's name and the spells are", ink)
+	}
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 )
 
 // These folders hold what each release wrote or read, and never change.
@@ -177,9 +178,21 @@ func TestTheSecondReleasesHistoryOpens(t *testing.T) {
 	if err := json.Unmarshal([]byte(unpacked(t, secondRelease+"report.json.gz")), &want); err != nil {
 		t.Fatal(err)
 	}
-	got := history.NewStore(dir, "@cwtune").For("wlan0").Week("wlan0", time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC))
-	want.Words = got.Words // the figures are promised, and not the wording
-	if diff := cmp.Diff(want, got); diff != "" || got.TunedS == 0 {
+	store := history.NewStore(dir, "@cwtune")
+	if err := store.Reopen([]string{"wlan0"}); err != nil {
+		t.Fatal(err)
+	}
+	store.SetRunning([]string{"wlan0"})
+	got := store.Reports(time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC), func(string) bool { return true })[0]
+	// What that release reported is promised, but for the wording. The rest has been added since.
+	added := cmp.Options{
+		cmpopts.IgnoreFields(history.Report{}, "Words", "Tuning", "Watch", "Busiest"), cmpopts.IgnoreFields(history.Point{}, "Late"),
+	}
+	// It had a crowd and then calls, and took them for one spell.
+	if was, s := want.Busiest[0], got.Busiest; len(s) != 2 || s[0].Start != was.Start || s[1].End != was.End || s[0].ContendedS+s[1].ContendedS != was.ContendedS {
+		t.Errorf("the spells are %+v", s)
+	}
+	if diff := cmp.Diff(want, got, added); diff != "" || got.TunedS == 0 || len(got.Watch) != 1 {
 		t.Error(diff)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/report"
@@ -25,11 +26,20 @@ func (s *supervisor) serveSockets() (stop func()) {
 	if stopSockets == nil {
 		socket, stopSockets = "", func() {}
 	}
-	s.histories = history.NewStore(s.cfg.Shared().StateDir, socket)
+	s.histories = history.NewStore(s.historyFolder(), socket)
 	return func() {
 		s.saveHistory(0)
 		stopSockets()
 	}
+}
+
+// historyFolder is the state folder, unless that is root's and this is a user's own dry run.
+func (s *supervisor) historyFolder() string {
+	dir := s.cfg.Shared().StateDir
+	if dir == config.DefaultStateDir || dir == config.UCIStateDir {
+		return cmp.Or(history.UsersFolder(), dir)
+	}
+	return dir
 }
 
 func (s *supervisor) serveMetrics() (err error) {
@@ -54,7 +64,7 @@ func (s *supervisor) saveHistory(every time.Duration) {
 func (s *supervisor) report() report.Report {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	return report.Report{Radios: s.histories.Reports(time.Now()), Volatile: s.volatile}
+	return report.Report{Radios: s.setup.Advise(s.histories.Reports(time.Now(), s.setup.Tunes)), Volatile: s.volatile}
 }
 
 func (s *supervisor) status() report.Status {

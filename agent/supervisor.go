@@ -41,6 +41,8 @@ type supervisor struct {
 	advice      io.Writer
 	stopMetrics func()
 	faults      report.Conditions
+	// dryRuns are the lines that have said why a radio is not tuned.
+	dryRuns []string
 
 	// mutex guards what the status reads from other goroutines.
 	mutex     sync.Mutex
@@ -48,6 +50,7 @@ type supervisor struct {
 	absence   string
 	warnings  []string
 	histories *history.Store
+	setup     report.Setup
 	// volatile is why the history was not saved, at savedAt.
 	volatile string
 	savedAt  time.Time
@@ -68,14 +71,17 @@ func (s *supervisor) checkStart() error {
 		writes = true
 		release, err := s.system.Claim(r)
 		if err != nil {
-			return fmt.Errorf("%s: %w", r.BSSes[0].Name, err)
+			return fmt.Errorf("%s: %w, or use --dry-run", r.BSSes[0].Name, err)
 		}
 		release()
 	}
-	if writes {
-		return s.system.CheckPermission()
+	if !writes {
+		return nil
 	}
-	return nil
+	if err = s.system.CheckPermission(); errors.Is(err, nl80211.ErrPermission) {
+		return fmt.Errorf("%w, or use --dry-run", err)
+	}
+	return err
 }
 
 func (s *supervisor) discover(ctx context.Context) {
@@ -103,6 +109,21 @@ func (s *supervisor) discover(ctx context.Context) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.absence, s.warnings = s.waiting.Last, warnings
+	s.setup.Config, s.setup.Radios = s.cfg, s.radios
+	s.explainDryRuns()
+}
+
+func (s *supervisor) explainDryRuns() {
+	var lines []string
+	for _, r := range s.radios {
+		if settings, name := s.cfg.For(r), r.BSSes[0].Name; settings.Enabled && settings.DryRun {
+			line := fmt.Sprintf("%s: this is a dry run, because %s. To tune, %s", name, s.cfg.WhyDryRun(r), s.setup.TurnOn(name))
+			if lines = append(lines, line); !slices.Contains(s.dryRuns, line) {
+				s.log.Info(line)
+			}
+		}
+	}
+	s.dryRuns = lines
 }
 
 // jobs returns what there is to do. A radio that is no longer selected keeps its

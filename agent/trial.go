@@ -21,7 +21,7 @@ type Trial struct {
 	// Progress, if set, is called at the start and after each pair with the result so far.
 	// The radio may be tuned meanwhile, so it must not block.
 	Progress func(TrialResult)
-	// Ping, if set, is the IP address of a client whose round trip is measured too.
+	// Ping, if set, is the IP address of a client of the radio, whose round trip is measured too.
 	Ping string
 }
 
@@ -55,14 +55,6 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 		return result, fmt.Errorf("there are several radios (%s): choose one with --interface", strings.Join(names, ", "))
 	}
 
-	var pinger *trial.Pinger
-	if t.Ping != "" {
-		if pinger, err = trial.StartPinger(ctx, t.Ping); err != nil {
-			return result, err
-		}
-		defer pinger.Close()
-	}
-
 	settings := cfg.For(radios[0])
 	settings.DryRun = false
 	point := sys.AccessPoint(radios[0], settings)
@@ -72,6 +64,13 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 		}
 	}()
 	loop := newLoop(point, settings)
+	var pinger *trial.Pinger
+	if t.Ping != "" {
+		if pinger, err = t.startPinger(ctx, point); err != nil {
+			return result, err
+		}
+		defer pinger.Close()
+	}
 
 	ticker := time.NewTicker(every)
 	defer ticker.Stop()
@@ -98,4 +97,16 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 		result.Median, result.P95 = trialDelay(e.Delay(pinger.Trips, 0.5)), trialDelay(e.Delay(pinger.Trips, 0.95))
 	}
 	return result, err
+}
+
+func (t Trial) startPinger(ctx context.Context, r target) (*trial.Pinger, error) {
+	snapshot, err := r.Read()
+	if err != nil {
+		return nil, err
+	}
+	client, err := trial.FindClient(ctx, trial.ThisNetwork{}, t.Ping, snapshot.Stations)
+	if err != nil {
+		return nil, err
+	}
+	return trial.StartPinger(ctx, client)
 }

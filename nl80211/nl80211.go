@@ -7,7 +7,7 @@ import "errors"
 // Errors that callers act on. The text of each names the cure.
 var (
 	ErrUnavailable = errors.New("this system has no nl80211: run cwtune on a Linux access point with its Wi-Fi driver loaded, or try `cwtune demo`")
-	ErrPermission  = errors.New("no permission to set the AP's queue: run as root or with CAP_NET_ADMIN, or use --dry-run")
+	ErrPermission  = errors.New("no permission to set the AP's queue: run as root or with CAP_NET_ADMIN")
 	ErrUnsupported = errors.New("the driver cannot set the AP's queue")
 	ErrNotServing  = errors.New("the interface is down or no longer an access point: check hostapd")
 )

@@ -98,7 +98,7 @@ func benchmarkFigure(input io.Reader, name string) (figure, error) {
 	if len(goodput) > 0 {
 		panels = append(panels, dotPanel("ns-3: goodput", "% of stock; more is better", goodput, ofStock))
 	}
-	return figure{panels: [][]*plot.Plot{panels}, width: 12 * vg.Inch, height: vg.Length(110 + 11*max(8, len(goodput), len(calls)))}, nil
+	return figure{panels: [][]*plot.Plot{panels}, width: 14 * vg.Inch, legendWidth: 1.6 * vg.Inch, height: vg.Length(110 + 11*max(8, len(goodput), len(calls)))}, nil
 }
 
 // dotPanel draws rows from the bottom up, each with a stroke from stock to cwtune.

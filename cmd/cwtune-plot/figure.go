@@ -31,6 +31,8 @@ var (
 type figure struct {
 	panels        [][]*plot.Plot
 	width, height vg.Length
+	// legendWidth is the room to the right of each panel that its legend gets.
+	legendWidth vg.Length
 }
 
 func (f figure) save(path string) error {
@@ -47,10 +49,10 @@ func (f figure) save(path string) error {
 	page.SetColor(color.White) // so that it reads on a dark page too
 	page.Fill(page.Path())
 	const gap = 10
-	tiles := draw.Tiles{Rows: len(f.panels), Cols: len(f.panels[0]), PadX: gap, PadY: gap, PadTop: gap, PadBottom: gap, PadLeft: gap, PadRight: gap}
+	tiles := draw.Tiles{Rows: len(f.panels), Cols: len(f.panels[0]), PadX: gap + f.legendWidth, PadY: gap, PadTop: gap, PadBottom: gap, PadLeft: gap, PadRight: gap + f.legendWidth}
 	for row, places := range plot.Align(f.panels, tiles, page) {
 		for column, place := range places {
-			f.panels[row][column].Draw(place)
+			f.draw(f.panels[row][column], place)
 		}
 	}
 	var image bytes.Buffer
@@ -60,12 +62,22 @@ func (f figure) save(path string) error {
 	return os.WriteFile(path, image.Bytes(), 0o644)
 }
 
+// draw puts the legend beside the data, and each name to the right of its sample. A viewer
+// that lacks the font sets text wider, and it then runs into nothing.
+func (f figure) draw(p *plot.Plot, place draw.Canvas) {
+	legend, beside := p.Legend, p.DataCanvas(place)
+	p.Legend = plot.NewLegend()
+	p.Draw(place)
+	legend.Top, legend.Left, legend.XOffs = true, true, 8
+	beside.Min.X, beside.Max.X = place.Max.X, place.Max.X+f.legendWidth
+	legend.Draw(beside)
+}
+
 func newPanel(title, xLabel, yLabel string) *plot.Plot {
 	plot.DefaultFont = font.Font{Typeface: "Liberation", Variant: "Sans"}
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, xLabel, yLabel
 	p.Title.Padding, p.Legend.TextStyle.Font.Size, p.Legend.Padding = 6, 10, 2
-	p.Legend.XOffs = -8
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{228}, color.Gray{228}
 	p.Add(grid)
@@ -91,7 +103,9 @@ func addPoints(p *plot.Plot, name string, points plotter.XYs, c color.Color, sha
 	}
 	scatter := &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: c, Shape: shape, Radius: radius}}
 	p.Add(scatter)
-	p.Legend.Add(name, scatter)
+	if name != "" {
+		p.Legend.Add(name, scatter)
+	}
 }
 
 func ticksAt(values []float64) (ticks plot.ConstantTicks) {

@@ -8,12 +8,15 @@ import (
 	"io"
 	"os"
 	"strings"
+	"time"
 
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/spf13/cobra"
 )
 
 func main() {
+	time.Local = platform.LocalZone()
 	if err := newRoot().Execute(); err != nil {
 		if strings.HasPrefix(err.Error(), "unknown") {
 			err = fmt.Errorf("%s; see `cwtune-plot --help`", strings.Join(strings.Fields(err.Error()), " "))

@@ -54,12 +54,12 @@ func thresholdFigure() (figure, error) {
 	}
 	logAxis(&p.X, 0.01, 0.1, 1, 10)
 	logAxis(&p.Y, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20)
-	p.Y.Max, p.Legend.Top = 20, true
-	return figure{panels: [][]*plot.Plot{{p}}, width: 7 * vg.Inch, height: 4.5 * vg.Inch}, nil
+	p.Y.Max = 20
+	return figure{panels: [][]*plot.Plot{{p}}, width: 9 * vg.Inch, legendWidth: 2.7 * vg.Inch, height: 4.5 * vg.Inch}, nil
 }
 
 func windowFigure() (figure, error) {
-	var panels []*plot.Plot
+	var panels [][]*plot.Plot
 	for _, n := range []csma.Network{
 		{Receiver: csma.Collision, SNR: 10, Threshold: 10},
 		{Receiver: csma.Capture, SNR: 10, Threshold: 10},
@@ -70,9 +70,9 @@ func windowFigure() (figure, error) {
 		if err != nil {
 			return figure{}, err
 		}
-		panels = append(panels, p)
+		panels = append(panels, []*plot.Plot{p})
 	}
-	return figure{panels: [][]*plot.Plot{panels}, width: 11 * vg.Inch, height: 3.8 * vg.Inch}, nil
+	return figure{panels: panels, width: 8 * vg.Inch, height: 8 * vg.Inch, legendWidth: 1.8 * vg.Inch}, nil
 }
 
 func windowPanel(n csma.Network) (*plot.Plot, error) {
@@ -107,7 +107,7 @@ func windowPanel(n csma.Network) (*plot.Plot, error) {
 	addPoints(p, "built-in simulator", simulated, orange, draw.CircleGlyph{}, 3)
 	addPoints(p, fmt.Sprintf("optimum, W = %.1f", best.Window), plotter.XYs{{X: best.Window, Y: peak.Throughput}}, red, draw.PyramidGlyph{}, 5)
 	logAxis(&p.X, 1, 4, 16, 64, 256)
-	p.Y.Min, p.Y.Max, p.Legend.Top = 0, 1.35*p.Y.Max, true
+	p.Y.Min, p.Y.Max = 0, 1.1*p.Y.Max
 	return p, nil
 }
 

@@ -4,10 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
+	"syscall"
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/peers"
+	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/spf13/cobra"
 )
 
@@ -16,15 +20,24 @@ const stopMark = "# No radio is enabled.\n"
 
 func newCheck() *cobra.Command {
 	c := &cobra.Command{
-		Use:   "check",
+		Use:   "check [FILE]",
 		Short: "Check the configuration",
 		Long: `Fails if the configuration has a mistake, and warns of settings that do nothing.
 The service runs it on a reload.`,
-		Example: "  cwtune check --config new.toml",
+		Example: "  cwtune check\n  cwtune check new.toml",
+		Args: func(c *cobra.Command, args []string) error {
+			if len(args) > 1 || (len(args) == 1 && c.Flags().Changed("config")) {
+				return errors.New("check takes one file: name it once, or leave it out to check this system's")
+			}
+			if len(args) == 1 {
+				return c.Flags().Set("config", args[0])
+			}
+			return nil
+		},
 	}
 	settings := addSettings(c, config.Locate())
 	show := c.Flags().Bool("print", false, "write the settings as TOML")
-	service := c.Flags().Bool("service", false, "only warn of what costs no more than the site, as the service does")
+	service := c.Flags().Bool("service", false, "only warn of what the service can run without, as the service does")
 	lastGood := c.Flags().String("last-good", "", "after a mistake, print the settings in `FILE` with the off switches of the new ones")
 
 	c.RunE = func(c *cobra.Command, _ []string) error {
@@ -44,17 +57,40 @@ The service runs it on a reload.`,
 		if s := cfg.Shared(); s.MaxCW <= s.Stock.Clients.Min {
 			warn(c, fmt.Sprintf("max_cw is %d, which is at or below the usual stock (%d), so no window can be raised", s.MaxCW, s.Stock.Clients.Min))
 		}
-		if problem := peers.Check(cfg.Shared().Site); problem != nil && (*service || *show) {
-			warn(c, problem.Message)
-		} else if problem != nil {
-			return errors.New(problem.Message)
+		for _, lack := range lacks(cfg) {
+			if !*service && !*show {
+				return lack
+			}
+			warn(c, lack.Error())
 		}
 		if !*show {
-			return nil
+			return confirm(c.OutOrStdout(), settings.path)
 		}
 		return printSettings(c.OutOrStdout(), cfg)
 	}
 	return c
+}
+
+// lacks returns the faults that lie outside the file. A service starts despite them, since they may pass.
+func lacks(cfg *config.Config) (found []error) {
+	for _, path := range cfg.HostapdConfigs() {
+		if info, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || (err == nil && info.IsDir()) {
+			found = append(found, fmt.Errorf("hostapd_config names %s, and there is no such file: give it the file that hostapd runs on, or leave it out", plain.Quote(path)))
+		}
+	}
+	if problem := peers.Check(cfg.Shared().Site); problem != nil {
+		found = append(found, errors.New(problem.Message))
+	}
+	return found
+}
+
+func confirm(out io.Writer, path string) error {
+	finding := "has no mistakes"
+	if _, err := os.Stat(path); err != nil {
+		finding = "does not exist, so the defaults hold, and `cwtune run` tunes every radio"
+	}
+	_, err := fmt.Fprintf(out, "%s %s.\n", plain.Text(path), finding)
+	return err
 }
 
 // fallBack returns the settings to run on when a file is refused. With no good ones,

@@ -13,8 +13,10 @@ import (
 	"runtime/debug"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/spool"
 	"github.com/spf13/cobra"
 )
@@ -26,6 +28,7 @@ var version string
 var errReported = errors.New("failed")
 
 func main() {
+	time.Local = platform.LocalZone()
 	err := newRoot().Execute()
 	if err == nil {
 		return

@@ -96,3 +96,23 @@ func TestNoColor(t *testing.T) {
 		}
 	}
 }
+
+func TestStatusGivesADelayOnlyForPeopleWhoAreThere(t *testing.T) {
+	delays := &radio.Delays{Stock: radio.Delay{Up: radio.Service{MeanMS: 103320}, Late: 1}, Chosen: radio.Delay{Down: radio.Service{MeanMS: 39}}}
+	for light, want := range map[float64]string{0: "", 2: "estimated: 39 ms (0% late) as chosen, overloaded (100% late) at stock"} {
+		var out strings.Builder
+		err := printStatus(&out, report.Status{Radios: []report.RadioStatus{{Estimate: &radio.Estimate{Light: light}, EstimatedDelay: delays}}})
+		text := strings.Join(strings.Fields(out.String()), " ")
+		if err != nil || !strings.Contains(text, want) || strings.Contains(text, "delay") != (light > 0) {
+			t.Errorf("%v\n%s", err, &out)
+		}
+	}
+}
+
+func TestACommandIsNeverWrapped(t *testing.T) {
+	command := "`" + strings.Repeat("word ", 20) + "`"
+	p := newPage(io.Discard)
+	if p.row("verdict", "To do that, run "+command+"."); !strings.Contains(p.String(), command+".\n") {
+		t.Error(p.String())
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -52,10 +53,12 @@ func (p *page) heading(name, style, state, details string) {
 	fmt.Fprintf(p, "%s: %s (%s)\n", p.styled(bold, plain.Text(name)), p.styled(style, plain.Text(state)), plain.Text(details))
 }
 
-// row wraps text beside its label. A word that is too long, such as a path, stays whole.
+var unbroken = regexp.MustCompile("(`[^`]*`|\\S)+")
+
+// row wraps text beside its label. A word that is too long, such as a path, stays whole, and so does a command.
 func (p *page) row(label, text string) {
 	line, empty := fmt.Sprintf("  %-*s", labelWidth-1, label), true
-	for word := range strings.FieldsSeq(plain.Text(text)) {
+	for _, word := range unbroken.FindAllString(plain.Text(text), -1) {
 		if !empty && utf8.RuneCountInString(line+word) >= pageWidth {
 			p.WriteString(line + "\n")
 			line = strings.Repeat(" ", labelWidth+1)

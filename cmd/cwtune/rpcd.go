@@ -41,7 +41,7 @@ func newRPCD() *cobra.Command {
 			}
 		case args[1] == "report":
 			var r report.Report
-			if r, err = report.FetchReport(cfg.Shared().StatusSocket); err == nil {
+			if r, _, err = fetchReport(cfg); err == nil {
 				return reply(out, r.Within(mostReplyBytes))
 			}
 		default:

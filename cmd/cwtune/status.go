@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -15,7 +16,9 @@ import (
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/radio"
 	"github.com/spf13/cobra"
 )
 
@@ -70,7 +73,7 @@ func newStatus() *cobra.Command {
 // given a radio that is changed.
 func fetchStatus(cfg *config.Config) (status report.Status, _ error) {
 	data, err := report.Fetch(cfg.Shared().StatusSocket)
-	if err == nil {
+	if err = (report.Setup{Config: cfg, Process: platform.NoDaemon()}).Explain(err); err == nil {
 		err = json.Unmarshal(data, &status)
 	}
 	custodies := control.ThisSystem().Custodies(cfg)
@@ -174,14 +177,14 @@ func radioStatus(p *page, r *report.RadioStatus) {
 		p.row("would set", r.Chosen.String())
 	}
 	if r.MeasuredMbps != nil && r.PredictedMbps != nil {
-		p.row("Mbit/s", fmt.Sprintf("%.1f measured; predicted %.1f as chosen, %.1f at stock", *r.MeasuredMbps, r.PredictedMbps.Chosen, r.PredictedMbps.Stock))
+		p.row("goodput", fmt.Sprintf("%.1f Mbit/s measured; predicted %.1f as chosen, %.1f at stock", *r.MeasuredMbps, r.PredictedMbps.Chosen, r.PredictedMbps.Stock))
 	}
 	if r.MeasuredStockMbps != nil {
 		p.row("", fmt.Sprintf("%.1f measured at stock", *r.MeasuredStockMbps))
 	}
-	if d := r.EstimatedDelay; d != nil && e != nil {
-		p.row("calls", fmt.Sprintf("%.0f; estimated delay %.0f ms as chosen (%.0f%% late), %.0f ms at stock (%.0f%% late)",
-			e.Calls, d.Chosen.MeanMS(), 100*d.Chosen.Late, d.Stock.MeanMS(), 100*d.Stock.Late))
+	if d := r.EstimatedDelay; d != nil && e != nil && e.Light > 0 {
+		p.row("light", fmt.Sprintf("%.0f of the stations, %.0f of them in calls", math.Ceil(max(e.Light, e.Calls)), e.Calls))
+		p.row("their delay", fmt.Sprintf("estimated: %s as chosen, %s at stock", describeWait(d.Chosen), describeWait(d.Stock)))
 	}
 	peerRows(p, r.Peers)
 	if r.State != "" {
@@ -194,8 +197,16 @@ func radioStatus(p *page, r *report.RadioStatus) {
 	}
 	label := "changes"
 	for _, change := range r.Changes {
-		p.row(label, fmt.Sprintf("%s %v", change.Time.Local().Format(time.Stamp), change.Windows))
+		p.row(label, fmt.Sprintf("%s %v", change.Time.Local().Format(time.Stamp+" MST"), change.Windows))
 		p.row("", change.Reason)
 		label = ""
 	}
+}
+
+// describeWait gives no figure past a second, where the model only says that a queue keeps growing.
+func describeWait(d radio.Delay) string {
+	if d.MeanMS() > 1000 {
+		return fmt.Sprintf("overloaded (%.0f%% late)", 100*d.Late)
+	}
+	return fmt.Sprintf("%.0f ms (%.0f%% late)", d.MeanMS(), 100*d.Late)
 }

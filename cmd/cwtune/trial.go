@@ -24,7 +24,7 @@ ends or is interrupted.`,
 	var trial agent.Trial
 	c.Flags().DurationVar(&trial.Duration, "duration", 3*time.Minute, "how long to run")
 	c.Flags().DurationVar(&trial.Block, "block", 0, "length of one block (default 10s, less in a short trial)")
-	c.Flags().StringVar(&trial.Ping, "ping", "", "measure the round trip to the client at `ADDRESS` too")
+	c.Flags().StringVar(&trial.Ping, "ping", "", "measure the round trip to this radio's client at `ADDRESS` too")
 	asJSON := c.Flags().Bool("json", false, "write the result as JSON")
 	settings := addSettings(c, config.Locate(), interfaceFlag, intervalFlag, goalFlag, modelFlag, maxCWFlag, hostapdConfigFlag)
 

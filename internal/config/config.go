@@ -20,6 +20,8 @@ type assignment struct{ key, value string }
 // A Config holds the settings from a file, and the flags that override it.
 type Config struct {
 	shared Settings
+	// path is the file that was read, if one was.
+	path string
 	// given is what the file says of all radios, and flags what flags say of each.
 	given, flags []assignment
 	tables       []*table
@@ -91,15 +93,8 @@ func (c *Config) set(t *table, key, value string) error {
 func (c *Config) For(r nl80211.Radio) Settings {
 	s := c.shared
 	var overrides []assignment
-	for _, t := range c.tables {
-		if t.kind == radioTable && t.matches(r) {
-			overrides = append(overrides, t.given...)
-		}
-	}
-	for _, on := range slices.Backward(r.BSSes) {
-		if t := c.findTable(interfaceTable, on.Name); t != nil {
-			overrides = append(overrides, t.given...)
-		}
+	for _, t := range c.tablesFor(r) {
+		overrides = append(overrides, t.given...)
 	}
 	if len(overrides) > 0 {
 		keys := s.radioKeys()
@@ -113,6 +108,30 @@ func (c *Config) For(r nl80211.Radio) Settings {
 		s.Enabled = slices.ContainsFunc(r.BSSes, func(on nl80211.Interface) bool { return slices.Contains(c.only, on.Name) })
 	}
 	return s
+}
+
+// tablesFor returns a radio's tables, with the one that outranks the others last.
+func (c *Config) tablesFor(r nl80211.Radio) (found []*table) {
+	for _, t := range c.tables {
+		if t.kind == radioTable && t.matches(r) {
+			found = append(found, t)
+		}
+	}
+	for _, on := range slices.Backward(r.BSSes) {
+		if t := c.findTable(interfaceTable, on.Name); t != nil {
+			found = append(found, t)
+		}
+	}
+	return found
+}
+
+// assignments returns all that the file says.
+func (c *Config) assignments() []assignment {
+	all := slices.Clone(c.given)
+	for _, t := range c.tables {
+		all = append(all, t.given...)
+	}
+	return all
 }
 
 // ForTrace returns the settings for a snapshot of a trace: those that it was

@@ -55,7 +55,7 @@ func Salvage(path string) (*Config, error) {
 		return unread(fmt.Errorf("reading the configuration: %w", err))
 	}
 	c, err := parse(text, readWireless)
-	if err != nil {
+	if c.path = path; err != nil {
 		err = &Refusal{fmt.Errorf("%s, %w", path, err), c}
 	}
 	return c, err

@@ -92,9 +92,5 @@ func (c *Config) SwitchedOffBy(refused *Config) *Config {
 
 // offs returns every off switch that the file sets.
 func (c *Config) offs() []assignment {
-	all := slices.Clone(c.given)
-	for _, t := range c.tables {
-		all = append(all, t.given...)
-	}
-	return slices.DeleteFunc(all, func(a assignment) bool { return !a.isOff() })
+	return slices.DeleteFunc(c.assignments(), func(a assignment) bool { return !a.isOff() })
 }

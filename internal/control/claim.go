@@ -11,7 +11,7 @@ import (
 )
 
 // ErrClaimed means that another process has the sole right to change a radio.
-var ErrClaimed = errors.New("another cwtune is tuning this radio: stop it first (" + platform.Service("stop") + "), or watch with `cwtune run --dry-run`")
+var ErrClaimed = errors.New("another cwtune is tuning this radio: stop it first (" + platform.Service("stop") + ")")
 
 // A Key tells a radio from the others, and outlasts a change of channel.
 type Key struct {

@@ -80,6 +80,8 @@ type History struct {
 	mutex       sync.Mutex
 	short, long ring
 	totals      Totals
+	spells      spells
+	watch       watch
 	// backOut is why the latest try was given up.
 	backOut string
 
@@ -123,9 +125,17 @@ func (h *History) Add(at time.Time, p Poll) {
 			merge(&h.totals, &t)
 			h.short.add(at.Unix(), &t)
 			h.long.add(at.Unix(), &t)
+			h.mark(Span{at.Add(-time.Duration(seconds * float64(time.Second))).Unix(), at.Unix()}, &t)
 		}
 	}
 	h.lastMS, h.chosen, h.checked = new(p.TimeMS), p.Windows, p.State == string(tuner.Checking)
+}
+
+// mark notes when something was watched, and whether it was part of a spell.
+func (h *History) mark(when Span, t *Totals) {
+	if h.watch.add(when); t.Contended > 0 {
+		h.spells.add(spellOf(when, t))
+	}
 }
 
 // Totals returns the sums since the history began.

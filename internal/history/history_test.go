@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -18,7 +17,7 @@ import (
 )
 
 var (
-	monday = time.Date(2026, 9, 7, 0, 0, 0, 0, time.UTC)
+	monday = time.Date(2026, 9, 7, 0, 0, 0, 0, time.Local)
 	stock  = radio.DefaultStock()
 	raised = radio.Windows{Clients: radio.Window{Min: 255, Max: 1023}, AP: stock.AP}
 )
@@ -48,16 +47,28 @@ var (
 	losing  = changed(paying, func(p *Poll) { p.MeasuredMbps = new(38.0) })
 )
 
+func dry(string) bool { return false }
+
 // A diary polls every ten seconds.
 type diary struct {
 	*History
 	now time.Time
 }
 
-func newDiary() *diary { return (&diary{New(), monday}).spend(10*time.Second, quiet) }
+func newDiary() *diary { return diaryFrom(monday) }
+
+func diaryFrom(start time.Time) *diary {
+	return (&diary{New(), start.Add(-time.Second)}).spend(time.Second, quiet)
+}
+
+func (d *diary) pause(span time.Duration) *diary {
+	d.now = d.now.Add(span - time.Second)
+	return d.spend(time.Second, quiet)
+}
 
 func (d *diary) spend(span time.Duration, load func() Poll) *diary {
-	for end := d.now.Add(span); d.now.Before(end); d.now = d.now.Add(10 * time.Second) {
+	for end := d.now.Add(span); d.now.Before(end); {
+		d.now = d.now.Add(min(10*time.Second, end.Sub(d.now)))
 		p := load()
 		p.TimeMS = d.now.UnixMilli()
 		d.Add(d.now, p)
@@ -65,52 +76,28 @@ func (d *diary) spend(span time.Duration, load func() Poll) *diary {
 	return d
 }
 
-func (d *diary) week() Report { return d.Week("wlan0", d.now) }
-
-func TestVerdicts(t *testing.T) {
-	for name, c := range map[string]struct {
-		load    func() Poll
-		span    time.Duration
-		verdict Verdict
-		words   string
-	}{
-		"quiet":             {quiet, time.Hour, NotNeeded, "this network does not need cwtune: the channel was never contended"},
-		"a moment":          {advised, time.Minute, NotNeeded, "contended for only 1 min"},
-		"nothing to gain":   {crowded, time.Hour, NotNeeded, "no setting would have gained"},
-		"a dry run":         {advised, time.Hour, TurnOn, "predicted goodput is +50%"},
-		"tuned":             {paying, time.Hour, KeepOn, "measured goodput was +25%"},
-		"a broken promise":  {losing, time.Hour, NotNeeded, "does not need"},
-		"calls, at a price": {changed(losing, func(p *Poll) { p.Estimate.Calls = 4 }), time.Hour, KeepOn, "at 0% against 60% at stock, and measured goodput was -5%"},
-		"a neighbour?":      {changed(advised, func(p *Poll) { p.Doubtful = true }), time.Hour, CannotTell, "cwtune trial"},
-		"blocked":           {changed(crowded, func(p *Poll) { p.Blocked = true }), 48 * time.Hour, CannotTell, "cwtune status"},
-	} {
-		if r := newDiary().spend(24*time.Hour, quiet).spend(c.span, c.load).week(); r.Verdict != c.verdict || !strings.Contains(r.Words, c.words) {
-			t.Errorf("%s: %s: %s", name, r.Verdict, r.Words)
-		}
-	}
-	if r := newDiary().week(); r.Verdict != CannotTell {
-		t.Errorf("with nothing watched: %s", r.Words)
-	}
-}
+func (d *diary) week() Report { return d.Week("wlan0", d.now, d.Totals().Tuned > 0) }
 
 func TestMeasuredAndPredictedStayApart(t *testing.T) {
 	inState := func(s tuner.State) func() Poll {
 		return changed(crowded, func(p *Poll) { p.State, p.Reason = string(s), "why" })
 	}
-	d := newDiary().spend(9*time.Hour-10*time.Second, quiet).spend(time.Hour, advised).spend(time.Hour, quiet).spend(30*time.Minute, paying)
+	d := newDiary().spend(9*time.Hour, quiet).spend(time.Hour, advised).spend(time.Hour, quiet).spend(30*time.Minute, paying)
 	got := d.spend(time.Minute, inState(tuner.Checking)).spend(time.Minute, inState(tuner.Resting)).week()
 	at := func(minutes int64) int64 { return monday.Unix() + 60*minutes }
+	measured, predicted := &Gain{Pair{40, 50}, 0.25, 1800}, &Gain{Pair{40, 60}, 0.5, 3590}
 	want := Report{
-		Interface: "wlan0", WatchedS: 41510, ContendedS: 5520, LargestCrowd: 24, TunedS: 1800, BackedOut: 1, LastBackOut: "why",
-		Busiest:   []Spell{{at(540), at(600), 3600}, {at(660), at(692), 1920}},
-		Measured:  &Gain{Pair{40, 50}, 0.25, 1800},
-		Predicted: &Gain{Pair{40, 60}, 0.5, 3590},
-		DelayMS:   &Pair{200, 20}, Verdict: KeepOn, Words: got.Words, Charts: got.Charts,
+		Interface: "wlan0", Tuning: true, WatchedS: 41520, Watch: []Span{{at(0), at(692)}}, ContendedS: 5520, LargestCrowd: 24, TunedS: 1800, BackedOut: 1, LastBackOut: "why",
+		Busiest: []Spell{
+			{Span{at(540), at(600)}, 3600, 24, Effects{Predicted: predicted}, "predicted goodput is +50% against stock"},
+			{Span{at(660), at(692)}, 1920, 24, Effects{Measured: measured}, "goodput while tuned was measured at +25% against stock"},
+		},
+		Effects: Effects{Measured: measured, Predicted: predicted}, DelayMS: &Pair{200, 20}, Verdict: KeepOn, Words: got.Words, Charts: got.Charts,
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
-	if lesson := got.Charts.Week.Points[9]; lesson.Mbps != 41 || lesson.StockMbps != nil || *lesson.Predicted != (Pair{40, 60}) || lesson.Time != at(540) {
+	if lesson := got.Charts.Day.Points[57]; lesson.Mbps != 41 || lesson.StockMbps != nil || *lesson.Predicted != (Pair{40, 60}) {
 		t.Errorf("%+v", lesson)
 	}
 }
@@ -123,8 +110,16 @@ func TestAWeekIsKeptAndNoMore(t *testing.T) {
 	if r := d.spend(25*time.Hour, quiet).week(); r.TunedS != 0 || r.WatchedS < 7*day-longSeconds || len(r.Charts.Week.Points) != 168 || d.Totals().Tuned != 3600 {
 		t.Errorf("after a week: %d s of %d, and %g in all", r.TunedS, r.WatchedS, d.Totals().Tuned)
 	}
-	if size := binary.Size(d.short.buckets) + binary.Size(d.long.buckets) + len(d.encode()); size > 250e3 {
-		t.Errorf("the history and its copy take %d bytes", size)
+}
+
+func TestAHistoryAndItsCopyTakeUnder256KB(t *testing.T) {
+	d := newDiary()
+	for range 2 * mostSpells {
+		d.spend(10*time.Minute, advised).pause(time.Hour)
+	}
+	held := binary.Size(d.short.buckets) + binary.Size(d.long.buckets) + binary.Size(d.spells.ended) + binary.Size(d.watch)
+	if size := held + len(d.encode("wlan0")); size > 256e3 || len(d.spells.ended) != mostSpells || len(d.watch) != mostStretches {
+		t.Errorf("%d bytes, with %d spells and %d stretches", size, len(d.spells.ended), len(d.watch))
 	}
 }
 
@@ -134,7 +129,7 @@ func TestTheClockMayJump(t *testing.T) {
 		d := newDiary().spend(time.Hour, paying)
 		d.now = to
 		r := d.spend(time.Minute, quiet).week()
-		if _, err := json.Marshal(r); err != nil || r.WatchedS != 50 || r.TunedS != 0 {
+		if _, err := json.Marshal(r); err != nil || r.WatchedS != 50 || r.TunedS != 0 || len(r.Busiest) > 0 {
 			t.Errorf("%v: watched %d s, tuned %d s: %v", to, r.WatchedS, r.TunedS, err)
 		}
 	}
@@ -151,15 +146,26 @@ func TestFilesAreOnlyInRAMAndMayBeDamaged(t *testing.T) {
 	defer os.RemoveAll(dir)
 	const name = "../wlan0"
 	store := NewStore(filepath.Join(dir, "new"), "@one")
-	d := (&diary{store.For(name), monday}).spend(time.Hour, paying)
+	d := (&diary{store.For(name), monday}).spend(time.Hour, advised).pause(time.Hour).spend(time.Hour, paying)
 	if err := store.Save(); err != nil {
 		t.Fatal(err)
 	}
-	reopened := func(owner string) Report { return NewStore(store.dir, owner).For(name).Week("wlan0", d.now) }
+	reopened := func(owner string) Report { return NewStore(store.dir, owner).For(name).Week("wlan0", d.now, true) }
 	if diff := cmp.Diff(d.week(), reopened("@one")); diff != "" || reopened("@two").WatchedS != 0 {
 		t.Error("another daemon's, or changed:", diff)
 	}
-	whole := d.encode()
+	for owner, want := range map[string]int{"@one": 1, "@two": 0} {
+		stopped := NewStore(store.dir, owner)
+		err := stopped.Reopen(nil)
+		if reports := stopped.Reports(d.now, dry); err != nil || len(reports) != want || (want > 0 && reports[0].Interface != name) {
+			t.Errorf("%s finds %d histories: %v", owner, len(reports), err)
+		}
+	}
+	// A restart in the middle of a spell does not cut it in two.
+	if spells := (&diary{NewStore(store.dir, "@one").For(name), d.now}).spend(time.Hour, paying).week().Busiest; len(spells) != 2 {
+		t.Errorf("%+v", spells)
+	}
+	whole := d.encode(name)
 	for _, damaged := range [][]byte{nil, whole[:len(whole)/2], append([]byte("x"), whole[1:]...), append(whole[:500:500], whole[499:len(whole)-1]...)} {
 		if err := os.WriteFile(store.path(name), damaged, 0o600); err != nil || reopened("@one").WatchedS != 0 {
 			t.Errorf("%d damaged bytes were believed: %v", len(damaged), err)
@@ -182,7 +188,7 @@ func TestARunningRadioNeverLosesItsHistory(t *testing.T) {
 		store.For(running[len(running)-1])
 		store.For(fmt.Sprint("brief", i))
 	}
-	if kept := len(store.Reports(monday)); store.For("steady") != steady || kept != len(running)+1 {
+	if kept := len(store.Reports(monday, dry)); store.For("steady") != steady || kept != len(running)+1 {
 		t.Errorf("%d histories, for %d radios", kept, len(running)+1)
 	}
 }

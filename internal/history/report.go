@@ -2,32 +2,35 @@ package history
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 )
 
 // A Report sums one radio's history up. Times of day are Unix seconds.
 type Report struct {
 	Interface string `json:"interface"`
-	// Stopped says that the daemon no longer watches the interface.
+	// Stopped says that no daemon watches the interface now, and Tuning that one may change it.
 	Stopped  bool  `json:"stopped,omitempty"`
+	Tuning   bool  `json:"tuning"`
 	WatchedS int64 `json:"watched_s"`
-	// Busiest holds the longest spells of contention, in order of time.
-	ContendedS   int64   `json:"contended_s"`
+	// Watch holds the stretches that were watched. Between them are gaps.
+	Watch      []Span `json:"watch"`
+	ContendedS int64  `json:"contended_s"`
+	// Busiest holds the spells that tell most, in order of time. MoreSpells were left out.
 	Busiest      []Spell `json:"busiest"`
+	MoreSpells   int     `json:"more_spells,omitempty"`
 	LargestCrowd int     `json:"largest_crowd"`
 	TunedS       int64   `json:"tuned_s"`
 	BlockedS     int64   `json:"blocked_s"`
 	BackedOut    int64   `json:"backed_out"`
 	LastBackOut  string  `json:"last_back_out,omitempty"`
 
-	// Measured is goodput while tuned, and Predicted while a setting was only advised.
-	Measured  *Gain `json:"measured,omitempty"`
-	Predicted *Gain `json:"predicted,omitempty"`
-	// DelayMS is the model's for a call while contended, and Late its share of real calls' packets.
+	Effects
+	// DelayMS is what a call would have met while the channel was contended, whether or not there was one.
 	DelayMS *Pair `json:"estimated_delay_ms,omitempty"`
-	Late    *Pair `json:"estimated_late,omitempty"`
 
 	Verdict Verdict `json:"verdict"`
 	// Words give the verdict with its reason.
@@ -35,11 +38,23 @@ type Report struct {
 	Charts Charts `json:"charts"`
 }
 
-// A Spell is a stretch of time in which there was contention.
+// A Spell is a stretch of time in which there was contention, under one load.
 type Spell struct {
-	Start      int64 `json:"start"`
-	End        int64 `json:"end"`
-	ContendedS int64 `json:"contended_s"`
+	Span
+	ContendedS   int64 `json:"contended_s"`
+	LargestCrowd int   `json:"largest_crowd"`
+	Effects
+	// Words give its gain.
+	Words string `json:"words"`
+}
+
+// Effects are what tuning did, or would have done.
+type Effects struct {
+	// Measured is goodput while tuned, and Predicted while a setting was only advised.
+	Measured  *Gain `json:"measured,omitempty"`
+	Predicted *Gain `json:"predicted,omitempty"`
+	// Late is the model's share of the light packets, while there were any.
+	Late *Pair `json:"estimated_late,omitempty"`
 }
 
 // A Pair is a mean at stock and with the setting that cwtune chose.
@@ -53,49 +68,6 @@ type Gain struct {
 	Pair
 	Gain    float64 `json:"gain"`
 	Seconds int64   `json:"seconds"`
-}
-
-// Charts hold the last quarter of an hour, day and week.
-type Charts struct {
-	Minutes Chart `json:"minutes"`
-	Day     Chart `json:"day"`
-	Week    Chart `json:"week"`
-}
-
-// A Chart has a point for each step that was watched.
-type Chart struct {
-	Start  int64   `json:"start"`
-	End    int64   `json:"end"`
-	StepS  int64   `json:"step_s"`
-	Points []Point `json:"points"`
-}
-
-// Coarsen doubles the step. Of two points that then share one, it keeps that with the larger crowd.
-func (c *Chart) Coarsen() {
-	c.StepS *= 2
-	points := []Point{}
-	for _, p := range c.Points {
-		p.Time -= (p.Time - c.Start) % c.StepS
-		if last := len(points) - 1; last < 0 || points[last].Time != p.Time {
-			points = append(points, p)
-		} else if p.Crowd > points[last].Crowd {
-			points[last] = p
-		}
-	}
-	c.Points = points
-}
-
-// A Point has its step's highest crowd and windows. Its goodput is that of the
-// step's busy part, so that a short lesson is not lost in a quiet hour.
-type Point struct {
-	Time      int64    `json:"time"`
-	Crowd     float64  `json:"crowd"`
-	InForceCW float64  `json:"cwmin"`
-	ChosenCW  float64  `json:"chosen_cwmin"`
-	Mbps      float64  `json:"measured_mbps"`
-	StockMbps *float64 `json:"measured_stock_mbps,omitempty"`
-	Predicted *Pair    `json:"predicted_mbps,omitempty"`
-	DelayMS   *Pair    `json:"estimated_delay_ms,omitempty"`
 }
 
 func rounded(value float64) float64 { return math.Round(value*1000) / 1000 }
@@ -115,84 +87,93 @@ func gain(stock, chosen, seconds float64) *Gain {
 	return &Gain{Pair: *means(stock, chosen, seconds), Gain: rounded(chosen/stock - 1), Seconds: whole(seconds)}
 }
 
-// Week reports on the week up to now.
-func (h *History) Week(name string, now time.Time) Report {
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
-	var week Totals
-	for _, p := range h.long.periods(now.Unix(), longBuckets, 1) {
-		merge(&week, &p.Totals)
-	}
-	return h.report(name, now.Unix(), &week)
-}
-
-// Whole reports on everything. Its spells and charts still go back only a week.
-func (h *History) Whole(name string, now time.Time) Report {
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
-	return h.report(name, now.Unix(), &h.totals)
-}
-
-func (h *History) report(name string, now int64, t *Totals) Report {
-	const perHour = 3600 / longSeconds
-	r := Report{
-		Interface: name, WatchedS: whole(t.Watched), ContendedS: whole(t.Contended), Busiest: h.spells(now, t.Watched),
-		LargestCrowd: int(math.Round(t.Crowd)), TunedS: whole(t.Tuned), BlockedS: whole(t.Blocked), BackedOut: whole(t.BackedOut),
+func effectsOf(t *Totals) Effects {
+	return Effects{
 		Measured: gain(t.StockMegabits, t.TunedMegabits, t.Compared), Predicted: gain(t.PredictedStock, t.PredictedChosen, t.Advised),
-		DelayMS: means(t.StockDelay, t.ChosenDelay, t.Contended), Late: means(t.StockLate, t.ChosenLate, t.Calling),
+		Late: means(t.StockLate, t.ChosenLate, t.Light),
+	}
+}
+
+// Percent words a gain with its sign, which zero lacks.
+func (g *Gain) Percent() string {
+	if percent := whole(100 * g.Gain); percent != 0 {
+		return fmt.Sprintf("%+d%%", percent)
+	}
+	return "0%"
+}
+
+// Summary leads with what was measured. A prediction stands in only where little was.
+func (e Effects) Summary() string {
+	var parts []string
+	if e.Measured != nil && (e.Measured.Seconds >= leastSeconds || e.Predicted == nil || e.Predicted.Seconds < leastSeconds) {
+		parts = append(parts, "goodput while tuned was measured at "+e.Measured.Percent()+" against stock")
+	} else if e.Predicted != nil {
+		parts = append(parts, "predicted goodput is "+e.Predicted.Percent()+" against stock")
+	}
+	if e.Late != nil && whole(100*e.Late.Chosen) != whole(100*e.Late.Stock) {
+		parts = append(parts, fmt.Sprintf("an estimated %d%% of light packets are late, against %d%% at stock", whole(100*e.Late.Chosen), whole(100*e.Late.Stock)))
+	}
+	return strings.Join(parts, ", and ")
+}
+
+// Week reports on the week up to now. tuning says that the radio is not in a dry run.
+func (h *History) Week(name string, now time.Time, tuning bool) Report {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	var sums Totals
+	for _, p := range h.long.periods(now.Unix(), longBuckets, 1) {
+		merge(&sums, &p.Totals)
+	}
+	return h.report(name, Span{(h.long.slot(now.Unix()) + 1 - longBuckets) * longSeconds, now.Unix()}, &evidence{Totals: &sums, tuning: tuning})
+}
+
+// Whole reports on everything up to now. Its charts still go back only a week.
+func (h *History) Whole(name string, now time.Time, tuning bool) Report {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	return h.report(name, Span{math.MinInt64, now.Unix()}, &evidence{Totals: &h.totals, tuning: tuning})
+}
+
+func (h *History) report(name string, span Span, e *evidence) Report {
+	const perHour = 3600 / longSeconds
+	watch, spells, now := h.watch.within(span), h.spells.within(span), span.End
+	r := Report{
+		Interface: name, Tuning: e.tuning, WatchedS: whole(e.Watched), Watch: watch, ContendedS: whole(e.Contended),
+		LargestCrowd: int(whole(e.Crowd)), TunedS: whole(e.Tuned), BlockedS: whole(e.Blocked), BackedOut: whole(e.BackedOut),
+		Effects: effectsOf(e.Totals), DelayMS: means(e.StockDelay, e.ChosenDelay, e.Contended),
 		Charts: Charts{Minutes: h.short.chart(now, shortBuckets, 1), Day: h.long.chart(now, 24*perHour, 1), Week: h.long.chart(now, 7*24, perHour)},
 	}
 	if r.BackedOut > 0 {
 		r.LastBackOut = h.backOut
 	}
-	r.Verdict, r.Words = judge(&r, t)
+	e.workingTime = watch.workingTime()
+	for i := range spells {
+		g := &e.groups[effectOf(&spells[i].Tally)]
+		merge(&g.Totals, &spells[i].Tally)
+		g.spells++
+	}
+	r.Verdict, r.Words = e.judge()
+	r.Busiest = mostTelling(spells)
+	r.MoreSpells = len(spells) - len(r.Busiest)
 	return r
 }
 
-// spells come from the short buckets if those hold all that was watched.
-func (h *History) spells(now int64, watched float64) []Spell {
-	const mostSpells = 8
-	periods := h.short.periods(now, shortBuckets, 1)
-	for _, p := range periods {
-		watched -= p.Watched
-	}
-	if watched > shortSeconds {
-		periods = h.long.periods(now, longBuckets, 1)
-	}
-	spells := []Spell{}
-	for _, p := range periods {
-		p.end = min(p.end, now)
-		if last := len(spells) - 1; p.Contended > 0 && last >= 0 && spells[last].End == p.start {
-			spells[last].End = p.end
-			spells[last].ContendedS += whole(p.Contended)
-		} else if p.Contended > 0 {
-			spells = append(spells, Spell{Start: p.start, End: p.end, ContendedS: whole(p.Contended)})
-		}
-	}
-	slices.SortStableFunc(spells, func(a, b Spell) int { return cmp.Compare(b.ContendedS, a.ContendedS) })
-	spells = spells[:min(len(spells), mostSpells)]
-	slices.SortFunc(spells, func(a, b Spell) int { return cmp.Compare(a.Start, b.Start) })
-	return spells
-}
-
-func (r ring) chart(now, count, each int64) Chart {
-	c := Chart{StepS: r.seconds * each, Points: []Point{}}
-	c.End = (ring{seconds: c.StepS}.slot(now) + 1) * c.StepS
-	c.Start = c.End - count*c.StepS
-	for _, p := range r.periods(now, count, each) {
-		point := Point{Time: p.start, Crowd: rounded(p.Crowd), InForceCW: p.InForceCW, ChosenCW: p.ChosenCW, DelayMS: means(p.StockDelay, p.ChosenDelay, p.Contended)}
+func mostTelling(spells []spell[float64]) []Spell {
+	const mostListed = 12 // with their gains, they fill a screen
+	slices.SortStableFunc(spells, func(a, b spell[float64]) int { return cmp.Compare(weight(&b.Tally), weight(&a.Tally)) })
+	listed := []Spell{}
+	for _, s := range spells[:min(len(spells), mostListed)] {
+		effects, otherwise := effectsOf(&s.Tally), "stock was as good as any setting"
 		switch {
-		case p.Compared > 0:
-			point.Mbps, point.StockMbps = p.TunedMegabits/p.Compared, new(rounded(p.StockMegabits/p.Compared))
-		case p.Advised > 0:
-			point.Mbps, point.Predicted = p.AdvisedMegabits/p.Advised, means(p.PredictedStock, p.PredictedChosen, p.Advised)
-		case p.Contended > 0:
-			point.Mbps = p.ContendedMegabits / p.Contended
-		default:
-			point.Mbps = p.Megabits / p.Watched
+		case s.Tally.Doubtful > 0:
+			otherwise = "a dry run cannot tell the gain"
+		case s.Tally.Blocked > s.Tally.Contended/2:
+			otherwise = "something kept cwtune from choosing"
+		case s.Tally.Tuned > 0 || s.Tally.Contended < leastSeconds:
+			otherwise = "no gain could be measured"
 		}
-		point.Mbps = rounded(point.Mbps)
-		c.Points = append(c.Points, point)
+		listed = append(listed, Spell{s.Span, whole(s.Tally.Contended), int(whole(s.Tally.Crowd)), effects, cmp.Or(effects.Summary(), otherwise)})
 	}
-	return c
+	slices.SortStableFunc(listed, func(a, b Spell) int { return cmp.Compare(a.Start, b.Start) })
+	return listed
 }

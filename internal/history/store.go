@@ -1,19 +1,17 @@
 package history
 
 import (
-	"bytes"
+	"cmp"
 	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/crc32"
-	"io"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
-	"syscall"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/textfile"
@@ -22,6 +20,8 @@ import (
 // mostHistories bounds the memory where interfaces keep getting new names. Those
 // of running radios are kept even beyond it.
 const mostHistories = 16
+
+const filePrefix = "history-"
 
 // A Store holds a daemon's histories by interface, so that they outlast a radio's
 // restart. It copies them to files, if those are in RAM, to outlast its own.
@@ -44,7 +44,7 @@ func NewStore(dir, owner string) *Store {
 }
 
 func (s *Store) path(name string) string {
-	return filepath.Join(s.dir, fmt.Sprintf("history-%.8x", sha256.Sum256([]byte(s.owner+"\x00"+name))))
+	return filepath.Join(s.dir, fmt.Sprintf("%s%.8x", filePrefix, sha256.Sum256([]byte(s.owner+"\x00"+name))))
 }
 
 // SetRunning names the interfaces that are watched now, and drops the oldest of the others if there are too many.
@@ -68,19 +68,44 @@ func (s *Store) For(name string) *History {
 	defer s.mutex.Unlock()
 	if s.histories[name] == nil {
 		if s.histories[name] = New(); s.dir != "" {
-			s.histories[name].load(s.path(name))
+			_, _ = s.histories[name].load(s.path(name))
 		}
 	}
 	return s.histories[name]
 }
 
-// Reports returns the week of each interface.
-func (s *Store) Reports(now time.Time) []Report {
+// Reopen takes in the files of a daemon that has stopped. Those of the first format
+// do not name their interface, and are found only if it is among the likely ones.
+func (s *Store) Reopen(likely []string) error {
+	entries, err := os.ReadDir(s.dir)
+	if s.dir == "" || errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), filePrefix) {
+			continue
+		}
+		h, path := New(), filepath.Join(s.dir, entry.Name())
+		named, loadErr := h.load(path)
+		names := append([]string{named}, likely...)
+		if i := slices.IndexFunc(names, func(name string) bool { return s.path(name) == path }); i >= 0 && loadErr == nil {
+			s.histories[names[i]] = h
+		} else if errors.Is(loadErr, fs.ErrPermission) {
+			err = loadErr
+		}
+	}
+	return err
+}
+
+// Reports returns the week of each interface, given which of them are not in a dry run.
+func (s *Store) Reports(now time.Time, tuning func(name string) bool) []Report {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	reports := []Report{}
 	for _, name := range slices.Sorted(maps.Keys(s.histories)) {
-		r := s.histories[name].Week(name, now)
+		r := s.histories[name].Week(name, now, tuning(name))
 		r.Stopped = !slices.Contains(s.running, name)
 		reports = append(reports, r)
 	}
@@ -89,47 +114,19 @@ func (s *Store) Reports(now time.Time) []Report {
 
 // Save copies the histories to their files, or says why it does not.
 func (s *Store) Save() (err error) {
-	if s.dir == "" {
-		return errors.New("state_dir is not in RAM, or this process has no status socket")
+	switch {
+	case s.owner == "":
+		return errors.New("this process has no status socket: give it one with status_socket")
+	case s.dir == "":
+		return errors.New("state_dir is not in RAM, and cwtune never writes to flash: set state_dir to a folder on a tmpfs")
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	for name, h := range s.histories {
-		err = errors.Join(err, textfile.Replace(s.path(name), h.encode()))
+		err = cmp.Or(err, textfile.Replace(s.path(name), h.encode(name)))
 	}
-	return err
-}
-
-// A file is its magic, the totals, the buckets, the last reason, and a checksum.
-const magic = "cwtune history 1\n"
-
-func (h *History) encode() []byte {
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
-	// Append fails only for a type of no fixed size.
-	data, _ := binary.Append([]byte(magic), binary.LittleEndian, &h.totals)
-	data, _ = binary.Append(data, binary.LittleEndian, h.short.buckets)
-	data, _ = binary.Append(data, binary.LittleEndian, h.long.buckets)
-	data = append(data, h.backOut...)
-	return binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
-}
-
-func (h *History) load(path string) {
-	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK|syscall.O_NOFOLLOW, 0)
 	if err != nil {
-		return
+		return fmt.Errorf("%w: set state_dir to a folder on a tmpfs that this user can write to, or run cwtune as a service", err)
 	}
-	defer file.Close()
-	fixed := len(magic) + binary.Size(&h.totals) + binary.Size(h.short.buckets) + binary.Size(h.long.buckets)
-	data, err := io.ReadAll(io.LimitReader(file, int64(fixed+2*mostReasonBytes)))
-	end := len(data) - crc32.Size
-	if err != nil || end < fixed || !bytes.HasPrefix(data, []byte(magic)) || binary.LittleEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]) {
-		return
-	}
-	// The length is right, so nothing can fail.
-	parts := bytes.NewReader(data[len(magic):])
-	_ = binary.Read(parts, binary.LittleEndian, &h.totals)
-	_ = binary.Read(parts, binary.LittleEndian, h.short.buckets)
-	_ = binary.Read(parts, binary.LittleEndian, h.long.buckets)
-	h.backOut = string(data[fixed:end])
+	return nil
 }

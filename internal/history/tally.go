@@ -29,8 +29,8 @@ type tally[F float32 | float64] struct {
 	PredictedChosen F `json:"predicted_chosen_megabits"`
 	PredictedStock  F `json:"predicted_stock_megabits"`
 
-	// Calling is when there were calls, and a setting was chosen for them.
-	Calling    F `json:"calling_s"`
+	// Light is the contended time in which there was light traffic.
+	Light      F `json:"calling_s"`
 	StockLate  F `json:"estimated_stock_late"`
 	ChosenLate F `json:"estimated_chosen_late"`
 
@@ -49,7 +49,7 @@ func (t *tally[F]) sums() [20]*F {
 	return [...]*F{
 		&t.Watched, &t.Megabits, &t.Blocked, &t.Doubtful, &t.Tuned, &t.Contended, &t.ContendedMegabits, &t.StockDelay, &t.ChosenDelay,
 		&t.Compared, &t.TunedMegabits, &t.StockMegabits, &t.Advised, &t.AdvisedMegabits, &t.PredictedChosen, &t.PredictedStock,
-		&t.Calling, &t.StockLate, &t.ChosenLate, &t.BackedOut,
+		&t.Light, &t.StockLate, &t.ChosenLate, &t.BackedOut,
 	}
 }
 
@@ -93,19 +93,17 @@ func tallyOf(p Poll, seconds float64, before radio.Windows) Totals {
 	delay := p.EstimatedDelay
 	t.Contended, t.ContendedMegabits = seconds, t.Megabits
 	t.StockDelay, t.ChosenDelay = delay.Stock.MeanMS()*seconds, delay.Chosen.MeanMS()*seconds
-	unapplied := !tuned && before != p.Stock
-	switch {
-	case p.Windows == p.Stock:
-		return t
-	case p.Doubtful && unapplied:
+	unapplied := !tuned && before != p.Stock && p.Windows != p.Stock
+	if unapplied && p.Doubtful {
 		t.Doubtful = seconds
 		return t
-	case unapplied:
+	}
+	if unapplied {
 		t.Advised, t.AdvisedMegabits = seconds, t.Megabits
 		t.PredictedChosen, t.PredictedStock = p.PredictedMbps.Chosen*seconds, p.PredictedMbps.Stock*seconds
 	}
-	if p.Estimate.Calls > 0 {
-		t.Calling, t.StockLate, t.ChosenLate = seconds, delay.Stock.Late*seconds, delay.Chosen.Late*seconds
+	if p.Estimate.Light > 0 {
+		t.Light, t.StockLate, t.ChosenLate = seconds, delay.Stock.Late*seconds, delay.Chosen.Late*seconds
 	}
 	return t
 }

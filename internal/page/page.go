@@ -8,6 +8,10 @@ var (
 	index string
 	//go:embed page.js
 	script string
+	//go:embed chart.js
+	chartScript string
+	//go:embed dom.js
+	domScript string
 	//go:embed page.css
 	styles string
 )
@@ -19,5 +23,7 @@ type File struct{ Type, Text string }
 var Files = map[string]File{
 	"/{$}":      {"text/html; charset=utf-8", index},
 	"/page.js":  {"text/javascript; charset=utf-8", script},
+	"/chart.js": {"text/javascript; charset=utf-8", chartScript},
+	"/dom.js":   {"text/javascript; charset=utf-8", domScript},
 	"/page.css": {"text/css; charset=utf-8", styles},
 }

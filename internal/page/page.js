@@ -1,152 +1,174 @@
-// Draws cwtune's status and report. Whatever they hold goes in as text, never as markup.
+// Draws cwtune's status and report.
 
 /**
  * @typedef {{cwmin: number, cwmax: number, txop_us?: number}} Window
  * @typedef {{clients: Window, ap: Window}} Windows
- * @typedef {{stock: number, chosen: number}} Pair
- * @typedef {Pair & {gain: number, seconds: number}} Gain
- * @typedef {{up: {mean_ms: number}, down: {mean_ms: number}}} Delay
+ * @typedef {{stock: number, chosen: number, gain: number, seconds: number}} Gain
+ * @typedef {{up: {mean_ms: number}, down: {mean_ms: number}, late: number}} Delay
  * @typedef {{interface: string, driver: string, freq_mhz: number, mode: string, state?: string, reason: string,
  *   associated: number, in_force: Windows, stock: Windows, chosen: Windows, custody?: string, obstacles?: string[],
- *   estimate?: {n: number, calls?: number}, measured_mbps?: number, estimated_delay?: {stock: Delay, chosen: Delay},
+ *   estimate?: {n: number, light?: number, calls?: number}, measured_mbps?: number, estimated_delay?: {stock: Delay, chosen: Delay},
  *   peers?: {name: string, standing: string}[]}} Radio
  * @typedef {{members: {name: string, address: string}[], problems?: {message: string}[]}} Site
  * @typedef {{error?: string, waiting?: string, warnings?: string[], radios: Radio[], site?: Site}} Status
- * @typedef {{time: number, crowd: number, cwmin: number, chosen_cwmin: number, measured_mbps: number,
- *   measured_stock_mbps?: number, predicted_mbps?: Pair, estimated_delay_ms?: Pair}} Point
- * @typedef {{start: number, end: number, step_s: number, points: Point[]}} Chart
- * @typedef {'minutes' | 'day' | 'week'} Span
- * @typedef {{interface: string, verdict: string, words: string, watched_s: number, contended_s: number, tuned_s: number,
- *   largest_crowd: number, backed_out: number, measured?: Gain, predicted?: Gain, charts: Record<Span, Chart>}} Week
+ * @typedef {'minutes' | 'day' | 'week'} Range
+ * @typedef {{start: number, end: number}} Span
+ * @typedef {Span & {largest_crowd: number, words: string}} Spell
+ * @typedef {{interface: string, verdict: string, words: string, watched_s: number, watch?: Span[], contended_s: number, tuned_s: number,
+ *   largest_crowd: number, backed_out: number, measured?: Gain, predicted?: Gain, busiest: Spell[], more_spells?: number,
+ *   charts: Record<Range, import('./chart.js').Chart>}} Week
  * @typedef {{radios?: Week[]}} Report
- * @typedef {[name: string, style: string, value: (p: Point) => number | undefined]} Series
+ * @typedef {{range: Range, picked?: {radio: string, kind: string, time: number}}} Choice What the reader has chosen to see.
  */
 
+// The query is passed on, so that no part is older than the rest.
+const query = new URL(import.meta.url).search;
+/** @type {[typeof import('./dom.js'), typeof import('./chart.js')]} */
+const [{ html, update }, { kinds, figure, pointAt, format, date, clock }] = await Promise.all([import(`./dom.js${query}`), import(`./chart.js${query}`)]);
+
 const pollMs = 2000, pollsPerReport = 3;
-/** @type {[Span, string][]} */
-const spans = [['minutes', '15 minutes'], ['day', 'Day'], ['week', 'Week']];
+/** @type {[Range, string][]} */
+const ranges = [['minutes', '15 minutes'], ['day', 'Day'], ['week', 'Week']];
 /** @type {Record<string, string>} */
-const tones = { tuning: 'good', blocked: 'bad', stopped: 'bad', 'keep it on': 'good', 'turn it on': 'good' };
+const tones = { tuning: 'good', blocked: 'bad', stopped: 'bad', 'keep it on': 'good', 'turn it on': 'good', 'turn it off': 'bad' };
 
-/** Dashed lines are the model's. @type {{title: string, doubling?: boolean, series: Series[]}[]} */
-const charts = [
-	{ title: 'Crowd', series: [['stations contending', 'ours', p => p.crowd]] },
-	{ title: 'Clients’ CWmin', doubling: true, series: [['chosen', 'chosen', p => p.chosen_cwmin], ['in force', 'ours', p => p.cwmin]] },
-	{ title: 'Goodput, Mbit/s', series: [
-		['stock, measured', 'stock', p => p.measured_stock_mbps], ['stock, predicted', 'stock model', p => p.predicted_mbps?.stock],
-		['tuned, predicted', 'chosen model', p => p.predicted_mbps?.chosen], ['measured', 'ours', p => p.measured_mbps],
-	] },
-	{ title: 'A call’s delay, ms', series: [
-		['stock, estimated', 'stock model', p => p.estimated_delay_ms?.stock], ['chosen, estimated', 'chosen model', p => p.estimated_delay_ms?.chosen],
-	] },
-];
-
-/** @param {string} tag @param {string} style @param {...(Node | string)} children */
-function html(tag, style, ...children) {
-	const element = document.createElement(tag);
-	element.className = style;
-	element.append(...children);
-	return element;
-}
-
-/** @param {string} tag @param {Record<string, string | number>} attributes @param {...(Node | string)} children */
-function svg(tag, attributes, ...children) {
-	const element = document.createElementNS('http://www.w3.org/2000/svg', tag);
-	Object.entries(attributes).forEach(([name, value]) => element.setAttribute(name, String(value)));
-	element.append(...children);
-	return element;
-}
-
+/** @param {string} text */
+const prose = text => text.split('`').map((part, i) => i % 2 ? html('code', '', part) : part);
 /** @param {string} tone @param {string} text */
-const banner = (tone, text) => html('p', `banner ${tone}`, ...text.split('`').map((part, i) => i % 2 ? html('code', '', part) : part));
+const banner = (tone, text) => html('p', `banner ${tone}`, ...prose(text));
 /** @param {string} name @param {string} state @param {string} details */
 const heading = (name, state, details) => html('h2', '', html('bdi', '', name), html('span', `badge ${tones[state] ?? 'mild'}`, state), html('small', '', details));
-/** Rows without a value are left out. @param {[string, string | false | undefined][]} pairs */
-const rows = pairs => html('dl', '', ...pairs.flatMap(([label, value]) => value ? [html('dt', '', label), html('dd', '', value)] : []));
+/** Rows without a value are left out. @param {[string, string | false | 0 | undefined][]} pairs */
+const rows = pairs => html('dl', '', ...pairs.flatMap(([label, value]) => value ? html('div', { 'data-key': label }, html('dt', '', label), html('dd', '', value)) : []));
 /** @param {Window} w */
 const bounds = w => `${w.cwmin}/${w.cwmax}${w.txop_us ? ` with TXOP ${w.txop_us} µs` : ''}`;
 /** @param {Windows} w */
 const setting = w => `clients ${bounds(w.clients)}, AP ${bounds(w.ap)}`;
-/** @param {Delay} d */
-const delay = d => Math.max(d.up.mean_ms, d.down.mean_ms).toFixed(0);
-/** @param {number} s */
-const duration = s => s < 120 ? `${s} s` : s < 7200 ? `${Math.round(s / 60)} min` : `${Math.round(s / 3600)} h`;
-/** @param {Gain | undefined} g */
-const gain = g => g && `${g.chosen.toFixed(1)} Mbit/s against ${g.stock.toFixed(1)} at stock (${g.gain < 0 ? '' : '+'}${(100 * g.gain).toFixed(0)}%)`;
 
-/** @param {typeof charts[number]} kind @param {Chart} chart */
-function figure({ title, doubling, series }, { start, end, step_s: step, points }) {
-	const width = 400, height = 118, left = 34, top = 8, floor = height - 18;
-	const shown = series.filter(([, , value]) => points.some(p => value(p) !== undefined));
-	const highest = Math.max(2, ...shown.flatMap(([, , value]) => points.map(p => value(p) ?? 0)));
-	const unit = 2 * 10 ** Math.floor(Math.log10(highest / 2)), most = Math.ceil(highest / unit) * unit;
-	/** @param {number} time */
-	const x = time => left + (width - left) * (time - start) / (end - start);
-	/** @param {number} value */
-	const y = value => floor - (floor - top) * (doubling ? Math.max(0, Math.log2(value + 1) - 3) / 7 : value / most);
-	const picture = svg('svg', { viewBox: `0 0 ${width} ${height}`, role: 'img', 'aria-label': title });
-	for (const value of doubling ? [15, 127, 1023] : [0, most / 2, most]) {
-		picture.append(svg('path', { class: 'grid', d: `M${left} ${y(value)}H${width}` }),
-			svg('text', { x: left - 4, y: y(value) + 4, 'text-anchor': 'end' }, String(value)));
-	}
-	['start', 'middle', 'end'].forEach((anchor, i) => {
-		const time = start + i * (end - start) / 2;
-		const label = new Date(1000 * time).toLocaleString([], { weekday: end - start > 3600 ? 'short' : undefined, hour: 'numeric', minute: '2-digit' });
-		picture.append(svg('text', { x: x(time), y: height - 3, 'text-anchor': anchor }, label));
-	});
-	for (const [, style, value] of shown) {
-		// Each point is a step. Time that nobody watched stays a gap.
-		let d = '', reached = NaN;
-		for (const p of points) {
-			const level = value(p);
-			if (level === undefined) continue;
-			d += `${p.time === reached ? 'L' : 'M'}${x(p.time)} ${y(level)}H${x(p.time + step)}`;
-			reached = p.time + step;
-		}
-		picture.append(svg('path', { class: style, d }));
-	}
-	return html('figure', '', html('figcaption', '', html('b', '', title), ...shown.map(([name, style]) => html('small', style, name))), picture);
+/** Past a second, the model only says that a queue keeps growing. @param {Delay} d */
+function wait(d) {
+	const ms = Math.max(d.up.mean_ms, d.down.mean_ms);
+	return `${ms > 1000 ? 'overloaded' : `${ms.toFixed(0)} ms`} (${(100 * d.late).toFixed(0)}% late)`;
+}
+
+/** Words a time by its two largest units, as the verdict does. @param {number} s */
+function duration(s) {
+	const parts = [`${Math.floor(s / 86400)} d`, `${Math.floor(s / 3600) % 24} h`, `${Math.floor(s / 60) % 60} min`, `${s % 60} s`];
+	const first = parts.findIndex(part => !part.startsWith('0 '));
+	return first < 0 ? '0 s' : parts.slice(first, first + 2).filter(part => !part.startsWith('0 ')).join(' ');
+}
+
+/** @param {Span} span */
+function when({ start, end }) {
+	const sameDay = format(start, date) === format(end, date), second = end - start < 600 ? '2-digit' : undefined;
+	return `${format(start, { ...date, ...clock, second })} to ${format(end, { ...sameDay ? {} : date, ...clock, second, timeZoneName: 'short' })}`;
+}
+
+/** @param {Gain | undefined} g */
+function gain(g) {
+	const percent = Math.sign(g?.gain ?? 0) * Math.round(Math.abs(100 * (g?.gain ?? 0)));
+	return g && `${g.chosen.toFixed(1)} Mbit/s against ${g.stock.toFixed(1)} at stock (${percent > 0 ? '+' : ''}${percent}%), over ${duration(g.seconds)} in all`;
 }
 
 /** @param {Radio} r */
-function present(r) {
+function now(r) {
 	const e = r.estimate, d = r.estimated_delay;
-	return rows([
-		['stations', `${r.associated} associated${e ? `, ${e.n.toFixed(1)} contending` : ''}${e?.calls ? `, ${e.calls.toFixed(0)} in calls` : ''}`],
+	return html('div', { 'data-key': 'now' }, html('h3', '', 'Now'), rows([
+		['stations', `${r.associated} associated${e ? `, ${e.n.toFixed(1)} contending` : ''}`],
+		['goodput', r.measured_mbps !== undefined && `${r.measured_mbps.toFixed(1)} Mbit/s measured in the last poll`],
+		['light', e?.light && `${Math.ceil(Math.max(e.light, e.calls ?? 0))} of the stations, ${(e.calls ?? 0).toFixed(0)} of them in calls`],
+		['their delay', e?.light && d && `estimated: ${wait(d.chosen)} as chosen, ${wait(d.stock)} at stock`],
 		['in force', setting(r.in_force)], ['would set', setting(r.chosen) !== setting(r.in_force) && setting(r.chosen)], ['stock', setting(r.stock)],
-		['goodput', r.measured_mbps !== undefined && `${r.measured_mbps.toFixed(1)} Mbit/s measured`],
-		['call delay', d && `${delay(d.chosen)} ms as chosen, ${delay(d.stock)} at stock (estimated)`],
 		['state', r.state], ['reason', r.reason], ['peers', r.peers?.map(p => `${p.name}: ${p.standing}`).join('; ')],
-	]);
+	]));
 }
 
 /** @param {Week} w */
-const past = w => rows([
-	['watched', duration(w.watched_s)], ['contended', `${duration(w.contended_s)}; the largest crowd was ${w.largest_crowd}`],
-	['tuned', duration(w.tuned_s)], ['backed out', String(w.backed_out)], ['measured', gain(w.measured)], ['predicted', gain(w.predicted)],
-]);
+function thisWeek(w) {
+	const watch = w.watch ?? [], gaps = watch.slice(1).map((next, i) => when({ start: watch[i].end, end: next.start }));
+	return html('div', { 'data-key': 'week' }, html('h3', '', 'This week'), rows([
+		['watched', duration(w.watched_s)], ['dates', watch.length && when({ start: watch[0].start, end: watch[watch.length - 1].end })], ['gaps', gaps.join('; ')],
+		['contended', `${duration(w.contended_s)}; the largest crowd was ${w.largest_crowd}`], ['tuned', duration(w.tuned_s)],
+		['backed out', w.backed_out && `${w.backed_out} of its tries`], ['measured', gain(w.measured)], ['predicted', gain(w.predicted)],
+	]));
+}
 
-/** @param {Radio} r @param {Week | undefined} week @param {Span} span */
-function radio(r, week, span) {
-	const faults = [...r.custody ? [r.custody] : [], ...(r.obstacles ?? []).map(text => `This would stop tuning: ${text}`)];
-	const section = html('section', '', heading(r.interface, r.mode, `${r.driver}, ${r.freq_mhz} MHz`), ...faults.map(text => banner('bad', text)));
-	if (week) section.append(banner(tones[week.verdict] ?? 'mild', week.words));
-	section.append(html('div', 'columns', present(r), ...week ? [past(week), ...charts.map(kind => figure(kind, week.charts[span]))] : []));
-	return section;
+/** @param {Week} w */
+const spells = w => html('div', { 'data-key': 'spells' }, html('h3', '', 'Busy spells this week'), html('ul', '',
+	...w.busiest.map(s => html('li', { 'data-key': s.start }, html('b', '', when(s)), `, with up to ${s.largest_crowd} stations: ${s.words}.`)),
+	...w.more_spells ? [html('li', '', `And ${w.more_spells} more, which were shorter or had less to gain.`)] : [],
+	...w.busiest.length ? [] : [html('li', '', 'There were none.')]));
+
+/** @param {Week} w @param {Choice} choice */
+function charts(w, { range, picked }) {
+	const ours = picked?.radio === w.interface ? picked : undefined;
+	const buttons = ranges.map(([each, label]) => html('button', { 'data-range': each, 'aria-pressed': String(each === range) }, label));
+	return html('div', { 'data-key': 'charts' }, html('h3', '', 'Charts'), html('nav', { 'aria-label': 'The time that the charts cover' }, ...buttons),
+		html('div', 'columns', ...kinds.map(kind => figure(kind, w.charts[range], ours?.time, ours?.kind === kind.title))));
+}
+
+/** A radio that no daemon watches has only its week. @param {string} name @param {Radio | undefined} r @param {Week | undefined} week @param {Choice} choice */
+function radio(name, r, week, choice) {
+	const faults = [...r?.custody ? [r.custody] : [], ...(r?.obstacles ?? []).map(text => `This would stop tuning: ${text}`)];
+	return html('section', { 'data-key': `radio ${name}`, 'data-radio': name },
+		r ? heading(name, r.mode, `${r.driver}, ${r.freq_mhz} MHz`) : heading(name, 'stopped', 'from the saved history'),
+		html('div', '', ...faults.map(text => banner('bad', text))),
+		...week ? [banner(tones[week.verdict] ?? 'mild', week.words)] : [],
+		html('div', { class: 'columns', 'data-key': 'figures' }, ...r ? [now(r)] : [], ...week ? [thisWeek(week)] : []),
+		...week ? [spells(week), charts(week, choice)] : []);
 }
 
 /** @param {Site} s */
 const site = s => html('section', '', html('h2', '', 'Site'), ...(s.problems ?? []).map(p => banner('bad', p.message)),
 	rows([['members', s.members.map(m => `${m.name} (${m.address})`).join(', ') || 'none yet']]));
 
-/** @param {Status} status @param {Report} report @param {Span} span */
-function everything(status, report, span) {
-	if (status.error) return [html('section', '', heading('cwtune', 'stopped', ''), ...[status.error, ...status.warnings ?? []].map(text => banner('bad', text)))];
+/** @param {Status} status @param {Report} report @param {Choice} choice */
+function everything(status, report, choice) {
+	const warnings = (status.warnings ?? []).map(text => banner('bad', text));
+	if (status.error) {
+		return [html('section', '', heading('cwtune', 'stopped', ''), banner('bad', status.error), ...warnings),
+			...(report.radios ?? []).map(week => radio(week.interface, undefined, week, choice))];
+	}
 	return [
-		...status.waiting ? [banner('mild', status.waiting)] : [], ...(status.warnings ?? []).map(text => banner('bad', text)),
-		...status.radios.map(r => radio(r, report.radios?.find(week => week.interface === r.interface), span)),
+		...status.waiting ? [banner('mild', status.waiting)] : [], ...warnings,
+		...status.radios.map(r => radio(r.interface, r, report.radios?.find(week => week.interface === r.interface), choice)),
 		...status.site ? [site(status.site)] : [],
 	];
+}
+
+/**
+ * Follows the pointer, the finger and the keys.
+ * @param {HTMLElement} root @param {Choice} choice @param {() => Report} report @param {() => void} draw
+ */
+function listen(root, choice, report, draw) {
+	/** @param {Event} event @param {(chart: import('./chart.js').Chart, picture: Element) => number | undefined} find */
+	function pick({ target }, find) {
+		const picture = target instanceof Element ? target.closest('svg') : null;
+		const week = report().radios?.find(w => w.interface === picture?.closest('section')?.dataset.radio);
+		const time = picture && week ? find(week.charts[choice.range], picture) : undefined;
+		if (!picture || !week || time === undefined) return false;
+		choice.picked = { radio: week.interface, kind: picture.dataset.kind ?? '', time };
+		draw();
+		return true;
+	}
+	/** @param {PointerEvent} event */
+	const follow = event => pick(event, (chart, picture) => pointAt(chart, picture, event.clientX));
+	root.addEventListener('pointerdown', follow);
+	root.addEventListener('pointermove', follow);
+	root.addEventListener('keydown', event => {
+		const moved = pick(event, ({ points }) => {
+			const last = points.length - 1, at = points.findIndex(p => p.time === choice.picked?.time);
+			const to = { ArrowLeft: at < 0 ? last : at - 1, ArrowRight: at < 0 ? last : at + 1, Home: 0, End: last }[event.key];
+			return to === undefined ? undefined : points[Math.min(Math.max(to, 0), last)]?.time;
+		});
+		if (moved) event.preventDefault();
+	});
+	root.addEventListener('click', ({ target }) => {
+		const range = ranges.find(([each]) => target instanceof HTMLElement && each === target.dataset.range);
+		if (!range) return;
+		Object.assign(choice, { range: range[0], picked: undefined });
+		draw();
+	});
 }
 
 /**
@@ -158,27 +180,18 @@ function everything(status, report, span) {
 export async function show(root, getStatus, getReport) {
 	/** @type {Status} */ let status = { radios: [] };
 	/** @type {Report} */ let report = {};
-	/** @type {Span} */ let chosen = 'minutes';
-	const body = html('div', '');
-	const buttons = spans.map(([span, label]) => {
-		const button = html('button', '', label);
-		button.addEventListener('click', () => { chosen = span; draw(); });
-		return button;
-	});
-	function draw() {
-		buttons.forEach((button, i) => button.setAttribute('aria-pressed', String(spans[i][0] === chosen)));
-		body.replaceChildren(...everything(status, report, chosen));
-	}
+	/** @type {Choice} */ const choice = { range: 'minutes' };
+	const draw = () => update(root, everything(status, report, choice));
 	root.classList.add('cwtune');
-	root.replaceChildren(html('nav', '', ...buttons), body);
+	listen(root, choice, () => report, draw);
 	for (let polls = 0; polls === 0 || root.isConnected; polls++) {
 		// A hidden tab costs the router nothing.
 		if (polls === 0 || !document.hidden) {
 			try {
 				status = await getStatus();
-				if (polls % pollsPerReport === 0) report = await getReport();
+				if (polls % pollsPerReport === 0 || !report.radios) report = await getReport();
 			} catch {
-				status = { radios: [], error: 'cwtune does not answer: it has stopped, or cannot be reached.' };
+				[status, report] = [{ radios: [], error: 'cwtune does not answer: it has stopped, or cannot be reached.' }, {}];
 			}
 			draw();
 		}

@@ -32,5 +32,16 @@ func Clip(s string, length int) string {
 // Quote returns input in quotes, short enough for a message.
 func Quote(s string) string { return strconv.Quote(Clip(s, 60)) }
 
+// Shell returns s as one word of a command that someone may paste into a shell.
+func Shell(s string) string {
+	harmless := func(r rune) bool {
+		return r < unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("_-+=.,:/@", r))
+	}
+	if s != "" && strings.TrimFunc(s, harmless) == "" {
+		return s
+	}
+	return "'" + strings.ReplaceAll(Text(s), "'", `'\''`) + "'"
+}
+
 // Message returns an error's text on one line of bounded length.
 func Message(s string) string { return Text(Clip(s, 600)) }

@@ -30,7 +30,7 @@ func Either(usual, openWrt string) string {
 
 // Service returns the command that starts, stops or reloads cwtune.
 func Service(action string) string {
-	return Either("`systemctl "+action+" cwtune`", "`service cwtune "+action+"`")
+	return Either("`sudo systemctl "+action+" cwtune`", "`service cwtune "+action+"`")
 }
 
 // Set says how to change a setting. The value is true, false, or a placeholder.

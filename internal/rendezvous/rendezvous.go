@@ -21,17 +21,29 @@ import (
 
 // Errors of Dial and Listen.
 var (
-	ErrNobody   = errors.New("nothing listens there")
-	ErrTaken    = errors.New("another cwtune listens there")
-	ErrStranger = errors.New("it is held by a process without privileges, whose word counts for nothing")
+	ErrNobody = errors.New("nothing listens there")
+	ErrTaken  = errors.New("another cwtune listens there")
 )
+
+// A StrangerError says that a name is held by another user's process without privileges, whose word counts for nothing.
+type StrangerError struct{ UID int }
+
+func (e StrangerError) Error() string {
+	return fmt.Sprintf("it is held by user %d, without privileges", e.UID)
+}
 
 const dialTimeout = 2 * time.Second
 
-// Dial connects to a trusted listener on name.
-func Dial(name string) (net.Conn, error) { return dialExcept(name, "") }
+// Dial connects to a trusted listener on name. Failing that, one of the other users' will do.
+func Dial(name string, otherUsers ...int) (net.Conn, error) {
+	conn, err := dialExcept(name, "", nil)
+	if err != nil && len(otherUsers) > 0 {
+		return dialExcept(name, "", otherUsers)
+	}
+	return conn, err
+}
 
-func dialExcept(name, own string) (net.Conn, error) {
+func dialExcept(name, own string, otherUsers []int) (net.Conn, error) {
 	addresses := []string{name}
 	if isAbstract(name) {
 		addresses = append(addresses, slices.DeleteFunc(proc.Live.Sockets(), func(s string) bool { return !strings.HasPrefix(s, name+"~") })...)
@@ -50,11 +62,11 @@ func dialExcept(name, own string) (net.Conn, error) {
 			continue
 		}
 		uid, pid, err := owner(conn.(*net.UnixConn))
-		if err == nil && trusted(proc.Live.Process(pid), uid) {
+		if err == nil && (trusted(proc.Live.Process(pid), uid) || slices.Contains(otherUsers, uid)) {
 			return conn, nil
 		}
 		_ = conn.Close()
-		failure = fmt.Errorf("%w (uid %d)", ErrStranger, uid)
+		failure = StrangerError{uid}
 	}
 	return nil, failure
 }
@@ -88,7 +100,7 @@ func isAbstract(name string) bool { return strings.HasPrefix(name, "@") }
 func Held(name string) bool { return heldExcept(name, "") }
 
 func heldExcept(name, own string) bool {
-	conn, err := dialExcept(name, own)
+	conn, err := dialExcept(name, own, nil)
 	if err == nil {
 		_ = conn.Close()
 	}

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"os"
+	"strconv"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/history"
@@ -24,6 +26,8 @@ type Report struct {
 	Radios []history.Report `json:"radios"`
 	// Volatile says why the history will not survive a restart, if it will not.
 	Volatile string `json:"volatile,omitempty"`
+	// Saved says that no daemon answered, and that this is the history that the last one saved.
+	Saved bool `json:"saved,omitempty"`
 }
 
 // A Source is a running daemon.
@@ -65,6 +69,12 @@ func (s Source) ServeSockets(socket string, log Logger) (stop func()) {
 // ErrNotRunning means that no daemon listens on the status socket.
 var ErrNotRunning = errors.New("cwtune is not running: start it with " + platform.Service("start") + " or `cwtune run --dry-run`")
 
+// An absence is ErrNotRunning in other words.
+type absence string
+
+func (a absence) Error() string { return string(a) }
+func (absence) Unwrap() error   { return ErrNotRunning }
+
 // Fetch returns the status, as JSON, of the daemon that listens on a socket.
 func Fetch(socket string) (json.RawMessage, error) { return fetch(socket, "") }
 
@@ -81,12 +91,14 @@ func fetch(socket, suffix string) (answer json.RawMessage, _ error) {
 	if socket == "" {
 		return nil, errors.New("the status socket is turned off: remove status_socket from the configuration")
 	}
-	conn, err := rendezvous.Dial(socket + suffix)
+	conn, err := rendezvous.Dial(socket+suffix, sudoUser()...)
+	stranger, isStranger := errors.AsType[rendezvous.StrangerError](err)
 	switch {
 	case errors.Is(err, rendezvous.ErrNobody):
 		return nil, ErrNotRunning
-	case errors.Is(err, rendezvous.ErrStranger):
-		return nil, fmt.Errorf("%w. As for the socket %s, %w", ErrNotRunning, socket, err)
+	case isStranger:
+		return nil, absence(fmt.Sprintf("the socket %s is held by a process that user %d started without privileges, and only that user believes it: "+
+			"run this command as that user, as with `sudo -u '#%[2]d'`", socket, stranger.UID))
 	case err == nil:
 		defer conn.Close()
 		err = conn.SetDeadline(time.Now().Add(socketTimeout))
@@ -98,4 +110,12 @@ func fetch(socket, suffix string) (answer json.RawMessage, _ error) {
 		return nil, fmt.Errorf("the daemon gave no answer: %w; check its log, and this user's access to the socket", err)
 	}
 	return answer, nil
+}
+
+// sudoUser returns whoever is asking through sudo, since they may believe their own dry run.
+func sudoUser() []int {
+	if uid, err := strconv.Atoi(os.Getenv("SUDO_UID")); err == nil {
+		return []int{uid}
+	}
+	return nil
 }

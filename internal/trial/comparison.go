@@ -34,6 +34,7 @@ func compare(stock, tuned []float64) Comparison {
 	change, deviation := stat.MeanStdDev(changes, nil)
 	pairs := float64(c.Pairs)
 	margin := distuv.StudentsT{Sigma: 1, Nu: pairs - 1}.Quantile(0.975) * stat.StdErr(deviation, pairs)
-	c.Measured, c.Change, c.Low, c.High = true, change, change-margin, change+margin
+	// A t interval knows no bounds, but nothing can fall by more than all of it.
+	c.Measured, c.Change, c.Low, c.High = true, change, max(-1, change-margin), change+margin
 	return c
 }

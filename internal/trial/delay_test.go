@@ -2,7 +2,6 @@ package trial
 
 import (
 	"math"
-	"strings"
 	"testing"
 	"time"
 )
@@ -33,13 +32,5 @@ func TestALostPingCountsAsTheLongest(t *testing.T) {
 	p := Pinger{pings: []ping{{start.Add(-1), time.Millisecond}, {start, 2 * time.Millisecond}, {start, 0}, {time.Now().Add(time.Hour), 0}}}
 	if got := p.Trips(start, start.Add(2*time.Hour)); len(got) != 2 || got[0] != 2 || got[1] != 1000 {
 		t.Error(got)
-	}
-}
-
-func TestPingTakesOneAddress(t *testing.T) {
-	for _, address := range []string{"laptop", "224.0.0.1", "0.0.0.0", "-f 127.0.0.1"} {
-		if _, err := StartPinger(t.Context(), address); err == nil || !strings.Contains(err.Error(), "not one client's IP address") {
-			t.Errorf("%s: %v", address, err)
-		}
 	}
 }

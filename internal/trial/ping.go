@@ -41,11 +41,7 @@ type Pinger struct {
 }
 
 // StartPinger returns once the address has answered, or fails if it does not.
-func StartPinger(ctx context.Context, address string) (*Pinger, error) {
-	ip, err := netip.ParseAddr(address)
-	if ip = ip.Unmap(); err != nil || ip.IsMulticast() || ip.IsUnspecified() {
-		return nil, fmt.Errorf("--ping %s is not one client's IP address: give one such as 192.168.1.23", plain.Quote(address))
-	}
+func StartPinger(ctx context.Context, ip netip.Addr) (_ *Pinger, err error) {
 	p := &Pinger{target: &net.IPAddr{IP: ip.AsSlice(), Zone: ip.Zone()}, request: ipv4.ICMPTypeEcho, reply: ipv4.ICMPTypeEchoReply, mark: rand.Text()}
 	raw, unprivileged := "ip4:icmp", "udp4"
 	if ip.Is6() {
@@ -67,7 +63,7 @@ func StartPinger(ctx context.Context, address string) (*Pinger, error) {
 	case <-ctx.Done():
 		err = ctx.Err()
 	case <-time.After(5 * LongestTrip):
-		err = fmt.Errorf("%s does not answer pings: give --ping a client that is awake, and has no firewall against them", plain.Text(address))
+		err = fmt.Errorf("%s does not answer pings: give --ping a client that is awake, and has no firewall against them", plain.Text(ip.String()))
 	}
 	p.Close()
 	return nil, err

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/report"
+)
+
+var verdictStyles = map[history.Verdict]string{
+	history.KeepOn: green, history.TurnOn: green, history.TurnOff: red, history.NotNeeded: bold, history.CannotTell: yellow,
+}
+
+func printReport(out io.Writer, all report.Report) error {
+	const undecided = "cannot tell yet"
+	p := newPage(out)
+	if len(all.Radios) == 0 {
+		p.heading("cwtune", yellow, undecided, "no radio has been watched")
+	}
+	for i := range all.Radios {
+		r := &all.Radios[i]
+		p.heading(r.Interface, verdictStyles[r.Verdict], strings.Replace(string(r.Verdict), string(history.CannotTell), undecided, 1), "watched for "+history.Duration(r.WatchedS))
+		watchRows(p, r.Watch)
+		figureRows(p, r)
+		spellRows(p, r)
+		if all.Volatile != "" {
+			p.row("beware", "a restart will lose this history: "+all.Volatile)
+		}
+		p.row("verdict", r.Words)
+	}
+	return p.print(out)
+}
+
+func watchRows(p *page, watch []history.Span) {
+	if len(watch) == 0 {
+		return
+	}
+	p.row("dates", history.Span{Start: watch[0].Start, End: watch[len(watch)-1].End}.String())
+	label := "gaps"
+	for i, next := range watch[1:] {
+		gap := history.Span{Start: watch[i].End, End: next.Start}
+		p.row(label, fmt.Sprintf("%v: %s not watched", gap, history.Duration(gap.End-gap.Start)))
+		label = ""
+	}
+}
+
+func figureRows(p *page, r *history.Report) {
+	p.row("contended", fmt.Sprintf("%s; the largest crowd was %d", history.Duration(r.ContendedS), r.LargestCrowd))
+	p.row("tuned", history.Duration(r.TunedS))
+	if r.BlockedS > 0 {
+		p.row("blocked", history.Duration(r.BlockedS))
+	}
+	if r.BackedOut > 0 {
+		p.row("backed out", fmt.Sprintf("%d of its tries; the last time, %s", r.BackedOut, strings.TrimPrefix(r.LastBackOut, "stock: ")))
+	}
+	if g := r.Measured; g != nil {
+		p.row("measured", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f at stock (%s), over %s in all", g.Chosen, g.Stock, g.Percent(), history.Duration(g.Seconds)))
+	}
+	if g := r.Predicted; g != nil {
+		p.row("predicted", fmt.Sprintf("%.1f Mbit/s if tuned, against %.1f at stock (%s), over %s in all", g.Chosen, g.Stock, g.Percent(), history.Duration(g.Seconds)))
+	}
+}
+
+func spellRows(p *page, r *history.Report) {
+	label := "busy spells"
+	for _, s := range r.Busiest {
+		p.row(label, fmt.Sprintf("%v, with up to %d stations:", s.Span, s.LargestCrowd))
+		p.row("", s.Words)
+		label = ""
+	}
+	if r.MoreSpells > 0 {
+		p.row("", fmt.Sprintf("and %d more, which were shorter or had less to gain", r.MoreSpells))
+	}
+}

@@ -1,0 +1,70 @@
+package history
+
+// Charts hold the last quarter of an hour, day and week.
+type Charts struct {
+	Minutes Chart `json:"minutes"`
+	Day     Chart `json:"day"`
+	Week    Chart `json:"week"`
+}
+
+// A Chart has a point for each step that was watched.
+type Chart struct {
+	Start  int64   `json:"start"`
+	End    int64   `json:"end"`
+	StepS  int64   `json:"step_s"`
+	Points []Point `json:"points"`
+}
+
+// Coarsen doubles the step. Of two points that then share one, it keeps that with the larger crowd.
+func (c *Chart) Coarsen() {
+	c.StepS *= 2
+	points := []Point{}
+	for _, p := range c.Points {
+		p.Time -= (p.Time - c.Start) % c.StepS
+		if last := len(points) - 1; last < 0 || points[last].Time != p.Time {
+			points = append(points, p)
+		} else if p.Crowd > points[last].Crowd {
+			points[last] = p
+		}
+	}
+	c.Points = points
+}
+
+// A Point has its step's highest crowd and windows. Its goodput is that of the
+// step's busy part, so that a short lesson is not lost in a quiet hour.
+type Point struct {
+	Time      int64    `json:"time"`
+	Crowd     float64  `json:"crowd"`
+	InForceCW float64  `json:"cwmin"`
+	ChosenCW  float64  `json:"chosen_cwmin"`
+	Mbps      float64  `json:"measured_mbps"`
+	StockMbps *float64 `json:"measured_stock_mbps,omitempty"`
+	Predicted *Pair    `json:"predicted_mbps,omitempty"`
+	DelayMS   *Pair    `json:"estimated_delay_ms,omitempty"`
+	Late      *Pair    `json:"estimated_late,omitempty"`
+}
+
+func (r ring) chart(now, count, each int64) Chart {
+	c := Chart{StepS: r.seconds * each, Points: []Point{}}
+	c.End = (ring{seconds: c.StepS}.slot(now) + 1) * c.StepS
+	c.Start = c.End - count*c.StepS
+	for _, p := range r.periods(now, count, each) {
+		point := Point{
+			Time: p.start, Crowd: rounded(p.Crowd), InForceCW: p.InForceCW, ChosenCW: p.ChosenCW,
+			DelayMS: means(p.StockDelay, p.ChosenDelay, p.Contended), Late: means(p.StockLate, p.ChosenLate, p.Light),
+		}
+		switch {
+		case p.Compared > 0:
+			point.Mbps, point.StockMbps = p.TunedMegabits/p.Compared, new(rounded(p.StockMegabits/p.Compared))
+		case p.Advised > 0:
+			point.Mbps, point.Predicted = p.AdvisedMegabits/p.Advised, means(p.PredictedStock, p.PredictedChosen, p.Advised)
+		case p.Contended > 0:
+			point.Mbps = p.ContendedMegabits / p.Contended
+		default:
+			point.Mbps = p.Megabits / p.Watched
+		}
+		point.Mbps = rounded(point.Mbps)
+		c.Points = append(c.Points, point)
+	}
+	return c
+}

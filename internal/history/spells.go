@@ -1,0 +1,160 @@
+package history
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+const (
+	// A spell ends when contention pauses for longestPause seconds: more than readers
+	// think, and less than a break between lessons.
+	longestPause = 120
+	// It also ends when another load has lasted for newLoadSeconds. That is a crowd of
+	// otherCrowd times the size, or a promise that differs by otherPromise.
+	newLoadSeconds, otherCrowd, otherPromise = 60, 2.5, 0.08
+	// While a crowd gathers, for up to gatherSeconds, it is no spell of its own. That outlasts the slowest poll.
+	gatherSeconds = 75
+	// One that never pauses is cut after longestSpell, so that it leaves the week in time.
+	longestSpell = 12 * 3600
+	// mostSpells is about ten for each day.
+	mostSpells = 64
+)
+
+// A spell is a stretch of contention under one load.
+type spell[F float32 | float64] struct {
+	Span
+	Tally tally[F]
+	// Crowd and Promise tell its load. They are summed over Typical seconds, which leave lulls out.
+	Crowd, Promise, Typical F
+}
+
+func join[To, From float32 | float64](to *spell[To], from *spell[From]) {
+	if to.Tally.Contended == 0 {
+		to.Span = from.Span
+	}
+	to.End = max(to.End, from.End)
+	to.Crowd, to.Promise, to.Typical = to.Crowd+To(from.Crowd), to.Promise+To(from.Promise), to.Typical+To(from.Typical)
+	merge(&to.Tally, &from.Tally)
+}
+
+// spellOf takes a poll, or a bucket. Its promise is the gain in goodput that the model
+// advises, and the share of light packets that it would save from being late.
+func spellOf(when Span, t *Totals) *spell[float64] {
+	s := &spell[float64]{Span: when, Tally: *t, Crowd: t.Crowd * t.Contended, Promise: t.StockLate - t.ChosenLate, Typical: t.Contended}
+	if t.PredictedStock > 0 {
+		s.Promise += t.Advised * (t.PredictedChosen/t.PredictedStock - 1)
+	}
+	return s
+}
+
+func alike(a, b *spell[float64]) bool {
+	x, y := a.Crowd/a.Typical, b.Crowd/b.Typical
+	return max(x, y) < otherCrowd*max(1, min(x, y)) && math.Abs(a.Promise/a.Typical-b.Promise/b.Typical) < otherPromise
+}
+
+// lull returns s for another spell to take in, without changing what that is like.
+func lull(s spell[float64]) *spell[float64] { return &spell[float64]{Span: s.Span, Tally: s.Tally} }
+
+// spells divides the contended time up as it passes.
+type spells struct {
+	ended []spell[float32]
+	// open goes on now. unlike holds the latest polls while they differ from it.
+	open, unlike spell[float64]
+}
+
+func (l *spells) add(next *spell[float64]) {
+	pause := next.Start - max(l.open.End, l.unlike.End)
+	over := max(pause, -pause) > longestPause || next.Start-l.open.Start >= longestSpell
+	if over || pause > newLoadSeconds/2 { // those were a crowd's last moments, and not the next one's first
+		l.takeUnlikeIn()
+	}
+	if over {
+		l.endOpen()
+	}
+	if l.open.Tally.Contended == 0 || alike(&l.open, next) {
+		l.takeUnlikeIn()
+		join(&l.open, next)
+		return
+	}
+	if join(&l.unlike, next); l.unlike.Tally.Contended < newLoadSeconds {
+		return
+	}
+	if l.open.Tally.Contended > gatherSeconds {
+		l.endOpen()
+	}
+	l.open = *lull(l.open)
+	join(&l.open, &l.unlike)
+	l.unlike = spell[float64]{}
+}
+
+func (l *spells) takeUnlikeIn() {
+	if l.unlike.Tally.Contended > 0 {
+		join(&l.open, lull(l.unlike))
+		l.unlike = spell[float64]{}
+	}
+}
+
+func (l *spells) endOpen() {
+	if l.open.Tally.Contended == 0 {
+		return
+	}
+	if len(l.ended) == mostSpells {
+		l.ended = slices.Delete(l.ended, l.leastTelling(), l.leastTelling()+1)
+	}
+	var ended spell[float32]
+	join(&ended, &l.open)
+	l.ended, l.open = append(l.ended, ended), spell[float64]{}
+}
+
+// leastTelling returns the index of the spell to forget: one from before the week, if there is one.
+func (l *spells) leastTelling() (index int) {
+	least := math.Inf(1)
+	for i := range l.ended {
+		var s spell[float64]
+		join(&s, &l.ended[i])
+		if s.Start < l.open.Start-week {
+			return i
+		}
+		if w := weight(&s.Tally); w < least {
+			index, least = i, w
+		}
+	}
+	return index
+}
+
+// weight ranks spells by what they tell: those in which tuning made a difference come first.
+func weight(t *Totals) float64 {
+	if effectOf(t) != noEffect {
+		return longestSpell + t.Contended
+	}
+	return t.Contended
+}
+
+// all returns them as they began.
+func (l *spells) all() []spell[float64] {
+	all := make([]spell[float64], len(l.ended), len(l.ended)+1)
+	for i := range l.ended {
+		join(&all[i], &l.ended[i])
+	}
+	latest := spells{open: l.open, unlike: l.unlike}
+	if latest.takeUnlikeIn(); latest.open.Tally.Contended > 0 {
+		all = append(all, latest.open)
+	}
+	return all
+}
+
+// within returns those that began in a span, in order of time. After a clock was set
+// back, one may lie upon another, and then gives way to it.
+func (l *spells) within(span Span) []spell[float64] {
+	found := slices.DeleteFunc(l.all(), func(s spell[float64]) bool { return s.Start < span.Start || s.Start > span.End })
+	slices.SortStableFunc(found, func(a, b spell[float64]) int { return cmp.Compare(a.Start, b.Start) })
+	reached := span.Start
+	for i := range found {
+		s := &found[i]
+		s.Start = max(s.Start, reached)
+		s.End = max(s.Start, min(s.End, span.End))
+		reached = s.End
+	}
+	return found
+}

@@ -1,0 +1,149 @@
+package history
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/cwtune/cwtune/radio"
+	"github.com/cwtune/cwtune/tuner"
+)
+
+func crowdOf(n, gain float64) func() Poll {
+	return changed(advised, func(p *Poll) { p.Estimate.Contenders, p.PredictedMbps.Chosen = n, 40*(1+gain) })
+}
+
+func measuring(gain float64) func() Poll {
+	return changed(paying, func(p *Poll) { p.MeasuredMbps = new(40 * (1 + gain)) })
+}
+
+// withLight adds a light station, of whose packets the model expects some late at stock.
+func withLight(load func() Poll, late float64) func() Poll {
+	return changed(load, func(p *Poll) { p.Estimate.Light, p.EstimatedDelay.Stock.Late = 1, late })
+}
+
+func TestVerdicts(t *testing.T) {
+	const hour, minute, second = time.Hour, time.Minute, time.Second
+	afterADay := func() *diary { return newDiary().spend(24*hour, quiet) }
+	at := func(o time.Duration) *diary { return diaryFrom(monday.Add(o)) }
+	inState := func(s tuner.State) func() Poll { return changed(crowded, func(p *Poll) { p.State = string(s) }) }
+	backOut := func(d *diary) *diary {
+		return d.spend(10*second, measuring(-0.6)).spend(second, inState(tuner.Checking)).spend(hour, inState(tuner.Resting))
+	}
+	for name, c := range map[string]struct {
+		diary   *diary
+		verdict Verdict
+		words   string
+	}{
+		"nothing watched":     {newDiary(), CannotTell, "only 0 s"},
+		"7 s of quiet":        {at(10*hour).spend(7*second, quiet), CannotTell, "no gain so far, and only 0 s of a day's working hours"},
+		"8 s of a crowd":      {newDiary().spend(8*second, advised).spend(8*second, advised), CannotTell, "for 8 s, which is too short"},
+		"a night":             {at(18*hour).spend(14*hour, quiet), CannotTell, "only 0 s of a day's working hours"},
+		"a day with a gap":    {at(8*hour).spend(2*hour, quiet).pause(6*hour).spend(8*hour, quiet), CannotTell, "only 2 h of"},
+		"the working hours":   {at(9*hour).spend(8*hour, quiet), NotNeeded, "does not need cwtune: the channel was never contended"},
+		"a moment":            {afterADay().spend(minute, advised), NotNeeded, "contended for only 1 min"},
+		"a moment of many":    {afterADay().spend(hour, crowded).pause(hour).spend(2*minute, advised), NotNeeded, "something to gain for only 1 min 50 s"},
+		"nothing to gain":     {afterADay().spend(hour, crowded), NotNeeded, "in no busy spell was there much to gain"},
+		"a small promise":     {afterADay().spend(hour, crowdOf(5, 0.04)), NotNeeded, "much to gain"},
+		"a dry run":           {afterADay().spend(hour, crowdOf(5, 0.06)), TurnOn, "predicted goodput is +6%"},
+		"two, and thirty":     {newDiary().spend(8*hour, crowdOf(2, 0.01)).spend(30*minute, crowdOf(30, 0.41)), TurnOn, "one busy spell of 30 min, predicted goodput is +41%"},
+		"as many, and dearer": {newDiary().spend(8*hour, crowdOf(15, 0.01)).spend(30*minute, crowdOf(15, 0.2)), TurnOn, "is +20%"},
+		"as much, and more":   {newDiary().spend(8*hour, changed(measuring(0.005), func(p *Poll) { p.Estimate.Contenders = 2 })).spend(30*minute, paying), KeepOn, "at +25%"},
+		"a browser, fine":     {afterADay().spend(hour, withLight(crowdOf(15, -0.08), 0.04)), NotNeeded, "much to gain"},
+		"a browser, starved":  {afterADay().spend(hour, withLight(crowdOf(15, -0.08), 0.6)), TurnOn, "is -8% against stock, and an estimated 0% of light packets are late, against 60%"},
+		"nobody to serve":     {afterADay().spend(hour, crowdOf(15, -0.08)), NotNeeded, "much to gain"},
+		"tuned":               {afterADay().spend(hour, paying), KeepOn, "measured at +25%"},
+		"light, at a price":   {afterADay().spend(hour, withLight(measuring(-0.1), 0.6)), KeepOn, "at -10% against stock, and an estimated 0%"},
+		"at too high a price": {afterADay().spend(hour, withLight(measuring(-0.2), 0.6)), TurnOff, "at -20%"},
+		"a clear loss":        {newDiary().spend(hour, losing), TurnOff, "lost goodput for 1 h. In one busy spell of 1 h, goodput while tuned was measured at -5%"},
+		"a brief loss":        {newDiary().spend(minute, losing), CannotTell, "lost goodput for 1 min"},
+		"a slight loss":       {afterADay().spend(hour, measuring(-0.01)), NotNeeded, "at -1%"},
+		"a loss among gains":  {newDiary().spend(hour, paying).pause(hour).spend(hour, losing), KeepOn, "lost goodput for 1 h"},
+		"a gain among losses": {newDiary().spend(10*minute, paying).pause(hour).spend(2*hour, losing), TurnOff, "do not make up for that"},
+		"a failed try":        {backOut(afterADay()), NotNeeded, "did not pay. Tuning lost goodput for 10 s"},
+		"a broken promise":    {backOut(afterADay().spend(hour, advised).pause(hour)), NotNeeded, "predicted a gain, but"},
+		"a neighbour?":        {afterADay().spend(hour, changed(advised, func(p *Poll) { p.Doubtful = true })), CannotTell, "cwtune trial"},
+		"blocked":             {afterADay().spend(48*hour, changed(crowded, func(p *Poll) { p.Blocked = true })), CannotTell, "cwtune status"},
+	} {
+		if r := c.diary.week(); r.Verdict != c.verdict || !strings.Contains(r.Words, c.words) {
+			t.Errorf("%s: %s: %s", name, r.Verdict, r.Words)
+		}
+	}
+}
+
+func TestTheVerdictFitsWhatIsRunningNow(t *testing.T) {
+	for _, c := range []struct {
+		load          func() Poll
+		tuning, inDry Verdict
+	}{{paying, KeepOn, TurnOn}, {advised, KeepOn, TurnOn}, {losing, TurnOff, NotNeeded}} {
+		d := newDiary().spend(time.Hour, c.load)
+		if tuning, inDry := d.Week("", d.now, true).Verdict, d.Week("", d.now, false).Verdict; tuning != c.tuning || inDry != c.inDry {
+			t.Errorf("%s and %s, want %s and %s", tuning, inDry, c.tuning, c.inDry)
+		}
+	}
+}
+
+func TestSpellsHaveTheirTrueEnds(t *testing.T) {
+	const second = time.Second
+	d := newDiary().spend(100*second, quiet).spend(333*second, advised).spend(110*second, quiet).spend(27*second, advised) // a pause, and no end
+	d.spend(130*second, quiet).spend(20*second, crowdOf(3, 0)).spend(200*second, advised)                                  // a crowd that gathers
+	d.spend(30*second, crowdOf(3, 0)).spend(50*second, advised).spend(90*second, crowdOf(3, 0))                            // a lull, and then another load
+	r := d.pause(time.Hour).spend(time.Minute, quiet).week()
+	var got []Span
+	for _, s := range append([]Spell{{Span: r.Watch[0]}, {Span: r.Watch[1]}}, r.Busiest...) {
+		got = append(got, Span{s.Start - monday.Unix(), s.End - monday.Unix()})
+	}
+	if want := []Span{{0, 1090}, {4690, 4750}, {100, 570}, {700, 1000}, {1000, 1090}}; !slices.Equal(got, want) {
+		t.Errorf("the watch and the spells are %d, want %d", got, want)
+	}
+}
+
+func TestACrowdsLastMomentsDoNotBeginTheNextSpell(t *testing.T) {
+	d := newDiary().spend(5*time.Minute, advised).spend(time.Second, crowdOf(3, 0)).spend(100*time.Second, quiet).spend(5*time.Minute, crowdOf(4, 0))
+	if spells := d.week().Busiest; len(spells) != 2 || spells[0].End != monday.Unix()+301 || spells[1].Start != monday.Unix()+401 {
+		t.Errorf("%+v", spells)
+	}
+}
+
+func TestSpellsDoNotOverlapWhenTheClockIsSetBack(t *testing.T) {
+	d := newDiary().spend(time.Hour, advised)
+	d.now = d.now.Add(-20 * time.Minute)
+	if spells := d.spend(time.Hour, paying).week().Busiest; len(spells) != 2 || spells[0].End > spells[1].Start {
+		t.Errorf("%+v", spells)
+	}
+}
+
+func TestAShortSpellWithAGainOutlastsManyWithNone(t *testing.T) {
+	d := newDiary().spend(15*time.Minute, advised)
+	for range 2 * mostSpells {
+		d.spend(5*time.Minute, quiet).spend(20*time.Minute, crowded)
+	}
+	if r := d.week(); r.Verdict != TurnOn || r.Busiest[0].Predicted == nil || r.MoreSpells == 0 {
+		t.Errorf("%s: %+v", r.Words, r.Busiest[0])
+	}
+}
+
+func TestPeopleWhoAreNotThereAreNeverLate(t *testing.T) {
+	hypothetical := changed(advised, func(p *Poll) { p.EstimatedDelay.Stock = radio.Delay{Up: radio.Service{MeanMS: 1e5}, Late: 1} })
+	if r := newDiary().spend(time.Hour, hypothetical).week(); r.Late != nil || r.Charts.Day.Points[1].Late != nil || strings.Contains(r.Words, "late") {
+		t.Errorf("%+v: %s", r.Late, r.Words)
+	}
+}
+
+func TestTimesAreLocalWithTheirZone(t *testing.T) {
+	at := func(day, hour, minute, second int) int64 {
+		return time.Date(2026, 9, day, hour, minute, second, 0, time.Local).Unix()
+	}
+	zone := monday.Format(" MST")
+	for want, span := range map[string]Span{
+		"Mon 7 Sep 09:00 to 10:30" + zone:           {at(7, 9, 0, 0), at(7, 10, 30, 0)},
+		"Mon 7 Sep 09:00:05 to 09:00:13" + zone:     {at(7, 9, 0, 5), at(7, 9, 0, 13)},
+		"Mon 7 Sep 23:00 to Tue 8 Sep 01:00" + zone: {at(7, 23, 0, 0), at(8, 1, 0, 0)},
+		"from 3 s to 1 min 5 s":                     {3, 65},
+	} {
+		if span.String() != want {
+			t.Errorf("%v, want %s", span, want)
+		}
+	}
+}

@@ -1,0 +1,97 @@
+package report
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/nl80211"
+)
+
+// A Setup is how cwtune is run on this system, which decides the commands that turn it on and off.
+type Setup struct {
+	Config *config.Config
+	// Radios are those that are known. Of any other, only the name counts.
+	Radios  []nl80211.Radio
+	Process platform.Process
+}
+
+// Radio returns the radio that has an interface.
+func (s Setup) Radio(name string) nl80211.Radio {
+	if i := slices.IndexFunc(s.Radios, func(r nl80211.Radio) bool { return r.BSSes[0].Name == name }); i >= 0 {
+		return s.Radios[i]
+	}
+	return config.Named(name)
+}
+
+// Tunes reports whether the settings let an interface be changed.
+func (s Setup) Tunes(name string) bool {
+	settings := s.Config.For(s.Radio(name))
+	return settings.Enabled && !settings.DryRun
+}
+
+// Advise ends each verdict with the command that acts on it.
+func (s Setup) Advise(radios []history.Report) []history.Report {
+	needless := func(r history.Report) bool { return r.Verdict == history.NotNeeded || r.Verdict == history.TurnOff }
+	othersNeedIt := slices.ContainsFunc(radios, func(r history.Report) bool { return !needless(r) && (!r.Stopped || !s.Process.Running()) })
+	for i := range radios {
+		switch r := &radios[i]; {
+		case r.Verdict == history.TurnOn:
+			r.Words += " To turn it on, " + s.TurnOn(r.Interface) + "."
+		case r.Verdict == history.KeepOn:
+			r.Words += " There is nothing to change. To see it at work, run `cwtune status --watch`."
+		case needless(*r) && othersNeedIt:
+			r.Words += fmt.Sprintf(" To turn it off for this radio alone, set enabled to false for it in %s, and run %s.", s.Config.Path(), s.Process.Reload())
+		case needless(*r):
+			r.Words += " To turn it off, " + s.Process.Stop() + "."
+		}
+	}
+	return radios
+}
+
+// TurnOn says how to have an interface tuned.
+func (s Setup) TurnOn(name string) string {
+	r, p := s.Radio(name), s.Process
+	settings, dryRun, path := s.Config.For(r), s.Config.OriginOf("dry_run", r), s.Config.Path()
+	switch {
+	case s.Config.InDoubt():
+		return "mend the line that `cwtune check` names, and run " + p.Reload()
+	case !settings.Enabled:
+		return s.enable(s.Config.OriginOf("enabled", r))
+	case !p.Service:
+		args := slices.DeleteFunc(slices.Clone(p.Args), func(arg string) bool { return strings.HasPrefix(arg, "--dry-run") })
+		if dryRun.File {
+			args = append(args, "--dry-run=false")
+		}
+		return "run " + p.RunAgain(args)
+	case dryRun.Flag:
+		return "take --dry-run out of the service's command, and run " + platform.Service("restart")
+	case !settings.DryRun:
+		return "run " + p.Reload()
+	case dryRun.Table != "":
+		return fmt.Sprintf("set dry_run to false for %s in %s, and run %s", dryRun.Table, path, p.Reload())
+	case platform.OpenWrt():
+		return platform.Set("dry_run", "false")
+	}
+	return "run `sudo sed -i '0,/^ *dry_run *=.*/s//dry_run = false/' " + plain.Shell(path) + " && " + p.Reload()[1:]
+}
+
+func (s Setup) enable(o config.Origin) string {
+	if o.Table == "" && platform.OpenWrt() {
+		return platform.Set("enabled", "true")
+	}
+	return fmt.Sprintf("set enabled to true in %s, and run %s", s.Config.Path(), s.Process.Reload())
+}
+
+// Explain gives ErrNotRunning a cure that works under these settings. Any other error stays as it is.
+func (s Setup) Explain(err error) error {
+	if !errors.Is(err, ErrNotRunning) || s.Config.AnyEnabled() {
+		return err
+	}
+	return absence("cwtune is not running, because the enabled setting is off: " + s.enable(config.Origin{}))
+}

@@ -1,0 +1,75 @@
+package report
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/platform"
+)
+
+func setupWith(t *testing.T, file string, p platform.Process) Setup {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "my cwtune.toml")
+	if err := os.WriteFile(path, []byte(file), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	cfg, _ := config.Salvage(path)
+	if len(p.Args) > 2 {
+		_ = cfg.Override("dry-run", "true")
+	}
+	return Setup{Config: cfg, Process: p}
+}
+
+var service = platform.Process{Service: true, PID: 7}
+
+func TestAVerdictEndsWithTheCommandThatActsOnIt(t *testing.T) {
+	byHand := platform.Process{PID: 7, Args: []string{"./cwtune", "run", "--dry-run", "wlan 0;"}}
+	asRoot := platform.Process{PID: 7, Privileged: true, Args: []string{"cwtune", "run"}}
+	for _, c := range []struct {
+		file    string
+		process platform.Process
+		verdict history.Verdict
+		end     string
+	}{
+		{"dry_run = true", service, history.TurnOn, "cwtune.toml' && sudo systemctl reload cwtune`."},
+		{"", platform.Process{Service: true}, history.TurnOn, "run `sudo systemctl restart cwtune`."},
+		{"[interface.wlan0]\ndry_run = true", service, history.TurnOn, "cwtune.toml, and run `sudo systemctl reload cwtune`."},
+		{"dry_run = perhaps", service, history.TurnOn, "`cwtune check` names, and run `sudo systemctl reload cwtune`."},
+		{"", byHand, history.TurnOn, "run `kill 7 && sudo ./cwtune run 'wlan 0;'`."},
+		{"dry_run = true", asRoot, history.TurnOn, "run `sudo kill 7 && sudo cwtune run --dry-run=false`."},
+		{"", service, history.TurnOff, "run `sudo systemctl disable --now cwtune`."},
+		{"", byHand, history.NotNeeded, "run `kill 7`."},
+		{"", service, history.KeepOn, "run `cwtune status --watch`."},
+	} {
+		got := setupWith(t, c.file, c.process).Advise([]history.Report{{Interface: "wlan0", Verdict: c.verdict}})
+		if !strings.HasSuffix(got[0].Words, c.end) {
+			t.Errorf("%+v: %s", c, got[0].Words)
+		}
+	}
+}
+
+func TestOneRadiosVerdictDoesNotStopTheOthers(t *testing.T) {
+	got := setupWith(t, "", service).Advise([]history.Report{{Verdict: history.NotNeeded}, {Verdict: history.KeepOn}})
+	if !strings.Contains(got[0].Words, "for this radio alone") {
+		t.Error(got[0].Words)
+	}
+}
+
+func TestTheAdvisedEditTurnsTuningOn(t *testing.T) {
+	for _, file := range []string{"dry_run = true", "  dry_run=true # for now\n", `dry_run = "yes"`, "dry_run = 1"} {
+		s := setupWith(t, file, service)
+		_, command, _ := strings.Cut(s.TurnOn("wlan0"), "`sudo ")
+		edit, _, _ := strings.Cut(command, " && ")
+		if output, err := exec.CommandContext(t.Context(), "sh", "-c", edit).CombinedOutput(); err != nil {
+			t.Fatalf("%s: %v: %s", edit, err, output)
+		}
+		if cfg, err := config.Load(s.Config.Path()); err != nil || !s.Config.Shared().DryRun || cfg.Shared().DryRun {
+			t.Errorf("%q is still a dry run after %s: %v", file, edit, err)
+		}
+	}
+}
