@@ -41,9 +41,9 @@ func TestDaemonTunesAndRestores(t *testing.T) {
 	}
 
 	stop()
-	notes, _ := filepath.Glob(filepath.Join(m.cfg.Shared().StateDir, "phy*"))
-	if m.clientsCW() != 15 || m.apWindow("guest").Min != 15 || len(notes) > 0 || m.openConns != 0 {
-		t.Errorf("after the end: clients %d, AP %v, notes %v, %d sockets", m.clientsCW(), m.apWindow("guest"), notes, m.openConns)
+	stateFiles, _ := filepath.Glob(filepath.Join(m.cfg.Shared().StateDir, "phy*"))
+	if m.clientsCW() != 15 || m.apWindow("guest").Min != 15 || len(stateFiles) > 0 || m.openConns != 0 {
+		t.Errorf("after the end: clients %d, AP %v, stateFiles %v, %d sockets", m.clientsCW(), m.apWindow("guest"), stateFiles, m.openConns)
 	}
 	if _, err := QueryStatus((*Config)(m.cfg)); !errors.Is(err, report.ErrNotRunning) {
 		t.Errorf("the status after the end: %v", err)
@@ -160,7 +160,7 @@ func TestRestoreAfterACrash(t *testing.T) {
 	m.stock.AP.BestEffort.Max = 127
 	m.crash()
 
-	// The note stands in for a file that has gone, on a radio that is no longer selected.
+	// The state file stands in for a file that has gone, on a radio that is no longer selected.
 	m.cfg.Shared().HostapdConfig, m.cfg.Shared().HostapdSocketDir = filepath.Join(t.TempDir(), "gone"), m.hostapd.Dir
 	m.cfg.Shared().Enabled = false
 	if err := m.system().Restore(m.cfg, true, io.Discard); err != nil || m.clientsCW() != 15 || m.apWindow("wlan0").Max != 127 {

@@ -72,14 +72,14 @@ func TestEachChannelOfAWiphyIsARadio(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, wlan0, []string{"wlan1"})
 	m.shareAWiphy()
-	notes := func() int {
+	stateFiles := func() int {
 		paths, _ := filepath.Glob(filepath.Join(m.cfg.Shared().StateDir, "phy*"))
 		return len(paths)
 	}
 	stop := m.start(m.daemon())
-	m.eventually("both are tuned", func() bool { return m.apWindow("wlan0").Min > 15 && m.apWindow("wlan1").Min > 15 && notes() == 2 })
-	if stop(); m.apWindow("wlan0").Min != 15 || m.apWindow("wlan1").Min != 15 || notes() != 0 {
-		t.Errorf("%v, with %d notes", m.queues, notes())
+	m.eventually("both are tuned", func() bool { return m.apWindow("wlan0").Min > 15 && m.apWindow("wlan1").Min > 15 && stateFiles() == 2 })
+	if stop(); m.apWindow("wlan0").Min != 15 || m.apWindow("wlan1").Min != 15 || stateFiles() != 0 {
+		t.Errorf("%v, with %d stateFiles", m.queues, stateFiles())
 	}
 }
 
@@ -111,7 +111,7 @@ func TestANoteOfAnEarlierHostapdIsNotStock(t *testing.T) {
 	}
 	m.cfg.Shared().HostapdConfig = filepath.Join(t.TempDir(), "gone")
 	sets := m.sets()
-	if err := m.system().Restore(m.cfg, true, io.Discard); err != nil || m.sets() != sets || len(m.system().Custodies(m.cfg)) > 0 {
+	if err := m.system().Restore(m.cfg, true, io.Discard); err != nil || m.sets() != sets || len(m.system().Ownerships(m.cfg)) > 0 {
 		t.Errorf("%d commands: %v", m.sets()-sets, err)
 	}
 }

@@ -108,7 +108,7 @@ func TestAReleasedConfigurationLoads(t *testing.T) {
 	}
 }
 
-func leaveReleasedNote(m *machine) {
+func leaveReleasedStateFile(m *machine) {
 	m.t.Helper()
 	if err := os.CopyFS(m.cfg.Shared().StateDir, os.DirFS(filepath.Clean(firstRelease))); err != nil {
 		m.t.Fatal(err)
@@ -119,7 +119,7 @@ func leaveReleasedNote(m *machine) {
 func TestAReleasedStateFileRestores(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, wlan0)
-	leaveReleasedNote(m)
+	leaveReleasedStateFile(m)
 	m.cfg.Shared().HostapdConfig, m.cfg.Shared().HostapdSocketDir = filepath.Join(t.TempDir(), "gone"), m.hostapd.Dir
 	err := m.system().Restore(m.cfg, true, io.Discard)
 	want := radio.Queue{Window: radio.Window{Min: 7, Max: 31}, AIFS: 5, TXOP: 63}
@@ -133,7 +133,7 @@ func TestAReleasedStateFileRestoresEachChannelOfItsWiphy(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, wlan0, []string{"wlan1"})
 	m.shareAWiphy()
-	leaveReleasedNote(m)
+	leaveReleasedStateFile(m)
 	err := m.system().Restore(m.cfg, true, io.Discard)
 	if stock := radio.DefaultStock().AP; err != nil || m.apWindow("wlan0") != stock || m.apWindow("wlan1") != stock {
 		t.Errorf("%v: %v", m.queues, err)

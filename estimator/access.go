@@ -116,7 +116,7 @@ func mustTime(link csma.Link) (csma.Timing, csma.Airtime) {
 }
 
 // fit completes e, whose Link is still that of single frames.
-func (m *accessModel) fit(e *Estimate, l *load, notes *assumptions) {
+func (m *accessModel) fit(e *Estimate, l *load, assumed *assumptions) {
 	e.Timing, _ = mustTime(e.Link)
 	slots := e.solve(e.InForce)
 	single, mostFrames := budgetFor(e.Link, slots), mostFramesOf(e.Link)
@@ -124,13 +124,13 @@ func (m *accessModel) fit(e *Estimate, l *load, notes *assumptions) {
 	if e.BusyAirtime != nil && surveyLeeway**e.BusyAirtime < min(1, l.payloadTime) {
 		e.BusyAirtime = nil // it cannot have been idle while we were receiving
 	}
-	notes.addIf(e.BusyAirtime == nil, noSurvey)
+	assumed.addIf(e.BusyAirtime == nil, noSurvey)
 	if e.BusyAirtime != nil {
 		// Busy time that is not ours brings idle time too, at most as single frames would.
 		mostAccesses := max(l.packets, min(mostHidden*l.packets, *e.BusyAirtime/(single.cycle(1)-single.idle)))
 		e.Saturated = 1-*e.BusyAirtime <= idleTolerance*mostAccesses*single.idle+idleAllowance
 		if m.blind(e, l, single, slots) {
-			notes.addIf(true, blindSurvey)
+			assumed.addIf(true, blindSurvey)
 			e.BusyAirtime = nil
 		}
 	}
@@ -158,7 +158,7 @@ func (m *accessModel) fit(e *Estimate, l *load, notes *assumptions) {
 
 	switch {
 	case e.OwnAirtime > 1:
-		notes.addIf(true, overfull)
+		assumed.addIf(true, overfull)
 		e.OwnAirtime, e.Noise, e.Saturated = 1, overfullNoise, true
 	case e.BusyAirtime != nil:
 		wasted, expected := *e.BusyAirtime-e.OwnAirtime, max(1e-6, accesses*b.failures*b.data)

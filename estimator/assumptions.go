@@ -38,9 +38,9 @@ var assumptionTexts = [...]string{
 	"the bit rates are too low for the busy time: those that fit it",
 }
 
-func (a *assumptions) addIf(condition bool, note assumptions) {
+func (a *assumptions) addIf(condition bool, one assumptions) {
 	if condition {
-		*a |= note
+		*a |= one
 	}
 }
 

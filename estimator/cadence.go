@@ -22,7 +22,7 @@ const (
 
 // correct scales the flows to the interval. It returns the factor by which the
 // scale of earlier intervals has turned out to be off.
-func (c *cadence) correct(stations []*station, busy *float64, newWindows bool, notes *assumptions) (rescale float64) {
+func (c *cadence) correct(stations []*station, busy *float64, newWindows bool, assumed *assumptions) (rescale float64) {
 	var bytes, fill float64
 	for _, s := range stations {
 		bytes += s.up.bytes + s.down.bytes
@@ -51,7 +51,7 @@ func (c *cadence) correct(stations []*station, busy *float64, newWindows bool, n
 	c.bytes, c.fill, c.busy = bytes/held, fill/held, room
 
 	if c.steps > 0 {
-		notes.addIf(true, stepped)
+		assumed.addIf(true, stepped)
 		for _, s := range stations {
 			s.up.scale(c.steps / held)
 			s.down.scale(c.steps / held)

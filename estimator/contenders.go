@@ -19,7 +19,7 @@ const (
 
 // contenders weighs each station and returns n. It needs the last count, and the
 // frames per access, to turn packets into accesses.
-func (r *roster) contenders(last, frames float64, interval time.Duration, newWindows bool) float64 {
+func (r *stationTable) contenders(last, frames float64, interval time.Duration, newWindows bool) float64 {
 	accesses := func(s *station) float64 {
 		link := linkFor(s.up.rate, s.up.bytes/max(s.up.packets, 1e-9))
 		return s.up.packets / min(frames, link.MaxFrames())

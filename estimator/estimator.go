@@ -28,8 +28,8 @@ type Estimator struct {
 	Config Config
 
 	clock      clock
-	surveyor   surveyor
-	roster     roster
+	survey     surveyMeter
+	stations   stationTable
 	access     accessModel
 	crowd      crowdModel
 	cadence    cadence
@@ -60,31 +60,31 @@ func (s *Estimator) Update(snapshot *radio.Snapshot, inForce radio.Windows) Esti
 	if e.Receiver == "" {
 		e.Receiver = csma.Collision
 	}
-	var notes assumptions
-	e.Problem = s.read(snapshot, &e, &notes)
+	var assumed assumptions
+	e.Problem = s.read(snapshot, &e, &assumed)
 	if s.others.hear(snapshot, s.clock.now, s.patience()); e.Problem == "" {
-		s.measure(snapshot, &e, &notes)
+		s.measure(snapshot, &e, &assumed)
 	}
 	if s.Config.AssumeStations > 0 {
-		assume(&e, s.Config.AssumeStations, &notes)
+		assume(&e, s.Config.AssumeStations, &assumed)
 	}
-	e.Assumptions = notes.texts()
+	e.Assumptions = assumed.texts()
 	return e
 }
 
 func (s *Estimator) patience() time.Duration { return max(silentAfter, 3*s.clock.usual) }
 
 // read advances every counter, and says why the interval cannot be used, if it cannot.
-func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, notes *assumptions) string {
+func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, assumed *assumptions) string {
 	first := !s.clock.started
 	var regular bool
 	e.Interval, regular = s.clock.advance(snapshot.TimeMS)
 	if !regular {
 		// How much time really passed is unknown, so counting starts afresh.
-		s.roster.restart()
+		s.stations.restart()
 	}
-	e.BusyAirtime = s.surveyor.busyShare(snapshot.Survey, e.Interval)
-	s.roster.update(snapshot.Stations, s.clock.now, notes)
+	e.BusyAirtime = s.survey.busyShare(snapshot.Survey, e.Interval)
+	s.stations.update(snapshot.Stations, s.clock.now, assumed)
 	moved := snapshot.FreqMHz != s.freqMHz && snapshot.FreqMHz != 0 && s.freqMHz != 0
 	s.freqMHz = snapshot.FreqMHz
 
@@ -97,9 +97,9 @@ func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, notes *assumptio
 		return "the clock jumped or a poll was late"
 	case moved:
 		return "the channel changed"
-	case s.roster.baffled:
+	case s.stations.baffled:
 		return "the stations' counters cannot be true"
-	case s.roster.lost > mostLost:
+	case s.stations.lost > mostLost:
 		return "busy stations vanished or their counters restarted"
 	}
 	return ""
@@ -114,16 +114,16 @@ func countsUplink(stations []radio.Station) bool {
 	return len(stations) == 0
 }
 
-func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, notes *assumptions) {
-	stations := s.roster.current
+func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, assumed *assumptions) {
+	stations := s.stations.current
 	newWindows := e.InForce != s.inForce
 	s.inForce = e.InForce
-	if rescale := s.cadence.correct(stations, e.BusyAirtime, newWindows, notes); rescale != 1 {
+	if rescale := s.cadence.correct(stations, e.BusyAirtime, newWindows, assumed); rescale != 1 {
 		e.Rescale = rescale
 	}
-	correctRates(stations, e.BusyAirtime, notes)
+	correctRates(stations, e.BusyAirtime, assumed)
 	l := sumLoad(stations)
-	s.contenders = s.roster.contenders(s.contenders, max(1, s.frames), e.Interval, newWindows)
+	s.contenders = s.stations.contenders(s.contenders, max(1, s.frames), e.Interval, newWindows)
 	if l.uplinkTime < leastAirtime {
 		s.contenders = 0
 	}
@@ -147,16 +147,16 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, notes *assump
 	}
 	e.APContends = l.downPackets > apShare*(l.packets-l.downPackets)/max(1, e.Contenders) &&
 		(e.InForce.Clients.Min < apLead*e.InForce.AP.Min || l.sums.Downloads > 0)
-	e.SNR = meanSNR(stations, snapshot, notes)
+	e.SNR = meanSNR(stations, snapshot, assumed)
 	e.Threshold = threshold(e.Link, l.format, snapshot.WidthMHz)
 
 	if s.frames == 0 || e.Site.Regrouped {
 		s.access, s.crowd, s.foreign = newAccessModel(), crowdModel{}, 1
 	}
-	s.access.fit(e, &l, notes)
+	s.access.fit(e, &l, assumed)
 	// Airtime is foreign if it shows twice running, and is not that of stations which
 	// the poll missed.
-	foreign := max(0, e.ForeignAirtime-s.roster.lost)
+	foreign := max(0, e.ForeignAirtime-s.stations.lost)
 	e.ForeignAirtime, s.foreign = min(foreign, s.foreign), foreign
 	e.Saturated = e.Saturated && l.payloadTime >= leastAirtime
 	s.crowd.fit(e, &l, e.InForce.Clients.Min <= cmp.Or(s.Config.Terms.StockCW, radio.DefaultStock().Clients.Min))
@@ -182,13 +182,13 @@ func (s *Estimator) ownLoad(e *Estimate, l *load) *radio.Load {
 }
 
 // assume puts given stations in place of the measured ones.
-func assume(e *Estimate, stations int, notes *assumptions) {
+func assume(e *Estimate, stations int, assumed *assumptions) {
 	if !e.Saturated {
-		*notes = usualLink
+		*assumed = usualLink
 		e.Link, e.SNR, e.APContends = (&load{}).link(), usualSNR, false
 		e.Threshold = threshold(e.Link, radio.Rate{}, 0)
 	}
-	notes.addIf(true, givenStations)
+	assumed.addIf(true, givenStations)
 	e.Timing, _ = mustTime(e.Link)
 	e.Crowd = csma.Crowd{Link: e.Link, CollisionCost: 1, Uploads: float64(stations)}
 	e.Problem, e.Contenders, e.Saturated = "", float64(stations), true

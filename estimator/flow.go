@@ -73,7 +73,7 @@ type meter struct {
 
 // read returns the flow, and false if neither packets nor bytes can be told.
 // Where one of the two is missing, stuck or absurd, it follows from the other.
-func (m *meter) read(raw rawFlow, now time.Duration, notes *assumptions) (flow, bool) {
+func (m *meter) read(raw rawFlow, now time.Duration, assumed *assumptions) (flow, bool) {
 	// The ceiling only has to tell a reset from a wrap, so it is generous.
 	ceilingMbps := 200.0
 	for _, r := range []*radio.Rate{raw.rate, raw.reverseRate, &m.rate} {
@@ -97,22 +97,22 @@ func (m *meter) read(raw rawFlow, now time.Duration, notes *assumptions) (flow, 
 		m.frameBytes = bytes / packets
 	case bytes > 0:
 		packets = bytes / m.frameBytes
-		notes.addIf(packets >= busyPackets, packetsFromBytes)
+		assumed.addIf(packets >= busyPackets, packetsFromBytes)
 	case packets > 0:
 		bytes = packets * m.frameBytes
-		notes.addIf(packets >= busyPackets, bytesFromPackets)
+		assumed.addIf(packets >= busyPackets, bytesFromPackets)
 	}
 
 	f := flow{packets: packets, bytes: bytes, airtime: airtimeUS / 1e6}
-	f.rate = m.chooseRate(raw, packets >= busyPackets, now, notes)
+	f.rate = m.chooseRate(raw, packets >= busyPackets, now, assumed)
 	return f, haveBytes || havePackets
 }
 
-func (m *meter) chooseRate(raw rawFlow, busy bool, now time.Duration, notes *assumptions) radio.Rate {
+func (m *meter) chooseRate(raw rawFlow, busy bool, now time.Duration, assumed *assumptions) radio.Rate {
 	remembered := m.rate.Kbps > 0
 	switch {
 	case plausible(raw.rate) && raw.rate.Kbps*rateDrop < m.rate.Kbps && now-m.rateAt < rateHold:
-		notes.addIf(busy, earlierRate)
+		assumed.addIf(busy, earlierRate)
 		return m.rate
 	case plausible(raw.rate):
 		if busy {
@@ -120,13 +120,13 @@ func (m *meter) chooseRate(raw rawFlow, busy bool, now time.Duration, notes *ass
 		}
 		return *raw.rate
 	case remembered:
-		notes.addIf(busy, earlierRate)
+		assumed.addIf(busy, earlierRate)
 		return m.rate
 	case plausible(raw.reverseRate):
-		notes.addIf(busy, rateFromReverse)
+		assumed.addIf(busy, rateFromReverse)
 		return *raw.reverseRate
 	default:
-		notes.addIf(busy, noRate)
+		assumed.addIf(busy, noRate)
 		return radio.Rate{Kbps: usualRate * 1000}
 	}
 }

@@ -9,7 +9,7 @@ const surveyLeeway = 1.25
 // correctRates replaces rates, which are only the last frame's, where other counters
 // contradict them. Rates, airtime and survey are three witnesses of how full the
 // air was, and one that is stuck must not pass for a full channel.
-func correctRates(stations []*station, busy *float64, notes *assumptions) {
+func correctRates(stations []*station, busy *float64, assumed *assumptions) {
 	var byRate, byDriver, byReverse, timed float64
 	for _, s := range stations {
 		byRate += s.up.payloadTime()
@@ -38,19 +38,19 @@ func correctRates(stations []*station, busy *float64, notes *assumptions) {
 			}
 		}
 	case byRate > 1 && byReverse <= 1 && byReverse > 0.25:
-		notes.addIf(true, rateFromReverse)
+		assumed.addIf(true, rateFromReverse)
 		for _, s := range stations {
 			speedUp(s, float64(s.reverseRate.Kbps))
 		}
 	}
 	if busy != nil {
-		fitToSurvey(stations, *busy, notes)
+		fitToSurvey(stations, *busy, assumed)
 	}
 }
 
 // fitToSurvey raises the rates if they would keep the air busier than the survey
 // saw it, unless the driver's airtime says the same.
-func fitToSurvey(stations []*station, busy float64, notes *assumptions) {
+func fitToSurvey(stations []*station, busy float64, assumed *assumptions) {
 	var byRate, byDriver float64
 	for _, s := range stations {
 		byRate += s.up.payloadTime() + s.down.payloadTime()
@@ -59,7 +59,7 @@ func fitToSurvey(stations []*station, busy float64, notes *assumptions) {
 	if min(1, byRate) <= surveyLeeway*busy || byDriver > surveyLeeway*busy {
 		return
 	}
-	notes.addIf(true, rateFromSurvey)
+	assumed.addIf(true, rateFromSurvey)
 	for _, s := range stations {
 		for _, f := range []*flow{&s.up, &s.down} {
 			f.rate.Kbps = uint64(min(fastestRate*1000, float64(f.rate.Kbps)*byRate/busy))

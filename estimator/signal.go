@@ -22,7 +22,7 @@ func plausibleWidth(mhz int) int {
 
 // meanSNR returns ρ: the mean over the contenders, or over everyone when idle.
 // It averages decibels, since a linear mean would follow the nearest station alone.
-func meanSNR(stations []*station, snapshot *radio.Snapshot, notes *assumptions) csma.Decibels {
+func meanSNR(stations []*station, snapshot *radio.Snapshot, assumed *assumptions) csma.Decibels {
 	var sum, weights float64
 	for _, s := range stations {
 		if s.signalDBm != 0 {
@@ -32,13 +32,13 @@ func meanSNR(stations []*station, snapshot *radio.Snapshot, notes *assumptions) 
 		}
 	}
 	if weights == 0 {
-		notes.addIf(len(stations) > 0, noSignal)
+		assumed.addIf(len(stations) > 0, noSignal)
 		return usualSNR
 	}
 	reported, ok := noiseFloor(snapshot.Survey)
 	noise := float64(reported)
 	if !ok {
-		notes.addIf(true, noNoise)
+		assumed.addIf(true, noNoise)
 		noise = usualNoiseDBm + 10*math.Log10(float64(cmp.Or(plausibleWidth(snapshot.WidthMHz), 20))/20)
 	}
 	return csma.Decibels(sum/weights - noise)

@@ -27,8 +27,8 @@ type station struct {
 	listed, measured uint64 // the polls that last listed and measured it
 }
 
-// A roster follows the stations of one radio.
-type roster struct {
+// A stationTable follows the stations of one radio.
+type stationTable struct {
 	byMAC map[string]*station
 	// current holds the stations that the latest poll measured.
 	current []*station
@@ -44,7 +44,7 @@ type roster struct {
 // rememberPolls bridges a dump that skips a station while others join or leave.
 const rememberPolls = 3
 
-func (r *roster) update(stations []radio.Station, now time.Duration, notes *assumptions) {
+func (r *stationTable) update(stations []radio.Station, now time.Duration, assumed *assumptions) {
 	if r.byMAC == nil {
 		r.byMAC = make(map[string]*station, len(stations))
 	}
@@ -63,7 +63,7 @@ func (r *roster) update(stations []radio.Station, now time.Duration, notes *assu
 		}
 		anyKnown = anyKnown || s.listed > 0
 		s.listed = r.poll
-		if s.read(raw, now, notes) {
+		if s.read(raw, now, assumed) {
 			s.measured = r.poll
 			r.current = append(r.current, s)
 		}
@@ -84,9 +84,9 @@ func (r *roster) update(stations []radio.Station, now time.Duration, notes *assu
 	r.lost, r.baffled = lost/max(1, total), anyKnown && len(r.current) == 0
 }
 
-func (s *station) read(raw *radio.Station, now time.Duration, notes *assumptions) (ok bool) {
-	s.up, ok = s.upMeter.read(rawFlow{raw.RxPackets, raw.RxBytes, raw.RxDurationUS, raw.RxRate, raw.TxRate}, now, notes)
-	s.down, _ = s.downMeter.read(rawFlow{raw.TxPackets, raw.TxBytes, raw.TxDurationUS, raw.TxRate, raw.RxRate}, now, notes)
+func (s *station) read(raw *radio.Station, now time.Duration, assumed *assumptions) (ok bool) {
+	s.up, ok = s.upMeter.read(rawFlow{raw.RxPackets, raw.RxBytes, raw.RxDurationUS, raw.RxRate, raw.TxRate}, now, assumed)
+	s.down, _ = s.downMeter.read(rawFlow{raw.TxPackets, raw.TxBytes, raw.TxDurationUS, raw.TxRate, raw.RxRate}, now, assumed)
 	s.readCategories(raw.RxMSDUs, now)
 	if s.backlog = 0; raw.TxBacklogPackets != nil && *raw.TxBacklogPackets <= mostBacklog {
 		s.backlog = float64(*raw.TxBacklogPackets)
@@ -117,7 +117,7 @@ func (s *station) readCategories(c *radio.Categories, now time.Duration) {
 }
 
 // restart makes the next poll the start of every count.
-func (r *roster) restart() {
+func (r *stationTable) restart() {
 	for _, s := range r.byMAC {
 		for _, m := range []*meter{&s.upMeter, &s.downMeter} {
 			m.packets, m.bytes, m.airtime = counter{}, counter{}, counter{}

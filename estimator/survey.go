@@ -6,20 +6,20 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// A surveyor turns survey counters into the share of time that the channel was busy.
-type surveyor struct{ active, busy *uint64 }
+// A surveyMeter turns survey counters into the share of time that the channel was busy.
+type surveyMeter struct{ active, busy *uint64 }
 
 // shortestSurvey is the least time that millisecond counters resolve well enough.
 const shortestSurvey = 50
 
 // busyShare returns nil if the survey is missing or cannot be true.
-func (s *surveyor) busyShare(survey *radio.Survey, interval time.Duration) *float64 {
+func (s *surveyMeter) busyShare(survey *radio.Survey, interval time.Duration) *float64 {
 	before := *s
-	*s = surveyor{}
+	*s = surveyMeter{}
 	if survey == nil || survey.ActiveMS == nil || survey.BusyMS == nil {
 		return nil
 	}
-	*s = surveyor{active: new(*survey.ActiveMS), busy: new(*survey.BusyMS)}
+	*s = surveyMeter{active: new(*survey.ActiveMS), busy: new(*survey.BusyMS)}
 	if before.active == nil {
 		return nil
 	}

@@ -40,7 +40,7 @@ service runs it by itself.`,
 }
 
 func beingTuned(cfg *config.Config) bool {
-	for _, c := range control.ThisSystem().Custodies(cfg) {
+	for _, c := range control.ThisSystem().Ownerships(cfg) {
 		if c.Held && c.Changed {
 			return true
 		}

@@ -76,9 +76,9 @@ func fetchStatus(cfg *config.Config) (status report.Status, _ error) {
 	if err = (report.Setup{Config: cfg, Process: platform.NoDaemon()}).Explain(err); err == nil {
 		err = json.Unmarshal(data, &status)
 	}
-	custodies := control.ThisSystem().Custodies(cfg)
-	for _, name := range slices.Sorted(maps.Keys(custodies)) {
-		c := custodies[name]
+	ownerships := control.ThisSystem().Ownerships(cfg)
+	for _, name := range slices.Sorted(maps.Keys(ownerships)) {
+		c := ownerships[name]
 		if err != nil {
 			err = errors.Join(err, fmt.Errorf("%s: %v", name, c))
 		} else if c.Changed && !slices.ContainsFunc(status.Radios, func(r report.RadioStatus) bool { return r.Interface == name }) {
@@ -166,11 +166,11 @@ func radioStatus(p *page, r *report.RadioStatus) {
 		}
 		p.row("airtime", airtime)
 	}
-	if r.Custody == "" || r.InForce != r.Stock {
+	if r.Ownership == "" || r.InForce != r.Stock {
 		p.row("in force", r.InForce.String())
 	}
-	if r.Custody != "" {
-		p.row("beware", r.Custody)
+	if r.Ownership != "" {
+		p.row("beware", r.Ownership)
 	}
 	p.row("stock", r.Stock.String())
 	if r.Chosen != r.InForce {

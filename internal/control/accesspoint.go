@@ -43,7 +43,7 @@ type AccessPoint struct {
 
 	inspection  inspection
 	inspectedAt time.Time
-	custody     Custody
+	ownership   Ownership
 	// leftBehind is set once this hostapd has kept a change from a second BSS.
 	leftBehind error
 
@@ -80,7 +80,7 @@ func (a *AccessPoint) Acquire() (err error) {
 	if a.writer, err = a.system.newWriter(a.radio, a.settings.StateDir, &a.air); err != nil {
 		return err
 	}
-	if a.custody = (Custody{}); a.Changed() && a.writer.saved.current() {
+	if a.ownership = (Ownership{}); a.Changed() && a.writer.saved.current() {
 		a.stock.known, a.inspectedAt = a.writer.saved.baseline, time.Time{}
 	}
 	return nil
@@ -100,7 +100,7 @@ func (a *AccessPoint) refresh() {
 		in.clientsErr = cmp.Or(in.clientsErr, a.leftBehind)
 	}
 	if a.writer == nil {
-		a.custody = a.system.custody(a.radio, a.settings.StateDir)
+		a.ownership = a.system.ownership(a.radio, a.settings.StateDir)
 	}
 }
 

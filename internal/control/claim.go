@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"net"
 
+	"github.com/cwtune/cwtune/internal/localsocket"
 	"github.com/cwtune/cwtune/internal/platform"
-	"github.com/cwtune/cwtune/internal/rendezvous"
 	"github.com/cwtune/cwtune/nl80211"
 )
 
@@ -29,11 +29,11 @@ func (s *System) lockName(r nl80211.Radio) string {
 // firstReleaseHolds reports whether a daemon of the first release has the radio's
 // wiphy. Its lock is a datagram socket of another name.
 func (s *System) firstReleaseHolds(r nl80211.Radio) bool {
-	return rendezvous.HeldAsDatagram(fmt.Sprint(s.LockPrefix, r.Index))
+	return localsocket.HeldAsDatagram(fmt.Sprint(s.LockPrefix, r.Index))
 }
 
 func (s *System) claimed(r nl80211.Radio) bool {
-	return rendezvous.Held(s.lockName(r)) || s.firstReleaseHolds(r)
+	return localsocket.Held(s.lockName(r)) || s.firstReleaseHolds(r)
 }
 
 // Claim takes the sole right to change a radio.
@@ -41,8 +41,8 @@ func (s *System) Claim(r nl80211.Radio) (release func(), _ error) {
 	if s.firstReleaseHolds(r) {
 		return nil, ErrClaimed
 	}
-	release, err := rendezvous.Listen(s.lockName(r), func(net.Conn) {})
-	if errors.Is(err, rendezvous.ErrTaken) {
+	release, err := localsocket.Listen(s.lockName(r), func(net.Conn) {})
+	if errors.Is(err, localsocket.ErrTaken) {
 		return nil, ErrClaimed
 	}
 	if err != nil {

@@ -62,7 +62,7 @@ func (a *AccessPoint) diagnose() Diagnosis {
 	d := Diagnosis{
 		Radio: r.Name, Interfaces: InterfaceNames(r), Driver: r.Driver.Name, FreqMHz: r.FreqMHz,
 		ClientsLever: cmp.Or(in.radioErr, in.clientsErr) == nil, APLever: cmp.Or(in.radioErr, in.queueErr) == nil,
-		Stock: in.stock, StockFrom: in.stockPath, InForce: a.custody.InForce, LeftChanged: a.custody.Abandoned(),
+		Stock: in.stock, StockFrom: in.stockPath, InForce: a.ownership.InForce, LeftChanged: a.ownership.Abandoned(),
 	}
 
 	snapshot, readErr := a.snapshot()
@@ -73,7 +73,7 @@ func (a *AccessPoint) diagnose() Diagnosis {
 		}
 	}
 	if d.LeftChanged {
-		d.Problems = append(d.Problems, a.custody.String())
+		d.Problems = append(d.Problems, a.ownership.String())
 	}
 	for _, err := range append(facts.Obstacles, readErr) {
 		if err != nil {
@@ -86,7 +86,7 @@ func (a *AccessPoint) diagnose() Diagnosis {
 			d.Notes = append(d.Notes, text)
 		}
 	}
-	note(!d.LeftChanged && a.custody != Custody{}, a.custody.String())
+	note(!d.LeftChanged && a.ownership != Ownership{}, a.ownership.String())
 	note(facts.Limitation != nil, fmt.Sprint(facts.Limitation))
 	d.Notes = append(d.Notes, facts.Caveats...)
 	note(readErr == nil && !d.Counters["survey"], "without a survey, a busy neighbour shows only after a trial of a second or so")

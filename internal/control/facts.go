@@ -18,7 +18,7 @@ type Facts struct {
 	Caveats   []string
 	// Limitation is a lever that works only in part, and StateErr a state file that cannot be written.
 	Limitation, StateErr error
-	Custody              Custody
+	Ownership            Ownership
 }
 
 // Facts describes the access point as of the last Read.
@@ -26,6 +26,6 @@ func (a *AccessPoint) Facts() Facts {
 	in := &a.inspection
 	return Facts{
 		Radio: a.radio, Settings: a.settings, Stock: in.stock, StockFrom: in.stockPath, Obstacles: in.obstacles(), Caveats: in.caveats,
-		Limitation: in.limitation(a.radio.Driver, a.settings.MaxCW), StateErr: a.stateErr, Custody: a.custody,
+		Limitation: in.limitation(a.radio.Driver, a.settings.MaxCW), StateErr: a.stateErr, Ownership: a.ownership,
 	}
 }

@@ -14,10 +14,10 @@ const (
 	siteScored, siteSeconds = 8, 60
 )
 
-// A manner is how a site's access points are run.
-type manner string
+// An arrangement is how a site's access points are run.
+type arrangement string
 
-const atStock, alone, together manner = "at stock", "alone", "together"
+const atStock, alone, together arrangement = "at stock", "alone", "together"
 
 // Site shows three access points on one channel: at stock, each with a cwtune that
 // knows nothing of the others, and tuning together. Only the last is recorded.
@@ -26,7 +26,7 @@ func (d Demo) Site() (string, error) {
 	fmt.Fprintf(&table, "Mbit/s from second %d to %d:\n            AP 1    AP 2    AP 3   total\n", siteScored, siteSeconds)
 	fmt.Fprintf(&story, "Built-in simulator, 802.11ac at 65 Mbit/s: %d access points share a channel,\nand %d stations upload to each.\n", siteAPs, uploadersEach)
 	var stockTotal float64
-	for _, m := range []manner{atStock, alone, together} {
+	for _, m := range []arrangement{atStock, alone, together} {
 		if m != atStock {
 			fmt.Fprintf(&story, "\nAP 1, %s:\n", m)
 		}
@@ -50,7 +50,7 @@ func (d Demo) Site() (string, error) {
 	return story.String() + "\n" + table.String(), nil
 }
 
-func (d Demo) playSite(m manner, story io.Writer) (mbps [siteAPs]float64, _ error) {
+func (d Demo) playSite(m arrangement, story io.Writer) (mbps [siteAPs]float64, _ error) {
 	config := sim.Config{Seed: d.Seed}
 	for cell := range siteAPs {
 		config.Groups = append(config.Groups, sim.Group{Cell: cell, Stations: uploadersEach, RateMbps: 65, Frames: 28, SNRdB: 40, UpMbps: sim.Saturated})

@@ -21,10 +21,10 @@ const (
 	mostReasonBytes = 200
 )
 
-// A bucket is the tally of one period. Slot counts such periods since 1970.
+// A bucket holds the totals of one period. Slot counts such periods since 1970.
 type bucket struct {
-	Slot  int64
-	Tally tally[float32]
+	Slot int64
+	Sums totals[float32]
 }
 
 // A ring holds the latest buckets of one length.
@@ -48,7 +48,7 @@ func (r ring) add(unix int64, t *Totals) {
 	if b.Slot != slot {
 		*b = bucket{Slot: slot}
 	}
-	merge(&b.Tally, t)
+	merge(&b.Sums, t)
 }
 
 // A period is a bucket, or several, as it is read.
@@ -65,7 +65,7 @@ func (r ring) periods(now int64, count, each int64) (found []period) {
 		p := period{start: slot * whole.seconds, end: (slot + 1) * whole.seconds}
 		for part := slot * each; part < (slot+1)*each; part++ {
 			if b := r.place(part); b.Slot == part {
-				merge(&p.Totals, &b.Tally)
+				merge(&p.Totals, &b.Sums)
 			}
 		}
 		if p.Watched > 0 {
@@ -118,7 +118,7 @@ func (h *History) Add(at time.Time, p Poll) {
 	defer h.mutex.Unlock()
 	if h.lastMS != nil {
 		if seconds := (float64(p.TimeMS) - float64(*h.lastMS)) / 1000; seconds > 0 && seconds <= longestPoll.Seconds() {
-			t := tallyOf(p, seconds, h.chosen)
+			t := totalsOf(p, seconds, h.chosen)
 			if h.checked && p.State == string(tuner.Resting) {
 				t.BackedOut, h.backOut = 1, plain.Clip(p.Reason, mostReasonBytes)
 			}

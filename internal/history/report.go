@@ -148,8 +148,8 @@ func (h *History) report(name string, span Span, e *evidence) Report {
 	}
 	e.workingTime = watch.workingTime()
 	for i := range spells {
-		g := &e.groups[effectOf(&spells[i].Tally)]
-		merge(&g.Totals, &spells[i].Tally)
+		g := &e.groups[effectOf(&spells[i].Sums)]
+		merge(&g.Totals, &spells[i].Sums)
 		g.spells++
 	}
 	r.Verdict, r.Words = e.judge()
@@ -160,19 +160,19 @@ func (h *History) report(name string, span Span, e *evidence) Report {
 
 func mostTelling(spells []spell[float64]) []Spell {
 	const mostListed = 12 // with their gains, they fill a screen
-	slices.SortStableFunc(spells, func(a, b spell[float64]) int { return cmp.Compare(weight(&b.Tally), weight(&a.Tally)) })
+	slices.SortStableFunc(spells, func(a, b spell[float64]) int { return cmp.Compare(weight(&b.Sums), weight(&a.Sums)) })
 	listed := []Spell{}
 	for _, s := range spells[:min(len(spells), mostListed)] {
-		effects, otherwise := effectsOf(&s.Tally), "stock was as good as any setting"
+		effects, otherwise := effectsOf(&s.Sums), "stock was as good as any setting"
 		switch {
-		case s.Tally.Doubtful > 0:
+		case s.Sums.Doubtful > 0:
 			otherwise = "a dry run cannot tell the gain"
-		case s.Tally.Blocked > s.Tally.Contended/2:
+		case s.Sums.Blocked > s.Sums.Contended/2:
 			otherwise = "something kept cwtune from choosing"
-		case s.Tally.Tuned > 0 || s.Tally.Contended < leastSeconds:
+		case s.Sums.Tuned > 0 || s.Sums.Contended < leastSeconds:
 			otherwise = "no gain could be measured"
 		}
-		listed = append(listed, Spell{s.Span, whole(s.Tally.Contended), int(whole(s.Tally.Crowd)), effects, cmp.Or(effects.Summary(), otherwise)})
+		listed = append(listed, Spell{s.Span, whole(s.Sums.Contended), int(whole(s.Sums.Crowd)), effects, cmp.Or(effects.Summary(), otherwise)})
 	}
 	slices.SortStableFunc(listed, func(a, b Spell) int { return cmp.Compare(a.Start, b.Start) })
 	return listed

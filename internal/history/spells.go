@@ -24,24 +24,24 @@ const (
 // A spell is a stretch of contention under one load.
 type spell[F float32 | float64] struct {
 	Span
-	Tally tally[F]
+	Sums totals[F]
 	// Crowd and Promise tell its load. They are summed over Typical seconds, which leave lulls out.
 	Crowd, Promise, Typical F
 }
 
 func join[To, From float32 | float64](to *spell[To], from *spell[From]) {
-	if to.Tally.Contended == 0 {
+	if to.Sums.Contended == 0 {
 		to.Span = from.Span
 	}
 	to.End = max(to.End, from.End)
 	to.Crowd, to.Promise, to.Typical = to.Crowd+To(from.Crowd), to.Promise+To(from.Promise), to.Typical+To(from.Typical)
-	merge(&to.Tally, &from.Tally)
+	merge(&to.Sums, &from.Sums)
 }
 
 // spellOf takes a poll, or a bucket. Its promise is the gain in goodput that the model
 // advises, and the share of light packets that it would save from being late.
 func spellOf(when Span, t *Totals) *spell[float64] {
-	s := &spell[float64]{Span: when, Tally: *t, Crowd: t.Crowd * t.Contended, Promise: t.StockLate - t.ChosenLate, Typical: t.Contended}
+	s := &spell[float64]{Span: when, Sums: *t, Crowd: t.Crowd * t.Contended, Promise: t.StockLate - t.ChosenLate, Typical: t.Contended}
 	if t.PredictedStock > 0 {
 		s.Promise += t.Advised * (t.PredictedChosen/t.PredictedStock - 1)
 	}
@@ -54,7 +54,7 @@ func alike(a, b *spell[float64]) bool {
 }
 
 // lull returns s for another spell to take in, without changing what that is like.
-func lull(s spell[float64]) *spell[float64] { return &spell[float64]{Span: s.Span, Tally: s.Tally} }
+func lull(s spell[float64]) *spell[float64] { return &spell[float64]{Span: s.Span, Sums: s.Sums} }
 
 // spells divides the contended time up as it passes.
 type spells struct {
@@ -72,15 +72,15 @@ func (l *spells) add(next *spell[float64]) {
 	if over {
 		l.endOpen()
 	}
-	if l.open.Tally.Contended == 0 || alike(&l.open, next) {
+	if l.open.Sums.Contended == 0 || alike(&l.open, next) {
 		l.takeUnlikeIn()
 		join(&l.open, next)
 		return
 	}
-	if join(&l.unlike, next); l.unlike.Tally.Contended < newLoadSeconds {
+	if join(&l.unlike, next); l.unlike.Sums.Contended < newLoadSeconds {
 		return
 	}
-	if l.open.Tally.Contended > gatherSeconds {
+	if l.open.Sums.Contended > gatherSeconds {
 		l.endOpen()
 	}
 	l.open = *lull(l.open)
@@ -89,14 +89,14 @@ func (l *spells) add(next *spell[float64]) {
 }
 
 func (l *spells) takeUnlikeIn() {
-	if l.unlike.Tally.Contended > 0 {
+	if l.unlike.Sums.Contended > 0 {
 		join(&l.open, lull(l.unlike))
 		l.unlike = spell[float64]{}
 	}
 }
 
 func (l *spells) endOpen() {
-	if l.open.Tally.Contended == 0 {
+	if l.open.Sums.Contended == 0 {
 		return
 	}
 	if len(l.ended) == mostSpells {
@@ -116,7 +116,7 @@ func (l *spells) leastTelling() (index int) {
 		if s.Start < l.open.Start-week {
 			return i
 		}
-		if w := weight(&s.Tally); w < least {
+		if w := weight(&s.Sums); w < least {
 			index, least = i, w
 		}
 	}
@@ -138,7 +138,7 @@ func (l *spells) all() []spell[float64] {
 		join(&all[i], &l.ended[i])
 	}
 	latest := spells{open: l.open, unlike: l.unlike}
-	if latest.takeUnlikeIn(); latest.open.Tally.Contended > 0 {
+	if latest.takeUnlikeIn(); latest.open.Sums.Contended > 0 {
 		all = append(all, latest.open)
 	}
 	return all

@@ -53,11 +53,11 @@ func ratio(chosen, stock float64) float64 {
 	return chosen/stock - 1
 }
 
-func (t *tally[F]) measuredGain() float64 {
+func (t *totals[F]) measuredGain() float64 {
 	return ratio(float64(t.TunedMegabits), float64(t.StockMegabits))
 }
 
-func (t *tally[F]) lateCut() float64 {
+func (t *totals[F]) lateCut() float64 {
 	if t.Light < leastSeconds {
 		return 0
 	}

@@ -24,7 +24,7 @@ type Carrier struct {
 	list      atomic.Pointer[memberlist.Memberlist]
 	state     atomic.Pointer[Status]
 
-	// changed wakes the keeper when our radios do.
+	// changed wakes the membership when our radios do.
 	changed chan struct{}
 	stop    context.CancelFunc
 	done    chan struct{}
@@ -42,7 +42,7 @@ func Start(settings config.Site, pace time.Duration) *Carrier {
 	ctx, stop := context.WithCancel(context.Background())
 	c := &Carrier{settings: settings, changed: make(chan struct{}, 1), stop: stop, done: make(chan struct{})}
 	c.state.Store(&Status{})
-	go (&keeper{Carrier: c, pace: pace}).run(ctx)
+	go (&membership{Carrier: c, pace: pace}).run(ctx)
 	return c
 }
 

@@ -40,10 +40,10 @@ type Reporter struct {
 	Status  RadioStatus
 	History *history.History
 
-	problem, restore, limit, state, obstacle, custody Condition
-	recommended                                       radio.Windows
-	assumed                                           []string
-	reportedAt                                        time.Time
+	problem, restore, limit, state, obstacle, ownership Condition
+	recommended                                         radio.Windows
+	assumed                                             []string
+	reportedAt                                          time.Time
 }
 
 const (
@@ -78,11 +78,11 @@ func (r *Reporter) Observe(s *Step, f *control.Facts, now time.Time) {
 		if len(f.Obstacles) > 0 {
 			obstacle = fmt.Errorf("this would stop real tuning: %w", f.Obstacles[0])
 		}
-		if f.Custody.Abandoned() {
-			abandoned = errors.New(f.Custody.String())
+		if f.Ownership.Abandoned() {
+			abandoned = errors.New(f.Ownership.String())
 		}
 		r.obstacle.Report(r.Log, obstacle, "")
-		r.custody.Report(r.Log, abandoned, "")
+		r.ownership.Report(r.Log, abandoned, "")
 	}
 
 	if s.After != s.Before {
@@ -173,9 +173,9 @@ func (r *Reporter) updateStatus(s *Step, f *control.Facts, now time.Time) {
 	st.Estimate, st.MeasuredMbps, st.PredictedMbps = s.Estimate, s.MeasuredMbps, s.PredictedMbps
 	st.State, st.MeasuredStockMbps, st.EstimatedDelay, st.Totals = s.State, s.MeasuredStockMbps, s.EstimatedDelay, r.History.Totals()
 	st.Associated = len(cmp.Or(s.Snapshot, &radio.Snapshot{}).Stations)
-	st.Custody, st.LeftChanged, st.Obstacles = "", f.Custody.Abandoned(), nil
-	if f.Custody.Held || f.Custody.Changed {
-		st.Custody, st.InForce = f.Custody.String(), *cmp.Or(f.Custody.InForce, &st.InForce)
+	st.Ownership, st.LeftChanged, st.Obstacles = "", f.Ownership.Abandoned(), nil
+	if f.Ownership.Held || f.Ownership.Changed {
+		st.Ownership, st.InForce = f.Ownership.String(), *cmp.Or(f.Ownership.InForce, &st.InForce)
 	}
 	if f.Settings.DryRun {
 		for _, err := range f.Obstacles {

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/localsocket"
 	"github.com/cwtune/cwtune/internal/platform"
-	"github.com/cwtune/cwtune/internal/rendezvous"
 )
 
 const (
@@ -38,7 +38,7 @@ type Source struct {
 
 // serve writes a value to whoever connects. It reads nothing, so a client can change nothing.
 func serve[T Status | Report](socket string, value func() T) (stop func(), _ error) {
-	return rendezvous.Listen(socket, func(conn net.Conn) {
+	return localsocket.Listen(socket, func(conn net.Conn) {
 		// A client that has gone needs no answer.
 		_ = conn.SetDeadline(time.Now().Add(socketTimeout))
 		_ = json.NewEncoder(conn).Encode(value())
@@ -91,10 +91,10 @@ func fetch(socket, suffix string) (answer json.RawMessage, _ error) {
 	if socket == "" {
 		return nil, errors.New("the status socket is turned off: remove status_socket from the configuration")
 	}
-	conn, err := rendezvous.Dial(socket+suffix, sudoUser()...)
-	stranger, isStranger := errors.AsType[rendezvous.StrangerError](err)
+	conn, err := localsocket.Dial(socket+suffix, sudoUser()...)
+	stranger, isStranger := errors.AsType[localsocket.StrangerError](err)
 	switch {
-	case errors.Is(err, rendezvous.ErrNobody):
+	case errors.Is(err, localsocket.ErrNobody):
 		return nil, ErrNotRunning
 	case isStranger:
 		return nil, absence(fmt.Sprintf("the socket %s is held by a process that user %d started without privileges, and only that user believes it: "+

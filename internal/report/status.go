@@ -50,8 +50,8 @@ type RadioStatus struct {
 	Chosen radio.Windows `json:"chosen"`
 	Reason string        `json:"reason"`
 	State  string        `json:"state,omitempty"`
-	// Custody is set if another cwtune has the radio, or left it changed.
-	Custody     string `json:"custody,omitempty"`
+	// Ownership is set if another cwtune has the radio, or left it changed.
+	Ownership   string `json:"custody,omitempty"`
 	LeftChanged bool   `json:"left_changed,omitempty"`
 	// Obstacles are what would keep a dry run from tuning.
 	Obstacles []string `json:"obstacles,omitempty"`
@@ -82,7 +82,7 @@ type Change struct {
 func Line(s Status) string {
 	parts := slices.Clone(s.Warnings)
 	for _, r := range s.Radios {
-		parts = append(parts, fmt.Sprintf("%s (%s): %v; %s", r.Interface, r.Mode, r.InForce, cmp.Or(r.Custody, r.Reason)))
+		parts = append(parts, fmt.Sprintf("%s (%s): %v; %s", r.Interface, r.Mode, r.InForce, cmp.Or(r.Ownership, r.Reason)))
 	}
 	return cmp.Or(strings.Join(parts, " | "), s.Waiting, "starting")
 }

@@ -31,7 +31,7 @@ echo 'max_cw = 31' >/etc/cwtune/cwtune.toml
 forget_writes
 start_agent --dry-run
 within 60 "a dry run advises a limit" logged '^wmm_ac_be_txop_limit=\(47\|94\)$'
-within 20 "status shows the calls, and an estimate of their delay" says 'calls 2; estimated delay' cwtune status
+within 20 "status shows the calls, and an estimate of their delay" says '2 of them in calls their delay estimated' cwtune status
 stop_agent
 check "it wrote nothing" test "$(writes)" = 0
 
@@ -50,11 +50,17 @@ within 5 "cwtune restore takes it back" at_stock
 
 cwtune trial --duration 14s --block 2s --interval 500ms --ping 192.0.2.2 --json >/out/trial.json 2>/dev/null
 check "a trial measures the round trip" grep -qE '"ping_median":\{"stock_ms":[0-9.]+,.*"ping_p95":.*"change_high_ms"' /out/trial.json
-refuses "a client that does not answer" 'does not answer pings' cwtune trial --ping 192.0.2.99
+refuses "an address that nobody has" 'nothing answers' cwtune trial --ping 192.0.2.99
+refuses "the AP's own" 'not a client of this radio' cwtune trial --ping 192.0.2.1
+ip neighbour add 192.0.2.98 lladdr 02:00:00:00:99:00 dev wlan0
+refuses "a machine that is on the link, but not on this radio" 'not a client of this radio, but 02:00:00:00:99:00' cwtune trial --ping 192.0.2.98
+ip neighbour flush 192.0.2.4
+in_station 3 sh -c 'echo 1 >/proc/sys/net/ipv4/icmp_echo_ignore_all'
+refuses "a client that has to be looked for, and does not answer" 'does not answer pings' cwtune trial --ping 192.0.2.4
 
 forget_writes
 start_agent --goal throughput
-within 30 "the throughput goal sees the same calls" says 'saturated.*calls 2;' cwtune status
+within 30 "the throughput goal sees the same calls" says 'saturated.* 2 of them in calls' cwtune status
 sleep 6
 stop_agent
 check "and never touches the limit" not grep -qE 'phy="phy[1-9]" ac=2 .* txop=(47|94)$' $tracing/trace

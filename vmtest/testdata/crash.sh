@@ -60,7 +60,7 @@ stop_agent
 check "it had a lock and a socket" test ${#names[@]} = 2
 setpriv --reuid 65534 --regid 65534 --clear-groups squat "${names[@]}" "${names[0]}~A" "${names[1]}~A" &
 stranger=$!
-within 10 "root does not believe the stranger" says 'not running.*without privileges' cwtune status
+within 10 "root does not believe the stranger" says 'user 65534 started without privileges.*sudo -u' cwtune status
 start_agent --assume-stations 50
 within 15 "the agent starts all the same" raised
 within 5 "root gets its status" status_has '"mode":"tuning"'

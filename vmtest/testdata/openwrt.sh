@@ -68,7 +68,11 @@ within 15 "a fresh install is a dry run" status_has '"mode":"dry-run"'
 check "reload_config will see the first change" grep -qx "$(md5sum </etc/config/cwtune | cut -c-32)  /var/run/config.check/cwtune" /var/run/config.md5
 check "nothing would stop it from tuning" not status_has obstacles
 check "doctor passes, explains MU EDCA, and advises uci" says 'can be tuned.*hostapd-phy0.conf.*MU EDCA is on.*uci set cwtune.main.dry_run=0' cwtune doctor
-check "a quiet AP logs two lines at most" test "$(grep -c 'cwtune\[' /out/cwtune.log)" -le 2
+check "a quiet AP logs three lines at most" test "$(grep -c 'cwtune\[' /out/cwtune.log)" -le 3
+check "and names the setting that made it a dry run" logged 'dry_run is set in /etc/config/cwtune. To tune, run .uci set cwtune.main.dry_run=0'
+echo '<+0545>-5:45' >/etc/TZ
+rm -f /etc/localtime
+within 10 "times are in the zone of /etc/TZ" says 'dates .* to [0-9:]* +0545' cwtune report
 check "with one timestamp, at its level" grep -qE '^[A-Z][a-z]{2} +[0-9]+ [0-9:]{8} [^ ]+ daemon.info cwtune\[[0-9]+\]: wlan0: dry-run' /out/cwtune.log
 
 start_uploads
@@ -84,7 +88,9 @@ check "and the history, from before the restart too" says '"predicted":{' luci/r
 service_stops() { sed -i "s/enabled '1'/enabled '0'/" /etc/config/cwtune && service reload_service && [[ ! $agent ]]; }
 check "enabled 0 stops the service" service_stops
 within 5 "everything is as it was found" as_found
-check "the advice names service" says 'service cwtune start' cwtune status
+check "the advice is to enable it" says 'uci set cwtune.main.enabled=1 .* service cwtune reload' cwtune status
+check "the report comes from the saved history" says 'not running.*wlan0: .*predicted .*verdict' cwtune report
+check "and so does LuCI's" says '"predicted":{.*"saved":true' luci/rpcd call report
 
 sed -i "s/enabled '0'/enabled '1'/" /etc/config/cwtune
 printf '%s\n' "config radio 'radio0'" "option max_cw '31'" >>/etc/config/cwtune

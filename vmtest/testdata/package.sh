@@ -19,12 +19,17 @@ within 40 "as a dry run that sees the crowd" would_raise
 systemctl restart cwtune
 check "and writes nothing, even when it stops" test "$(writes)" = 0
 
-sed -i 's/^dry_run = true/dry_run = false/' $config && systemctl reload cwtune
-within 40 "the documented line turns tuning on" was_raised
+advised() { advice=$(journalctl -u cwtune -o cat | sed -n 's/.*this is a dry run.*To tune, run .\(.*\).$/\1/p' | tail -n 1) && [[ $advice ]]; }
+within 10 "it says how to turn tuning on" advised
+bash -c "${advice//sudo /}"
+within 40 "and that line does" was_raised
 within 10 "the status line follows" line_says 'wlan0 (tuning): clients'
 check "it does not run as root" not grep -q '^Uid:.0' "/proc/$(property MainPID)/status"
 
-check "any user gets the status" says 'wlan0: tuning' as_nobody cwtune status
+systemctl stop cwtune
+check "the report needs no running service" says 'not running.*wlan0: .*verdict' cwtune report
+systemctl start cwtune
+within 10 "any user gets the status" says 'wlan0: tuning' as_nobody cwtune status
 refuses "root is kept out by the service" 'another cwtune' cwtune run
 
 # hwsim has no contention, so the guard would soon end any setting. With that off, and

@@ -19,16 +19,25 @@ within 30 "snapshots agree with iw" counters_agree
 mkdir -m 777 /tmp/open
 start_uploads
 forget_writes
-setpriv --reuid 65534 --regid 65534 --clear-groups cwtune run --dry-run --record /tmp/open/dry.jsonl >/out/cwtune.log 2>&1 &
+mkdir -p /run/user/65534 && chown 65534 /run/user/65534
+as_user=(setpriv --reuid 65534 --regid 65534 --clear-groups env XDG_RUNTIME_DIR=/run/user/65534)
+"${as_user[@]}" cwtune run --dry-run --metrics-listen :9754 --record /tmp/open/dry.jsonl >/out/cwtune.log 2>&1 &
 agent=$!
 within 30 "an unprivileged dry run recommends a larger window" logged '^wmm_ac_be_cwmin=[5-9]'
+check "it says why it is one, and how to tune" logged "because --dry-run was given. To tune, run .kill $agent && sudo cwtune run --metrics-listen :9754"
+check "its user gets the report" says 'wlan0: .*verdict' "${as_user[@]}" cwtune report
+check "also through sudo" says 'wlan0: .*verdict' env SUDO_UID=65534 cwtune report
+refuses "another root is told whom to ask" 'user 65534 started without privileges' cwtune report
 stop_agent
+check "the report outlasts it" says 'wlan0: .*predicted' "${as_user[@]}" cwtune report
 cwtune doctor >/out/doctor.txt || fail "doctor passes"
 check "neither a dry run nor doctor writes anything" test "$(writes)" = 0
 check "the trace holds no real address" not grep -q '"02:00:00:00:01:00"' /tmp/open/dry.jsonl
 check "the trace replays" grep -q 'stations contend' <(cwtune replay /tmp/open/dry.jsonl)
 
-refuses "no permission" 'CAP_NET_ADMIN' as_nobody cwtune run
+refuses "no permission" 'CAP_NET_ADMIN, or use --dry-run' as_nobody cwtune run
+refuses "trial advises no flag that it lacks" 'CAP_NET_ADMIN$' as_nobody cwtune trial
+refuses "nor does restore" 'CAP_NET_ADMIN$' as_nobody cwtune restore
 refuses "no daemon" 'not running' cwtune status
 
 start_agent

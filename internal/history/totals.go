@@ -2,9 +2,9 @@ package history
 
 import "github.com/cwtune/cwtune/radio"
 
-// A tally sums polls up. Times are in seconds, and a figure that is summed over a
+// totals sum polls up. Times are in seconds, and a figure that is summed over a
 // time follows it. A measured figure is never added to a predicted one.
-type tally[F float32 | float64] struct {
+type totals[F float32 | float64] struct {
 	Watched  F `json:"watched_s"`
 	Megabits F `json:"megabits"`
 	Blocked  F `json:"blocked_s"`
@@ -42,10 +42,10 @@ type tally[F float32 | float64] struct {
 	ChosenCW  F `json:"highest_chosen_cwmin"`
 }
 
-// Totals is a tally that is exact over years.
-type Totals = tally[float64]
+// Totals are exact over years.
+type Totals = totals[float64]
 
-func (t *tally[F]) sums() [20]*F {
+func (t *totals[F]) sums() [20]*F {
 	return [...]*F{
 		&t.Watched, &t.Megabits, &t.Blocked, &t.Doubtful, &t.Tuned, &t.Contended, &t.ContendedMegabits, &t.StockDelay, &t.ChosenDelay,
 		&t.Compared, &t.TunedMegabits, &t.StockMegabits, &t.Advised, &t.AdvisedMegabits, &t.PredictedChosen, &t.PredictedStock,
@@ -53,9 +53,9 @@ func (t *tally[F]) sums() [20]*F {
 	}
 }
 
-func (t *tally[F]) peaks() [3]*F { return [...]*F{&t.Crowd, &t.InForceCW, &t.ChosenCW} }
+func (t *totals[F]) peaks() [3]*F { return [...]*F{&t.Crowd, &t.InForceCW, &t.ChosenCW} }
 
-func merge[To, From float32 | float64](to *tally[To], from *tally[From]) {
+func merge[To, From float32 | float64](to *totals[To], from *totals[From]) {
 	sums, peaks := to.sums(), to.peaks()
 	for i, value := range from.sums() {
 		*sums[i] += To(*value)
@@ -70,8 +70,8 @@ func Contended(d *radio.Decision, stock radio.Windows) bool {
 	return d.Windows != stock || (d.Estimate != nil && d.Estimate.Saturated && d.Estimate.Contenders >= 2)
 }
 
-// tallyOf takes the choice of the poll before, to see whether it was applied.
-func tallyOf(p Poll, seconds float64, before radio.Windows) Totals {
+// totalsOf takes the choice of the poll before, to see whether it was applied.
+func totalsOf(p Poll, seconds float64, before radio.Windows) Totals {
 	t := Totals{Watched: seconds, InForceCW: float64(p.InForce.Clients.Min), ChosenCW: float64(p.Clients.Min)}
 	tuned := p.InForce != p.Stock
 	if tuned {

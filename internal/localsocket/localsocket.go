@@ -1,7 +1,7 @@
-// Package rendezvous lets cwtune's processes find one another on Unix sockets. Any
+// Package localsocket lets cwtune's processes find one another on Unix sockets. Any
 // user can take an abstract name first, so a name proves nothing: a socket counts
 // only if the kernel vouches for its owner, and a taken name gets a random suffix.
-package rendezvous
+package localsocket
 
 import (
 	"crypto/rand"

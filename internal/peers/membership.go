@@ -20,9 +20,9 @@ const (
 	mostNameBytes = 64
 )
 
-// A keeper looks after the membership, on a goroutine of its own: the keys, the
+// A membership keeps this member in the site, on a goroutine of its own: the keys, the
 // address, and joining.
-type keeper struct {
+type membership struct {
 	*Carrier
 	// ring is nil until the key file has been read.
 	ring      *memberlist.Keyring
@@ -30,54 +30,54 @@ type keeper struct {
 	transport *transport
 }
 
-func (k *keeper) run(ctx context.Context) {
-	defer close(k.done)
-	defer k.leave()
+func (m *membership) run(ctx context.Context) {
+	defer close(m.done)
+	defer m.leave()
 	for ctx.Err() == nil {
-		k.state.Store(k.attend(ctx))
+		m.state.Store(m.attend(ctx))
 		select {
 		case <-ctx.Done():
-		case <-time.After(3 * k.pace):
-		case <-k.changed:
-			if list := k.list.Load(); list != nil {
-				_ = list.UpdateNode(k.pace) // it goes on spreading after the wait
+		case <-time.After(3 * m.pace):
+		case <-m.changed:
+			if list := m.list.Load(); list != nil {
+				_ = list.UpdateNode(m.pace) // it goes on spreading after the wait
 			}
 		}
 	}
 }
 
-func (k *keeper) attend(ctx context.Context) *Status {
+func (m *membership) attend(ctx context.Context) *Status {
 	status := &Status{}
 	report := func(cause Cause, err error) {
 		status.Problems = append(status.Problems, Problem{Cause: cause, Message: err.Error()})
 	}
-	if err := k.followKeys(); k.ring == nil {
+	if err := m.followKeys(); m.ring == nil {
 		report(BadKeyFile, fmt.Errorf("tuning alone: %w", err))
 		return status
 	} else if err != nil {
 		report(BadKeyFile, fmt.Errorf("keeping the old keys: %w", err))
 	}
-	p := makePlan(ctx, k.settings, thisNetwork{})
+	p := makePlan(ctx, m.settings, thisNetwork{})
 	for _, err := range p.unusable {
 		report(Unreachable, fmt.Errorf("cannot join: %w", err))
 	}
-	if err := k.listen(&p); err != nil {
+	if err := m.listen(&p); err != nil {
 		report(CannotListen, fmt.Errorf("not tuning together: %w", err))
 	}
-	list := k.list.Load()
+	list := m.list.Load()
 	if list == nil {
 		return status
 	}
-	status.Address = k.transport.address.String()
+	status.Address = m.transport.address.String()
 
-	members := k.Status().Members
-	for _, err := range k.directory.sameBSSIDs(members, withoutZone(k.transport.address).String()) {
+	members := m.Status().Members
+	for _, err := range m.directory.sameBSSIDs(members, withoutZone(m.transport.address).String()) {
 		report(SameBSSID, err)
 	}
 	// Joining whichever is missing also mends a site that was split.
 	for _, seed := range p.seeds {
 		address := withoutZone(seed).String()
-		if ctx.Err() != nil || seed == k.transport.address || slices.ContainsFunc(members, func(m Member) bool { return m.Address == address }) {
+		if ctx.Err() != nil || seed == m.transport.address || slices.ContainsFunc(members, func(m Member) bool { return m.Address == address }) {
 			continue
 		}
 		switch _, err := list.Join([]string{address}); {
@@ -92,63 +92,63 @@ func (k *keeper) attend(ctx context.Context) *Status {
 }
 
 // followKeys makes the keyring what the file says.
-func (k *keeper) followKeys() error {
-	keys, err := readKeys(k.settings.KeyFile)
+func (m *membership) followKeys() error {
+	keys, err := readKeys(m.settings.KeyFile)
 	if err != nil {
 		return err
 	}
 	wanted := keys.all()
-	if k.ring == nil {
-		k.ring, err = memberlist.NewKeyring(wanted, keys.current)
+	if m.ring == nil {
+		m.ring, err = memberlist.NewKeyring(wanted, keys.current)
 		return err
 	}
 	for _, key := range wanted {
-		err = errors.Join(err, k.ring.AddKey(key))
+		err = errors.Join(err, m.ring.AddKey(key))
 	}
-	if !bytes.Equal(k.ring.GetPrimaryKey(), keys.current) {
-		err = errors.Join(err, k.ring.UseKey(keys.current))
+	if !bytes.Equal(m.ring.GetPrimaryKey(), keys.current) {
+		err = errors.Join(err, m.ring.UseKey(keys.current))
 	}
-	for _, key := range slices.Clone(k.ring.GetKeys()) {
+	for _, key := range slices.Clone(m.ring.GetKeys()) {
 		if !slices.ContainsFunc(wanted, func(w []byte) bool { return bytes.Equal(w, key) }) {
-			err = errors.Join(err, k.ring.RemoveKey(key))
+			err = errors.Join(err, m.ring.RemoveKey(key))
 		}
 	}
 	return err
 }
 
 // listen starts memberlist, and starts it again if our address has changed.
-func (k *keeper) listen(p *plan) (err error) {
-	if k.list.Load() != nil && (p.err != nil || p.advertise == k.transport.address.Addr()) {
+func (m *membership) listen(p *plan) (err error) {
+	if m.list.Load() != nil && (p.err != nil || p.advertise == m.transport.address.Addr()) {
 		return nil
 	}
-	if k.leave(); p.err != nil {
+	if m.leave(); p.err != nil {
 		return p.err
 	}
-	if k.transport, err = listen(p.bind, p.advertise); err != nil {
+	if m.transport, err = listen(p.bind, p.advertise); err != nil {
 		return fmt.Errorf("%w; choose another peer_listen", err)
 	}
 
 	host, _ := os.Hostname() // it is only for people
-	d := &k.directory
+	d := &m.directory
 	d.mutex.Lock()
 	d.self, d.members, d.letters = host[:min(len(host), mostNameBytes/2)]+nameSeparator+rand.Text()[:8], map[string]*member{}, nil
 	d.mutex.Unlock()
 
 	c := memberlist.DefaultLANConfig()
-	c.Name, c.Transport, c.Keyring, c.Label = d.self, k.transport, k.ring, "cwtune"
+	c.Name, c.Transport, c.Keyring, c.Label = d.self, m.transport, m.ring, "cwtune"
 	c.Delegate, c.Events, c.Alive = d, d, d
-	c.ProbeInterval, c.ProbeTimeout, c.GossipInterval, c.TCPTimeout = k.pace, k.pace/2, k.pace/5, 2*k.pace
+	c.ProbeInterval, c.ProbeTimeout, c.GossipInterval, c.TCPTimeout = m.pace, m.pace/2, m.pace/5, 2*m.pace
 	// Compression costs a router 100 KiB a message, to save next to nothing.
 	c.EnableCompression, c.HandoffQueueDepth, c.LogOutput = false, 256, io.Discard
 	list, err := memberlist.Create(c)
-	k.list.Store(list)
+	m.list.Store(list)
 	return err
 }
 
-func (k *keeper) leave() {
-	if list := k.list.Swap(nil); list != nil {
+func (m *membership) leave() {
+	if list := m.list.Swap(nil); list != nil {
 		// The others notice soon enough if they miss the farewell.
-		_ = list.Leave(k.pace)
+		_ = list.Leave(m.pace)
 		_ = list.Shutdown()
 	}
 }

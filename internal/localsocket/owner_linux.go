@@ -1,4 +1,4 @@
-package rendezvous
+package localsocket
 
 import (
 	"errors"

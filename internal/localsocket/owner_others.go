@@ -1,6 +1,6 @@
 //go:build !linux
 
-package rendezvous
+package localsocket
 
 import (
 	"errors"

@@ -8,8 +8,8 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// Custody is what other cwtunes, running or dead, have to do with a radio.
-type Custody struct {
+// Ownership is what other cwtunes, running or dead, have to do with a radio.
+type Ownership struct {
 	// Held says that a running one has it.
 	Held bool
 	// Changed says that it is not at stock. InForce is nil if that is all that is known.
@@ -20,10 +20,10 @@ type Custody struct {
 }
 
 // Abandoned reports whether the radio is changed, with nobody to restore it.
-func (c Custody) Abandoned() bool { return c.Changed && !c.Held }
+func (c Ownership) Abandoned() bool { return c.Changed && !c.Held }
 
 // String is empty if there is nothing to tell.
-func (c Custody) String() string {
+func (c Ownership) String() string {
 	var at string
 	if c.InForce != nil {
 		at = fmt.Sprintf(" (%v)", c.InForce)
@@ -41,22 +41,22 @@ func (c Custody) String() string {
 	return ""
 }
 
-func (s *System) custody(r nl80211.Radio, stateDir string) Custody {
+func (s *System) ownership(r nl80211.Radio, stateDir string) Ownership {
 	saved, err := s.findState(stateDir, r)
-	c := Custody{Held: s.claimed(r), Hidden: err != nil}
+	c := Ownership{Held: s.claimed(r), Hidden: err != nil}
 	if saved != nil && !saved.outlived() {
 		c.Changed, c.InForce = true, saved.InForce
 	}
 	return c
 }
 
-// Custodies returns, by interface, the radios of which there is something to tell.
-func (s *System) Custodies(cfg *config.Config) map[string]Custody {
+// Ownerships returns, by interface, the radios of which there is something to tell.
+func (s *System) Ownerships(cfg *config.Config) map[string]Ownership {
 	defer s.Close()
 	radios, _ := s.AllRadios() // with no radios, none is changed
-	found := map[string]Custody{}
+	found := map[string]Ownership{}
 	for _, r := range radios {
-		if c := s.custody(r, cfg.Shared().StateDir); c != (Custody{}) {
+		if c := s.ownership(r, cfg.Shared().StateDir); c != (Ownership{}) {
 			found[r.BSSes[0].Name] = c
 		}
 	}
