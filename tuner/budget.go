@@ -110,11 +110,6 @@ func (b *budget) interrupt(now time.Duration) {
 	b.newLoad()
 }
 
-// oftenInterrupted is when a changed crowd no longer excuses a try: it may be the setting that changes the count.
-func (b *budget) oftenInterrupted(now time.Duration) bool {
-	return b.interruptions >= 2 && now-b.interruptedAt <= firstRetry
-}
-
 // notice lifts the wait for the same load, once the traffic is clearly another.
 func (b *budget) notice(e *estimator.Estimate) {
 	ratio := e.Measured.Total() / max(1e-9, b.failedMbps)

@@ -20,6 +20,8 @@ func (t *turn) choose() step {
 	switch {
 	case t.e.Problem != "":
 		return t.bridge()
+	case t.Limits.Clients <= t.stock.Clients.Min:
+		return t.atStock(Watching, fmt.Sprintf("max_cw is %d, which is at or below stock (%d), so no window can be raised", t.Limits.Clients, t.stock.Clients.Min))
 	case t.Unguarded:
 		return t.propose(t.best(t.wanted))
 	case t.state == Checking:
@@ -176,17 +178,15 @@ func (t *turn) check() step {
 		return t.atStock(Checking, "letting the stations settle after "+t.name(t.tried))
 	case t.idle != "":
 		return t.atStock(Watching, t.idle).ends(interrupted)
-	case t.silenced():
-		return t.atStock(Resting, "most stations fell silent under "+t.name(t.tried)+": others may be ignoring it").ends(failed)
 	case t.light && !t.e.Saturated:
 		return t.atStock(Watching, unsaturated(t.e)).ends(interrupted)
-	case t.crowd != same && !t.budget.oftenInterrupted(t.now):
+	case t.crowd != same && v.finding != unfair:
 		// It was the crowd that changed, and this was a whole interval of the new one.
 		if !t.e.Saturated || t.e.ForeignAirtime >= foreignAirtime || t.budget.wait(t.now) > 0 {
 			return t.atStock(Watching, "the crowd changed; measuring again").ends(interrupted)
 		}
 		return t.propose(t.best(t.stock)).ends(interrupted)
-	case (v.finding == unproven || (t.finding == unfair && v.finding != unfair && !t.light)) && t.polls < checkPolls:
+	case (v.finding == unproven || (t.wasUnfair && v.finding != unfair && !t.light)) && t.polls < checkPolls:
 		// A finding of unfairness is lifted only by all the evidence that stock can give.
 		return t.atStock(Checking, v.evidence)
 	case v.finding == pays && t.allows(t.tried):

@@ -75,7 +75,8 @@ func (t *turn) judge() verdict {
 		return verdict{}
 	}
 	v := t.judgeTotal(stock, tuned)
-	for _, harm := range []verdict{t.judgeParts(stock, tuned), t.ledger.uploaders.judge(t.name(t.tried), math.Exp2(float64(t.doublings(t.tried))))} {
+	behind := t.ledger.uploaders.judge(t.name(t.tried), math.Exp2(float64(t.doublings(t.tried))), t.wasUnfair && t.state == Checking)
+	for _, harm := range []verdict{t.judgeParts(stock, tuned), behind, t.judgeSilence(stock, tuned)} {
 		if v.loss = max(v.loss, harm.loss); harm.finding == unfair {
 			v.finding, v.evidence = unfair, harm.evidence
 		} else if harm.finding == unproven && v.finding == pays {
@@ -164,6 +165,15 @@ func (t *turn) judgeParts(stock, tuned *record) (worst verdict) {
 		}
 	}
 	return worst
+}
+
+// judgeSilence finds stations that are shut out. They seem to have left just as the setting
+// began, and yet more gets through. If they have left, the next look at stock shows it.
+func (t *turn) judgeSilence(stock, tuned *record) verdict {
+	if t.light || t.ledger.uploaders.polls > 2 || stock.contenders < stockEffect*tuned.contenders || tuned.goodput.Total() <= stock.goodput.Total() {
+		return verdict{}
+	}
+	return verdict{finding: unfair, loss: 1, evidence: "most stations fell silent under " + t.name(t.tried) + ": others may be ignoring it"}
 }
 
 // hasPaid reports whether some setting has been measured to deliver more than stock under this load.

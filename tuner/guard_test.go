@@ -289,3 +289,28 @@ func TestANeighbouringWindowIsTriedWhereTheModelWasWrong(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUploadMarkedAsVideoIsNotTriedAgainAndAgain(t *testing.T) {
+	r := newRig(t)
+	r.run(600, func(w radio.Windows) estimator.Goodput {
+		// Its mark shows only once the others have given it the air.
+		if r.estimate.Contenders, r.estimate.PriorityAirtime = 20, 0; w != stock {
+			r.estimate.Contenders, r.estimate.PriorityAirtime = 1.3, 0.9
+		}
+		return uplink(80, 118)(w)
+	})
+	if len(r.trials) == 0 || len(r.trials) > 2 {
+		t.Errorf("tries at %v", r.trials)
+	}
+}
+
+func TestANewLoadEndsTheWaitForTheOld(t *testing.T) {
+	for contenders, sooner := range map[float64]bool{22: false, 40: true} {
+		r := newRig(t)
+		r.run(20, uplink(80, 80))
+		r.estimate.Contenders = contenders
+		if r.run(20, uplink(80, 110)); (len(r.trials) > 1) != sooner {
+			t.Errorf("with %v contenders: tries at %v", contenders, r.trials)
+		}
+	}
+}

@@ -108,7 +108,7 @@ func (l *ledger) enterStock(e *estimator.Estimate, light bool) (c change) {
 	if l.stock == nil || c != same || l.movedAt > 0 || l.stock.surprisedBy(e) {
 		l.stock = &record{setting: e.InForce}
 	}
-	if l.movedAt > 0 || c != same {
+	if l.movedAt > 0 || c == larger { // with fewer, nobody gets less
 		l.uploaders.restartStock()
 	}
 	if l.last == e.InForce && (c != same || light != l.light) {

@@ -79,7 +79,7 @@ func (t *turn) score(w radio.Windows) float64 {
 	if w == t.stock {
 		return score
 	}
-	score -= shortfallWeight * max(0, math.Log(max(lightFloor, t.leastKept())+floorMargin)-kept)
+	score -= shortfallWeight * max(0, math.Log(max(lightFloor, t.ledger.leastKept)+floorMargin)-kept)
 	if score -= windowPrice * float64(t.doublings(w)); w.Clients.TXOPLimit != t.stock.Clients.TXOPLimit {
 		score -= txopPrice
 	}
@@ -87,14 +87,6 @@ func (t *turn) score(w radio.Windows) float64 {
 		score -= apPrice
 	}
 	return score
-}
-
-// leastKept takes in a finding of this very poll, which is not booked yet.
-func (t *turn) leastKept() float64 {
-	if t.verdict.finding == costly {
-		return max(t.ledger.leastKept, t.delays.kept(t.tried, t.stock)*lightFloor/(1+t.verdict.gain))
-	}
-	return t.ledger.leastKept
 }
 
 // A place is a setting, as steps from stock: of the clients' window, of the AP's, and of the limit.
@@ -155,7 +147,7 @@ func (t *turn) startOfSearch(present radio.Windows, lead int) place {
 func doublingsBetween(from, to radio.CW) int { return int(to.Exponent()) - int(from.Exponent()) }
 
 func (t *turn) doublings(w radio.Windows) int {
-	return max(0, doublingsBetween(t.stock.Clients.Min, w.Clients.Min))
+	return min(max(0, doublingsBetween(t.stock.Clients.Min, w.Clients.Min)), mostDoublings)
 }
 
 // bestForLight climbs from the present setting, so that a crowd like the last costs few solutions.

@@ -16,11 +16,9 @@ type machine struct {
 	polls, gaps int
 	// wanted is this radio's own last choice, and applied what came of it among partners.
 	wanted, applied radio.Windows
-	// tried is the last setting in force other than stock, and finding what the guard made of it.
-	tried   radio.Windows
-	finding finding
-	// thinnedTo is the crowd that was left when a setting began, if it fell although the air stayed full.
-	thinnedTo float64
+	// tried is the last setting in force other than stock, and wasUnfair what the guard last made of it.
+	tried     radio.Windows
+	wasUnfair bool
 	// limitLost counts the polls in a row at which windows were in force without their TXOP
 	// limit. No limit is chosen before limitRetry.
 	limitLost  int
@@ -100,7 +98,10 @@ func (t *turn) observe() {
 	if t.comparable() {
 		t.crowd = t.ledger.enter(t.e, t.stock, t.light, t.now)
 	}
-	t.verdict = t.judge()
+	if t.verdict = t.judge(); t.verdict.finding == costly {
+		// The model promised too much, so it must promise as much more of the next setting.
+		t.ledger.leastKept = max(t.ledger.leastKept, t.delays.kept(t.tried, t.stock)*lightFloor/(1+t.verdict.gain))
+	}
 }
 
 // A failed write can look like firmware that drops the limit, but not twice running.
@@ -120,8 +121,10 @@ func (t *turn) observeLever() {
 // comparable reports whether the interval says what the setting in force delivers.
 func (t *turn) comparable() bool {
 	switch {
-	case t.Unguarded || t.idle != "" || t.e.Site.Mixed || t.settling():
+	case t.Unguarded || t.e.Site.Mixed || t.settling():
 		return false
+	case t.idle != "": // unless the air is as full as ever: then the setting may have shut the others out
+		return t.e.InForce != t.stock && t.e.Saturated
 	case t.light && t.e.InForce != t.stock && t.ledger.find(t.tried) != nil:
 		return !t.delays.lessIsAsked(t.e) // which is no harm
 	}
@@ -129,7 +132,7 @@ func (t *turn) comparable() bool {
 }
 
 // settling is true of the first poll after stations were held back: they take a while to count their long backoffs down.
-func (t *turn) settling() bool { return t.state == Checking && t.finding == unfair && t.polls == 1 }
+func (t *turn) settling() bool { return t.state == Checking && t.wasUnfair && t.polls == 1 }
 
 // regroup starts afresh, since sums over another group do not compare.
 func (t *turn) regroup() {
@@ -145,7 +148,7 @@ func (t *turn) regroup() {
 
 func (t *turn) book(next step, applied radio.Windows) {
 	if t.e.InForce != t.stock && t.e.Problem == "" {
-		t.bookTunedPoll(next)
+		t.bookTunedPoll()
 	} else if t.settling() {
 		t.budget.spend(t.e.Interval, 1)
 	}
@@ -153,11 +156,7 @@ func (t *turn) book(next step, applied radio.Windows) {
 	case passed:
 		t.budget.pass()
 	case failed:
-		if t.silenced() {
-			t.budget.spend(t.e.Interval, 1)
-		} else {
-			t.budget.reassess(t.verdict, t.finding == unfair)
-		}
+		t.budget.reassess(t.verdict, t.wasUnfair)
 		t.budget.fail(t.e, t.ledger.crowd, t.now)
 		t.ledger.forgetTuned()
 	case interrupted:
@@ -166,10 +165,6 @@ func (t *turn) book(next step, applied radio.Windows) {
 	}
 	if next.state == Watching && (t.idle != "" || t.e.Problem != "") {
 		t.ledger = ledger{}
-	}
-	if t.e.Site.Partners > 0 && t.e.InForce == t.stock && t.ledger.triedTuning() {
-		// A partner's look at stock serves us too, or a site would take one for each member.
-		t.budget.checks = max(1, t.budget.checks)
 	}
 	if t.crowd != same && t.state != Checking {
 		t.budget.newLoad()
@@ -183,26 +178,13 @@ func (t *turn) book(next step, applied radio.Windows) {
 	t.state, t.wanted, t.applied = next.state, next.setting, applied
 }
 
-func (t *turn) bookTunedPoll(next step) {
+func (t *turn) bookTunedPoll() {
 	v := t.verdict
 	t.budget.spend(t.e.Interval, v.loss)
-	if t.finding = v.finding; v.finding == pays {
+	if t.wasUnfair = v.finding == unfair; v.finding == pays {
 		t.polls = 0
 	}
 	if v.finding == pays && v.clear {
 		t.budget.prove(t.ledger.find(t.tried))
 	}
-	if v.finding == costly {
-		t.ledger.leastKept = t.leastKept()
-	}
-	if t.idle != "" && next.state == Checking {
-		t.finding = unproven
-	}
-	stock, thinned := t.ledger.find(t.stock), (t.idle != "" || t.crowd == smaller) && !t.light && t.ledger.uploaders.polls <= 2
-	if t.thinnedTo = 0; thinned && stock != nil && t.e.Measured.Total() > stock.goodput.Total() {
-		t.thinnedTo = t.e.Contenders
-	}
 }
-
-// silenced reports that the crowd is back with stock: it had not left, but was shut out by those who ignore the window.
-func (t *turn) silenced() bool { return t.thinnedTo > 0 && t.e.Contenders > stockEffect*t.thinnedTo }

@@ -22,8 +22,6 @@ const (
 // nothingToTune returns why no setting could help, or nothing if one might.
 func (t *turn) nothingToTune() string {
 	switch e := t.e; {
-	case t.Limits.Clients <= t.stock.Clients.Min:
-		return t.capped()
 	case e.PriorityAirtime > 0:
 		return "a station uploads as video or voice, and would take whatever air the others gave up"
 	case e.Measured.Total() > 0 && t.light:
@@ -39,10 +37,6 @@ func (t *turn) nothingToTune() string {
 		return "only one station is uploading, so nothing collides"
 	}
 	return ""
-}
-
-func (t *turn) capped() string {
-	return fmt.Sprintf("max_cw is %d, which is at or below stock (%d), so no window can be raised", t.Limits.Clients, t.stock.Clients.Min)
 }
 
 func unsaturated(e *estimator.Estimate) string {
@@ -82,8 +76,6 @@ func (t *turn) propose(w radio.Windows) step {
 		promise = "may deliver more still, since the model has been wrong here"
 	case w != t.stock:
 		promise = fmt.Sprintf("should deliver %s more than stock", percent(math.Expm1(t.windowModel().expect(w)-t.windowModel().expect(t.stock))))
-	case t.Limits.Clients <= t.stock.Clients.Min:
-		return t.atStock(Watching, t.capped())
 	case t.light:
 		return t.atStock(Watching, t.whoContends()+", but no setting would serve it better")
 	case len(t.windowModel().ladder) == 1:

@@ -126,8 +126,9 @@ func (s *uploader) enter(mbps, turns float64, atStock bool) {
 	}
 }
 
-// judge takes the setting's name, and how many times stock's window it is.
-func (u *uploaders) judge(setting string, times float64) verdict {
+// judge takes the setting's name, and how many times stock's window it is. Once enough
+// stations have been found behind, only what they get at stock can lift that finding.
+func (u *uploaders) judge(setting string, times float64, found bool) verdict {
 	// Chance moves a station's turns by about their square root.
 	limit := min(behind, 1-clearly/math.Sqrt(max(1, u.turns)))
 	// Whole numbers add up the same in any order, which keeps replay repeatable.
@@ -151,7 +152,7 @@ func (u *uploaders) judge(setting string, times float64) verdict {
 	if 2*stations < int64(len(u.byMAC)) {
 		starved = min(starved, 1/math.Sqrt(times))
 	}
-	if kept >= starved || (!atOnce && !group && mostStrikes < loneStrikes) {
+	if kept >= starved || stations == 0 || (!found && !atOnce && !group && mostStrikes < loneStrikes) {
 		return verdict{}
 	}
 	// They have been losing since before it could be told.

@@ -12,11 +12,11 @@ import (
 // goodput corrected by what has been measured.
 type windowModel struct {
 	*turn
-	crowd  estimator.Estimate
-	ladder []rung
-	// The correction is a Gaussian process: weights go with the records.
+	crowd   estimator.Estimate
+	ladder  []rung
 	records []*record
-	weights [mostRecords]float64
+	// miss is the log of measured over modelled goodput to expect, by doublings from stock.
+	miss [mostDoublings + 1]float64
 	// doubt is by how much the model drifts from the truth for each doubling, as a share.
 	// rough says that it surely drifts by roughDoubt.
 	doubt float64
@@ -24,6 +24,8 @@ type windowModel struct {
 }
 
 const (
+	// mostDoublings lead from a window of 0 to one of 1023.
+	mostDoublings = 10
 	// modelDoubt is that drift until a measurement shows more: 5% over four doublings.
 	modelDoubt = 0.012
 	// From roughDoubt the model's peak can be a doubling off, since the windows beside a peak lie 3% below it.
@@ -57,56 +59,46 @@ func (m *windowModel) promise(w radio.Windows) float64 {
 	return math.Log(m.model(w) / m.model(m.stock))
 }
 
-// covariance is that of the log of measured over modelled goodput: an unknown level,
-// a trend and a random walk. So a precise measurement overrules the model, a noisy
-// one only nudges it, and a miss that grows with the window is expected to keep growing.
-func (m *windowModel) covariance(a, b radio.Windows) float64 {
-	i, j := m.doublings(a), m.doublings(b)
-	return 1 + m.doubt*m.doubt*float64(i*j+min(i, j))
+func (m *windowModel) missOf(r *record) float64 {
+	return math.Log(max(1e-9, r.goodput.Total()) / m.model(r.setting))
 }
 
+// correct takes the miss for an unknown level, a trend and a random walk, and lets each record
+// refine it as a Kalman filter would. So a precise measurement overrules the model, a noisy
+// one only nudges it, and a miss that grows with the window is expected to keep growing.
 func (m *windowModel) correct() {
 	if m.records = m.ledger.all(); m.ledger.movedAt > 0 {
 		m.records = m.ledger.tuned // stock's is of another load
 	}
 	for i, r := range m.records {
-		m.weights[i] = math.Log(max(1e-9, r.goodput.Total()) / m.model(r.setting))
-		for j, other := range m.records[:i] {
+		for _, other := range m.records[:i] {
 			apart := max(1, math.Abs(float64(m.doublings(r.setting)-m.doublings(other.setting))))
-			drift, chance := math.Abs(m.weights[i]-m.weights[j]), math.Sqrt(r.variance()+other.variance())
+			drift, chance := math.Abs(m.missOf(r)-m.missOf(other)), math.Sqrt(r.variance()+other.variance())
 			m.doubt, m.rough = max(m.doubt, (drift-chance)/apart), m.rough || (drift-sure*chance)/apart >= roughDoubt
 		}
 	}
-	// Gauss–Jordan turns the misses into weights. The matrix is positive definite.
-	var matrix [mostRecords][mostRecords]float64
-	for i, r := range m.records {
-		for j, other := range m.records {
-			matrix[i][j] = m.covariance(r.setting, other.setting)
+	var covariance [len(m.miss)][len(m.miss)]float64
+	for i := range covariance {
+		for j := range covariance {
+			covariance[i][j] = 1 + m.doubt*m.doubt*float64(i*j+min(i, j))
 		}
-		matrix[i][i] += r.variance() + 1e-9
 	}
-	for pivot := range m.records {
-		for i := range m.records {
-			if factor := matrix[i][pivot] / matrix[pivot][pivot]; i != pivot {
-				for j := range m.records {
-					matrix[i][j] -= factor * matrix[pivot][j]
-				}
-				m.weights[i] -= factor * m.weights[pivot]
+	for _, r := range m.records {
+		at := m.doublings(r.setting)
+		row, surprise := covariance[at], m.missOf(r)-m.miss[at]
+		for i := range row {
+			gain := row[i] / (row[at] + r.variance() + 1e-9)
+			m.miss[i] += gain * surprise
+			for j := range row {
+				covariance[i][j] -= gain * row[j]
 			}
 		}
-	}
-	for i := range m.records {
-		m.weights[i] /= matrix[i][i]
 	}
 }
 
 // expect returns the log of the corrected goodput.
 func (m *windowModel) expect(w radio.Windows) float64 {
-	var miss float64
-	for i, r := range m.records {
-		miss += m.weights[i] * m.covariance(w, r.setting)
-	}
-	return math.Log(m.model(w)) + max(-50, min(miss, 50))
+	return math.Log(m.model(w)) + max(-50, min(m.miss[m.doublings(w)], 50))
 }
 
 // worthFindingOut returns what an untried window beside the present one may be better than expected.
