@@ -26,8 +26,6 @@ const (
 	// A TXOP limit is kept for when it is needed, since not every client heeds one.
 	// Each doubling of the window has a price too: it is idle time once the crowd has thinned.
 	txopPrice, windowPrice = 0.02, 0.01
-	// Beside heavy uploads, the AP's window does not rise for the few per cent of goodput that its longer aggregates bring.
-	apPrice = 0.06
 	// A change must gain lightMargin, and remove lateDoubt of the lateness, which the model knows less well.
 	lightMargin, lateDoubt = 0.05, 0.25
 	// From urgentLate of the packets, a call is seen to stutter.
@@ -83,9 +81,6 @@ func (t *turn) score(w radio.Windows) float64 {
 	if score -= windowPrice * float64(t.doublings(w)); w.Clients.TXOPLimit != t.stock.Clients.TXOPLimit {
 		score -= txopPrice
 	}
-	if c := &t.delays.crowd.Crowd; c.Downloads == 0 && c.Uploads > 0 && w.AP != t.stock.AP {
-		score -= apPrice
-	}
 	return score
 }
 
@@ -119,14 +114,18 @@ func (t *turn) settingAt(p place, lead int) (w radio.Windows, ok bool) {
 	return w, t.allows(w) && w.AP.Min <= t.mostForAP()
 }
 
-// mostForAP bounds the AP's window. The model sees only what light traffic gets now, and not what it would
-// ask for if it were served. So with no heavy download, the APs together give up half of one AP's turns at most.
+// mostForAP bounds the AP's window, which rises only where the downlink crowds others out. Where all
+// traffic is light, the model sees what it gets now, and not what it would ask for if it were
+// served. So the APs together then give up half of one AP's turns at most.
 func (t *turn) mostForAP() radio.CW {
-	most := max(mostAPWindow, t.stock.AP.Min.Doubled())
-	if c := &t.delays.crowd.Crowd; c.Downloads == 0 {
-		most = min(most, radio.CW(2*c.APs)*(t.stock.AP.Min+1)-1)
+	switch c, most := &t.delays.crowd.Crowd, max(mostAPWindow, t.stock.AP.Min.Doubled()); {
+	case c.Downloads > 0:
+		return most
+	case c.Uploads >= 0.5:
+		return t.stock.AP.Min
+	default:
+		return min(most, radio.CW(2*c.APs)*(t.stock.AP.Min+1)-1)
 	}
-	return most
 }
 
 // startOfSearch is the place nearest to the present setting. From stock it has the shortest limit.
