@@ -16,7 +16,7 @@ const (
 )
 
 // choose has one case for each stage of a try. It changes nothing.
-func (t *turn) choose() step {
+func (t *tick) choose() step {
 	switch {
 	case t.e.Problem != "":
 		return t.bridge()
@@ -32,11 +32,11 @@ func (t *turn) choose() step {
 	return t.hold()
 }
 
-func (t *turn) atStock(state State, reason string) step {
+func (t *tick) atStock(state State, reason string) step {
 	return step{state: state, setting: t.stock, reason: "stock: " + reason}
 }
 
-func (t *turn) staying(state State, reason string) step {
+func (t *tick) staying(state State, reason string) step {
 	return step{state: state, setting: t.tried, reason: t.whoContends() + reason}
 }
 
@@ -46,7 +46,7 @@ func (s step) ends(how ending) step {
 }
 
 // best returns the model's choice, or present if that is about as good.
-func (t *turn) best(present radio.Windows) radio.Windows {
+func (t *tick) best(present radio.Windows) radio.Windows {
 	if t.light {
 		return t.bestForLight(present)
 	}
@@ -54,7 +54,7 @@ func (t *turn) best(present radio.Windows) radio.Windows {
 }
 
 // allows reports whether w is within the limits and the goal as they are now.
-func (t *turn) allows(w radio.Windows) bool {
+func (t *tick) allows(w radio.Windows) bool {
 	within := func(w, stock radio.Window, limit radio.CW) bool {
 		return w.AtLeast(stock) == w && w.Min <= max(limit, stock.Min) && w.Max <= max(limit, stock.Max)
 	}
@@ -63,7 +63,7 @@ func (t *turn) allows(w radio.Windows) bool {
 }
 
 // bridge carries a setting over a few polls that could not be measured.
-func (t *turn) bridge() step {
+func (t *tick) bridge() step {
 	if t.gaps <= mostGaps && t.wanted != t.stock {
 		return step{state: t.state, setting: t.wanted, reason: "holding for now: " + t.e.Problem}
 	}
@@ -73,8 +73,8 @@ func (t *turn) bridge() step {
 	return t.atStock(Watching, t.e.Problem)
 }
 
-// watch is the turn of Watching, Proposing and Resting: stock is in force.
-func (t *turn) watch() step {
+// watch decides in Watching, Proposing and Resting: stock is in force.
+func (t *tick) watch() step {
 	stock, wait := t.ledger.find(t.stock), t.budget.wait(t.now)
 	switch {
 	case t.idle != "":
@@ -96,13 +96,13 @@ func (t *turn) watch() step {
 // mustMeasureFirst is true after the first interval of a load, which is rarely whole and
 // would make any change look good. Light traffic cannot wait: a call that has backed
 // off takes ten seconds to climb again.
-func (t *turn) mustMeasureFirst(stock *record) bool {
+func (t *tick) mustMeasureFirst(stock *record) bool {
 	return (t.ledger.polls < 2 && (!t.light || t.e.ForeignAirtime >= foreignAirtime)) || t.mayGetPartners(stock)
 }
 
 // probe is the first try beside foreign airtime. Hidden stations and a neighbour
 // look alike, and respond oppositely, so it goes only two doublings above stock.
-func (t *turn) probe() step {
+func (t *tick) probe() step {
 	cautious := *t
 	cautious.Limits.Clients, cautious.windows = min(t.Limits.Clients, t.stock.Clients.Min.Doubled().Doubled()), nil
 	next := t.propose(cautious.best(t.wanted))
@@ -114,8 +114,8 @@ func (t *turn) probe() step {
 	return next
 }
 
-// hold is the turn of Trying and Holding: a setting is in force.
-func (t *turn) hold() step {
+// hold decides in Trying and Holding: a setting is in force.
+func (t *tick) hold() step {
 	v := t.verdict
 	switch {
 	case t.idle != "": // the load has gone, or the setting has starved it
@@ -146,7 +146,7 @@ func (t *turn) hold() step {
 }
 
 // move returns the step to another setting, if there is a better one and it can be afforded.
-func (t *turn) move() (step, bool) {
+func (t *tick) move() (step, bool) {
 	better, v := t.best(t.tried), t.verdict
 	// Where the model is known to be rough, another setting may pay although this one does
 	// not. Elsewhere that would be a search for one whose harm is too small to see.
@@ -168,8 +168,8 @@ func (t *turn) move() (step, bool) {
 	return next, true
 }
 
-// check is the turn of Checking: stock is back, and shows what the setting was worth.
-func (t *turn) check() step {
+// check decides in Checking: stock is back, and shows what the setting was worth.
+func (t *tick) check() step {
 	v := t.verdict
 	switch {
 	case t.e.Site.Mixed && t.polls < 3*checkPolls:

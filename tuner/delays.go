@@ -8,8 +8,8 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// A prospect is what the model of delay expects of a setting.
-type prospect struct {
+// A forecast is what the model of delay expects of a setting.
+type forecast struct {
 	mbps  float64
 	delay radio.Delay
 }
@@ -19,7 +19,7 @@ type prospect struct {
 type delayModel struct {
 	crowd     estimator.Estimate
 	solvedAt  time.Duration
-	prospects map[radio.Windows]prospect
+	forecasts map[radio.Windows]forecast
 	// uploads is the most heavy uploaders of late, as seen at uploadsAt.
 	uploads   float64
 	uploadsAt time.Duration
@@ -53,7 +53,7 @@ func (d *delayModel) follow(e *estimator.Estimate, light bool, now time.Duration
 		}
 		return near(a, b, fewPackets)
 	}
-	if d.prospects != nil && now-d.solvedAt < longestKept && (was.Paced.Stations > 0) == (crowd.Paced.Stations > 0) &&
+	if d.forecasts != nil && now-d.solvedAt < longestKept && (was.Paced.Stations > 0) == (crowd.Paced.Stations > 0) &&
 		near(was.Uploads, crowd.Uploads, 0.3) && near(was.Downloads, crowd.Downloads, 0.3) && near(was.Paced.Stations, crowd.Paced.Stations, 1) &&
 		sameLoad(was.Paced.Up, crowd.Paced.Up) && sameLoad(was.Paced.Down, crowd.Paced.Down) &&
 		near(was.Link.RateMbps, crowd.Link.RateMbps, 0) && near(was.Link.Frames, crowd.Link.Frames, 1) &&
@@ -61,15 +61,15 @@ func (d *delayModel) follow(e *estimator.Estimate, light bool, now time.Duration
 		near(was.Coupling, crowd.Coupling, 0.1) && near(was.InFlight, crowd.InFlight, was.Link.Frames) {
 		return
 	}
-	d.crowd, d.solvedAt, d.prospects = estimator.Estimate{Crowd: crowd}, now, map[radio.Windows]prospect{}
+	d.crowd, d.solvedAt, d.forecasts = estimator.Estimate{Crowd: crowd}, now, map[radio.Windows]forecast{}
 }
 
-func (d *delayModel) at(w radio.Windows) prospect {
-	p, known := d.prospects[w]
+func (d *delayModel) at(w radio.Windows) forecast {
+	p, known := d.forecasts[w]
 	if !known {
 		goodput, delay := d.crowd.Forecast(w)
-		p = prospect{goodput.Total(), delay}
-		d.prospects[w] = p
+		p = forecast{goodput.Total(), delay}
+		d.forecasts[w] = p
 	}
 	return p
 }

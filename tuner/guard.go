@@ -62,7 +62,7 @@ const (
 // judge is the guard. It goes by figures that do not depend on what people ask for: the
 // total while some are heavy, and the evenness of their shares. The model's promise can
 // only count against a setting.
-func (t *turn) judge() verdict {
+func (t *tick) judge() verdict {
 	stock, tuned := t.ledger.find(t.stock), t.ledger.find(t.tried)
 	switch {
 	case stock != nil && t.e.InForce != t.stock && t.e.Site.Mixed:
@@ -93,7 +93,7 @@ func compare(stock, tuned *record) (gain, chance float64) {
 	return math.Log(max(1e-9, tuned.goodput.Total()) / max(1e-9, stock.goodput.Total())), math.Sqrt(variance)
 }
 
-func (t *turn) judgeTotal(stock, tuned *record) verdict {
+func (t *tick) judgeTotal(stock, tuned *record) verdict {
 	gain, chance := compare(stock, tuned)
 	v := verdict{
 		finding: unproven, gain: math.Expm1(gain), loss: max(0, -math.Expm1(gain)), clear: gain > clearly*chance,
@@ -137,7 +137,7 @@ func (t *turn) judgeTotal(stock, tuned *record) verdict {
 }
 
 // judgeParts looks at this access point's part of a site, and at each direction.
-func (t *turn) judgeParts(stock, tuned *record) (worst verdict) {
+func (t *tick) judgeParts(stock, tuned *record) (worst verdict) {
 	// Newcomers take their share from those who were there.
 	diluted := min(1, stock.contenders/max(1e-9, tuned.contenders))
 	part := func(who string, was, now, floor float64) {
@@ -169,7 +169,7 @@ func (t *turn) judgeParts(stock, tuned *record) (worst verdict) {
 
 // judgeSilence finds stations that are shut out. They seem to have left just as the setting
 // began, and yet more gets through. If they have left, the next look at stock shows it.
-func (t *turn) judgeSilence(stock, tuned *record) verdict {
+func (t *tick) judgeSilence(stock, tuned *record) verdict {
 	if t.light || t.ledger.uploaders.polls > 2 || stock.contenders < stockEffect*tuned.contenders || tuned.goodput.Total() <= stock.goodput.Total() {
 		return verdict{}
 	}
@@ -177,7 +177,7 @@ func (t *turn) judgeSilence(stock, tuned *record) verdict {
 }
 
 // hasPaid reports whether some setting has been measured to deliver more than stock under this load.
-func (t *turn) hasPaid() bool {
+func (t *tick) hasPaid() bool {
 	stock := t.ledger.find(t.stock)
 	for _, r := range t.ledger.tuned {
 		if stock != nil {

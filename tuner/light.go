@@ -40,7 +40,7 @@ const (
 )
 
 // limitsOnOffer returns the clients' TXOP limits, the longest first. An operator's own is never lengthened.
-func (t *turn) limitsOnOffer() []radio.Micros {
+func (t *tick) limitsOnOffer() []radio.Micros {
 	stock := t.stock.Clients.TXOPLimit
 	limits := []radio.Micros{stock}
 	for _, limit := range shorterTurns {
@@ -51,27 +51,19 @@ func (t *turn) limitsOnOffer() []radio.Micros {
 	return limits
 }
 
-// usefulLimits leaves them out where no heavy upload is there to shorten: they would only split light bursts.
-func (t *turn) usefulLimits() []radio.Micros {
-	if t.delays.crowd.Crowd.Uploads < 0.5 {
-		return t.limitsOnOffer()[:1]
-	}
-	return t.limitsOnOffer()
-}
-
-func (t *turn) offersLimit(limit radio.Micros) bool { return slices.Contains(t.limitsOnOffer(), limit) }
+func (t *tick) offersLimit(limit radio.Micros) bool { return slices.Contains(t.limitsOnOffer(), limit) }
 
 // late returns the share of light packets to expect late.
-func (t *turn) late(w radio.Windows) float64 { return t.delays.at(w).delay.Late }
+func (t *tick) late(w radio.Windows) float64 { return t.delays.at(w).delay.Late }
 
 // lateness is what that weighs.
-func (t *turn) lateness(w radio.Windows) float64 {
+func (t *tick) lateness(w radio.Windows) float64 {
 	late := t.late(w)
 	return lateWeight * (max(0, min(late, hopelessLate)-negligibleLate) + max(0, late-hopelessLate)/10)
 }
 
 // score is the rule: light traffic first, and then goodput, which must not fall below its floor.
-func (t *turn) score(w radio.Windows) float64 {
+func (t *tick) score(w radio.Windows) float64 {
 	x, kept := t.delays.at(w), math.Log(t.delays.kept(w, t.stock))
 	score := kept - t.lateness(w) - slowWeight*min(1, max(0, (x.delay.Up.MeanMS+x.delay.Down.MeanMS)/1000-briskTrip))
 	if w == t.stock {
@@ -92,7 +84,7 @@ var directions = []place{{0, 0, 1}, {1, 0, 0}, {0, 1, 0}, {0, 0, -1}, {-1, 0, 0}
 
 // leastLead returns by how many doublings the clients' window must exceed the AP's. The AP
 // is one contender with a queue for each station, so it needs as many more turns.
-func (t *turn) leastLead() int {
+func (t *tick) leastLead() int {
 	c, rounds := &t.delays.crowd.Crowd, lightRounds
 	if c.Downloads > 0 {
 		rounds = crowdingRounds
@@ -101,8 +93,8 @@ func (t *turn) leastLead() int {
 	return min(max(1, int(math.Ceil(math.Log2(max(1, queues/rounds))))), doublingsBetween(t.stock.Clients.Min, t.Limits.Clients))
 }
 
-func (t *turn) settingAt(p place, lead int) (w radio.Windows, ok bool) {
-	limits := t.usefulLimits()
+func (t *tick) settingAt(p place, lead int) (w radio.Windows, ok bool) {
+	limits := t.limitsOnOffer()
 	if w = t.stock; p[1] < 0 || p[0]-p[1] < max(1, lead) || p[2] < 0 || p[2] >= len(limits) {
 		return w, false
 	}
@@ -117,7 +109,7 @@ func (t *turn) settingAt(p place, lead int) (w radio.Windows, ok bool) {
 // mostForAP bounds the AP's window, which rises only where the downlink crowds others out. Where all
 // traffic is light, the model sees what it gets now, and not what it would ask for if it were
 // served. So the APs together then give up half of one AP's turns at most.
-func (t *turn) mostForAP() radio.CW {
+func (t *tick) mostForAP() radio.CW {
 	switch c, most := &t.delays.crowd.Crowd, max(mostAPWindow, t.stock.AP.Min.Doubled()); {
 	case c.Downloads > 0:
 		return most
@@ -129,8 +121,8 @@ func (t *turn) mostForAP() radio.CW {
 }
 
 // startOfSearch is the place nearest to the present setting. From stock it has the shortest limit.
-func (t *turn) startOfSearch(present radio.Windows, lead int) place {
-	c, limits := &t.delays.crowd.Crowd, t.usefulLimits()
+func (t *tick) startOfSearch(present radio.Windows, lead int) place {
+	c, limits := &t.delays.crowd.Crowd, t.limitsOnOffer()
 	// The paper's optimum for turns of 1.5 ms is about stock's window times the contenders.
 	p := place{int(math.Round(math.Log2(max(1, c.Uploads+c.Paced.Stations)))), 0, len(limits) - 1}
 	if present != t.stock {
@@ -145,12 +137,12 @@ func (t *turn) startOfSearch(present radio.Windows, lead int) place {
 
 func doublingsBetween(from, to radio.CW) int { return int(to.Exponent()) - int(from.Exponent()) }
 
-func (t *turn) doublings(w radio.Windows) int {
+func (t *tick) doublings(w radio.Windows) int {
 	return min(max(0, doublingsBetween(t.stock.Clients.Min, w.Clients.Min)), mostDoublings)
 }
 
 // bestForLight climbs from the present setting, so that a crowd like the last costs few solutions.
-func (t *turn) bestForLight(present radio.Windows) radio.Windows {
+func (t *tick) bestForLight(present radio.Windows) radio.Windows {
 	lead := t.leastLead()
 	at := t.startOfSearch(present, lead)
 	best, started := t.settingAt(at, lead)
@@ -174,15 +166,15 @@ func (t *turn) bestForLight(present radio.Windows) radio.Windows {
 }
 
 // stillFits is false of a setting whose AP gives way for downloads that have ended.
-func (t *turn) stillFits(w radio.Windows) bool {
+func (t *tick) stillFits(w radio.Windows) bool {
 	return t.allows(w) && (w.AP.Min <= t.mostForAP() || t.delays.crowd.Crowd.Downloads > 0)
 }
 
-func (t *turn) outscores(w, other radio.Windows) bool {
+func (t *tick) outscores(w, other radio.Windows) bool {
 	return t.score(w)-t.score(other) >= lightMargin+lateDoubt*min(1, t.lateness(other))
 }
 
 // urgent reports whether a move would spare light traffic lateness that people notice.
-func (t *turn) urgent(from, to radio.Windows) bool {
+func (t *tick) urgent(from, to radio.Windows) bool {
 	return !t.stillFits(from) || t.late(from)-t.late(to) >= urgentLate
 }

@@ -30,8 +30,8 @@ type machine struct {
 	delays delayModel
 }
 
-// A turn is one decision in the making.
-type turn struct {
+// A tick is one poll's decision in the making.
+type tick struct {
 	*machine
 	Config
 	e *estimator.Estimate
@@ -67,7 +67,7 @@ const (
 
 // decide observes, then chooses without side effects, then books what that spent.
 func (m *machine) decide(e *estimator.Estimate, config Config) Choice {
-	t := &turn{machine: m, Config: config, e: e}
+	t := &tick{machine: m, Config: config, e: e}
 	t.observe()
 	next := t.choose()
 	choice := t.agree(next)
@@ -77,7 +77,7 @@ func (m *machine) decide(e *estimator.Estimate, config Config) Choice {
 	return choice
 }
 
-func (t *turn) observe() {
+func (t *tick) observe() {
 	t.now += t.e.Interval
 	t.budget.advance(t.e.Interval)
 	t.observeLever()
@@ -108,7 +108,7 @@ func (t *turn) observe() {
 // Even so the limit is offered again after limitPause, which costs a change or two.
 const limitPause = 10 * time.Minute
 
-func (t *turn) observeLever() {
+func (t *tick) observeLever() {
 	inForce, applied := t.e.InForce.Clients, t.applied.Clients
 	if t.limitLost++; t.applied == t.stock || inForce.Min != applied.Min || inForce.TXOPLimit == applied.TXOPLimit {
 		t.limitLost = 0
@@ -119,7 +119,7 @@ func (t *turn) observeLever() {
 }
 
 // comparable reports whether the interval says what the setting in force delivers.
-func (t *turn) comparable() bool {
+func (t *tick) comparable() bool {
 	switch {
 	case t.Unguarded || t.e.Site.Mixed || t.settling():
 		return false
@@ -132,10 +132,10 @@ func (t *turn) comparable() bool {
 }
 
 // settling is true of the first poll after stations were held back: they take a while to count their long backoffs down.
-func (t *turn) settling() bool { return t.state == Checking && t.wasUnfair && t.polls == 1 }
+func (t *tick) settling() bool { return t.state == Checking && t.wasUnfair && t.polls == 1 }
 
 // regroup starts afresh, since sums over another group do not compare.
-func (t *turn) regroup() {
+func (t *tick) regroup() {
 	// A try that is cut short still counts, or a peer could have us try for ever.
 	if t.e.InForce != t.stock && t.state != Holding {
 		t.budget.fail(t.e, t.ledger.crowd, t.now)
@@ -146,7 +146,7 @@ func (t *turn) regroup() {
 	t.budget.regroup(t.now)
 }
 
-func (t *turn) book(next step, applied radio.Windows) {
+func (t *tick) book(next step, applied radio.Windows) {
 	if t.e.InForce != t.stock && t.e.Problem == "" {
 		t.bookTunedPoll()
 	} else if t.settling() {
@@ -178,7 +178,7 @@ func (t *turn) book(next step, applied radio.Windows) {
 	t.state, t.wanted, t.applied = next.state, next.setting, applied
 }
 
-func (t *turn) bookTunedPoll() {
+func (t *tick) bookTunedPoll() {
 	v := t.verdict
 	t.budget.spend(t.e.Interval, v.loss)
 	if t.wasUnfair = v.finding == unfair; v.finding == pays {

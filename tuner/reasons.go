@@ -20,7 +20,7 @@ const (
 )
 
 // nothingToTune returns why no setting could help, or nothing if one might.
-func (t *turn) nothingToTune() string {
+func (t *tick) nothingToTune() string {
 	switch e := t.e; {
 	case e.PriorityAirtime > 0:
 		return "a station uploads as video or voice, and would take whatever air the others gave up"
@@ -46,7 +46,7 @@ func unsaturated(e *estimator.Estimate) string {
 	return "the channel has room to spare"
 }
 
-func (t *turn) whoContends() string {
+func (t *tick) whoContends() string {
 	text := fmt.Sprintf("%.0f stations contend", t.e.Contenders)
 	if partners := t.e.Site.Partners; partners > 0 {
 		text += fmt.Sprintf(" at %d access points", 1+partners)
@@ -58,7 +58,7 @@ func (t *turn) whoContends() string {
 }
 
 // name gives the part of a setting that matters most.
-func (t *turn) name(w radio.Windows) string {
+func (t *tick) name(w radio.Windows) string {
 	if w.Clients.TXOPLimit != t.stock.Clients.TXOPLimit {
 		return fmt.Sprintf("CWmin %d with TXOP %d µs", w.Clients.Min, w.Clients.TXOPLimit)
 	}
@@ -66,7 +66,7 @@ func (t *turn) name(w radio.Windows) string {
 }
 
 // propose wants a setting on the strength of the model.
-func (t *turn) propose(w radio.Windows) step {
+func (t *tick) propose(w radio.Windows) step {
 	var promise string
 	switch {
 	case w != t.stock && t.light:
@@ -87,7 +87,7 @@ func (t *turn) propose(w radio.Windows) step {
 }
 
 // predict adds what to expect of a choice, for this radio's own stations.
-func (t *turn) predict(c *Choice) {
+func (t *tick) predict(c *Choice) {
 	if t.e.Problem != "" {
 		return
 	}

@@ -10,7 +10,7 @@ import (
 
 // agree turns this radio's wish into the group's setting. There is no leader: each
 // takes the median of the same wishes, and stays at stock while any wishes for that.
-func (t *turn) agree(next step) Choice {
+func (t *tick) agree(next step) Choice {
 	c := Choice{Windows: next.setting, Reason: next.reason, State: next.state, Doubtful: next.doubtful}
 	if next.setting == t.stock {
 		return c
@@ -45,7 +45,7 @@ func (t *turn) agree(next step) Choice {
 }
 
 // within returns the setting nearest to a wish that this radio could have chosen itself.
-func (t *turn) within(w radio.Wish, own radio.Windows) radio.Windows {
+func (t *tick) within(w radio.Wish, own radio.Windows) radio.Windows {
 	bound := func(cw radio.CW, own, stock radio.Window, limit radio.CW) radio.Window {
 		if cw == own.Min {
 			return own
@@ -66,14 +66,14 @@ func (t *turn) within(w radio.Wish, own radio.Windows) radio.Windows {
 const followPolls, suffering = 3, 0.4
 
 // ownLoss is all that can be judged while the partners are not known to have moved too.
-func (t *turn) ownLoss(stock *record) float64 {
+func (t *tick) ownLoss(stock *record) float64 {
 	if loss := 1 - t.e.Own().Total()/max(1e-9, stock.own); loss >= suffering {
 		return loss
 	}
 	return 0
 }
 
-func (t *turn) awaitPartners() step {
+func (t *tick) awaitPartners() step {
 	if t.polls > 2*tryPolls || (t.verdict.loss > 0 && t.polls > followPolls && !t.e.Site.Together) {
 		return t.atStock(Checking, "the other access points did not move too")
 	}
@@ -82,7 +82,7 @@ func (t *turn) awaitPartners() step {
 
 // mayGetPartners reports whether foreign airtime may yet turn out to be a peer's,
 // whose announcements can be seconds late.
-func (t *turn) mayGetPartners(stock *record) bool {
+func (t *tick) mayGetPartners(stock *record) bool {
 	const latest = 4 * time.Second
 	return t.e.ForeignAirtime >= foreignAirtime && t.now-stock.since < latest &&
 		slices.ContainsFunc(t.e.Site.Peers, func(p radio.Peer) bool { return p.Standing == radio.Quiet })

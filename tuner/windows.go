@@ -11,7 +11,7 @@ import (
 // A windowModel chooses where there is no light traffic. It is the paper's model, with its
 // goodput corrected by what has been measured.
 type windowModel struct {
-	*turn
+	*tick
 	crowd   estimator.Estimate
 	ladder  []rung
 	records []*record
@@ -37,9 +37,9 @@ const (
 	raiseGain, moveGain, tieMargin = 0.015, 0.008, 0.002
 )
 
-func (t *turn) windowModel() *windowModel {
+func (t *tick) windowModel() *windowModel {
 	if t.windows == nil {
-		m := &windowModel{turn: t, crowd: *t.e, doubt: modelDoubt}
+		m := &windowModel{tick: t, crowd: *t.e, doubt: modelDoubt}
 		m.ladder = m.buildLadder()
 		m.correct()
 		t.windows = m
