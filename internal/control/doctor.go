@@ -89,7 +89,7 @@ func (a *AccessPoint) diagnose() Diagnosis {
 	note(!d.LeftChanged && a.ownership != Ownership{}, a.ownership.String())
 	note(facts.Limitation != nil, fmt.Sprint(facts.Limitation))
 	d.Notes = append(d.Notes, facts.Caveats...)
-	note(readErr == nil && !d.Counters["survey"], "without a survey, a busy neighbour shows only after a trial of a second or so")
+	note(readErr == nil && !d.Counters["survey"], "without a survey, a busy neighbour shows only after a try of a second or so")
 	note(readErr == nil && d.Stations == 0, "no station is associated, so the station counters could not be checked")
 	note(a.settings.DryRun, "the configuration asks for a dry run: to tune, "+platform.Set("dry_run", "false"))
 	return d
