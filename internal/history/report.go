@@ -102,13 +102,21 @@ func (g *Gain) Percent() string {
 	return "0%"
 }
 
-// Summary leads with what was measured. A prediction stands in only where little was.
+// goodput returns what was measured. A prediction stands in only where little was.
+func (e Effects) goodput() *Gain {
+	if e.Measured != nil && (e.Measured.Seconds >= leastSeconds || e.Predicted == nil || e.Predicted.Seconds < leastSeconds) {
+		return e.Measured
+	}
+	return e.Predicted
+}
+
+// Summary leads with goodput, which can be measured.
 func (e Effects) Summary() string {
 	var parts []string
-	if e.Measured != nil && (e.Measured.Seconds >= leastSeconds || e.Predicted == nil || e.Predicted.Seconds < leastSeconds) {
-		parts = append(parts, "goodput while tuned was measured at "+e.Measured.Percent()+" against stock")
-	} else if e.Predicted != nil {
-		parts = append(parts, "predicted goodput is "+e.Predicted.Percent()+" against stock")
+	if g := e.goodput(); g != nil && g == e.Measured {
+		parts = append(parts, "goodput while tuned was measured at "+g.Percent()+" against stock")
+	} else if g != nil {
+		parts = append(parts, "predicted goodput is "+g.Percent()+" against stock")
 	}
 	if e.Late != nil && whole(100*e.Late.Chosen) != whole(100*e.Late.Stock) {
 		parts = append(parts, fmt.Sprintf("an estimated %d%% of light packets are late, against %d%% at stock", whole(100*e.Late.Chosen), whole(100*e.Late.Stock)))
@@ -148,9 +156,7 @@ func (h *History) report(name string, span Span, e *evidence) Report {
 	}
 	e.workingTime = watch.workingTime()
 	for i := range spells {
-		g := &e.groups[effectOf(&spells[i].Sums)]
-		merge(&g.Totals, &spells[i].Sums)
-		g.spells++
+		e.groups[effectOf(&spells[i].Sums)].add(&spells[i].Sums)
 	}
 	r.Verdict, r.Words = e.judge()
 	r.Busiest = mostTelling(spells)

@@ -81,6 +81,16 @@ func effectOf(t *Totals) effect {
 type group struct {
 	Totals
 	spells int
+	// best is the largest gain in goodput of any of them.
+	best Gain
+}
+
+func (g *group) add(t *Totals) {
+	merge(&g.Totals, t)
+	g.spells++
+	if goodput := effectsOf(t).goodput(); goodput != nil && goodput.Gain > g.best.Gain && goodput.Seconds >= measuredSeconds {
+		g.best = *goodput
+	}
 }
 
 func (g *group) describe() string {
@@ -88,7 +98,12 @@ func (g *group) describe() string {
 	if g.spells > 1 {
 		spells = fmt.Sprintf("%d busy spells, of %s in all", g.spells, Duration(whole(g.Contended)))
 	}
-	return fmt.Sprintf("In %s, %s.", spells, effectsOf(&g.Totals).Summary())
+	effects := effectsOf(&g.Totals)
+	text := fmt.Sprintf("In %s, %s.", spells, effects.Summary())
+	if mean := effects.goodput(); mean != nil && g.best.Gain >= max(0, mean.Gain)+leastPredicted {
+		text += " In the best of them, the gain in goodput was " + g.best.Percent() + "."
+	}
+	return text
 }
 
 // evidence is all that a verdict rests on.

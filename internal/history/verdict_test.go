@@ -50,6 +50,7 @@ func TestVerdicts(t *testing.T) {
 		"two, and thirty":     {newDiary().spend(8*hour, crowdOf(2, 0.01)).spend(30*minute, crowdOf(30, 0.41)), TurnOn, "one busy spell of 30 min, predicted goodput is +41%"},
 		"as many, and dearer": {newDiary().spend(8*hour, crowdOf(15, 0.01)).spend(30*minute, crowdOf(15, 0.2)), TurnOn, "is +20%"},
 		"as much, and more":   {newDiary().spend(8*hour, changed(measuring(0.005), func(p *Poll) { p.Estimate.Contenders = 2 })).spend(30*minute, paying), KeepOn, "at +25%"},
+		"a little, and much":  {newDiary().spend(8*hour, changed(measuring(0.03), func(p *Poll) { p.Estimate.Contenders = 2 })).spend(30*minute, paying), KeepOn, "at +4% against stock. In the best of them, the gain in goodput was +25%"},
 		"a browser, fine":     {afterADay().spend(hour, withLight(crowdOf(15, -0.08), 0.04)), NotNeeded, "much to gain"},
 		"a browser, starved":  {afterADay().spend(hour, withLight(crowdOf(15, -0.08), 0.6)), TurnOn, "is -8% against stock, and an estimated 0% of light packets are late, against 60%"},
 		"nobody to serve":     {afterADay().spend(hour, crowdOf(15, -0.08)), NotNeeded, "much to gain"},
