@@ -314,3 +314,40 @@ func TestANewLoadEndsTheWaitForTheOld(t *testing.T) {
 		}
 	}
 }
+
+func TestTheWindowsRatioFollowsTheDownloads(t *testing.T) {
+	r := newRig(t)
+	r.estimate.Crowd.Uploads = 20
+	r.run(10, r.estimate.Predict)
+	r.estimate.Crowd.Downloads, r.estimate.APContends = 6, true
+	alone := newRig(t)
+	alone.estimate = r.estimate
+	alone.estimate.InForce = stock
+	ratio := func(w radio.Windows) float64 { return float64(w.Clients.Min+1) / float64(w.AP.Min+1) }
+	if got, want := r.run(60, r.estimate.Predict).Windows, alone.run(60, alone.estimate.Predict).Windows; ratio(got) > 2*ratio(want) || want.AP == stock.AP {
+		t.Errorf("%v after uploads alone, and %v from stock", got, want)
+	}
+}
+
+func TestBesideHeavyUploadsAloneTheAPStaysAtStock(t *testing.T) {
+	r := newLesson(t)
+	r.estimate.Crowd.Acknowledged = 1
+	for range 60 {
+		// Each setting costs a little too much, which the AP's longer aggregates could make up for.
+		if w := r.run(1, uplink(80, 70)).Windows; w.AP != stock.AP {
+			t.Fatal(w)
+		}
+	}
+}
+
+func TestAGrownCrowdExcusesALossOnlyUntilAnEarlyLookAtStock(t *testing.T) {
+	for tuned, looks := range map[float64]bool{76: false, 60: true} {
+		r := newLesson(t)
+		r.estimate.Contenders = 8
+		r.run(1, uplink(80, 0))
+		r.estimate.Contenders = 20
+		if r.run(25, uplink(80, tuned)); (r.tuned < 26) != looks {
+			t.Errorf("%v Mbit/s against 80: off stock for %d s of 26", tuned, r.tuned)
+		}
+	}
+}

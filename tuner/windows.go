@@ -121,8 +121,9 @@ func (m *windowModel) best(present radio.Windows) radio.Windows {
 		}
 	}
 	if present != m.stock && best != m.stock && m.allows(present) {
-		// Stations come and go, and the AP's window need not follow each.
-		apFits := present.AP.Min <= best.AP.Min.Doubled() && best.AP.Min <= present.AP.Min.Doubled()
+		// It is the windows' ratio that divides the air. Stations come and go, and it need not follow each.
+		off := doublingsBetween(present.AP.Min, present.Clients.Min) - doublingsBetween(best.AP.Min, best.Clients.Min)
+		apFits := off*off <= 1 || present.AP == best.AP
 		if !apFits && m.splitsAfresh() {
 			return best
 		}

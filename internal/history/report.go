@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
+	"sort"
 	"strings"
 	"time"
 )
@@ -166,7 +166,8 @@ func (h *History) report(name string, span Span, e *evidence) Report {
 
 func mostTelling(spells []spell[float64]) []Spell {
 	const mostListed = 12 // with their gains, they fill a screen
-	slices.SortStableFunc(spells, func(a, b spell[float64]) int { return cmp.Compare(weight(&b.Sums), weight(&a.Sums)) })
+	// Package slices would put a sort for each type into the binary, which has little room.
+	sort.SliceStable(spells, func(i, j int) bool { return weight(&spells[i].Sums) > weight(&spells[j].Sums) })
 	listed := []Spell{}
 	for _, s := range spells[:min(len(spells), mostListed)] {
 		effects, otherwise := effectsOf(&s.Sums), "stock was as good as any setting"
@@ -180,6 +181,6 @@ func mostTelling(spells []spell[float64]) []Spell {
 		}
 		listed = append(listed, Spell{s.Span, whole(s.Sums.Contended), int(whole(s.Sums.Crowd)), effects, cmp.Or(effects.Summary(), otherwise)})
 	}
-	slices.SortStableFunc(listed, func(a, b Spell) int { return cmp.Compare(a.Start, b.Start) })
+	sort.SliceStable(listed, func(i, j int) bool { return listed[i].Start < listed[j].Start })
 	return listed
 }

@@ -1,9 +1,9 @@
 package history
 
 import (
-	"cmp"
 	"math"
 	"slices"
+	"sort"
 )
 
 const (
@@ -148,7 +148,7 @@ func (l *spells) all() []spell[float64] {
 // back, one may lie upon another, and then gives way to it.
 func (l *spells) within(span Span) []spell[float64] {
 	found := slices.DeleteFunc(l.all(), func(s spell[float64]) bool { return s.Start < span.Start || s.Start > span.End })
-	slices.SortStableFunc(found, func(a, b spell[float64]) int { return cmp.Compare(a.Start, b.Start) })
+	sort.SliceStable(found, func(i, j int) bool { return found[i].Start < found[j].Start })
 	reached := span.Start
 	for i := range found {
 		s := &found[i]

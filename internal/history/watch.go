@@ -3,6 +3,7 @@ package history
 import (
 	"cmp"
 	"slices"
+	"sort"
 	"time"
 )
 
@@ -62,8 +63,9 @@ func (w *watch) add(next Span) {
 
 // within returns its part of a span, in order of time.
 func (w watch) within(span Span) watch {
-	found := watch{}
-	for _, s := range slices.SortedFunc(slices.Values(w), func(a, b Span) int { return cmp.Compare(a.Start, b.Start) }) {
+	found, sorted := watch{}, slices.Clone(w)
+	sort.SliceStable(sorted, func(i, j int) bool { return sorted[i].Start < sorted[j].Start })
+	for _, s := range sorted {
 		if s = (Span{max(s.Start, span.Start), min(s.End, span.End)}); s.Start < s.End {
 			found.add(s)
 		}
