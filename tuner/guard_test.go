@@ -316,16 +316,47 @@ func TestANewLoadEndsTheWaitForTheOld(t *testing.T) {
 }
 
 func TestTheWindowsRatioFollowsTheDownloads(t *testing.T) {
-	r := newRig(t)
-	r.estimate.Crowd.Uploads = 20
-	r.run(10, r.estimate.Predict)
-	r.estimate.Crowd.Downloads, r.estimate.APContends = 6, true
-	alone := newRig(t)
-	alone.estimate = r.estimate
-	alone.estimate.InForce = stock
 	ratio := func(w radio.Windows) float64 { return float64(w.Clients.Min+1) / float64(w.AP.Min+1) }
-	if got, want := r.run(60, r.estimate.Predict).Windows, alone.run(60, alone.estimate.Predict).Windows; ratio(got) > 2*ratio(want) || want.AP == stock.AP {
-		t.Errorf("%v after uploads alone, and %v from stock", got, want)
+	for _, uploads := range []float64{12, 20, 30} {
+		for _, downloads := range []float64{1, 4, 8, 16} {
+			r, afresh := newRig(t), newRig(t)
+			r.estimate.Contenders, r.estimate.Crowd.Uploads, r.estimate.Crowd.Downloads = uploads, uploads, downloads
+			r.estimate.APContends = true
+			afresh.estimate = r.estimate
+			want := afresh.run(10, afresh.estimate.Predict).Windows
+			// The stations' window is a doubling too large, and the AP's one too small.
+			r.run(2, r.estimate.Predict)
+			r.estimate.InForce.Clients.Min, r.estimate.InForce.AP.Min = min(want.Clients.Min.Doubled(), radio.MaxCW), max(want.AP.Min/2, stock.AP.Min)
+			if got := r.run(60, r.estimate.Predict).Windows; ratio(got) > 2*ratio(want) {
+				t.Errorf("%v uploads, %v downloads: %v, and from stock %v", uploads, downloads, got, want)
+			}
+		}
+	}
+}
+
+func TestOnlyThoseWhoWereBehindCanClearASetting(t *testing.T) {
+	for name, c := range map[string]struct {
+		// Back at stock, so many stations upload, and so many of them seem to contend.
+		stations   int
+		contenders float64
+	}{"more stations come": {30, 20}, "the crowd seems smaller": {20, 10}} {
+		r, stations := newRig(t), 20
+		r.run(30, func(w radio.Windows) estimator.Goodput {
+			if r.estimate.Shares = nil; w == stock && r.tuned > 0 {
+				stations, r.estimate.Contenders = c.stations, c.contenders
+			}
+			for i := range stations {
+				mbps := 4.0
+				if w != stock {
+					mbps = map[bool]float64{true: 0.5, false: 8}[i < 8]
+				}
+				r.estimate.Shares = append(r.estimate.Shares, estimator.Share{MAC: fmt.Sprint(i), Uploads: true, UpMbps: mbps, UpAirtime: mbps / 135})
+			}
+			return uplink(80, 100)(w)
+		})
+		if r.tuned != 1 {
+			t.Errorf("%s: off stock for %d s", name, r.tuned)
+		}
 	}
 }
 

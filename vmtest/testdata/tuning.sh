@@ -27,7 +27,7 @@ within 30 "an unprivileged dry run recommends a larger window" logged '^wmm_ac_b
 check "it says why it is one, and how to tune" logged "because --dry-run was given. To tune, run .kill $agent && sudo cwtune run --metrics-listen :9754"
 check "its user gets the report" says 'wlan0: .*verdict' "${as_user[@]}" cwtune report
 check "also through sudo" says 'wlan0: .*verdict' env SUDO_UID=65534 cwtune report
-refuses "another root is told whom to ask" 'user 65534 started without privileges' cwtune report
+check "another root is told whom to ask" says 'user 65534 started without privileges' cwtune report
 stop_agent
 check "the report outlasts it" says 'wlan0: .*predicted' "${as_user[@]}" cwtune report
 cwtune doctor >/out/doctor.txt || fail "doctor passes"
@@ -36,8 +36,8 @@ check "the trace holds no real address" not grep -q '"02:00:00:00:01:00"' /tmp/o
 check "the trace replays" grep -q 'stations contend' <(cwtune replay /tmp/open/dry.jsonl)
 
 refuses "no permission" 'CAP_NET_ADMIN, or use --dry-run' as_nobody cwtune run
-refuses "trial advises no flag that it lacks" 'CAP_NET_ADMIN$' as_nobody cwtune trial
-refuses "nor does restore" 'CAP_NET_ADMIN$' as_nobody cwtune restore
+refuses "trial advises no flag that it lacks" 'CAP_NET_ADMIN$' setpriv --bounding-set -net_admin cwtune trial
+refuses "nor does restore" 'CAP_NET_ADMIN$' setpriv --bounding-set -net_admin cwtune restore
 refuses "no daemon" 'not running' cwtune status
 
 start_agent
