@@ -106,9 +106,9 @@ func (e *Estimate) Predict(w radio.Windows) Goodput {
 	slots := e.solve(w)
 	payload := e.Link.Frames * (e.Link.FrameBytes - fcsBytes - headerBytes)
 	if !e.APContends {
-		// An AP that answers each upload attempts as often as all the clients together, once its
-		// window lets it keep up. It then meets them twice as often as they meet each other.
-		keepsUp := min(1, float64(w.Clients.Min+1)/float64(w.AP.Min+1)/max(1, e.Contenders))
+		// An AP that answers each upload, or every second lone frame, attempts as often as that, once its
+		// window lets it keep up. It then meets the clients twice as often as they meet each other.
+		keepsUp := min(1, e.Link.Frames/2, float64(w.Clients.Min+1)/float64(w.AP.Min+1)/max(1, e.Contenders))
 		collided := slots.Failure * e.Timing.Failure / (1 + slots.Success*e.Timing.Success + slots.Failure*e.Timing.Failure)
 		payload /= 1 + 2*keepsUp*e.Crowd.Acknowledged*collided
 	}
