@@ -54,30 +54,3 @@ func ReplaySnapshots(trace io.Reader, cfg *Config, decided func(*radio.Snapshot,
 		}
 	}
 }
-
-// A traceClock notices times that are not in milliseconds.
-type traceClock struct {
-	lastMS int64
-	// bytes is the sum of the stations' counts, and sound says that some interval was long enough to be true.
-	bytes        uint64
-	begun, sound bool
-}
-
-// check refuses the first intervals if they are too short both for a poll and for their
-// traffic. A true one can be short too, after a late poll, but then holds little.
-func (c *traceClock) check(s *radio.Snapshot) error {
-	// Polls are 100 ms apart at least, and 60 s at most, so shortestPollMS lies between the two numbers.
-	const shortestPollMS, leeway = 80, 2
-	var bytes, kbps uint64
-	for _, station := range s.Stations {
-		bytes += *cmp.Or(station.RxBytes, new(uint64)) + *cmp.Or(station.TxBytes, new(uint64))
-		kbps = max(kbps, cmp.Or(station.RxRate, &radio.Rate{}).Kbps, cmp.Or(station.TxRate, &radio.Rate{}).Kbps)
-	}
-	stepMS, bits := float64(s.TimeMS)-float64(c.lastMS), 8*(float64(bytes)-float64(c.bytes))
-	c.sound = c.sound || (c.begun && stepMS >= shortestPollMS)
-	if c.begun && !c.sound && stepMS > 0 && bits > leeway*stepMS*float64(cmp.Or(kbps, 54_000)) {
-		return fmt.Errorf("time_ms goes from %d to %d, which is too short a time for the traffic counted in it: if that is in seconds, multiply it by 1000", c.lastMS, s.TimeMS)
-	}
-	c.lastMS, c.bytes, c.begun = s.TimeMS, bytes, true
-	return nil
-}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"syscall"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
@@ -35,8 +36,9 @@ func (s *supervisor) serveSockets() (stop func()) {
 
 // historyFolder is the state folder, unless that is root's and this is a user's own dry run.
 func (s *supervisor) historyFolder() string {
+	const writable = 2 // W_OK
 	dir := s.cfg.Shared().StateDir
-	if dir == config.DefaultStateDir || dir == config.UCIStateDir {
+	if (dir == config.DefaultStateDir || dir == config.UCIStateDir) && syscall.Access(dir, writable) != nil {
 		return cmp.Or(history.UsersFolder(), dir)
 	}
 	return dir

@@ -92,7 +92,6 @@ func fetchReport(cfg *config.Config) (r report.Report, absence, err error) {
 }
 
 func (s *source) reportOnTrace(name string) (r report.Report, _ error) {
-	here, _ := config.Salvage(s.path) // it only words the command
 	// A trace carries its own settings, which this machine's must not override unasked.
 	if !s.command.Flags().Changed("config") {
 		s.path = ""
@@ -116,6 +115,7 @@ func (s *source) reportOnTrace(name string) (r report.Report, _ error) {
 		tuning := f.Totals().Tuned > 0 && (f.last.Settings == nil || !f.last.Settings.Fixed)
 		r.Radios = append(r.Radios, f.Whole(name, time.UnixMilli(f.last.TimeMS), tuning))
 	}
+	here, _ := config.Salvage(config.Locate()) // it only words the command
 	report.Setup{Config: here, Process: platform.NoDaemon()}.Advise(r.Radios)
 	return r, err
 }

@@ -95,7 +95,7 @@ export function figure(kind, chart, picked, spoken) {
 		// A label near the edge moves in by as much as it needs, at about 7 units a character.
 		const half = 3.5 * Math.max(...lines.map(line => line.length)), middle = Math.min(Math.max(x(time), half), width - half);
 		grid.append(svg('path', { class: 'grid', d: `M${x(time)} ${top}V${floor + 3}` }));
-		if (Math.abs(middle - x(time)) > 12 && end - start > 86400) continue; // the days stand too close for that
+		if (Math.abs(middle - x(time)) > 6 && end - start > 86400) continue; // the days stand too close for that
 		grid.append(...lines.map((line, i) => svg('text', { x: middle, y: floor + 14 + 12 * i, 'text-anchor': 'middle' }, line)));
 	}
 	const lines = shown.map(([, style, value]) => {

@@ -45,6 +45,8 @@ func (s Setup) Advise(radios []history.Report) []history.Report {
 			r.Words += " To turn it on, " + s.TurnOn(r.Interface) + "."
 		case r.Verdict == history.KeepOn:
 			r.Words += " There is nothing to change. To see it at work, run `cwtune status --watch`."
+		case needless(*r) && !s.Config.For(s.Radio(r.Interface)).Enabled:
+			r.Words += " It is off already, so there is nothing to run."
 		case needless(*r) && othersNeedIt:
 			r.Words += fmt.Sprintf(" To turn it off for this radio alone, set enabled to false for it in %s, and run %s.", s.Config.Path(), s.Process.Reload())
 		case needless(*r):
@@ -65,6 +67,9 @@ func (s Setup) TurnOn(name string) string {
 		return s.enable(s.Config.OriginOf("enabled", r))
 	case !p.Service:
 		args := slices.DeleteFunc(slices.Clone(p.Args), func(arg string) bool { return strings.HasPrefix(arg, "--dry-run") })
+		if !p.Running() && path != config.Locate() {
+			args = append(args, "--config", path)
+		}
 		if dryRun.File {
 			args = append(args, "--dry-run=false")
 		}

@@ -44,6 +44,8 @@ func TestAVerdictEndsWithTheCommandThatActsOnIt(t *testing.T) {
 		{"dry_run = true", asRoot, history.TurnOn, "run `sudo kill 7 && sudo cwtune run --dry-run=false`."},
 		{"", service, history.TurnOff, "run `sudo systemctl disable --now cwtune`."},
 		{"", byHand, history.NotNeeded, "run `kill 7`."},
+		{"enabled = false", service, history.NotNeeded, "off already, so there is nothing to run."},
+		{"", platform.Process{Args: asRoot.Args}, history.TurnOn, "my cwtune.toml'`."},
 		{"", service, history.KeepOn, "run `cwtune status --watch`."},
 	} {
 		got := setupWith(t, c.file, c.process).Advise([]history.Report{{Interface: "wlan0", Verdict: c.verdict}})
