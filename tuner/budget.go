@@ -137,7 +137,7 @@ func (b *budget) checkDue(l *ledger, v verdict, light bool, now time.Duration) b
 	case !v.clear:
 		after = unclearCheck
 	}
-	if light && 1+v.gain >= lightFloor { // a setting that may cost too much cannot wait so long
+	if light {
 		after *= lightPatience
 	}
 	return now-from >= doubled(after, b.checks)

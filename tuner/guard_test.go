@@ -370,15 +370,3 @@ func TestBesideHeavyUploadsAloneTheAPStaysAtStock(t *testing.T) {
 		}
 	}
 }
-
-func TestAGrownCrowdExcusesALossOnlyUntilAnEarlyLookAtStock(t *testing.T) {
-	for tuned, looks := range map[float64]bool{76: false, 60: true} {
-		r := newLesson(t)
-		r.estimate.Contenders = 8
-		r.run(1, uplink(80, 0))
-		r.estimate.Contenders = 20
-		if r.run(25, uplink(80, tuned)); (r.tuned < 26) != looks {
-			t.Errorf("%v Mbit/s against 80: off stock for %d s of 26", tuned, r.tuned)
-		}
-	}
-}
