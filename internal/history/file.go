@@ -30,7 +30,7 @@ func (h *History) encode(name string) []byte {
 		join(&spells[i], &all[i])
 	}
 	// Append fails only for a type of no fixed size.
-	data, _ := binary.Append([]byte(magic), binary.LittleEndian, &h.totals)
+	data, _ := binary.Append(append(make([]byte, 0, mostFileBytes/2), magic...), binary.LittleEndian, &h.totals)
 	data, _ = binary.Append(data, binary.LittleEndian, h.short.buckets)
 	data, _ = binary.Append(data, binary.LittleEndian, h.long.buckets)
 	data, _ = binary.Append(data, binary.LittleEndian, listing{uint16(len(spells)), uint16(len(h.watch)), uint16(len(name))})

@@ -4,6 +4,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -63,6 +64,9 @@ func TestOneRadiosVerdictDoesNotStopTheOthers(t *testing.T) {
 }
 
 func TestTheAdvisedEditTurnsTuningOn(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("NOT RUN: the advice is for systemd and GNU sed")
+	}
 	for _, file := range []string{"dry_run = true", "  dry_run=true # for now\n", `dry_run = "yes"`, "dry_run = 1"} {
 		s := setupWith(t, file, service)
 		_, command, _ := strings.Cut(s.TurnOn("wlan0"), "`sudo ")
