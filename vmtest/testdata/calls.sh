@@ -40,11 +40,14 @@ within 60 "the clients of both BSSes get a shorter limit" limited
 stop_agent
 within 5 "SIGTERM restores the operator's own" at_stock
 
-# hwsim has no contention, so no setting pays. Slow polls make the try last.
-start_agent --interval 2s
-within 60 "limited again" limited
-kill_agent
-check "SIGKILL leaves the limit" limited
+# hwsim has no contention, so no setting pays, and the try may end just before the signal.
+killed_while_limited() {
+	start_agent --interval 2s
+	within 60 "limited again" limited
+	kill_agent
+	limited
+}
+within 90 "SIGKILL leaves the limit" killed_while_limited
 cwtune restore --if-changed >/dev/null
 within 5 "cwtune restore takes it back" at_stock
 

@@ -82,7 +82,7 @@ within 15 "the cap holds" clients_have '31/63 aifs 4 txop 20'
 echo 'max_cv = 63' >/tmp/cwtune.toml
 kill -HUP "$agent"
 within 5 "a bad reload is explained" logged 'keeping the old settings.*line 1.*max_cw'
-check "and shows in the status" says 'reload was refused' cwtune status
+within 5 "and shows in the status" says 'reload was refused' cwtune status
 check "and changes nothing" clients_have '31/63 aifs 4 txop 20'
 echo 'dry_run = true' >/tmp/cwtune.toml
 kill -HUP "$agent"

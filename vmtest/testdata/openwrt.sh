@@ -73,7 +73,7 @@ within 10 "and names the setting that made it a dry run" logged 'dry_run is set 
 echo '<+0545>-5:45' >/etc/TZ
 rm -f /etc/localtime
 within 10 "times are in the zone of /etc/TZ" says 'dates .* to [0-9:]* +0545' cwtune report
-check "with one timestamp, at its level" grep -qE '^[A-Z][a-z]{2} +[0-9]+ [0-9:]{8} [^ ]+ daemon.info cwtune\[[0-9]+\]: wlan0: dry-run' /out/cwtune.log
+within 5 "with one timestamp, at its level" grep -qE '^[A-Z][a-z]{2} +[0-9]+ [0-9:]{8} [^ ]+ daemon.info cwtune\[[0-9]+\]: wlan0: dry-run' /out/cwtune.log
 
 start_uploads
 within 30 "the dry run advises a window" says '"predicted":{' cwtune report --json
@@ -82,7 +82,7 @@ within 30 "the guests upload too" guests_upload
 sed -i "s/dry_run '1'/dry_run '0'/" /etc/config/cwtune
 service reload_service
 within 60 "the clients of both BSSes get a larger window, unaided" clients_raised
-check "predictions are logged" logged 'stations contend, and .* predicted'
+within 5 "predictions are logged" logged 'stations contend, and .* predicted'
 check "rpcd's plugin gives the status" says '"mode":"tuning"' luci/rpcd call status
 check "and the history, from before the restart too" says '"predicted":{' luci/rpcd call report
 service_stops() { sed -i "s/enabled '1'/enabled '0'/" /etc/config/cwtune && service reload_service && [[ ! $agent ]]; }

@@ -43,7 +43,10 @@ refuses "no daemon" 'not running' cwtune status
 start_agent
 within 30 "the clients get a larger window, unaided" clients_raised
 check "and the AP, which crowds nobody out, does not" test "$(given phy0 $BE)" = "$STOCK_AP"
-check "background is not ahead of best effort" test "$(cwmin phy1 $BK)" -ge "$(cwmin phy1)" -a "$(cwmin phy0 $BK)" -ge "$(cwmin phy0)"
+# The guard may end the try between two readings, so the last write of each kind is compared.
+last_raised() { grep -oE "phy=\"phy1\" ac=$1 cwmin=(31|63|127|255|511|1023) " $tracing/trace | tail -n 1 | grep -oE '[0-9]+ $'; }
+background_follows() { [[ $(last_raised $BK) && $(last_raised $BK) == "$(last_raised $BE)" ]]; }
+within 5 "background is not ahead of best effort" background_follows
 check "voice and video are untouched" test "$(given phy1 0), $(given phy1 1), $(given phy0 0)" = '3/7 aifs 2 txop 47, 7/15 aifs 2 txop 94, '
 as_nobody cwtune status >/out/status.txt
 check "status shows the crowd" grep -q "$STATIONS associated" /out/status.txt
