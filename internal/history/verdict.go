@@ -136,7 +136,7 @@ func (e *evidence) judge() (Verdict, string) {
 	case harmful && e.tuning:
 		return TurnOff, "Turn it off." + loss + e.smallGains()
 	case harmful:
-		return NotNeeded, "Leave it off." + loss + e.smallGains()
+		return NotNeeded, "Do not turn it on." + loss + e.smallGains()
 	case e.matters(gains.Tuned, measuredSeconds):
 		return worthIt, sentence(string(worthIt)) + " " + gains.describe() + loss
 	case e.matters(promises.Advised, 2*measuredSeconds) && !disproved:

@@ -73,7 +73,7 @@ func (p Process) RunAgain(args []string) string {
 	}
 	command := asRoot(strings.Join(words, " "))
 	if p.Running() {
-		command = p.kill("") + " && " + command
+		command = p.kill("") + " && sleep 1 && " + command // it takes a moment to give up its socket and port
 	}
 	return "`" + command + "`"
 }

@@ -43,6 +43,8 @@ hold_the_setting() {
 	within 40 "raised, to stay" raised
 }
 
+# Uploads near the channel's limit would move the setting, and a check could fall in mid-change.
+stop_uploads
 hold_the_setting
 within 10 "and gives the reason" line_says 'wlan0 (tuning).*stations contend'
 cp $config /tmp/good.toml
@@ -66,6 +68,7 @@ rm -r /etc/systemd/system/cwtune.service.d
 systemctl daemon-reload
 systemctl restart cwtune
 
+start_uploads
 forget_writes
 dpkg -i --force-confold new.deb
 check "an upgrade keeps the configuration" grep -q '^dry_run = false' $config

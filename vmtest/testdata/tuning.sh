@@ -24,7 +24,7 @@ as_user=(setpriv --reuid 65534 --regid 65534 --clear-groups env XDG_RUNTIME_DIR=
 "${as_user[@]}" cwtune run --dry-run --metrics-listen :9754 --record /tmp/open/dry.jsonl >/out/cwtune.log 2>&1 &
 agent=$!
 within 30 "an unprivileged dry run recommends a larger window" logged '^wmm_ac_be_cwmin=[5-9]'
-check "it says why it is one, and how to tune" logged "because --dry-run was given. To tune, run .kill $agent && sudo cwtune run --metrics-listen :9754"
+check "it says why it is one, and how to tune" logged "because --dry-run was given. To tune, run .kill $agent && sleep 1 && sudo cwtune run --metrics-listen :9754"
 within 30 "its user gets the report" says 'wlan0: .*predicted.*verdict' "${as_user[@]}" cwtune report
 check "also through sudo" says 'wlan0: .*verdict' env SUDO_UID=65534 cwtune report
 check "another root is told whom to ask" says 'user 65534 started without privileges' cwtune report
