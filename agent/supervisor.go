@@ -37,12 +37,10 @@ type supervisor struct {
 	// radios is the last list that the kernel gave.
 	radios []nl80211.Radio
 	// refusal is why the configuration was last refused, if it was.
-	refusal     error
-	advice      io.Writer
-	stopMetrics func()
-	faults      report.Conditions
-	// dryRuns are the lines that have said why a radio is not tuned.
-	dryRuns []string
+	refusal         error
+	advice          io.Writer
+	stopMetrics     func()
+	faults, dryRuns report.Conditions
 
 	// mutex guards what the status reads from other goroutines.
 	mutex     sync.Mutex
@@ -104,7 +102,7 @@ func (s *supervisor) discover(ctx context.Context) {
 	for _, problem := range s.carrier.Problems() {
 		faults = append(faults, problem.Message)
 	}
-	s.faults.Report(s.log, faults)
+	s.faults.Report(s.log.Warn, faults)
 
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -117,13 +115,10 @@ func (s *supervisor) explainDryRuns() {
 	var lines []string
 	for _, r := range s.radios {
 		if settings, name := s.cfg.For(r), r.BSSes[0].Name; settings.Enabled && settings.DryRun {
-			line := fmt.Sprintf("%s: this is a dry run, because %s. To tune, %s", name, s.cfg.WhyDryRun(r), s.setup.TurnOn(name))
-			if lines = append(lines, line); !slices.Contains(s.dryRuns, line) {
-				s.log.Info(line)
-			}
+			lines = append(lines, fmt.Sprintf("%s: this is a dry run, because %s. To tune, %s", name, s.cfg.WhyDryRun(r), s.setup.TurnOn(name)))
 		}
 	}
-	s.dryRuns = lines
+	s.dryRuns.Report(func(line string) { s.log.Info(line) }, lines)
 }
 
 // jobs returns what there is to do. A radio that is no longer selected keeps its

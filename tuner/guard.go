@@ -3,6 +3,7 @@ package tuner
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // A finding is what measurements say of a setting.
@@ -179,12 +180,8 @@ func (t *tick) judgeSilence(stock, tuned *record) verdict {
 // hasPaid reports whether some setting has been measured to deliver more than stock under this load.
 func (t *tick) hasPaid() bool {
 	stock := t.ledger.find(t.stock)
-	for _, r := range t.ledger.tuned {
-		if stock != nil {
-			if gain, chance := compare(stock, r); gain > max(keepGain, likely*chance) {
-				return true
-			}
-		}
-	}
-	return false
+	return stock != nil && slices.ContainsFunc(t.ledger.tuned, func(r *record) bool {
+		gain, chance := compare(stock, r)
+		return gain > max(keepGain, likely*chance)
+	})
 }

@@ -59,10 +59,6 @@ func (m *windowModel) promise(w radio.Windows) float64 {
 	return math.Log(m.model(w) / m.model(m.stock))
 }
 
-func (m *windowModel) missOf(r *record) float64 {
-	return math.Log(max(1e-9, r.goodput.Total()) / m.model(r.setting))
-}
-
 // correct takes the miss for an unknown level, a trend and a random walk, and lets each record
 // refine it as a Kalman filter would. So a precise measurement overrules the model, a noisy
 // one only nudges it, and a miss that grows with the window is expected to keep growing.
@@ -70,10 +66,12 @@ func (m *windowModel) correct() {
 	if m.records = m.ledger.all(); m.ledger.movedAt > 0 {
 		m.records = m.ledger.tuned // stock's is of another load
 	}
+	var misses [mostRecords]float64
 	for i, r := range m.records {
-		for _, other := range m.records[:i] {
+		misses[i] = math.Log(max(1e-9, r.goodput.Total()) / m.model(r.setting))
+		for j, other := range m.records[:i] {
 			apart := max(1, math.Abs(float64(m.doublings(r.setting)-m.doublings(other.setting))))
-			drift, chance := math.Abs(m.missOf(r)-m.missOf(other)), math.Sqrt(r.variance()+other.variance())
+			drift, chance := math.Abs(misses[i]-misses[j]), math.Sqrt(r.variance()+other.variance())
 			m.doubt, m.rough = max(m.doubt, (drift-chance)/apart), m.rough || (drift-sure*chance)/apart >= roughDoubt
 		}
 	}
@@ -83,9 +81,9 @@ func (m *windowModel) correct() {
 			covariance[i][j] = 1 + m.doubt*m.doubt*float64(i*j+min(i, j))
 		}
 	}
-	for _, r := range m.records {
+	for k, r := range m.records {
 		at := m.doublings(r.setting)
-		row, surprise := covariance[at], m.missOf(r)-m.miss[at]
+		row, surprise := covariance[at], misses[k]-m.miss[at]
 		for i := range row {
 			gain := row[i] / (row[at] + r.variance() + 1e-9)
 			m.miss[i] += gain * surprise

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -40,7 +41,7 @@ func (s *series) add(time, value, poll float64) {
 // put keeps the steps in order of time, whatever the trace's clock did.
 func (s *series) put(next step) {
 	next.index = math.Floor(next.time / s.seconds)
-	at, found := slices.BinarySearchFunc(s.steps, next.index, func(a step, index float64) int { return int(max(-1, min(a.index-index, 1))) })
+	at, found := slices.BinarySearchFunc(s.steps, next.index, func(a step, index float64) int { return cmp.Compare(a.index, index) })
 	if !found {
 		s.steps = slices.Insert(s.steps, at, next)
 		return

@@ -73,8 +73,10 @@ func newStatus() *cobra.Command {
 // given a radio that is changed.
 func fetchStatus(cfg *config.Config) (status report.Status, _ error) {
 	data, err := report.Fetch(cfg.Shared().StatusSocket)
-	if err = (report.Setup{Config: cfg, Process: platform.NoDaemon()}).Explain(err); err == nil {
+	if err == nil {
 		err = json.Unmarshal(data, &status)
+	} else {
+		err = report.Setup{Config: cfg, Process: platform.NoDaemon()}.Explain(err)
 	}
 	ownerships := control.ThisSystem().Ownerships(cfg)
 	for _, name := range slices.Sorted(maps.Keys(ownerships)) {

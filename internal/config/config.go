@@ -17,6 +17,10 @@ import (
 // An assignment is a checked value for a key.
 type assignment struct{ key, value string }
 
+func sets(given []assignment, key string) bool {
+	return slices.ContainsFunc(given, func(a assignment) bool { return a.key == key })
+}
+
 // A Config holds the settings from a file, and the flags that override it.
 type Config struct {
 	shared Settings
@@ -150,7 +154,7 @@ func (c *Config) ForTrace(snapshot *radio.Snapshot) Settings {
 	for key, value := range map[string]string{
 		"goal": recorded.Goal, "model": recorded.Model, "max_cw": fmt.Sprint(uint16(recorded.MaxCW)), "dry_run": fmt.Sprint(recorded.Fixed),
 	} {
-		if !slices.ContainsFunc(given, func(a assignment) bool { return a.key == key }) {
+		if !sets(given, key) {
 			_ = keys[key](value) // one that is absent or unknown leaves the default
 		}
 	}

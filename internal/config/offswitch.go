@@ -66,7 +66,7 @@ func (c *Config) SwitchedOffBy(refused *Config) *Config {
 	for _, t := range c.tables {
 		kept, theirs := *t, refused.findTable(t.kind, t.name)
 		kept.given = slices.DeleteFunc(slices.Clone(t.given), func(a assignment) bool {
-			return anyOff[a.key] && !a.isOff() && (theirs == nil || !slices.ContainsFunc(theirs.given, func(b assignment) bool { return b.key == a.key }))
+			return anyOff[a.key] && !a.isOff() && (theirs == nil || !sets(theirs.given, a.key))
 		})
 		merged.tables = append(merged.tables, &kept)
 	}

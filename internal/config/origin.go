@@ -3,7 +3,6 @@ package config
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/platform"
@@ -19,12 +18,9 @@ type Origin struct {
 
 // OriginOf returns where the value that holds for a radio comes from.
 func (c *Config) OriginOf(key string, r nl80211.Radio) Origin {
-	sets := func(given []assignment) bool {
-		return slices.ContainsFunc(given, func(a assignment) bool { return a.key == key })
-	}
-	o := Origin{Flag: sets(c.flags), File: sets(c.given)}
+	o := Origin{Flag: sets(c.flags, key), File: sets(c.given, key)}
 	for _, t := range c.tablesFor(r) {
-		if sets(t.given) {
+		if sets(t.given, key) {
 			o.File, o.Table = true, t.kind+" "+plain.Quote(t.name)
 		}
 	}

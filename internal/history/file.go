@@ -40,31 +40,31 @@ func (h *History) encode(name string) []byte {
 	return binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
 }
 
-// load fills an empty history, or leaves it empty. It returns the interface's name, if the file has it.
-func (h *History) load(path string) (name string, _ error) {
+// load returns the interface's name too, if the file has it.
+func load(path string) (h *History, name string, _ error) {
 	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK|syscall.O_NOFOLLOW, 0)
 	if err != nil {
-		return "", err
+		return nil, "", err
 	}
 	defer file.Close()
 	data, err := io.ReadAll(io.LimitReader(file, mostFileBytes))
 	end, first := len(data)-crc32.Size, bytes.HasPrefix(data, []byte(firstMagic))
 	if err != nil || end < len(magic) || (!first && !bytes.HasPrefix(data, []byte(magic))) || binary.LittleEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]) {
-		return "", errDamaged
+		return nil, "", errDamaged
 	}
-	read, parts := New(), bytes.NewBuffer(data[len(magic):end])
-	err = errors.Join(binary.Read(parts, binary.LittleEndian, &read.totals),
-		binary.Read(parts, binary.LittleEndian, read.short.buckets), binary.Read(parts, binary.LittleEndian, read.long.buckets))
+	h, parts := New(), bytes.NewBuffer(data[len(magic):end])
+	err = errors.Join(binary.Read(parts, binary.LittleEndian, &h.totals),
+		binary.Read(parts, binary.LittleEndian, h.short.buckets), binary.Read(parts, binary.LittleEndian, h.long.buckets))
 	if first {
-		read.markFromBuckets()
+		h.markFromBuckets()
 	} else if err == nil {
-		name, err = read.readListed(parts)
+		name, err = h.readListed(parts)
 	}
 	if err != nil {
-		return "", errDamaged
+		return nil, "", errDamaged
 	}
-	h.totals, h.short, h.long, h.spells, h.watch, h.backOut = read.totals, read.short, read.long, read.spells, read.watch, parts.String()
-	return name, nil
+	h.backOut = parts.String()
+	return h, name, nil
 }
 
 func (h *History) readListed(parts *bytes.Buffer) (name string, _ error) {

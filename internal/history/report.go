@@ -84,7 +84,7 @@ func gain(stock, chosen, seconds float64) *Gain {
 	if seconds <= 0 || stock <= 0 {
 		return nil
 	}
-	return &Gain{Pair: *means(stock, chosen, seconds), Gain: rounded(chosen/stock - 1), Seconds: whole(seconds)}
+	return &Gain{Pair: *means(stock, chosen, seconds), Gain: rounded(ratio(chosen, stock)), Seconds: whole(seconds)}
 }
 
 func effectsOf(t *Totals) Effects {

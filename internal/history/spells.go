@@ -41,11 +41,8 @@ func join[To, From float32 | float64](to *spell[To], from *spell[From]) {
 // spellOf takes a poll, or a bucket. Its promise is the gain in goodput that the model
 // advises, and the share of light packets that it would save from being late.
 func spellOf(when Span, t *Totals) *spell[float64] {
-	s := &spell[float64]{Span: when, Sums: *t, Crowd: t.Crowd * t.Contended, Promise: t.StockLate - t.ChosenLate, Typical: t.Contended}
-	if t.PredictedStock > 0 {
-		s.Promise += t.Advised * (t.PredictedChosen/t.PredictedStock - 1)
-	}
-	return s
+	promise := t.Advised*ratio(t.PredictedChosen, t.PredictedStock) + (t.StockLate - t.ChosenLate)
+	return &spell[float64]{Span: when, Sums: *t, Crowd: t.Crowd * t.Contended, Promise: promise, Typical: t.Contended}
 }
 
 func alike(a, b *spell[float64]) bool {
@@ -100,7 +97,8 @@ func (l *spells) endOpen() {
 		return
 	}
 	if len(l.ended) == mostSpells {
-		l.ended = slices.Delete(l.ended, l.leastTelling(), l.leastTelling()+1)
+		forgotten := l.leastTelling()
+		l.ended = slices.Delete(l.ended, forgotten, forgotten+1)
 	}
 	var ended spell[float32]
 	join(&ended, &l.open)

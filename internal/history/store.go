@@ -66,10 +66,11 @@ func (s *Store) SetRunning(names []string) {
 func (s *Store) For(name string) *History {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+	if s.histories[name] == nil && s.dir != "" {
+		s.histories[name], _, _ = load(s.path(name))
+	}
 	if s.histories[name] == nil {
-		if s.histories[name] = New(); s.dir != "" {
-			_, _ = s.histories[name].load(s.path(name))
-		}
+		s.histories[name] = New()
 	}
 	return s.histories[name]
 }
@@ -87,8 +88,8 @@ func (s *Store) Reopen(likely []string) error {
 		if !strings.HasPrefix(entry.Name(), filePrefix) {
 			continue
 		}
-		h, path := New(), filepath.Join(s.dir, entry.Name())
-		named, loadErr := h.load(path)
+		path := filepath.Join(s.dir, entry.Name())
+		h, named, loadErr := load(path)
 		names := append([]string{named}, likely...)
 		if i := slices.IndexFunc(names, func(name string) bool { return s.path(name) == path }); i >= 0 && loadErr == nil {
 			s.histories[names[i]] = h

@@ -37,7 +37,7 @@ const dialTimeout = 2 * time.Second
 // Dial connects to a trusted listener on name. Failing that, one of the other users' will do.
 func Dial(name string, otherUsers ...int) (net.Conn, error) {
 	conn, err := dialExcept(name, "", nil)
-	if err != nil && len(otherUsers) > 0 {
+	if _, held := errors.AsType[StrangerError](err); held && len(otherUsers) > 0 {
 		return dialExcept(name, "", otherUsers)
 	}
 	return conn, err

@@ -147,8 +147,10 @@ function listen(root, choice, report, draw) {
 		const week = report().radios?.find(w => w.interface === picture?.closest('section')?.dataset.radio);
 		const time = picture && week ? find(week.charts[choice.range], picture) : undefined;
 		if (!picture || !week || time === undefined) return false;
-		choice.picked = { radio: week.interface, kind: picture.dataset.kind ?? '', time };
-		draw();
+		const was = choice.picked, kind = picture.dataset.kind ?? '';
+		choice.picked = { radio: week.interface, kind, time };
+		// A pointer moves many times within one step.
+		if (was?.time !== time || was.kind !== kind || was.radio !== week.interface) draw();
 		return true;
 	}
 	/** @param {PointerEvent} event */

@@ -15,7 +15,10 @@ func LocalZone() *time.Location {
 		text, _ := os.ReadFile("/etc/TZ") // without it there is no rule
 		rule = strings.TrimSpace(string(text))
 	}
-	if _, err := time.LoadLocation(rule); err == nil || !strings.ContainsAny(rule, "0123456789") || strings.ContainsAny(rule[:1], ":/") {
+	if !strings.ContainsAny(rule, "0123456789") || strings.ContainsAny(rule[:1], ":/") {
+		return time.Local
+	}
+	if _, err := time.LoadLocation(rule); err == nil { // some names have a digit, as Etc/GMT+5 does
 		return time.Local
 	}
 	return zoneOf(rule)

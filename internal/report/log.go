@@ -89,14 +89,14 @@ func (c *Condition) Report(log Logger, err error, cured string) {
 	c.Last = now
 }
 
-// Conditions are several faults that may last. Each is logged when it starts.
+// Conditions are several things that may last. Each is logged when it starts.
 type Conditions struct{ Last []string }
 
 // Report logs those that are new.
-func (c *Conditions) Report(log Logger, now []string) {
-	for _, fault := range now {
-		if !slices.Contains(c.Last, fault) {
-			log.Warn(fault)
+func (c *Conditions) Report(log func(string), now []string) {
+	for _, condition := range now {
+		if !slices.Contains(c.Last, condition) {
+			log(condition)
 		}
 	}
 	c.Last = now
