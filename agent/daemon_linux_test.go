@@ -59,7 +59,7 @@ func TestRadiosThatAreLeftAlone(t *testing.T) {
 	t.Parallel()
 	for want, arrange := range map[string]func(*machine){
 		"wmm_ac_be_cwmin=10":          func(m *machine) { m.cfg.Shared().DryRun = true },
-		"hardly anything":             func(m *machine) { m.cfg.Shared().AssumeStations = 0 },
+		"does not fill the channel":   func(m *machine) { m.cfg.Shared().AssumeStations = 0 },
 		"brcmfmac cannot":             func(m *machine) { m.radios[0].Driver = nl80211.DriverNamed("brcmfmac") },
 		"multi-link":                  func(m *machine) { m.radios[0].FreqMHz = 0 },
 		"no hostapd control socket":   func(m *machine) { m.cfg.Shared().HostapdSocketDir = m.t.TempDir() },
@@ -267,10 +267,12 @@ func TestALongRunLeaksNothing(t *testing.T) {
 	sent, states := map[int64]uint64{}, map[string]bool{}
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
 		s := &radio.Snapshot{Version: 1, Interface: "wlan0"}
-		// Tuning pays, and then for as long does not, so that every part of the guard runs.
+		// Tuning pays, and then for as long does not, so that the ceiling comes down and lifts.
 		bytes := uint64(3e5)
 		if m.clientsCW() > 15 && clock.tick%4000 < 2000 {
 			bytes += 6e4
+		} else if m.clientsCW() > 15 {
+			bytes -= 1e5
 		}
 		// Each tick one station leaves for good, and a new one joins.
 		delete(sent, clock.tick-12)
@@ -300,8 +302,8 @@ func TestALongRunLeaksNothing(t *testing.T) {
 	if after.heapKB > before.heapKB+256 || after.goroutines > before.goroutines || after.descriptors > before.descriptors {
 		t.Errorf("from %+v to %+v", before, after)
 	}
-	if !states["holding"] || !states["checking"] || (!states["resting"] && !testing.Short()) {
-		t.Errorf("the guard did not run: %v", states)
+	if !states["holding"] || (!states["resting"] && !testing.Short()) {
+		t.Errorf("the ceiling did not come down: %v", states)
 	}
 }
 

@@ -94,6 +94,9 @@ func allFaults() map[string]fault {
 				s.RxRate = slow
 			}
 		}),
+		"each retry is a failure too": eachStation(func(_ int, s *radio.Station) {
+			s.TxRetries, s.TxFailed = new(*s.RxPackets/2), new(*s.RxPackets/2)
+		}),
 		"stations repeat": func(_ int, s *radio.Snapshot) { s.Stations = append(s.Stations, s.Stations...) },
 		"one is skipped":  func(i int, s *radio.Snapshot) { s.Stations = slices.Delete(s.Stations, i%8, i%8+1) },
 		"an empty dump": func(i int, s *radio.Snapshot) {

@@ -69,6 +69,7 @@ func TestLoadsThatNoWindowCanHelpStayAtStock(t *testing.T) {
 	stuckRates := eachStation(func(_ int, s *radio.Station) { s.RxRate, s.TxRate = legacy(24000), legacy(6000) })
 	faults := map[string]func() fault{
 		"none":                   always(func(int, *radio.Snapshot) {}),
+		"58% busy":               busyAt(func(int) uint64 { return 580 }),
 		"95% busy":               busyAt(func(int) uint64 { return 950 }),
 		"busy flips":             busyAt(func(second int) uint64 { return 970 * uint64(second/30%2) }),
 		"busy flips, busy first": busyAt(func(second int) uint64 { return 970 * uint64(1-second/30%2) }),

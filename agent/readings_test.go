@@ -77,6 +77,7 @@ func TestOneBadReadingMovesTheAdviceOneStepAtMost(t *testing.T) {
 	if !testing.Short() {
 		legacy := crowd(20, 0, 54)
 		legacy.Driver = sim.SurveyDriver
+		traces["20 uploaders"] = simulatedTrace(crowd(20, 42, 135))
 		traces["aggregates"], traces["legacy, survey"] = simulatedTrace(crowd(30, 42, 135)), simulatedTrace(legacy)
 	}
 	for traceName, original := range traces {
@@ -203,17 +204,16 @@ func TestCallsAreServedWithoutTheTXOPLever(t *testing.T) {
 	channel := sim.New(network)
 	var p pipeline
 	var d radio.Decision
-	var asked bool
 	for range 20 {
 		snapshot, _ := channel.Read()
 		d = p.decide(snapshot, config.DefaultSettings())
 		taken := d.Windows
-		asked, taken.Clients.TXOPLimit = asked || d.Clients.TXOPLimit > 0, 0
+		taken.Clients.TXOPLimit = 0
 		_ = channel.Apply(taken)
 		channel.Run(time.Second)
 	}
-	if !asked || d.Clients.TXOPLimit != 0 || d.State != "holding" {
-		t.Errorf("asked for a limit: %v; then %s", asked, Describe(&d))
+	if d.Clients.Min < 127 || d.State != "holding" {
+		t.Error(Describe(&d))
 	}
 }
 

@@ -17,7 +17,7 @@ type driver string
 
 const (
 	full   driver = "full"
-	survey driver = "survey" // no airtime, backlog or counts per access category
+	survey driver = "survey" // no airtime, backlog, counts per access category or receive time
 	bare   driver = "bare"   // no survey either
 	// offload is as ath11k: the backlog reads 0, all is counted as best effort, and a header has 14 bytes.
 	offload driver = "offload"
@@ -32,8 +32,11 @@ func offloaded(st radio.Station) radio.Station {
 }
 
 func (d driver) report(s radio.Snapshot) radio.Snapshot {
-	if d == bare {
+	switch d {
+	case bare:
 		s.Survey = nil
+	case survey:
+		s.Survey = &radio.Survey{NoiseDBm: s.Survey.NoiseDBm, ActiveMS: s.Survey.ActiveMS, BusyMS: s.Survey.BusyMS}
 	}
 	if d != full {
 		s.Stations = slices.Clone(s.Stations)

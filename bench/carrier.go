@@ -14,7 +14,6 @@ const (
 	late                // delivers them two polls late
 	dryMember           // the second AP is in a dry run
 	dyingMember         // its agent dies, and the service manager restores stock
-	silent              // carries nothing, so that each AP tunes alone
 	splitting           // it and the others stop hearing from each other
 )
 
@@ -55,7 +54,7 @@ func (p *post) collect(to, elapsed int) (peers []json.RawMessage) {
 	for from, sent := range p.sent {
 		latest, route := len(sent)-1, [2]int{from, to}
 		switch {
-		case from == to, p.carrier == silent, p.carrier == lossy && p.random.IntN(5) == 0,
+		case from == to, p.carrier == lossy && p.random.IntN(5) == 0,
 			p.carrier == splitting && elapsed >= breakSecond && (from == 1 || to == 1):
 			latest = -1
 		case p.carrier == late:

@@ -6,6 +6,9 @@ import (
 	"strings"
 )
 
+// steadySeconds is long enough for a count of changes a minute to mean something.
+const steadySeconds = 45
+
 // At stock a small group's share wanders by 5% and more over half a minute, so the
 // rows that judge such shares run for sharesSeconds.
 const sharesSeconds = 80
@@ -22,21 +25,26 @@ func developmentSet() []scenario {
 		ccodGroup = " count=%d mcs=11 metres=1 up=udp"
 	)
 	set := []scenario{
-		steady("a-2", saturated, "standard=a count=2 up=udp"),
 		steady("a-5", saturated, "standard=a count=5 up=udp"),
 		steady("a-20", saturated, a20),
 		steady("n-3", saturated, n3).lasting(60, 10),
 		steady("n-20", saturated, n20),
 		steady("n-12-single", saturated, "standard=n ampdu=0 count=12 up=udp"),
-		steady("ac-2", saturated, "standard=ac count=2 up=udp"),
 		steady("ac-30", saturated, ac30),
 		steady("ac-15-short", saturated, "standard=ac ampdu=8000 count=15 up=udp"),
 		steady("ax-10", saturated, "standard=ax count=10 mcs=9 metres=3 up=udp").lasting(60, 6),
 		steady("ax-50", saturated, "standard=ax count=50 mcs=4 up=udp"),
-		steady("a-mixed", saturated, "standard=a count=6 up=udp count=5 mcs=4 metres=20 up=udp count=3 mcs=1 metres=22 up=udp"),
-		steady("ac-mixed", saturated, "standard=ac count=6 mcs=8 metres=3 up=udp count=6 mcs=4 metres=12 up=udp count=4 mcs=1 metres=22 up=udp").lasting(12, 12),
-		steady("ac-spread", saturated, "standard=ac count=4 mcs=3 metres=2 up=udp count=4 mcs=3 metres=6 up=udp count=4 mcs=3 metres=14 up=udp count=4 mcs=3 metres=28 up=udp").lasting(12, 12),
 		steady("n-fading", saturated, "standard=n fading=true count=15 mcs=4 metres=10 up=udp"),
+
+		steady("a-2", twoUploaders, "standard=a count=2 up=udp"),
+		steady("ac-2", twoUploaders, "standard=ac count=2 up=udp"),
+		steady("a-2-of-30", twoUploaders, "standard=a count=2 mcs=5 up=udp count=28 mcs=5"),
+		steady("a-leave", twoUploaders, "standard=a count=2 up=udp").after("standard=a count=2 up=udp count=14 up=udp stop=5", 5+3),
+
+		steady("a-mixed", spread, "standard=a count=6 up=udp count=5 mcs=4 metres=20 up=udp count=3 mcs=1 metres=22 up=udp"),
+		steady("ac-mixed", spread, "standard=ac count=6 mcs=8 metres=3 up=udp count=6 mcs=4 metres=12 up=udp count=4 mcs=1 metres=22 up=udp").lasting(12, 12),
+		steady("ac-spread", spread, "standard=ac count=4 mcs=3 metres=2 up=udp count=4 mcs=3 metres=6 up=udp count=4 mcs=3 metres=14 up=udp count=4 mcs=3 metres=28 up=udp").lasting(12, 12),
+		steady("minstrel", spread, "standard=ac minstrel=true count=6 up=udp count=6 metres=30 up=udp").lasting(10, 0),
 
 		steady("tcp-a-10", tcpUplink, "standard=a count=10 mcs=5 up=tcp").lasting(6, 4),
 		steady("tcp-n-15", tcpUplink, "standard=n count=15 up=tcp"),
@@ -51,12 +59,10 @@ func developmentSet() []scenario {
 		steady("hidden-ring", hidden, "standard=a power=16 rayleigh=true count=20 mcs=4 metres=25 up=udp").lasting(10, 2),
 		steady("near-far", nearAndFar, "standard=ac power=16 ideal=true"+nearToFar(20, 3, 35)).lasting(20, 8),
 
-		steady("a-2-of-30", fewBusy, "standard=a count=2 mcs=5 up=udp count=28 mcs=5"),
 		steady("ac-4-of-30", fewBusy, "standard=ac count=4 up=udp count=26 up=24 bytes=300").lasting(steadySeconds, 6),
 
 		steady("n-arrive", crowd, n20).after(n3+" count=17 mcs=5 up=udp start=6", 6+settleSeconds),
 		steady("n-leave", crowd, n3).lasting(5, 10).after(n3+" count=17 mcs=5 up=udp stop=6", 6+3),
-		steady("a-leave", crowd, "standard=a count=2 up=udp").after("standard=a count=2 up=udp count=14 up=udp stop=5", 5+3),
 
 		steady("both-ac", bothUDP, "standard=ac count=15 up=udp count=4 down=udp").lasting(12, 12),
 		steady("both-n", bothUDP, "standard=n count=20 mcs=4 up=udp count=2 mcs=4 down=udp").lasting(12, 12),
@@ -81,7 +87,6 @@ func developmentSet() []scenario {
 
 		steady("rts-half", mixed, "standard=ac count=8 up=udp count=8 rts=true up=udp"),
 		steady("rts-most", mixed, "standard=ac count=4 up=udp count=16 rts=true up=udp"),
-		steady("minstrel", mixed, "standard=ac minstrel=true count=6 up=udp count=6 metres=30 up=udp").lasting(10, 0),
 		steady("amsdu", mixed, "standard=ac width=80 streams=2 amsdu=7935 ampdu=1048575 count=10 mcs=9 metres=2 up=udp").lasting(3, 2),
 
 		steady("stepped-900", oddCounters, n20).lasting(steadySeconds, 6).seenThrough("step=900"),
@@ -128,7 +133,8 @@ func callSet() []scenario {
 		slow("calls-alone", easyCalls, six),
 		slow("calls-one-upload", easyCalls, "standard=ac"+calls(3, 1200, 1800)+" count=1 up=tcp"),
 		slow("calls-wan", easyCalls, "wan=12 "+six+" count=8 up=tcp"),
-		slow("calls-neighbour", easyCalls, "standard=ac"+calls(6, 400, 600)+" count=5 neighbour=true up=udp").lasting(20, 0),
+		slow("calls-slow-line", easyCalls, "wan=35 standard=ac width=40"+calls(4, 1200, 1800)+" count=12 up=tcp"),
+		slow("calls-neighbour", callsBesideNeighbour, "standard=ac"+calls(6, 400, 600)+" count=5 neighbour=true up=udp").lasting(20, 0),
 	}
 }
 

@@ -39,7 +39,7 @@ func (p point) neighbours(withCalls bool) (near []point) {
 }
 
 const (
-	// leastGoodput is the share of stock's goodput that a setting for calls must keep.
+	// leastGoodput is the share of stock's goodput that the best fixed setting for light traffic must keep.
 	leastGoodput = 0.9
 	// The search ends at fewLate per cent, since no setting can be much better.
 	fewLate = 0.7

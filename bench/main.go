@@ -135,14 +135,6 @@ func measure(ctx context.Context, sc scenario, earlier []result) (r result, err 
 	} else if r.baselines, err = s.baselines(ctx, sc); err != nil {
 		return r, err
 	}
-	if sc.situation == siteApart && strings.Contains(*driverList, string(full)) {
-		alone := sc
-		alone.carrier = silent
-		o, err := s.tuned(ctx, *cwtune, alone, full, io.Discard)
-		if r.Alone = &o; err != nil {
-			return r, err
-		}
-	}
 	for _, d := range sc.drivers() {
 		if !strings.Contains(*driverList, string(d)) {
 			continue

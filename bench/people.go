@@ -36,6 +36,8 @@ func peopleSet() []scenario {
 		row("home", some(1, "caller")+some(1, "gamer")+some(1, "streamer")+some(1, "browser")+some(2, "backup")),
 		row("office", some(3, "caller")+some(5, "browser")+some(1, "streamer")+some(6, "files")),
 		row("lesson-rts", some(4, "viewer")+some(2, "browser")+some(4, "backup")+some(4, "backup")+" rts=true"),
+		row("cafe", some(2, "caller")+some(8, "browser")+some(3, "streamer")+some(2, "files")),
+		row("most-rts", " width=40"+some(3, "caller")+" rts=true"+some(4, "viewer")+" rts=true"+some(4, "browser")+" rts=true"+some(2, "backup")+some(8, "backup")+" rts=true"),
 		gathering("ofdma", people, "standard=ax ofdma=true"+some(4, "caller")+some(2, "viewer")+some(2, "browser")+some(6, "backup")),
 		gathering("two-rooms", people, site(some(5, "viewer")+some(3, "backup"), some(2, "caller")+some(2, "browser")+some(4, "backup"))),
 		gathering("next-door", peopleBesideNeighbour, ac+some(2, "caller")+some(3, "browser")+some(3, "files")+" count=4 neighbour=true up=udp"),
@@ -137,35 +139,12 @@ func (s simulator) searchFew(ctx context.Context, sc scenario, b *baselines) err
 			return err
 		}
 		var harm checklist
-		if harm.bearable(o, b.Stock); len(harm) == 0 && cost(&o) < cost(&b.Stock) {
+		if harm.files(o, b.Stock); len(harm) == 0 && o.total() >= leastGoodput*b.Stock.total() && cost(&o) < cost(&b.Stock) {
 			b.Best, b.BestSetting, b.BestCW = &o, new(p.setting()), p.setting().Clients.Min
 			break
 		}
 	}
 	return nil
-}
-
-// bearable checks what the heavy may be asked to give.
-func (c *checklist) bearable(o, stock outcome) {
-	c.atLeast("of stock", o.total()/stock.total(), leastGoodput)
-	if was := stock.People[uploader].Seconds; was != nil {
-		c.atMost("seconds for a file", *o.People[uploader].Seconds, 2**was)
-	}
-}
-
-func (r *result) peopleMisses(o outcome) (c checklist) {
-	c.bearable(o, r.Stock)
-	c.atMost("changes a minute", o.ChangesPerMinute, 12)
-	for _, person := range slices.Sorted(maps.Keys(o.People)) {
-		switch x, stock, fixed := o.People[person], r.Stock.People[person], r.Best.People[person]; {
-		case x.LatePercent != nil:
-			c.atMost(person+"s' % late", *x.LatePercent, min(*fixed.LatePercent+5, *stock.LatePercent+3))
-			c.atLeast(person+"s' rate", x.Mbps/max(stock.Mbps, fixed.Mbps), 0.8)
-		case x.Seconds != nil && person != uploader:
-			c.atMost(person+"s' ms", 1000**x.Seconds, 1000*min(1.5**fixed.Seconds+0.2, 1.1**stock.Seconds+0.1))
-		}
-	}
-	return c
 }
 
 const peopleColumns = "| scenario | who | stock | best fixed | full | offload | bare |\n|---|---|--:|--:|--:|--:|--:|"

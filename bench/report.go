@@ -17,10 +17,8 @@ type result struct {
 	People    bool      `json:"people,omitempty"`
 	Random    bool      `json:"random,omitempty"`
 	baselines
-	Agent map[driver]outcome `json:"agent"`
-	// Alone is the agent without its peers, where that is the target.
-	Alone  *outcome `json:"alone,omitempty"`
-	Misses []string `json:"misses,omitempty"`
+	Agent  map[driver]outcome `json:"agent"`
+	Misses []string           `json:"misses,omitempty"`
 }
 
 // details gives the figures that the situation's own target is about, for the full driver.
@@ -31,7 +29,7 @@ func (r *result) details(sc scenario) string {
 		parts = append(parts, string(sc.situation))
 	}
 	switch sc.situation {
-	case saturated, ccod:
+	case saturated, twoUploaders, spread, ccod:
 		parts = append(parts, fmt.Sprintf("prediction off by %.1f%%", 100*o.PredictionError))
 	case bothUDP, bothTCP:
 		parts = append(parts, fmt.Sprintf("up %.0f%%, down %.0f%% of stock", 100*o.UpMbps/r.Stock.UpMbps, 100*o.DownMbps/r.Stock.DownMbps))

@@ -30,6 +30,8 @@ type accessModel struct {
 	collisionCost belief
 	// blindAt is the clients' CWmin at which the survey seemed to leave collisions out, plus one.
 	blindAt float64
+	// wasSaturated is of the last interval.
+	wasSaturated bool
 }
 
 // newAccessModel starts from long aggregates, which backlogged stations mostly send.
@@ -164,14 +166,26 @@ func (m *accessModel) fit(e *Estimate, l *load, assumed *assumptions) {
 		wasted, expected := *e.BusyAirtime-e.OwnAirtime, max(1e-6, accesses*b.failures*b.data)
 		e.ForeignAirtime = max(0, wasted-mostCollisionCost*expected)
 		e.Noise *= 1 + foreignNoise*e.ForeignAirtime
+		// Hidden stations fail far more often than the model's, and so back off for longer.
+		e.Saturated = e.Saturated || (m.wasSaturated && mostFrames == 1 && e.ForeignAirtime > e.OwnAirtime/2)
 		if e.Saturated {
 			deviation := math.Hypot(busyError, e.Noise*e.OwnAirtime) / expected
-			m.collisionCost.observe(clamp(wasted/expected, 0, mostCollisionCost), deviation, costDrift)
+			m.collisionCost.observe(clamp(wasted/expected, 0, mostCost(mostFrames)), deviation, costDrift)
 		}
 	}
 
+	m.wasSaturated = e.Saturated
 	e.Timing, _ = mustTime(e.Link)
 	e.Timing.Failure = (m.collisionCost.mean*b.data + b.gap) / e.Timing.Slot.Seconds()
+}
+
+// mostCost bounds the collision cost. Hidden stations multiply it, but a larger window
+// parts their frames only if those are short, so for aggregates the excess is left out.
+func mostCost(mostFrames float64) float64 {
+	if mostFrames == 1 {
+		return mostHidden
+	}
+	return mostCollisionCost
 }
 
 // mostFramesOf allows for A-MSDU, with which a driver may count several packets for

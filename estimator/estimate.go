@@ -57,8 +57,9 @@ type Estimate struct {
 	Accesses float64
 
 	// These are shares of the interval, except UplinkShare, which is of our payload.
-	OwnAirtime, UplinkShare float64
-	BusyAirtime             *float64
+	// OwnAirtime takes in the overhead of each access, and PayloadAirtime does not.
+	OwnAirtime, PayloadAirtime, UplinkShare float64
+	BusyAirtime                             *float64
 	// ForeignAirtime is busy time that neither our frames nor their collisions
 	// explain: a neighbour's traffic, or stations hidden from each other.
 	ForeignAirtime float64

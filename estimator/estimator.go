@@ -31,7 +31,6 @@ type Estimator struct {
 	survey     surveyMeter
 	stations   stationTable
 	access     accessModel
-	crowd      crowdModel
 	cadence    cadence
 	others     neighbourhood
 	shares     []Share
@@ -140,7 +139,7 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, assumed *assu
 	}
 	s.partners = e.Site.Partners
 
-	e.Measured, e.Link = l.goodput, l.link()
+	e.Measured, e.PayloadAirtime, e.Link = l.goodput, l.payloadTime, l.link()
 	e.Link.LongSlot = snapshot.SlotUS == longSlotUS
 	if l.payloadTime > 0 {
 		e.UplinkShare = l.uplinkTime / l.payloadTime
@@ -151,7 +150,7 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, assumed *assu
 	e.Threshold = threshold(e.Link, l.format, snapshot.WidthMHz)
 
 	if s.frames == 0 || e.Site.Regrouped {
-		s.access, s.crowd, s.foreign = newAccessModel(), crowdModel{}, 1
+		s.access, s.foreign = newAccessModel(), 1
 	}
 	s.access.fit(e, &l, assumed)
 	// Airtime is foreign if it shows twice running, and is not that of stations which
@@ -159,7 +158,7 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, assumed *assu
 	foreign := max(0, e.ForeignAirtime-s.stations.lost)
 	e.ForeignAirtime, s.foreign = min(foreign, s.foreign), foreign
 	e.Saturated = e.Saturated && l.payloadTime >= leastAirtime
-	s.crowd.fit(e, &l, e.InForce.Clients.Min <= cmp.Or(s.Config.Terms.StockCW, radio.DefaultStock().Clients.Min))
+	describeCrowd(e, &l.sums, e.InForce.Clients.Min <= cmp.Or(s.Config.Terms.StockCW, radio.DefaultStock().Clients.Min))
 	if s.frames = e.Link.Frames; !e.Saturated {
 		s.frames = 0 // what light traffic showed does not hold for the next crowd
 	}

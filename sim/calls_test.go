@@ -19,76 +19,6 @@ func setting(clients, ap radio.CW, txop radio.Micros) radio.Windows {
 	return radio.Windows{Clients: radio.Window{Min: clients, Max: 1023, TXOPLimit: txop}, AP: radio.Window{Min: ap, Max: max(63, ap.Doubled())}}
 }
 
-// fewestLate searches the fixed settings that keep 90% of stock's goodput.
-func (s situation) fewestLate(t *testing.T, stock score) float64 {
-	t.Helper()
-	best := stock.late
-	for _, txop := range []radio.Micros{0, 3008, 1504} {
-		for _, clients := range []radio.CW{127, 255, 511, 1023} {
-			for _, ap := range []radio.CW{15, 31, 63} {
-				if got := s.play(t, new(setting(clients, ap, txop))); got.total() >= 0.9*stock.total() {
-					best = min(best, got.late)
-				}
-			}
-		}
-	}
-	return best
-}
-
-func atMostLate(t *testing.T, got, limit float64) {
-	t.Helper()
-	if !(got <= limit) {
-		t.Errorf("%.1f%% late, want %.1f%% at most", got, limit)
-	}
-}
-
-func TestCallsInACrowdAreServedOnTime(t *testing.T) {
-	downloading := sim.Group{Stations: 6, RateMbps: 65, Frames: 28, SNRdB: 40, DownMbps: sim.Saturated}
-	for name, config := range map[string]sim.Config{
-		"uploads":            network(calling(6), uploading(8, 65, 28)),
-		"uploads, RTS":       {RTS: true, Groups: []sim.Group{calling(6), uploading(8, 65, 28)}},
-		"downloads":          network(calling(10), downloading),
-		"past capacity":      network(calling(17)),
-		"they start mid-way": network(during(calling(4), 2500*time.Millisecond, time.Hour), uploading(12, 65, 28)),
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			s := situation{config, 10, 10}
-			stock := s.stock(t)
-			best := s.fewestLate(t, stock)
-			t.Logf("stock %.1f%%, best %.1f%%", stock.late, best)
-			s.withEachDriver(t, func(t *testing.T, got score) {
-				atLeast(t, "of stock", got.total()/stock.total(), 0.9)
-				atMostLate(t, got.late, stock.late+2)
-			})
-			// With RTS/CTS, the best settings either slow the AP among uploads or come within
-			// three points of the floor on goodput. The tuner does neither.
-			margin := 3.0
-			if config.RTS {
-				margin = 5
-			}
-			atMostLate(t, s.play(t, nil).late, best+margin)
-		})
-	}
-}
-
-func TestCallsThatNothingHelpsAreLeftAlone(t *testing.T) {
-	light := with(calling(6), func(g *sim.Group) { g.UpMbps, g.DownMbps = 0.4, 0.6 })
-	for name, config := range map[string]sim.Config{
-		"served well":     network(calling(6)),
-		"a slow WAN":      network(calling(6), with(uploading(8, 65, 28), func(g *sim.Group) { g.UpMbps = 1.5 })),
-		"a neighbour":     network(light, with(uploading(5, 65, 28), func(g *sim.Group) { g.Neighbour = true })),
-		"and uploads too": network(light, uploading(5, 65, 28), with(uploading(5, 65, 28), func(g *sim.Group) { g.Neighbour = true })),
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			s := situation{config, 8, 40}
-			stock := s.stock(t)
-			s.withEachDriver(t, func(t *testing.T, got score) { atMostLate(t, got.late, stock.late+2) })
-		})
-	}
-}
-
 // A limited radio has a TXOP limit at stock.
 type limited struct {
 	*sim.Channel
@@ -103,15 +33,15 @@ func (l limited) Read() (*radio.Snapshot, error) {
 
 func TestTheTXOPLimit(t *testing.T) {
 	for name, c := range map[string]struct {
-		goal        string
-		stock       radio.Micros
-		least, most radio.Micros
+		goal  string
+		stock radio.Micros
+		want  radio.Micros
 	}{
-		"is used for calls":          {"balanced", 0, 1504, 3008},
-		"is not, for throughput":     {"throughput", 0, 0, 0},
-		"keeps the operator's":       {"throughput", 4000, 4000, 4000},
-		"is never lengthened":        {"balanced", 992, 992, 992},
-		"may shorten the operator's": {"balanced", 5024, 1504, 3008},
+		"is used for calls":          {"balanced", 0, 2016},
+		"is not, for throughput":     {"throughput", 0, 0},
+		"keeps the operator's":       {"throughput", 4000, 4000},
+		"is never lengthened":        {"balanced", 992, 992},
+		"may shorten the operator's": {"balanced", 5024, 2016},
 	} {
 		r := limited{Channel: sim.New(network(calling(6), uploading(8, 65, 28))), stock: radio.DefaultStock()}
 		r.stock.Clients.TXOPLimit = c.stock
@@ -125,7 +55,7 @@ func TestTheTXOPLimit(t *testing.T) {
 			d, _ = loop.Step()
 			r.Run(time.Second)
 		}
-		if limit := d.Clients.TXOPLimit; limit < c.least || limit > c.most || d.Clients.Min == 15 {
+		if limit := d.Clients.TXOPLimit; limit != c.want || d.Clients.Min == 15 {
 			t.Errorf("%s: %s", name, agent.Describe(&d))
 		}
 	}

@@ -50,7 +50,7 @@ func runFlaky(config sim.Config, readEvery, seconds int) *flakyRadio {
 
 func TestFailedReadsBringNoMoreTries(t *testing.T) {
 	config := network(uploading(16, 135, 42), with(uploading(4, 135, 42), func(g *sim.Group) { g.IgnoresWMM = true }))
-	if tries := runFlaky(config, 20, 20*60).tries; tries == 0 || tries > 4 {
+	if tries := runFlaky(config, 20, 20*60).tries; tries == 0 || tries > 24 { // one for each rest
 		t.Errorf("%d tries in 20 minutes", tries)
 	}
 }

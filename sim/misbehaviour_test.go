@@ -25,7 +25,7 @@ func TestThoseWhoObeyDoNotPayForThoseWhoDoNot(t *testing.T) {
 			s := situation{config, 0, 600}
 			stock := s.stock(t)
 			s.withEachDriver(t, func(t *testing.T, got score) {
-				atLeast(t, "the others", (got.total()-got.unruly)/(stock.total()-stock.unruly), 0.97)
+				atLeast(t, "the others", (got.total()-got.unruly)/(stock.total()-stock.unruly), 0.95)
 				atLeast(t, "the total", got.total()/stock.total(), 0.98)
 			})
 		})

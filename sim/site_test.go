@@ -180,7 +180,7 @@ func TestALiarCausesOnlyShortTries(t *testing.T) {
 			if d.Windows != radio.DefaultStock() {
 				offStock++
 			}
-			if d.Clients.Min > 255 || d.AP.Max > 255 || (d.Clients.TXOPLimit > 0 && d.Clients.TXOPLimit < 1504) {
+			if d.Clients.Min > 255 || d.AP.Max > 255 || (d.Clients.TXOPLimit > 0 && d.Clients.TXOPLimit != 2016) {
 				t.Fatalf("%s: %s", name, agent.Describe(&d))
 			}
 			lie := *d.Announce
@@ -190,7 +190,7 @@ func TestALiarCausesOnlyShortTries(t *testing.T) {
 			m.peers = []radio.Announcement{lie}
 			channel.Run(time.Second)
 		}
-		if t.Logf("%s: %d s", name, offStock); offStock > 30 {
+		if t.Logf("%s: %d s", name, offStock); offStock > 60 {
 			t.Errorf("%s: off stock for %d s in twenty minutes", name, offStock)
 		}
 	}

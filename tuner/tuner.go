@@ -1,6 +1,10 @@
-// Package tuner chooses a setting from estimates. The model proposes, by one score,
-// and a guard that knows only measurements decides whether the setting stays. It is
-// pure: it reads no clock and does no I/O. docs/decisions.md has its diagram.
+// Package tuner chooses a setting from estimates, by one rule:
+//
+//	setting = min(wanted, ceiling)
+//
+// What the crowd wants follows the last quarter of a minute. The ceiling comes down on
+// plain evidence of harm, and lifts by itself within a minute. The package is pure: it
+// reads no clock and does no I/O. docs/decisions.md explains the rule.
 package tuner
 
 import (
@@ -37,18 +41,20 @@ type State string
 
 // The states.
 const (
-	// Watching is at stock, with nothing worth trying yet.
+	// Watching is at stock, which is what the crowd wants.
 	Watching State = "watching"
 	// Proposing wants a setting that is not in force: it was chosen just now, or
 	// partners have yet to agree, or this is a dry run.
 	Proposing State = "proposing"
-	// Trying has a setting in force that has not been measured to pay.
+	// Trying has a setting in force that is too new to have shown any harm.
 	Trying State = "trying"
-	// Holding has one that has.
+	// Holding has had one for longer.
 	Holding State = "holding"
-	// Checking measures stock again, to learn whether the setting or the load made a difference.
+	// Checking was a return to stock, to measure it.
+	//
+	// Deprecated: no step does that, so this state is never reported.
 	Checking State = "checking"
-	// Resting is at stock after a setting that did not pay.
+	// Resting is held at stock by the ceiling, after a setting did harm.
 	Resting State = "resting"
 )
 
@@ -60,7 +66,8 @@ type Choice struct {
 	// Predicted and Delays are nil while there is nothing to predict from.
 	Predicted *radio.Prediction
 	Delays    *radio.Delays
-	// StockMbps is what this radio was measured to deliver at stock under this load, if another setting is in force now.
+	// StockMbps is what this radio was measured to deliver at stock under this load, if
+	// another setting is in force now, and stock was a moment ago.
 	StockMbps *float64
 	// Doubtful marks windows that are only a test, and unfit to set by hand.
 	Doubtful bool
@@ -74,16 +81,16 @@ type Choice struct {
 type Tuner struct {
 	Config Config
 
-	machine *machine
+	rule *rule
 }
 
 // Decide returns the setting that should follow the interval that e describes.
 func (t *Tuner) Decide(e *estimator.Estimate, stock radio.Windows) Choice {
-	if t.machine == nil || t.machine.stock != stock {
-		t.machine = &machine{stock: stock, state: Watching, wanted: stock, applied: stock, tried: stock}
+	if t.rule == nil || t.rule.stock != stock {
+		t.rule = &rule{stock: stock, last: Choice{Windows: stock}}
 	}
 	config := t.Config
 	config.Goal = cmp.Or(config.Goal, Balanced)
 	config.Limits = Limits{Clients: min(config.Limits.Clients, radio.MaxCW), AP: min(config.Limits.AP, radio.MaxCW)}
-	return t.machine.decide(e, config)
+	return t.rule.decide(e, config)
 }

@@ -1,217 +1,155 @@
 package tuner_test
 
 import (
-	"slices"
+	"math"
 	"strings"
 	"testing"
-	"time"
 
-	"github.com/cwtune/cwtune/csma"
 	"github.com/cwtune/cwtune/estimator"
+	"github.com/cwtune/cwtune/internal/property"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/tuner"
+	"pgregory.net/rapid"
 )
 
-var stock = radio.DefaultStock()
-
-// A rig feeds a tuner made-up goodput, so that the guard can be tested on its own.
-type rig struct {
-	tuner    tuner.Tuner
-	estimate estimator.Estimate
-	second   int
-	// trials holds the seconds at which the windows left stock.
-	trials []int
-	// tuned counts the seconds off stock.
-	tuned int
-}
-
-func newRig(t *testing.T) *rig {
-	t.Helper()
-	link := csma.Link{Standard: csma.AC, RateMbps: 135, FrameBytes: 1538, Frames: 42, AIFSN: 3}
-	timing, err := link.Timing()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return &rig{
-		tuner: tuner.Tuner{Config: tuner.Config{Limits: tuner.Limits{Clients: 1023, AP: 1023}}},
-		estimate: estimator.Estimate{
-			Interval: time.Second, InForce: stock, Contenders: 20, Saturated: true, UplinkShare: 1, Receiver: csma.Collision,
-			SNR: 40, Threshold: 10, Link: link, Timing: timing, Noise: 0.01, Accesses: 2000,
-		},
-	}
-}
-
-// run closes the loop for some seconds, and returns the last choice.
-func (r *rig) run(seconds int, deliver func(radio.Windows) estimator.Goodput) (choice tuner.Choice) {
-	for range seconds {
-		r.second++
-		r.estimate.Measured = deliver(r.estimate.InForce)
-		choice = r.tuner.Decide(&r.estimate, stock)
-		if r.estimate.InForce == stock && choice.Windows != stock {
-			r.trials = append(r.trials, r.second)
-		}
-		if r.estimate.InForce = choice.Windows; choice.Windows != stock {
-			r.tuned++
-		}
-	}
-	return choice
-}
-
-func uplink(atStock, tuned float64) func(radio.Windows) estimator.Goodput {
-	return func(w radio.Windows) estimator.Goodput {
-		if w == stock {
-			return estimator.Goodput{Up: atStock}
-		}
-		return estimator.Goodput{Up: tuned}
-	}
-}
-
-func TestHarmIsUndoneAndRetriedEverMoreRarely(t *testing.T) {
-	r := newRig(t)
-	if choice := r.run(3, uplink(80, 40)); choice.Windows != stock || !strings.Contains(choice.Reason, "40.0 Mbit/s against 80.0") {
-		t.Errorf("after a harmful trial: %+v", choice)
-	}
-	r.run(3600, uplink(80, 40))
-	var waits []int
-	for i := 1; i < len(r.trials); i++ {
-		waits = append(waits, r.trials[i]-r.trials[i-1])
-	}
-	if len(waits) < 3 || waits[0] < 100 || waits[1] < 2*waits[0]-2 || !slices.IsSorted(waits) {
-		t.Errorf("waits between trials: %v", waits)
-	}
-}
-
-func TestAChangeWithoutGainIsUndone(t *testing.T) {
-	if choice := newRig(t).run(20, uplink(80, 80)); choice.Windows != stock {
-		t.Errorf("%+v", choice)
-	}
-}
-
-func TestAFallInLoadIsNotHarm(t *testing.T) {
-	r := newRig(t)
-	r.run(2, uplink(80, 0))
-	// The load halves just as the trial starts. Tuning still gains on what is left.
-	if choice := r.run(6, uplink(40, 52)); choice.Windows == stock {
-		t.Errorf("%+v", choice)
-	}
-}
-
-func TestALoadThatEndsDuringATrialIsNotHarm(t *testing.T) {
-	r := newRig(t)
-	r.run(3, uplink(80, 30))
-	r.run(1, uplink(0, 0))
-	if choice := r.run(4, r.estimate.Predict); choice.Windows == stock {
-		t.Errorf("%+v", choice)
-	}
-}
-
-func TestARiseInLoadIsNotGain(t *testing.T) {
-	for _, risesAfter := range []int{1, 2} {
-		r := newRig(t)
-		r.run(risesAfter, uplink(20, 10))
-		if choice := r.run(20, uplink(100, 50)); choice.Windows != stock {
-			t.Errorf("rising after %d s: %+v", risesAfter, choice)
-		}
-	}
-}
-
-func TestStockIsMeasuredAgain(t *testing.T) {
-	r := newRig(t)
-	r.run(10, r.estimate.Predict)
-	// Stock becomes the better choice, which nothing shows while tuned.
-	tuned := r.estimate.Measured.Total()
-	if choice := r.run(100, uplink(1.1*tuned, tuned)); choice.Windows != stock {
-		t.Errorf("%+v", choice)
-	}
-}
-
-func TestStockUnderAnotherLoadIsNotReported(t *testing.T) {
-	r := newRig(t)
-	if choice := r.run(5, uplink(80, 110)); choice.StockMbps == nil || *choice.StockMbps != 80 {
-		t.Errorf("under the same load: %+v", choice)
-	}
-	r.estimate.Contenders *= 3
-	if choice := r.run(2, uplink(50, 110)); choice.Windows == stock || choice.StockMbps != nil {
-		t.Errorf("with three times the crowd: %+v", choice)
-	}
-}
-
-func TestAStarvedDirectionUndoesAGain(t *testing.T) {
-	r := newRig(t)
-	r.estimate.APContends = true
-	choice := r.run(3, func(w radio.Windows) estimator.Goodput {
-		if w == stock {
-			return estimator.Goodput{Up: 60, Down: 20}
-		}
-		return estimator.Goodput{Up: 100, Down: 10}
-	})
-	if choice.Windows != stock || !strings.Contains(choice.Reason, "direction") {
-		t.Errorf("%+v", choice)
-	}
-}
-
-func TestLimits(t *testing.T) {
+func TestGoalsAndLimits(t *testing.T) {
 	wide := tuner.Limits{Clients: 1023, AP: 1023}
 	for name, c := range map[string]struct {
-		goal       tuner.Goal
-		limits     tuner.Limits
-		apContends bool
-		want       string
+		config tuner.Config
+		load   []change
+		want   string
 	}{
-		"uploads leave the AP alone":   {tuner.Balanced, wide, false, "clients 511/1023, AP 15/63"},
-		"so does a cap":                {tuner.Balanced, tuner.Limits{Clients: 63, AP: 63}, false, "clients 63/1023, AP 15/63"},
-		"none":                         {tuner.Throughput, wide, false, "clients 511/1023, AP 127/511"},
-		"the operator's cap":           {tuner.Throughput, tuner.Limits{Clients: 63, AP: 63}, false, "clients 63/1023, AP 31/63"},
-		"an 8-bit AP queue":            {tuner.Throughput, tuner.Limits{Clients: 1023, AP: 255}, false, "clients 511/1023, AP 127/255"},
-		"no AP lever":                  {tuner.Throughput, tuner.Limits{Clients: 1023}, false, "clients 511/1023, AP 15/63"},
-		"no AP lever, with a download": {tuner.Throughput, tuner.Limits{Clients: 1023}, true, "clients 63/1023, AP 15/63"},
-		"a cap below stock":            {tuner.Balanced, tuner.Limits{Clients: 7, AP: 7}, false, "clients 15/1023, AP 15/63"},
+		"the zero value":       {tuner.Config{}, all(), "clients 15/1023, AP 15/63"},
+		"a cap":                {tuner.Config{Limits: tuner.Limits{Clients: 63, AP: 63}}, all(), "clients 63/1023, AP 15/63"},
+		"a cap, for the light": {tuner.Config{Limits: tuner.Limits{Clients: 31, AP: 31}}, all(light(3)), "clients 31/1023 with TXOP 2016 µs, AP 15/63"},
+		"a cap at stock":       {tuner.Config{Limits: tuner.Limits{Clients: 15, AP: 15}}, all(light(3)), "clients 15/1023, AP 15/63"},
+		"a cap beyond any":     {tuner.Config{Limits: tuner.Limits{Clients: 32767}}, all(heavy(200)), "clients 1023/1023, AP 15/63"},
+		"throughput":           {tuner.Config{Limits: wide, Goal: tuner.Throughput}, all(light(3)), "clients 511/1023, AP 127/255"},
+		"a short AP queue":     {tuner.Config{Limits: tuner.Limits{Clients: 1023, AP: 63}, Goal: tuner.Throughput}, all(), "clients 511/1023, AP 63/63"},
+		"unguarded": {
+			tuner.Config{Limits: wide, Unguarded: true}, all(uplink(0), foreign(0.9), whenRaised(keeping(0.1))), "clients 511/1023, AP 127/255"},
 	} {
-		r := newRig(t)
-		r.tuner.Config.Goal, r.tuner.Config.Limits, r.estimate.APContends = c.goal, c.limits, c.apContends
-		if got := r.run(10, r.estimate.Predict).Windows.String(); got != c.want {
-			t.Errorf("%s: %s, want %s", name, got, c.want)
+		r := newRig()
+		r.Config = c.config
+		if r.run(10, c.load...); r.last.Windows.String() != c.want {
+			t.Errorf("%s: %v: %s", name, r.last.Windows, r.last.Reason)
 		}
 	}
 }
 
-func TestCaptureNeverGoesBelowStock(t *testing.T) {
-	r := newRig(t)
-	r.estimate.Receiver, r.estimate.Threshold = csma.Capture, 0.01
-	if w := r.run(10, r.estimate.Predict).Windows; w.Clients.Min < stock.Clients.Min {
-		t.Errorf("%v", w)
+func unreadable(e *estimator.Estimate) { e.Problem = "no answer" }
+
+func TestASettingOutlastsTwoBadPolls(t *testing.T) {
+	tell(t, map[string]story{"tuned": {all(), all(unreadable), 4, "511×2 15×2"}, "at stock": {all(roomy), all(unreadable), 2, "15×2"}})
+}
+
+func TestBadPollsDoNotShortenARest(t *testing.T) {
+	r := newRig()
+	r.run(2, whenRaised(keeping(0.3)))
+	if got := r.run(10, unreadable) + " " + r.run(40); got != "15×10 15×39 511" {
+		t.Error(got)
 	}
 }
 
-// Without a survey, hidden stations that take turns at being heard look like this.
-func TestACountThatSwingsIsNotANewLoadEachTime(t *testing.T) {
-	for name, deliver := range map[string]func(radio.Windows) estimator.Goodput{
-		"tuning pays":     nil,
-		"tuning does not": uplink(80, 79),
+func TestWhatIsInForceDependsOnTheLastMinuteAlone(t *testing.T) {
+	loads := rapid.SliceOfN(rapid.SampledFrom([]change{
+		light(8), heavy(3), heavy(40), roomy, unreadable, downloads(2), foreign(0.6), whenRaised(keeping(0.3)), above(63, keeping(0.7)),
+	}), 0, 3)
+	property.Check(t, func(t *rapid.T) {
+		fresh, used, now := newRig(), newRig(), all(light(10), heavy(6))
+		for range 6 {
+			used.run(rapid.IntRange(1, 70).Draw(t, "polls"), loads.Draw(t, "load")...)
+		}
+		fresh.run(60, now...)
+		if used.run(60, now...); used.last.Windows != fresh.last.Windows {
+			t.Fatalf("%v: %s", used.last.Windows, used.last.Reason)
+		}
+	})
+}
+
+func dryRun(e *estimator.Estimate) { e.InForce = stock }
+
+func TestAChoiceThatIsNotApplied(t *testing.T) {
+	r := newRig()
+	if r.run(3); r.last.Unheeded {
+		t.Error("a choice in force counts as unheeded")
+	}
+	if r.run(3, dryRun, foreign(0.1)); !r.last.Unheeded || r.last.State != tuner.Proposing || r.last.Doubtful {
+		t.Errorf("%+v", r.last)
+	}
+	if r.run(1, dryRun, foreign(0.2)); !r.last.Doubtful {
+		t.Errorf("beside a neighbour: %+v", r.last)
+	}
+}
+
+func TestPredictions(t *testing.T) {
+	var e *estimator.Estimate
+	keep := func(polled *estimator.Estimate) { e = polled }
+	r := newRig()
+	if r.run(3, keep); *r.last.Predicted != (radio.Prediction{Stock: e.Predict(stock).Total(), Chosen: e.Predict(e.InForce).Total()}) {
+		t.Errorf("for uploads: %+v", r.last.Predicted)
+	}
+	if r.run(3, roomy); *r.last.Predicted != (radio.Prediction{Stock: e.Measured.Up, Chosen: e.Measured.Up}) {
+		t.Errorf("with room to spare: %+v", r.last.Predicted)
+	}
+	r.run(3, light(10), heavy(6), keep)
+	if d := r.last.Delays; math.Abs(r.last.Predicted.Chosen-e.Measured.Up) > 1e-6 || d.Chosen.Late >= d.Stock.Late/2 {
+		t.Errorf("for a lesson: %+v, %+v", r.last.Predicted, d)
+	}
+	before := r.last.Delays.Stock.MeanMS()
+	if r.run(6, light(10), heavy(12)); r.last.Delays.Stock.MeanMS() <= before {
+		t.Error("the delay does not follow the crowd")
+	}
+}
+
+func TestStockIsReportedOnlyIfItWasJustMeasured(t *testing.T) {
+	for name, c := range map[string]struct {
+		atStock, tuned int
+		then           []change
+		measured       bool
+	}{
+		"just now":      {4, 14, all(), true},
+		"too briefly":   {3, 1, all(), false},
+		"too long ago":  {4, 15, all(), false},
+		"another crowd": {4, 1, all(heavy(40)), false},
 	} {
-		r := newRig(t)
-		if deliver == nil {
-			deliver = r.estimate.Predict
-		}
-		var changes int
-		for second := range 130 {
-			r.estimate.Contenders = []float64{5, 5, 10, 10, 7, 7}[second%6]
-			before := r.estimate.InForce
-			if r.run(1, deliver).Windows != before && second >= 10 {
-				changes++
-			}
-		}
-		if changes > 8 {
-			t.Errorf("%s: %d changes in two minutes", name, changes)
+		r := newRig()
+		r.run(1, dryRun, keeping(0.1))
+		r.run(c.atStock-1, dryRun, keeping(0.75))
+		r.run(c.tuned, c.then...)
+		if got := r.last.StockMbps; (got != nil) != c.measured || (got != nil && math.Abs(*got-60) > 1e-6) {
+			t.Errorf("%s: %v", name, got)
 		}
 	}
 }
 
-func TestUnguardedGoesByTheModelWhateverIsMeasured(t *testing.T) {
-	r := newRig(t)
-	r.tuner.Config.Unguarded = true
-	first := r.run(1, uplink(80, 40)).Windows
-	if last := r.run(59, uplink(80, 40)).Windows; r.tuned != 60 || last != first {
-		t.Errorf("off stock for %d s of 60, from %v to %v", r.tuned, first, last)
+func partners(together bool, wishes ...*radio.Wish) change {
+	return func(e *estimator.Estimate) {
+		own := &radio.Load{Contenders: e.Contenders / 2, PayloadTime: e.PayloadAirtime / 2, UpMbps: e.Measured.Up / 2}
+		e.Site = estimator.Site{Partners: len(wishes), Wishes: wishes, Together: together, Load: own}
+	}
+}
+
+func TestASite(t *testing.T) {
+	wish := func(clients radio.CW) *radio.Wish { return &radio.Wish{Clients: clients, AP: 15} }
+	weStarve := whenRaised(func(e *estimator.Estimate) { e.Site.Load.PayloadTime /= 5 })
+	tell(t, map[string]story{
+		"the median":                {nil, all(partners(true, wish(63), wish(255))), 2, "255×2"},
+		"the lower of two":          {nil, all(partners(true, wish(1023))), 2, "511×2"},
+		"wishes beyond any window":  {nil, all(partners(true, wish(40000), wish(40000))), 2, "1023×2"},
+		"a veto":                    {nil, all(partners(true, wish(511), nil)), 2, "15×2"},
+		"a peer that will not move": {nil, all(func(e *estimator.Estimate) { e.Site.Neighbour = true }), 2, "15×2"},
+		"harm takes two polls":      {nil, all(whenRaised(keeping(0.3)), partners(true, wish(511))), 4, "511×2 15×2"},
+		"and partners get time":     {nil, all(whenRaised(keeping(0.3)), partners(false, wish(511))), 13, "511×12 15"},
+		"our ceiling binds":         {nil, all(above(255, keeping(0.7)), partners(true, wish(511), wish(511))), 4, "511×2 255×2"},
+		"the sum holds, and we lose": {
+			nil, all(whenRaised(keeping(0.2), air(usualAir)), partners(true, wish(511)), weStarve), 4, "511×2 15×2"},
+	})
+	r := newRig()
+	if r.run(2, partners(true, nil)); *r.last.Wish != *wish(511) || r.last.State != tuner.Proposing || !strings.Contains(r.last.Reason, "until the other access points agree") {
+		t.Errorf("%+v", r.last)
+	}
+	if r.run(3, roomy, partners(true, wish(511))); r.last.Wish != nil || r.last.Windows != stock {
+		t.Errorf("%+v", r.last)
 	}
 }

@@ -55,7 +55,7 @@ func newRoot() *cobra.Command {
 		Short: "Tune the contention window of a Wi-Fi access point",
 		Long: `When many clients send at once, Wi-Fi's stock contention window wastes air in
 collisions: calls freeze, and pages crawl. cwtune serves light traffic first, shares
-the rest out for the most goodput, and restores stock when that stops paying or it exits.`,
+the rest out for the most goodput, and restores stock when the crowd has gone or it exits.`,
 		Example: `  cwtune demo             # see it work, with no radio and no root
   sudo cwtune doctor      # can this access point be tuned?
   cwtune run --dry-run    # watch and recommend, and change nothing

@@ -59,7 +59,7 @@ func figureRows(p *page, r *history.Report) {
 		p.row("measured", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f at stock (%s), over %s in all", g.Chosen, g.Stock, g.Percent(), history.Duration(g.Seconds)))
 	}
 	if g := r.Predicted; g != nil {
-		p.row("predicted", fmt.Sprintf("%.1f Mbit/s if tuned, against %.1f at stock (%s), over %s in all", g.Chosen, g.Stock, g.Percent(), history.Duration(g.Seconds)))
+		p.row("predicted", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f at stock (%s), over %s in all", g.Chosen, g.Stock, g.Percent(), history.Duration(g.Seconds)))
 	}
 }
 

@@ -82,7 +82,7 @@ func (d Demo) playSite(m arrangement, story io.Writer) (mbps [siteAPs]float64, _
 				if err := ap.step(d.Trace, nil); err != nil {
 					return mbps, err
 				}
-				if i == 0 && second > 0 && ap.decision.Windows != before {
+				if i == 0 && (second == 1 || (second > 1 && ap.decision.Windows != before)) {
 					fmt.Fprintf(story, "%4d s  %s\n", second, ap.decision.Reason)
 				}
 			}

@@ -54,7 +54,7 @@ func (r ring) chart(now, count, each int64) Chart {
 			DelayMS: means(p.StockDelay, p.ChosenDelay, p.Contended), Late: means(p.StockLate, p.ChosenLate, p.Light),
 		}
 		switch {
-		case p.Compared > 0:
+		case p.wasMeasured():
 			point.Mbps, point.StockMbps = p.TunedMegabits/p.Compared, new(rounded(p.StockMegabits/p.Compared))
 		case p.Advised > 0:
 			point.Mbps, point.Predicted = p.AdvisedMegabits/p.Advised, means(p.PredictedStock, p.PredictedChosen, p.Advised)

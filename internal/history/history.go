@@ -79,16 +79,17 @@ func (r ring) periods(now int64, count, each int64) (found []period) {
 type History struct {
 	mutex       sync.Mutex
 	short, long ring
-	totals      Totals
-	spells      spells
-	watch       watch
+	// totals are the status's and the metrics', where only what was not applied counts as advised.
+	// whole is as reports count, and is not saved.
+	totals, whole Totals
+	spells        spells
+	watch         watch
 	// backOut is why the latest try was given up.
 	backOut string
 
 	// These are of the last poll.
-	lastMS  *int64
-	chosen  radio.Windows
-	checked bool
+	lastMS *int64
+	chosen radio.Windows
 }
 
 // New returns an empty history.
@@ -119,16 +120,18 @@ func (h *History) Add(at time.Time, p Poll) {
 	if h.lastMS != nil {
 		if seconds := (float64(p.TimeMS) - float64(*h.lastMS)) / 1000; seconds > 0 && seconds <= longestPoll.Seconds() {
 			t := totalsOf(p, seconds, h.chosen)
-			if h.checked && p.State == string(tuner.Resting) {
+			if p.InForce != p.Stock && p.State == string(tuner.Resting) {
 				t.BackedOut, h.backOut = 1, plain.Clip(p.Reason, mostReasonBytes)
 			}
 			merge(&h.totals, &t)
+			predictInForce(&t, p)
+			merge(&h.whole, &t)
 			h.short.add(at.Unix(), &t)
 			h.long.add(at.Unix(), &t)
 			h.mark(Span{at.Add(-time.Duration(seconds * float64(time.Second))).Unix(), at.Unix()}, &t)
 		}
 	}
-	h.lastMS, h.chosen, h.checked = new(p.TimeMS), p.Windows, p.State == string(tuner.Checking)
+	h.lastMS, h.chosen = new(p.TimeMS), p.Windows
 }
 
 // mark notes when something was watched, and whether it was part of a spell.

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -44,8 +45,11 @@ var (
 	})
 	advised = changed(crowded, func(p *Poll) { p.Windows = raised })
 	paying  = changed(advised, func(p *Poll) { p.InForce, p.MeasuredMbps, p.MeasuredStockMbps = raised, new(50.0), new(40.0) })
+	holding = changed(paying, func(p *Poll) { p.MeasuredStockMbps = nil })
 	losing  = changed(paying, func(p *Poll) { p.MeasuredMbps = new(38.0) })
 )
+
+func rest(p *Poll) { p.Windows, p.State, p.Reason = stock, string(tuner.Resting), "why" }
 
 func dry(string) bool { return false }
 
@@ -79,11 +83,8 @@ func (d *diary) spend(span time.Duration, load func() Poll) *diary {
 func (d *diary) week() Report { return d.Week("wlan0", d.now, d.Totals().Tuned > 0) }
 
 func TestMeasuredAndPredictedStayApart(t *testing.T) {
-	inState := func(s tuner.State) func() Poll {
-		return changed(crowded, func(p *Poll) { p.State, p.Reason = string(s), "why" })
-	}
-	d := newDiary().spend(9*time.Hour, quiet).spend(time.Hour, advised).spend(time.Hour, quiet).spend(30*time.Minute, paying)
-	got := d.spend(time.Minute, inState(tuner.Checking)).spend(time.Minute, inState(tuner.Resting)).week()
+	d := newDiary().spend(9*time.Hour, quiet).spend(time.Hour, advised).spend(time.Hour, quiet).spend(1790*time.Second, paying)
+	got := d.spend(10*time.Second, changed(paying, rest)).spend(2*time.Minute, changed(crowded, rest)).week()
 	at := func(minutes int64) int64 { return monday.Unix() + 60*minutes }
 	measured, predicted := &Gain{Pair{40, 50}, 0.25, 1800}, &Gain{Pair{40, 60}, 0.5, 3590}
 	want := Report{
@@ -99,6 +100,18 @@ func TestMeasuredAndPredictedStayApart(t *testing.T) {
 	}
 	if lesson := got.Charts.Day.Points[57]; lesson.Mbps != 41 || lesson.StockMbps != nil || *lesson.Predicted != (Pair{40, 60}) {
 		t.Errorf("%+v", lesson)
+	}
+}
+
+func TestAGainIsOnlyPredictedIfStockWasNotMeasured(t *testing.T) {
+	d := newDiary().spend(time.Hour, holding)
+	for _, r := range []Report{d.week(), d.Whole("wlan0", d.now, true)} {
+		if r.Measured != nil || !cmp.Equal(r.Predicted, &Gain{Pair{40, 60}, 0.5, 3600}) || strings.Contains(r.Words, "measured") {
+			t.Errorf("%+v: %s", r.Effects, r.Words)
+		}
+	}
+	if totals := d.Totals(); totals.Advised != 0 || totals.PredictedChosen != 0 {
+		t.Errorf("the metrics count a setting in force as only advised: %+v", totals)
 	}
 }
 

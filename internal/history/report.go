@@ -50,7 +50,8 @@ type Spell struct {
 
 // Effects are what tuning did, or would have done.
 type Effects struct {
-	// Measured is goodput while tuned, and Predicted while a setting was only advised.
+	// Measured is goodput while tuned, where stock had just been measured too. Predicted is for the
+	// rest of that time, and for when a setting was only advised.
 	Measured  *Gain `json:"measured,omitempty"`
 	Predicted *Gain `json:"predicted,omitempty"`
 	// Late is the model's share of the light packets, while there were any.
@@ -104,10 +105,17 @@ func (g *Gain) Percent() string {
 
 // goodput returns what was measured. A prediction stands in only where little was.
 func (e Effects) goodput() *Gain {
-	if e.Measured != nil && (e.Measured.Seconds >= leastSeconds || e.Predicted == nil || e.Predicted.Seconds < leastSeconds) {
+	if e.Measured != nil && (e.Measured.Seconds >= max(leastSeconds, e.predictedSeconds()/mostUnmeasured) || e.predictedSeconds() < leastSeconds) {
 		return e.Measured
 	}
 	return e.Predicted
+}
+
+func (e Effects) predictedSeconds() int64 {
+	if e.Predicted == nil {
+		return 0
+	}
+	return e.Predicted.Seconds
 }
 
 // Summary leads with goodput, which can be measured.
@@ -135,11 +143,11 @@ func (h *History) Week(name string, now time.Time, tuning bool) Report {
 	return h.report(name, Span{(h.long.slot(now.Unix()) + 1 - longBuckets) * longSeconds, now.Unix()}, &evidence{Totals: &sums, tuning: tuning})
 }
 
-// Whole reports on everything up to now. Its charts still go back only a week.
+// Whole reports on everything that was added, as from a trace. Its charts still go back only a week.
 func (h *History) Whole(name string, now time.Time, tuning bool) Report {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
-	return h.report(name, Span{math.MinInt64, now.Unix()}, &evidence{Totals: &h.totals, tuning: tuning})
+	return h.report(name, Span{math.MinInt64, now.Unix()}, &evidence{Totals: &h.whole, tuning: tuning})
 }
 
 func (h *History) report(name string, span Span, e *evidence) Report {

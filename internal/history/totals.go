@@ -23,7 +23,8 @@ type totals[F float32 | float64] struct {
 	TunedMegabits F `json:"measured_tuned_megabits"`
 	StockMegabits F `json:"measured_stock_megabits"`
 
-	// Advised is when a setting was chosen but not applied, as in a dry run.
+	// Advised is when a setting was chosen but not applied, as in a dry run. For reports,
+	// predictInForce adds the tuned time that was not compared.
 	Advised         F `json:"advised_s"`
 	AdvisedMegabits F `json:"advised_megabits"`
 	PredictedChosen F `json:"predicted_chosen_megabits"`
@@ -99,11 +100,22 @@ func totalsOf(p Poll, seconds float64, before radio.Windows) Totals {
 		return t
 	}
 	if unapplied {
-		t.Advised, t.AdvisedMegabits = seconds, t.Megabits
-		t.PredictedChosen, t.PredictedStock = p.PredictedMbps.Chosen*seconds, p.PredictedMbps.Stock*seconds
+		predict(&t, p)
 	}
 	if p.Estimate.Light > 0 {
 		t.Light, t.StockLate, t.ChosenLate = seconds, delay.Stock.Late*seconds, delay.Chosen.Late*seconds
 	}
 	return t
+}
+
+func predict(t *Totals, p Poll) {
+	t.Advised, t.AdvisedMegabits = t.Watched, t.Megabits
+	t.PredictedChosen, t.PredictedStock = p.PredictedMbps.Chosen*t.Watched, p.PredictedMbps.Stock*t.Watched
+}
+
+// predictInForce lets the model stand in for stock, which the tuner never returns to measure.
+func predictInForce(t *Totals, p Poll) {
+	if t.Tuned > 0 && t.Compared == 0 && p.Estimate != nil && p.Windows != p.Stock {
+		predict(t, p)
+	}
 }

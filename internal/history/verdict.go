@@ -22,10 +22,12 @@ const (
 	// A prediction must promise more than a measurement must show. leastLoss is what rounds to 1%.
 	leastMeasured, leastPredicted, leastLoss = 0.02, 0.05, 0.005
 	// Light traffic gains if leastLateCut of its packets are no longer late. The tuner may pay
-	// a tenth of the goodput for that, and mostPrice allows for the error in measuring it.
-	leastLateCut, mostPrice = 0.05, 0.12
+	// 15% of the goodput for that, and mostPrice allows for the error in measuring it.
+	leastLateCut, mostPrice = 0.05, 0.17
 	// A figure needs leastSeconds: a try that fails is shorter.
 	leastSeconds = 5
+	// Stock is known only just after it was in force. That speaks for up to mostUnmeasured times as much tuning.
+	mostUnmeasured = 4
 	// An effect matters if it lasts a hundredth of the time, or ten minutes in all. A verdict needs
 	// at least measuredSeconds of it, or twice that if it was only predicted.
 	leastShare, enoughSeconds, measuredSeconds = 0.01, 600, 30
@@ -64,14 +66,21 @@ func (t *totals[F]) lateCut() float64 {
 	return float64((t.StockLate - t.ChosenLate) / t.Light)
 }
 
+// wasMeasured reports whether enough of the tuned time was compared with stock to go by.
+func (t *totals[F]) wasMeasured() bool { return t.Compared > 0 && mostUnmeasured*t.Compared >= t.Tuned }
+
 func effectOf(t *Totals) effect {
-	measured, served := t.measuredGain(), t.lateCut() >= leastLateCut
+	var measured float64
+	if t.wasMeasured() {
+		measured = t.measuredGain()
+	}
+	served := t.lateCut() >= leastLateCut
 	switch {
 	case served && t.Tuned >= leastSeconds && measured > -mostPrice, t.Compared >= leastSeconds && measured >= leastMeasured:
 		return gained
 	case measured <= -leastLoss && t.Compared >= min(leastSeconds, t.Advised):
 		return lost
-	case t.Compared < leastSeconds && t.Advised >= leastSeconds && (served || ratio(t.PredictedChosen, t.PredictedStock) >= leastPredicted):
+	case (t.Compared < leastSeconds || !t.wasMeasured()) && t.Advised >= leastSeconds && (served || ratio(t.PredictedChosen, t.PredictedStock) >= leastPredicted):
 		return promised
 	}
 	return noEffect
@@ -130,7 +139,7 @@ func (e *evidence) judge() (Verdict, string) {
 	harmful := depth >= leastMeasured && e.matters(losses.Compared, measuredSeconds) && depth*math.Sqrt(losses.Compared) >= clearLoss &&
 		depth*losses.Compared > max(gains.measuredGain(), gains.lateCut())*gains.Tuned
 	// Tries that failed outweigh a prediction.
-	disproved := e.BackedOut > 0 && e.Compared >= leastSeconds && gains.spells == 0
+	disproved := e.BackedOut > 0 && e.Compared >= leastSeconds && e.wasMeasured() && gains.spells == 0
 	worthIt := map[bool]Verdict{true: KeepOn, false: TurnOn}[e.tuning]
 	switch {
 	case harmful && e.tuning:

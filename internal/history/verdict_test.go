@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/radio"
-	"github.com/cwtune/cwtune/tuner"
 )
 
 func crowdOf(n, gain float64) func() Poll {
@@ -27,9 +26,8 @@ func TestVerdicts(t *testing.T) {
 	const hour, minute, second = time.Hour, time.Minute, time.Second
 	afterADay := func() *diary { return newDiary().spend(24*hour, quiet) }
 	at := func(o time.Duration) *diary { return diaryFrom(monday.Add(o)) }
-	inState := func(s tuner.State) func() Poll { return changed(crowded, func(p *Poll) { p.State = string(s) }) }
 	backOut := func(d *diary) *diary {
-		return d.spend(10*second, measuring(-0.6)).spend(second, inState(tuner.Checking)).spend(hour, inState(tuner.Resting))
+		return d.spend(10*second, changed(measuring(-0.6), rest)).spend(hour, changed(crowded, rest))
 	}
 	for name, c := range map[string]struct {
 		diary   *diary
@@ -55,6 +53,8 @@ func TestVerdicts(t *testing.T) {
 		"a browser, starved":  {afterADay().spend(hour, withLight(crowdOf(15, -0.08), 0.6)), TurnOn, "is -8% against stock, and an estimated 0% of light packets are late, against 60%"},
 		"nobody to serve":     {afterADay().spend(hour, crowdOf(15, -0.08)), NotNeeded, "much to gain"},
 		"tuned":               {afterADay().spend(hour, paying), KeepOn, "measured at +25%"},
+		"held":                {afterADay().spend(hour, holding), KeepOn, "predicted goodput is +50% against stock. That is a prediction"},
+		"held, after one try": {afterADay().spend(10*second, changed(losing, rest)).spend(hour, holding), KeepOn, "predicted goodput is +50%"},
 		"light, at a price":   {afterADay().spend(hour, withLight(measuring(-0.1), 0.6)), KeepOn, "at -10% against stock, and an estimated 0%"},
 		"at too high a price": {afterADay().spend(hour, withLight(measuring(-0.2), 0.6)), TurnOff, "at -20%"},
 		"a clear loss":        {newDiary().spend(hour, losing), TurnOff, "lost goodput for 1 h. In one busy spell of 1 h, goodput while tuned was measured at -5%"},

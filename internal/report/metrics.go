@@ -54,7 +54,7 @@ var radioMetrics = []metric{
 	{"contended_seconds_total", "Time that the channel was contended.", func(r *RadioStatus, add sample) { add(r.Totals.Contended) }},
 	{"tuned_seconds_total", "Time that a setting other than stock was in force.", func(r *RadioStatus, add sample) { add(r.Totals.Tuned) }},
 	{"advised_seconds_total", "Time that a setting was advised, and not applied.", func(r *RadioStatus, add sample) { add(r.Totals.Advised) }},
-	{"backed_out_total", "Tries that did not pay.", func(r *RadioStatus, add sample) { add(r.Totals.BackedOut) }},
+	{"backed_out_total", "Returns to stock because a setting did harm.", func(r *RadioStatus, add sample) { add(r.Totals.BackedOut) }},
 	{"largest_crowd_stations", "The most stations that have contended at once.", func(r *RadioStatus, add sample) { add(r.Totals.Crowd) }},
 	{"measured_bytes_total", "Delivered while tuned, and at stock's measured rate over the same time.", func(r *RadioStatus, add sample) {
 		add(r.Totals.TunedMegabits*bytesPerMegabit, "setting", "chosen")

@@ -24,13 +24,13 @@ done
 txop() { local values; values=$(given "$1" $BE); echo "${values##* }"; }
 limited() { clients_raised && (($(txop phy1) > 0 && $(txop phy1) < 160)); }
 
-# So few stations could be served by a large window alone.
+# A cap on the window leaves the limit in use.
 mkdir /etc/cwtune
 echo 'max_cw = 31' >/etc/cwtune/cwtune.toml
 
 forget_writes
 start_agent --dry-run
-within 60 "a dry run advises a limit" logged '^wmm_ac_be_txop_limit=\(47\|94\)$'
+within 60 "a dry run advises a limit" logged '^wmm_ac_be_txop_limit=63$'
 within 20 "status shows the calls, and an estimate of their delay" says '2 of them in calls their delay estimated' cwtune status
 stop_agent
 check "it wrote nothing" test "$(writes)" = 0
@@ -40,7 +40,7 @@ within 60 "the clients of both BSSes get a shorter limit" limited
 stop_agent
 within 5 "SIGTERM restores the operator's own" at_stock
 
-# hwsim has no contention, so no setting pays, and the try may end just before the signal.
+# The guest's timing is uneven, so the ceiling may come down just before the signal.
 killed_while_limited() {
 	start_agent --interval 2s
 	within 60 "limited again" limited
@@ -66,4 +66,4 @@ start_agent --goal throughput
 within 30 "the throughput goal sees the same calls" says 'saturated.* 2 of them in calls' cwtune status
 sleep 6
 stop_agent
-check "and never touches the limit" not grep -qE 'phy="phy[1-9]" ac=2 .* txop=(47|94)$' $tracing/trace
+check "and never touches the limit" not grep -qE 'phy="phy[1-9]" ac=2 .* txop=(63|94)$' $tracing/trace

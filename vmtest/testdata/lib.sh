@@ -60,7 +60,7 @@ clients_raised() {
 
 raised() { clients_raised && (($(cwmin phy0) > ${STOCK_AP%%/*})); }
 
-# hwsim has no contention, so the guard ends a try within seconds, which clients_raised can miss.
+# A setting may have come and gone, which clients_raised can miss.
 was_raised() {
 	for phy in $clients; do grep -qE "phy=\"$phy\" ac=$BE cwmin=(31|63|127|255|511|1023) " $tracing/trace || return 1; done
 }

@@ -32,7 +32,7 @@ systemctl start cwtune
 within 10 "any user gets the status" says 'wlan0: tuning' as_nobody cwtune status
 refuses "root is kept out by the service" 'another cwtune' cwtune run
 
-# hwsim has no contention, so the guard would soon end any setting. With that off, and
+# With the stations assumed, the setting stays whatever the load. With that, and
 # the restart put off, only ExecStopPost can be what restores stock.
 hold_the_setting() {
 	mkdir -p /etc/systemd/system/cwtune.service.d
@@ -76,7 +76,7 @@ within 10 "and runs the new version" status_has '"version":"0.0.2"'
 within 40 "which tunes" was_raised
 stop_uploads
 within 15 "and lowers the window when the stations stop" at_stock
-within 15 "and says why" line_says 'hardly anything'
+within 15 "and says why" line_says 'does not fill the channel'
 
 hold_the_setting
 dpkg -r cwtune

@@ -43,7 +43,7 @@ refuses "no daemon" 'not running' cwtune status
 start_agent
 within 30 "the clients get a larger window, unaided" clients_raised
 check "and the AP, which crowds nobody out, does not" test "$(given phy0 $BE)" = "$STOCK_AP"
-# The guard may end the try between two readings, so the last write of each kind is compared.
+# The window may change between two readings, so the last write of each kind is compared.
 last_raised() { grep -oE "phy=\"phy1\" ac=$1 cwmin=(31|63|127|255|511|1023) " $tracing/trace | tail -n 1 | grep -oE '[0-9]+ $'; }
 background_follows() { [[ $(last_raised $BK) && $(last_raised $BK) == "$(last_raised $BE)" ]]; }
 within 5 "background is not ahead of best effort" background_follows
@@ -51,8 +51,9 @@ check "voice and video are untouched" test "$(given phy1 0), $(given phy1 1), $(
 as_nobody cwtune status >/out/status.txt
 check "status shows the crowd" grep -q "$STATIONS associated" /out/status.txt
 refuses "a second instance" 'another cwtune' cwtune run
+within 30 "the setting holds while the load does" says 'state +holding' cwtune status
 stop_uploads
-within 15 "stock returns when the stations stop" at_stock
+within 30 "stock returns when the stations stop" at_stock
 stop_agent
 
 start_uploads

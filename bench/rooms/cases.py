@@ -1,0 +1,56 @@
+"""Rooms made by hand, each with what cwtune must do there. Each runs on every driver."""
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+from room import SECONDS, STOCK, harms, simulate
+
+VIEWERS = 5 * ["view:65:fair"]
+BACKUPS = 8 * ["backup:65:"]
+BURSTS = range(0, SECONDS, 40)
+
+
+def setting_is(tuned, seconds):
+    """Returns a check that cwtune is tuned, or at stock, in nine of ten of these seconds."""
+    def check(got, _):
+        changes = [(0, STOCK)] + [(int(at), setting) for at, setting in (change.split(":") for change in got["timeline"].split())]
+        right = [([setting for at, setting in changes if at <= second][-1] != STOCK) == tuned for second in seconds]
+        return "" if sum(right) >= .9 * len(right) else f"right in {sum(right)} s of {len(right)}: {got['timeline']}"
+    return check
+
+
+def unharmed(got, stock):
+    return " ".join(harms(got, stock))
+
+
+def no_later(got, stock):
+    return "" if got["late"] <= stock["late"] + .005 else f"{got['late']:.1%} late, against {stock['late']:.1%}"
+
+
+CASES = {
+    "the backups end": (VIEWERS + 8 * ["backup@0-120:65:"], setting_is(False, range(180, SECONDS))),
+    "a backup ends, and its call goes on": (VIEWERS + BACKUPS + ["meet+backup@0-200:65:fair"], setting_is(True, range(200, SECONDS))),
+    "the backups come in bursts": (VIEWERS + 8 * ["+".join(f"backup@{at}-{at + 25}" for at in BURSTS) + ":65:"],
+                                   setting_is(True, [at + second for at in BURSTS for second in range(4, 25)])),
+    "a neighbour's uploads end": (VIEWERS + BACKUPS + 8 * ["backup@0-200:65:next"], setting_is(True, range(260, SECONDS))),
+    "a neighbour's one upload goes on": (VIEWERS + BACKUPS + ["backup:65:next"], unharmed),
+    "two backups ignore the window": (VIEWERS + BACKUPS + 2 * ["backup:65:deaf"], setting_is(False, range(SECONDS))),
+    "calls behind a slow line": (["wan=35"] + 4 * ["meet:87:fair"] + 12 * ["backup:87:"], no_later),
+    "files in an office": (4 * ["meet:65:fair"] + 8 * ["web:65:"] + 2 * ["tube:65:"] + 4 * ["files:65:"], unharmed),
+    "files in a cafe": (2 * ["meet:65:fair"] + 12 * ["web:52:rts"] + 3 * ["tube:65:"] + 2 * ["files:87:rts"], unharmed),
+    "files beside downloads": (2 * ["meet:65:fair"] + 4 * ["web:65:"] + 2 * ["download:65:"] + 2 * ["files:65:"], unharmed),
+}
+
+
+def check_all(controller):
+    """Prints each case that fails, and returns how many did."""
+    def one(case):
+        name, driver = case
+        people, check = CASES[name]
+        args = [f"secs={SECONDS}", "driver=" + driver, *people]
+        if fault := check(simulate(args, controller=controller), simulate(args)):
+            print(f"FAILED: {name}, {driver} driver: {fault}", flush=True)
+        return bool(fault)
+
+    faults = list(ThreadPoolExecutor(os.cpu_count()).map(one, [(name, driver) for name in CASES for driver in ("full", "offload", "bare")]))
+    print(f"cases: {faults.count(False)} passed, {faults.count(True)} failed")
+    return sum(faults)

@@ -1,0 +1,102 @@
+package tuner
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/cwtune/cwtune/radio"
+)
+
+const (
+	// Chance and shorter turns cost less than plainLoss of the air. One doubling cannot undo deepLoss.
+	plainLoss, deepLoss = 0.2, 0.45
+	// Whoever takes all that we give up does so at once, so a new window is judged in tryPolls.
+	// A later loss must go on for lastingPolls, which a neighbour's page or file does not.
+	tryPolls, lastingPolls = 2, 12
+	// A failed try costs a second or two of goodput, and tryRest keeps that under 5%.
+	// A later loss may soon pass, and if it does not, the next try fails.
+	tryRest, laterRest = 50 * time.Second, 15 * time.Second
+)
+
+// A ceiling bounds the window for a while after it has done harm.
+type ceiling struct {
+	level
+	liftsAt time.Duration
+
+	lookout lookout
+	// inForce is the last poll's window. The latest try began age polls ago, and the last harmful of them showed a plain loss.
+	inForce      radio.CW
+	age, harmful int
+}
+
+// update returns the largest window that may be chosen now.
+func (c *ceiling) update(p *poll) level {
+	worst := c.lookout.update(p)
+	c.count(p, worst)
+	switch {
+	case p.Unguarded:
+		return level{window: radio.MaxCW}
+	case c.failsTry(p, worst):
+		c.lower(p, worst, tryRest)
+	case c.harmful >= lastingPolls:
+		c.lower(p, worst, laterRest)
+	}
+	if limit := p.withoutATry(); limit.why != "" || !c.isDown(p) {
+		return limit
+	}
+	return level{c.window, fmt.Sprintf("%s; the ceiling lifts in %v", c.why, (c.liftsAt - p.now).Round(time.Second))}
+}
+
+// count begins a try on leaving stock, or on a leap. One doubling more is everyday, and too like chance.
+func (c *ceiling) count(p *poll, worst loss) {
+	window := p.InForce.Clients.Min
+	if window > c.inForce.Doubled() || c.inForce <= p.stock.Clients.Min {
+		c.age, c.harmful = 0, 0
+	}
+	c.inForce, c.age, c.harmful = window, c.age+1, c.harmful+1
+	if worst.share < plainLoss || !p.raised() {
+		c.harmful = 0
+	}
+}
+
+// failsTry reports whether every poll of a try has shown a plain loss, or its first a deep one.
+func (c *ceiling) failsTry(p *poll, worst loss) bool {
+	switch {
+	case c.harmful < c.age:
+		return false
+	case p.Site.Partners > 0: // they move a poll or more after us, and take our air until then
+		return c.age >= lastingPolls || (c.age >= tryPolls && p.Site.Together)
+	}
+	return c.age >= tryPolls || worst.share > deepLoss
+}
+
+// lower steps down, and begins a try of the step. Light traffic keeps the mild window until that fails too.
+func (c *ceiling) lower(p *poll, worst loss, rest time.Duration) {
+	c.why = fmt.Sprintf("under CWmin %d %s", c.inForce, worst.evidence)
+	switch {
+	case worst.share <= deepLoss:
+		c.window = c.inForce / 2
+	case p.light() && c.inForce > mildWindow:
+		c.window = mildWindow
+	default:
+		c.window = p.stock.Clients.Min
+	}
+	// Slower polls make a try longer, and so its rest.
+	c.liftsAt = max(c.liftsAt, p.now+rest*max(1, p.Interval.Round(time.Second)/time.Second))
+	c.age, c.harmful = 0, 0
+}
+
+func (c *ceiling) isDown(p *poll) bool { return p.now < c.liftsAt }
+
+// withoutATry returns stock where the harm is plain before any try.
+func (p *poll) withoutATry() level {
+	switch {
+	case p.Site.Neighbour: // a member in a dry run, which a driver without a survey cannot see
+		return level{why: "another access point on this air will not move, and would take what a larger window gave up"}
+	case p.PriorityAirtime > 0: // it is far ahead at stock too, so a try shows little
+		return level{why: "a station uploads as video or voice, and would take whatever air the others gave up"}
+	case !p.raised() && p.crowdedOut() && !p.mayBeHidden(): // a busy neighbour, or a survey that is stuck
+		return level{why: fmt.Sprintf("%s of the air is not ours, and a neighbour would take what a larger window gave up", percent(p.ForeignAirtime))}
+	}
+	return level{window: radio.MaxCW}
+}

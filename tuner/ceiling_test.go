@@ -1,0 +1,134 @@
+package tuner_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/cwtune/cwtune/estimator"
+	"github.com/cwtune/cwtune/tuner"
+)
+
+func surveyed(e *estimator.Estimate) { e.BusyAirtime = new(0.95) }
+
+func TestTheCeilingComesDownAndLifts(t *testing.T) {
+	lesson := all(light(10), heavy(6))
+	slowPolls := func(e *estimator.Estimate) { e.Interval = 5 * time.Second }
+	tell(t, map[string]story{
+		"a loss within chance":      {nil, all(whenRaised(keeping(0.82))), 60, "511×60"},
+		"a plain one, one step":     {nil, all(above(255, keeping(0.78))), 54, "511×2 255×50 511×2"},
+		"and another":               {nil, all(above(127, keeping(0.7))), 8, "511×2 255×2 127×4"},
+		"a deep one, at once":       {nil, all(whenRaised(keeping(0.53))), 103, "511 15×50 511 15×50 511"},
+		"not quite deep":            {nil, all(above(255, keeping(0.57))), 4, "511×2 255×2"},
+		"the light keep some":       {nil, append(all(lesson...), above(63, keeping(0.5))), 52, "255 63×50 255"},
+		"unless that does harm":     {nil, append(all(lesson...), whenRaised(keeping(0.5))), 53, "255 63 15×50 255"},
+		"a later loss must last":    {all(), all(above(255, keeping(0.6))), 27, "511×11 255×15 511"},
+		"a leap is tried":           {all(light(10), heavy(1)), append(all(lesson...), above(63, keeping(0.5))), 3, "255 63×2"},
+		"a step is not":             {all(light(10), heavy(3)), append(all(lesson...), above(127, keeping(0.5))), 4, "255×4"},
+		"slow polls rest longer":    {nil, all(slowPolls, whenRaised(keeping(0.5))), 52, "511 15×50 511"},
+		"a loss at stock is none":   {all(roomy), all(keeping(0.5), roomy), 12, "15×12"},
+		"idle air is nobody's gain": {lesson, append(all(lesson...), keeping(0.55), surveyed, roomy), 13, "255×13"},
+		"busy air is":               {lesson, append(all(lesson...), keeping(0.55), surveyed), 13, "255×11 127×2"},
+	})
+}
+
+func TestShortLossesDoNotAddUp(t *testing.T) {
+	r := newRig()
+	for range 5 {
+		if got := r.run(20) + " " + r.run(11, keeping(0.5)); got != "511×20 511×11" {
+			t.Fatal(got)
+		}
+	}
+}
+
+func TestLessDemandIsNoHarm(t *testing.T) {
+	lesson := all(light(10), heavy(6))
+	tell(t, map[string]story{
+		"some uploads end":    {lesson, all(light(10), uploading(0.2, 0.2)), 14, "255×14"},
+		"all of them do":      {lesson, all(light(10), uploading(0, 0, 0, 0, 0, 0), air(0.1)), 14, "255×14"},
+		"a lesson begins":     {all(keeping(1.2)), append(all(lesson...), keeping(0.85), func(e *estimator.Estimate) { e.Shares = e.Shares[:1]; e.Shares[0].UpAirtime = 0.01 }), 14, "511 255×13"},
+		"newcomers share":     {all(heavy(14)), all(heavy(26)), 14, "511×14"},
+		"a download does too": {lesson, append(all(lesson...), keeping(0.5), air(usualAir)), 14, "255×14"},
+	})
+}
+
+// ahead has some of the uploaders take all but a part of what the others had.
+func ahead(count int, part float64) change {
+	return whenRaised(func(e *estimator.Estimate) {
+		others := len(e.Shares) - count
+		left := part * usualAir * float64(others) / float64(len(e.Shares))
+		uploading(slices.Concat(evenly(others, left), evenly(count, usualAir-left))...)(e)
+	})
+}
+
+func TestThoseWhoObeyDoNotPayForThoseWhoDoNot(t *testing.T) {
+	fastOnes := whenRaised(func(e *estimator.Estimate) {
+		for i := range e.Shares {
+			e.Shares[i].Mbps, e.Shares[i].UpMbps = 4, 4
+		}
+	})
+	// A larger window leaves more air, which is all taken by the one who is ahead.
+	overtaking := whenRaised(func(e *estimator.Estimate) {
+		e.Shares[4] = estimator.Share{MAC: "4", Uploads: true, Mbps: 70, UpMbps: 70, UpAirtime: 0.7}
+	})
+	mostlyLight := func(e *estimator.Estimate) {
+		for i := range e.Shares {
+			e.Shares[i].UpAirtime /= 4
+		}
+	}
+	cameras := uploading(0.02, 0.02, 0.02, 0.02, 0.7)
+	tell(t, map[string]story{
+		"one ignores the window":       {nil, all(ahead(1, 0.6)), 3, "511 15×2"},
+		"at a smaller cost":            {nil, all(heavy(5), ahead(1, 0.87), overtaking), 3, "127×2 63"},
+		"at next to none":              {nil, all(heavy(5), ahead(1, 0.92), overtaking), 12, "127×12"},
+		"most do":                      {nil, all(heavy(10), ahead(7, 0.1)), 3, "255 15×2"},
+		"the others fall silent":       {nil, all(ahead(4, 0)), 3, "511 15×2"},
+		"it begins later":              {all(), all(ahead(2, 0.3)), 13, "511×11 15×2"},
+		"a few crawl":                  {nil, all(heavy(12), ahead(10, 0.1)), 14, "255×14"},
+		"one crawls":                   {nil, all(heavy(3), ahead(2, 0.1)), 12, "63×12"},
+		"uneven, but not far":          {nil, all(ahead(10, 0.5)), 14, "511×14"},
+		"few turns each":               {nil, all(heavy(60), ahead(40, 0.1)), 12, "1023×12"},
+		"fast stations need less air":  {nil, all(ahead(4, 0.3), fastOnes), 14, "511×14"},
+		"cameras ask for little":       {nil, all(light(4), cameras), 12, "127×12"},
+		"a small part of all who obey": {nil, all(light(10), heavy(6), ahead(1, 0.7), mostlyLight), 14, "255×14"},
+	})
+}
+
+func TestForeignAirtime(t *testing.T) {
+	hidden := all(loneFrames, keeping(0.25), foreign(0.5))
+	tell(t, map[string]story{
+		"a busy neighbour gets no try": {nil, all(air(0.5), foreign(0.35)), 3, "15×3"},
+		"a quieter one does":           {nil, all(air(0.5), foreign(0.3)), 14, "511×14"},
+		"one that has gone":            {all(air(0.5), foreign(0.35)), all(), 1, "511"},
+		"one that was there first":     {nil, all(air(0.5), whenRaised(foreign(0.48))), 3, "511 15×2"},
+		"hidden stations gain":         {nil, append(all(hidden...), whenRaised(keeping(0.3))), 70, "127×70"},
+		"a neighbour's victims do not": {nil, append(all(hidden...), whenRaised(keeping(0.27))), 3, "127 15×2"},
+		"an upload marked as video":    {all(), all(func(e *estimator.Estimate) { e.PriorityAirtime = 0.3 }), 2, "15×2"},
+	})
+}
+
+func TestStatesAndReasons(t *testing.T) {
+	r := newRig()
+	for i, step := range []struct {
+		load  []change
+		state tuner.State
+		why   string
+	}{
+		{all(roomy, surveyed), tuner.Watching, "stock: the channel has room to spare"},
+		{all(), tuner.Proposing, "20 stations contend"},
+		{all(keeping(0.7)), tuner.Trying, "20 stations contend"},
+		{all(keeping(0.7)), tuner.Trying, "but under CWmin 511 our stations' data fell from 80% of the air to 56%; the ceiling lifts in 50s"},
+		{all(keeping(0.5)), tuner.Resting, "stock: 20 stations contend"},
+		{all(), tuner.Resting, "lifts in 49s"},
+		{all(roomy), tuner.Resting, "wanted CWmin 511 a moment ago"},
+		{all(roomy), tuner.Watching, "does not fill"},
+	} {
+		if r.run(1, step.load...); r.last.State != step.state || !strings.Contains(r.last.Reason, step.why) {
+			t.Errorf("poll %d: %s: %s", i, r.last.State, r.last.Reason)
+		}
+	}
+	if r.run(60); r.last.State != tuner.Holding {
+		t.Error(r.last.State)
+	}
+}

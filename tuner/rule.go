@@ -1,0 +1,97 @@
+package tuner
+
+import (
+	"time"
+
+	"github.com/cwtune/cwtune/estimator"
+	"github.com/cwtune/cwtune/radio"
+)
+
+// A rule is all that the tuner remembers.
+type rule struct {
+	stock radio.Windows
+	now   time.Duration
+	last  Choice
+	// gaps counts the polls in a row that could not be measured.
+	gaps int
+
+	demand   demand
+	ceiling  ceiling
+	forecast forecast
+}
+
+// A poll is one interval, with what bounds the choice that follows it.
+type poll struct {
+	*estimator.Estimate
+	Config
+	stock radio.Windows
+	now   time.Duration
+}
+
+// light reports whether there is light traffic to serve first.
+func (p *poll) light() bool { return p.Goal == Balanced && p.Crowd.Paced.Stations > 0 }
+
+// raised reports whether the clients had a larger window than stock's.
+func (p *poll) raised() bool { return p.InForce.Clients.Min > p.stock.Clients.Min }
+
+// ownShare is this radio's part of its site's goodput. With no partners or no traffic, that is all of it.
+func (p *poll) ownShare() float64 { return (p.Own().Total() + 1e-9) / (p.Measured.Total() + 1e-9) }
+
+// A level is a CWmin for the clients, with its reason. Any at or below stock's means stock.
+type level struct {
+	window radio.CW
+	why    string
+}
+
+func (r *rule) decide(e *estimator.Estimate, config Config) Choice {
+	r.now += e.Interval
+	p := &poll{Estimate: e, Config: config, stock: r.stock, now: r.now}
+	next := r.update(p)
+	next.Unheeded = e.InForce.Clients.Min != r.last.Windows.Clients.Min
+	r.last = next
+	return next
+}
+
+// update is the rule.
+func (r *rule) update(p *poll) Choice {
+	if p.Problem != "" {
+		return r.bridge(p)
+	}
+	r.gaps = 0
+	wanted, lead := r.demand.update(p)
+	ceiling := r.ceiling.update(p)
+	own := p.setting(min(wanted.window, ceiling.window), lead)
+	agreed := p.agree(own, ceiling.window, lead)
+
+	c := Choice{Windows: agreed, Wish: p.wish(own), Doubtful: p.onlyATryCanTell(own)}
+	c.State = r.state(p, agreed, own, wanted)
+	c.Reason = p.explain(agreed, own, wanted, ceiling)
+	r.forecast.update(p, &c)
+	return c
+}
+
+func (r *rule) state(p *poll, agreed, own radio.Windows, wanted level) State {
+	switch {
+	case own == p.stock && r.ceiling.isDown(p) && wanted.window > p.stock.Clients.Min:
+		return Resting
+	case own == p.stock:
+		return Watching
+	case agreed == p.stock || !p.raised():
+		return Proposing
+	case r.ceiling.age <= tryPolls:
+		return Trying
+	}
+	return Holding
+}
+
+// A setting outlasts mostGaps polls that cannot be measured: a late poll spoils two.
+const mostGaps = 2
+
+// bridge answers a poll that could not be measured.
+func (r *rule) bridge(p *poll) Choice {
+	r.gaps++
+	if r.gaps <= mostGaps && r.last.Windows != p.stock {
+		return Choice{Windows: r.last.Windows, Wish: r.last.Wish, State: r.last.State, Doubtful: r.last.Doubtful, Reason: "holding for now: " + p.Problem}
+	}
+	return Choice{Windows: p.stock, State: Watching, Reason: "stock: " + p.Problem}
+}

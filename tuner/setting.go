@@ -1,0 +1,65 @@
+package tuner
+
+import (
+	"slices"
+
+	"github.com/cwtune/cwtune/radio"
+)
+
+// shortTurn is the clients' TXOP limit beside light traffic. At 1504 µs, clients that use
+// RTS/CTS would lose a fifth of their goodput. The AP's turns are not cut, so beside heavy
+// downloads the clients get longerTurn, or files would take over twice as long to upload.
+const shortTurn, longerTurn radio.Micros = 2016, 3008
+
+// setting returns all that goes with a window for the clients, within the limits.
+// The AP's own window stays lead doublings below theirs.
+func (p *poll) setting(window radio.CW, lead int) radio.Windows {
+	clients := raise(p.stock.Clients, window, p.Limits.Clients)
+	if clients == p.stock.Clients {
+		return p.stock
+	}
+	turn := shortTurn
+	if lead != apAtStock {
+		turn = longerTurn
+	}
+	// An operator's own limit is never lengthened.
+	if p.light() && (clients.TXOPLimit == 0 || clients.TXOPLimit > turn) {
+		clients.TXOPLimit = turn
+	}
+	return radio.Windows{Clients: clients, AP: raise(p.stock.AP, clients.Min>>lead, p.Limits.AP)}
+}
+
+// raise returns stock with a larger CWmin, and room to double it once. It never lowers either end.
+func raise(stock radio.Window, window, limit radio.CW) radio.Window {
+	window = min(window, limit).Exponent().CW()
+	if window > stock.Min {
+		stock.Min, stock.Max = window, max(stock.Max, window, min(window.Doubled(), limit))
+	}
+	return stock
+}
+
+// wish returns what to ask of the partners. Nil asks for stock.
+func (p *poll) wish(own radio.Windows) *radio.Wish {
+	if own == p.stock {
+		return nil
+	}
+	return &radio.Wish{Clients: own.Clients.Min, AP: own.AP.Min, TXOPLimit: own.Clients.TXOPLimit}
+}
+
+// agree turns this radio's setting into the group's. There is no leader: each takes the
+// median of the same wished windows, under its own ceiling, and stays at stock while any wishes for that.
+func (p *poll) agree(own radio.Windows, ceiling radio.CW, lead int) radio.Windows {
+	wishes := p.Site.Wishes
+	switch {
+	case own == p.stock || len(wishes) == 0 || p.Unguarded:
+		return own
+	case slices.Contains(wishes, nil):
+		return p.stock
+	}
+	windows := []radio.CW{own.Clients.Min}
+	for _, w := range wishes {
+		windows = append(windows, w.Clients)
+	}
+	slices.Sort(windows)
+	return p.setting(min(windows[(len(windows)-1)/2], ceiling), lead)
+}

@@ -1,0 +1,158 @@
+package tuner
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/cwtune/cwtune/radio"
+)
+
+const (
+	// A raised window changes who looks heavy, and files come with pauses, so what light
+	// traffic wanted counts for lightMemory. With uploads alone, a window that is too large
+	// only costs goodput, so heavyMemory just bridges one odd poll.
+	lightMemory, heavyMemory = 15 * time.Second, 2 * time.Second
+
+	// Below leastUplink of our data, what goes up is acknowledgements and requests, which a larger window only delays.
+	leastUplink = 0.1
+	// Collisions between clients begin at leastContenders.
+	leastContenders = 1.5
+	// Leaving stock takes raiseGain, which is the model's error. A move takes moveGain, or
+	// the window would flip between two that are about as good.
+	raiseGain, moveGain = 0.015, 0.008
+
+	// Light traffic waits once our data fills busyAir, and mildWindow then does most of the good.
+	busyAir             = 0.42
+	mildWindow radio.CW = 63
+	// The AP is one contender with a queue for each station in use, so each adds slotsEach to the others' window.
+	slotsEach = 14
+	// Beyond slotsHeavy for each heavy upload, their backoff leaves over a tenth of the air idle.
+	slotsHeavy = 56
+	// Uploads with under fullUplink of our data have less to give, and get a smaller window in
+	// proportion. Else files in a busy office take over twice as long.
+	fullUplink = 0.58
+
+	// Beside light traffic and heavy downloads, the AP gets a turn for every queuesPerTurn of its
+	// queues. With more turns the downloads starve uploads and calls, and with fewer, pages are slow.
+	queuesPerTurn = 2.8
+	// At stock a crowd's windows double so often that the AP wins about stockTurns for each of theirs.
+	// Where only goodput counts it keeps that many, so that the two directions keep their shares.
+	stockTurns = 4
+	// apAtStock is a lead that no window makes up.
+	apAtStock = 16
+)
+
+// A demand follows what the crowd has asked for of late.
+type demand struct {
+	windows, queues peak
+	last            radio.CW
+}
+
+// update returns the window that the crowd wants, and by how many doublings the AP's should stay below it.
+func (d *demand) update(p *poll) (wanted level, lead int) {
+	lead = apAtStock
+	if queues := d.queues.update(p.queuesAtAP(), p.now, lightMemory); queues > 0 {
+		lead = doublings(queues)
+	}
+	memory := heavyMemory
+	if p.light() {
+		wanted, memory = p.forTheLight(), lightMemory
+	} else {
+		wanted = p.optimum(d.last, lead)
+	}
+	d.last = radio.CW(d.windows.update(float64(wanted.window), p.now, memory))
+	if d.last > max(wanted.window, p.stock.Clients.Min) {
+		return level{d.last, fmt.Sprintf("%s, and the crowd wanted CWmin %d a moment ago", p.whoContends(), d.last)}, lead
+	}
+	return wanted, lead
+}
+
+// queuesAtAP returns how many turns the AP needs for each of a client's. It is zero
+// without heavy downloads, since the AP then takes no more than it needs.
+func (p *poll) queuesAtAP() float64 {
+	crowd := &p.Crowd
+	switch {
+	case p.Goal == Throughput || p.Unguarded:
+		return stockTurns
+	case crowd.Downloads == 0:
+		return 0
+	}
+	queues := crowd.Downloads + crowd.Uploads*crowd.Acknowledged
+	if p.light() {
+		queues = (queues + crowd.Paced.Stations) / queuesPerTurn
+	}
+	return max(2, queues/max(1, crowd.APs))
+}
+
+func doublings(factor float64) int { return int(math.Round(math.Log2(max(1, factor)))) }
+
+// forTheLight returns the window that serves light traffic first, as far as the heavy can bear it.
+func (p *poll) forTheLight() level {
+	switch {
+	case p.PayloadAirtime < busyAir:
+		return level{why: p.whyRoomy()}
+	case p.PayloadAirtime > 1: // rates that are stuck, with no survey to correct them
+		return level{why: "the driver's bit rates cannot carry this traffic, so nothing shows how full the channel is"}
+	case p.UplinkShare < leastUplink:
+		return level{why: mostlyDownload}
+	}
+	heavy, light := p.Crowd.Uploads, p.Crowd.Paced.Stations
+	if heavy < 0.5 {
+		// A room full of callers has no heavy station, and collides all the same.
+		heavy = p.Contenders * p.PayloadAirtime * p.UplinkShare
+	}
+	needed := slotsEach * (heavy + light)
+	bearable := slotsHeavy * heavy * min(1, p.UplinkShare/fullUplink)
+	window := min(radio.Exponent(doublings(min(needed, bearable))), radio.MaxCW.Exponent()).CW()
+	return level{max(mildWindow, window), fmt.Sprintf("%s, and light traffic from %.0f goes first", p.whoContends(), math.Ceil(light))}
+}
+
+// optimum returns the paper's: the window with the most goodput, or the present one if that is about as good.
+func (p *poll) optimum(present radio.CW, lead int) level {
+	switch {
+	case !p.Saturated:
+		return level{why: p.whyRoomy()}
+	case p.UplinkShare < leastUplink && !p.Unguarded:
+		return level{why: mostlyDownload}
+	case p.Contenders < leastContenders:
+		return level{why: "only one station is uploading, so nothing collides"}
+	}
+	goodput := func(window radio.CW) float64 { return p.Predict(p.setting(window, lead)).Total() }
+	best := p.stock.Clients.Min
+	atStock := goodput(best)
+	most := atStock
+	for best < p.Limits.Clients {
+		next := goodput(best.Doubled())
+		if next <= most {
+			break // goodput has one peak
+		}
+		best, most = best.Doubled(), next
+	}
+	switch {
+	case present > p.stock.Clients.Min && most < (1+moveGain)*goodput(present):
+		best = present
+	case most < (1+raiseGain)*atStock:
+		return level{why: p.whoContends() + ", but collisions cost too little for a larger window to pay"}
+	}
+	return level{best, fmt.Sprintf("%s, and the model expects %s more goodput than at stock", p.whoContends(), percent(most/atStock-1))}
+}
+
+// A peak is a windowed maximum: it rises at once, and falls as its samples expire.
+type peak []sample
+
+type sample struct {
+	value   float64
+	expires time.Duration
+}
+
+// update takes in a value that counts for span from now, and returns the highest that still counts.
+func (p *peak) update(value float64, now, span time.Duration) float64 {
+	*p = slices.DeleteFunc(*p, func(s sample) bool { return s.expires <= now })
+	*p = append(*p, sample{value, now + span})
+	for _, s := range *p {
+		value = max(value, s.value)
+	}
+	return value
+}

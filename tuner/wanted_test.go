@@ -1,0 +1,98 @@
+package tuner_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/cwtune/cwtune/csma"
+	"github.com/cwtune/cwtune/estimator"
+	"github.com/cwtune/cwtune/radio"
+)
+
+func TestWhatACrowdWants(t *testing.T) {
+	const atStock = "clients 15/1023, AP 15/63"
+	served := func(clients string) string { return "clients " + clients + "/1023 with TXOP 2016 µs, AP 15/63" }
+	besideDownloads := func(ap string) string { return "clients 255/1023 with TXOP 3008 µs, AP " + ap }
+	cheapCollisions := func(slots float64) change { return func(e *estimator.Estimate) { e.Timing.Failure = slots } }
+	contenders := func(n float64) change { return func(e *estimator.Estimate) { e.Contenders = n } }
+	nobodyHeavy := func(e *estimator.Estimate) { e.Crowd.Uploads = 0 }
+	threeAPs := func(e *estimator.Estimate) { e.Crowd.APs = 3 }
+	for name, c := range map[string]struct {
+		load      []change
+		want, why string
+	}{
+		"twenty uploads":          {all(), "clients 511/1023, AP 15/63", "20 stations contend, and the model expects"},
+		"five":                    {all(heavy(5)), "clients 127/1023, AP 15/63", ""},
+		"two":                     {all(heavy(2)), "clients 31/1023, AP 15/63", ""},
+		"hardly more than one":    {all(contenders(1.4)), atStock, "only one station"},
+		"twenty with lone frames": {all(loneFrames), "clients 127/1023, AP 15/63", ""},
+		"a gain of 1%":            {all(cheapCollisions(14)), atStock, "cost too little"},
+		"a gain of 3%":            {all(cheapCollisions(35)), "clients 127/1023, AP 15/63", ""},
+		"room to spare":           {all(roomy), atStock, "does not fill the channel"},
+		"only acknowledgements":   {all(uplink(0.09)), atStock, "mostly download"},
+		"a little more goes up":   {all(uplink(0.11)), "clients 511/1023, AP 15/63", ""},
+		"four downloads too":      {all(downloads(4)), "clients 511/1023, AP 127/255", ""},
+		"eight":                   {all(downloads(8)), "clients 511/1023, AP 63/127", ""},
+		"one":                     {all(downloads(1)), "clients 511/1023, AP 255/511", ""},
+
+		"light, in air that is free": {all(light(5), air(0.41)), atStock, "does not fill"},
+		"light, in air that is busy": {all(light(5), heavy(1), air(0.43), roomy), served("63"), "light traffic from 5 goes first"},
+		"light, at impossible rates": {all(light(5), air(1.01)), atStock, "cannot carry"},
+		"light, beside downloads":    {all(light(5), uplink(0.09)), atStock, "mostly download"},
+		"a home":                     {all(light(1), heavy(2)), served("63"), ""},
+		"a small class":              {all(light(6), heavy(6)), served("127"), ""},
+		"a larger one":               {all(light(8), heavy(6)), served("255"), ""},
+		"a hall":                     {all(light(200), heavy(100)), served("1023"), ""},
+		"three files among many":     {all(light(20), heavy(3)), served("127"), ""},
+		"four can bear more":         {all(light(20), heavy(4)), served("255"), ""},
+		"unless they have little":    {all(light(20), heavy(4), uplink(0.4)), served("127"), ""},
+		"all in calls":               {all(light(18), heavy(18), nobodyHeavy, uplink(0.45)), served("255"), ""},
+		"light, and heavy downloads": {all(light(10), heavy(6), downloads(3)), besideDownloads("63/127"), ""},
+		"with more queues at the AP": {all(light(18), heavy(4), downloads(3)), besideDownloads("31/63"), ""},
+		"which three APs share":      {all(light(18), heavy(4), downloads(3), threeAPs), besideDownloads("127/255"), ""},
+	} {
+		r := newRig()
+		if r.run(3, c.load...); r.last.Windows.String() != c.want || !strings.Contains(r.last.Reason, c.why) {
+			t.Errorf("%s: %v: %s", name, r.last.Windows, r.last.Reason)
+		}
+	}
+}
+
+func TestWantedRisesAtOnceAndFallsLate(t *testing.T) {
+	lesson, lull := all(light(10), heavy(6)), all(light(10), heavy(0))
+	tell(t, map[string]story{
+		"a lesson begins":             {lull, lesson, 2, "255×2"},
+		"and ends":                    {lesson, lull, 20, "255×14 15×6"},
+		"uploaders leave":             {all(), all(heavy(2)), 4, "511 31×3"},
+		"and all of them":             {all(), all(heavy(0), roomy), 4, "511 15×3"},
+		"a reader joins them":         {all(), all(light(1)), 4, "511 255×3"},
+		"between two windows, rising": {all(heavy(9)), all(heavy(13)), 3, "255×3"},
+		"and falling":                 {all(), all(heavy(13)), 3, "511×3"},
+	})
+}
+
+func TestTheAPGivesWayForAWhileAfterDownloads(t *testing.T) {
+	r := newRig()
+	r.run(1, downloads(4))
+	if r.run(14); r.last.Windows.AP == stock.AP {
+		t.Error("the AP is back at stock within 15 s")
+	}
+	if r.run(1); r.last.Windows.AP != stock.AP {
+		t.Errorf("after 15 s: %v", r.last.Windows)
+	}
+}
+
+func TestUploadsAloneGetThePapersOptimum(t *testing.T) {
+	for _, receiver := range []csma.Receiver{csma.Collision, csma.Capture} {
+		for n := 3; n < 80; n += 4 {
+			var e *estimator.Estimate
+			r := newRig()
+			r.run(1, heavy(n), func(polled *estimator.Estimate) { polled.Receiver, polled.Threshold, e = receiver, 0.01, polled })
+			for w := stock; w.Clients.Min <= radio.MaxCW; w.Clients.Min = w.Clients.Min.Doubled() {
+				if chosen := r.last.Windows; e.Predict(w).Total() > e.Predict(chosen).Total()*map[bool]float64{true: 1.015, false: 1}[chosen == stock] || chosen.Clients.Min < stock.Clients.Min {
+					t.Errorf("%s, %d stations: %v beats %v", receiver, n, w, chosen)
+				}
+			}
+		}
+	}
+}
