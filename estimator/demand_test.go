@@ -1,9 +1,7 @@
 package estimator_test
 
 import (
-	"fmt"
 	"testing"
-	"time"
 
 	"github.com/cwtune/cwtune/estimator"
 	"github.com/cwtune/cwtune/radio"
@@ -19,29 +17,19 @@ type second struct{ up, down traffic }
 // no backlog. It returns in how many of 60 polls the station was light, and was called a call.
 func watch(pattern []second, alter func(*radio.Station)) (light, calls int, last estimator.Estimate) {
 	const warmUp = 6
-	rate := &radio.Rate{Kbps: 65000, PHY: radio.VHT, MCS: new(7), Streams: 1}
-	var s estimator.Estimator
-	var totals [9]struct{ upPackets, upBytes, downPackets, downBytes uint64 }
-	for poll := range warmUp + 60 {
-		snapshot := &radio.Snapshot{TimeMS: int64(poll) * time.Second.Milliseconds(), WidthMHz: 20}
-		for i := range totals {
-			now, sum := second{traffic{480, 1500}, traffic{240, 52}}, &totals[i]
-			if i == 0 {
-				now = pattern[poll%len(pattern)]
+	f := newFeed()
+	f.alter = func(s *radio.Snapshot) {
+		for i := range s.Stations {
+			if s.Stations[i].TxBacklogPackets = new(uint64(0)); alter != nil {
+				alter(&s.Stations[i])
 			}
-			const header = 34
-			sum.upPackets, sum.upBytes = sum.upPackets+now.up.packets, sum.upBytes+now.up.packets*(now.up.bytes+header)
-			sum.downPackets, sum.downBytes = sum.downPackets+now.down.packets, sum.downBytes+now.down.packets*(now.down.bytes+header)
-			station := radio.Station{
-				MAC: fmt.Sprintf("02:00:00:00:00:%02x", i), RxRate: rate, TxRate: rate, TxBacklogPackets: new(uint64(0)),
-				RxPackets: new(sum.upPackets), RxBytes: new(sum.upBytes), TxPackets: new(sum.downPackets), TxBytes: new(sum.downBytes),
-			}
-			if alter != nil {
-				alter(&station)
-			}
-			snapshot.Stations = append(snapshot.Stations, station)
 		}
-		if last = s.Update(snapshot, radio.DefaultStock()); poll >= warmUp && last.Crowd.Paced.Stations > 0 {
+	}
+	for poll := range warmUp + 60 {
+		const header = 34
+		now := pattern[poll%len(pattern)]
+		now.up.bytes, now.down.bytes = now.up.bytes+header, now.down.bytes+header
+		if last = f.run(1, append(amongBackups(now), backup)...); poll >= warmUp && last.Crowd.Paced.Stations > 0 {
 			light++
 		}
 		if last.Streams > 0 && poll >= warmUp {
@@ -51,7 +39,7 @@ func watch(pattern []second, alter func(*radio.Station)) (light, calls int, last
 	return light, calls, last
 }
 
-// The figures of applications were counted in public captures, which docs/decisions.md credits.
+// The figures of applications were counted in public captures, which docs/model.md credits.
 func TestWhoIsLightAndWhoIsInACall(t *testing.T) {
 	page := append([]second{
 		{traffic{70, 550}, traffic{80, 650}}, {traffic{80, 500}, traffic{260, 1080}}, {traffic{40, 450}, traffic{60, 430}}, {traffic{10, 900}, traffic{6, 220}},
@@ -79,9 +67,9 @@ func TestWhoIsLightAndWhoIsInACall(t *testing.T) {
 }
 
 func TestUploadsThatOnlyTheMSDUCountShows(t *testing.T) {
-	backup := []second{{traffic{480, 1500}, traffic{240, 52}}}
-	_, _, plain := watch(backup, nil)
-	_, _, hidden := watch(backup, func(s *radio.Station) {
+	pattern := []second{{traffic{480, 1500}, traffic{240, 52}}}
+	_, _, plain := watch(pattern, nil)
+	_, _, hidden := watch(pattern, func(s *radio.Station) {
 		s.RxMSDUs, s.RxPackets, s.RxBytes = &radio.Categories{BestEffort: *s.RxPackets}, new(*s.RxPackets/100), new(*s.RxBytes/100)
 	})
 	near(t, "goodput", hidden.Measured.Up, plain.Measured.Up, 0.05)

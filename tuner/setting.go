@@ -14,7 +14,9 @@ const shortTurn, longerTurn radio.Micros = 2016, 3008
 // setting returns all that goes with a window for the clients, within the limits.
 // The AP's own window stays lead doublings below theirs.
 func (p *poll) setting(window radio.CW, lead int) radio.Windows {
-	clients := raise(p.stock.Clients, window, p.Limits.Clients)
+	// An AP that cannot follow would starve the uploads with its downloads.
+	followed := (int(max(p.Limits.AP, p.stock.AP.Min))+1)<<lead - 1
+	clients := raise(p.stock.Clients, radio.CW(min(int(window), followed)), p.Limits.Clients)
 	if clients == p.stock.Clients {
 		return p.stock
 	}

@@ -25,7 +25,9 @@ func TestGoalsAndLimits(t *testing.T) {
 		"a cap at stock":       {tuner.Config{Limits: tuner.Limits{Clients: 15, AP: 15}}, all(light(3)), "clients 15/1023, AP 15/63"},
 		"a cap beyond any":     {tuner.Config{Limits: tuner.Limits{Clients: 32767}}, all(heavy(200)), "clients 1023/1023, AP 15/63"},
 		"throughput":           {tuner.Config{Limits: wide, Goal: tuner.Throughput}, all(light(3)), "clients 511/1023, AP 127/255"},
-		"a short AP queue":     {tuner.Config{Limits: tuner.Limits{Clients: 1023, AP: 63}, Goal: tuner.Throughput}, all(), "clients 511/1023, AP 63/63"},
+		"an 8-bit AP queue":    {tuner.Config{Limits: tuner.Limits{Clients: 1023, AP: 255}}, all(downloads(1)), "clients 511/1023, AP 255/255"},
+		"no AP lever":          {tuner.Config{Limits: tuner.Limits{Clients: 1023}, Goal: tuner.Throughput}, all(), "clients 511/1023, AP 15/63"},
+		"none, with downloads": {tuner.Config{Limits: tuner.Limits{Clients: 1023}}, all(downloads(4)), "clients 63/1023, AP 15/63"},
 		"unguarded": {
 			tuner.Config{Limits: wide, Unguarded: true}, all(uplink(0), foreign(0.9), whenRaised(keeping(0.1))), "clients 511/1023, AP 127/255"},
 	} {

@@ -74,7 +74,7 @@ func (d *demand) update(p *poll) (wanted level, lead int) {
 func (p *poll) queuesAtAP() float64 {
 	crowd := &p.Crowd
 	switch {
-	case p.Goal == Throughput || p.Unguarded:
+	case (p.Goal == Throughput || p.Unguarded) && p.Limits.AP > p.stock.AP.Min:
 		return stockTurns
 	case crowd.Downloads == 0:
 		return 0
