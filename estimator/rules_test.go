@@ -76,6 +76,31 @@ func TestTheEdgesOfBeingLight(t *testing.T) {
 	}
 }
 
+func TestAnUploadSendsThreeTimesWhatItGets(t *testing.T) {
+	for down, uploads := range map[uint64]bool{150: true, 170: false} {
+		if e := newFeed().run(6, amongBackups(second{backup.up, traffic{down, 1534}})...); e.Shares[0].Uploads != uploads {
+			t.Errorf("with %d packets down: %+v", down, e.Shares[0])
+		}
+	}
+}
+
+func TestACounterThatWrapsLosesNothing(t *testing.T) {
+	f := newFeed()
+	f.alter = func(s *radio.Snapshot) {
+		st := &s.Stations[0]
+		st.RxBytes, st.RxPackets = new(uint64(uint32(*st.RxBytes-2e6))), new(uint64(uint32(*st.RxPackets-1200)))
+	}
+	near(t, "goodput", f.run(3, backup).Measured.Up, 480*1500*8e-6, 0.001)
+}
+
+func TestASlowRateIsBelievedAfterTenSeconds(t *testing.T) {
+	f := newFeed()
+	f.run(3, call)
+	f.rate.Kbps = 13000
+	near(t, "the rate after 9 s", f.run(9, call).Link.RateMbps, 65, 0.001)
+	near(t, "the rate after 10 s", f.run(1, call).Link.RateMbps, 13, 0.001)
+}
+
 func TestAReaderStaysLightForTwentySeconds(t *testing.T) {
 	f := newFeed()
 	f.run(5, amongBackups(call)...)

@@ -43,13 +43,15 @@ func TestShortLossesDoNotAddUp(t *testing.T) {
 }
 
 func TestLessDemandIsNoHarm(t *testing.T) {
+	twoCall := func(e *estimator.Estimate) { e.Shares[0].Mbps, e.Shares[1].Mbps = 4, 4 }
 	lesson := all(light(10), heavy(6))
 	tell(t, map[string]story{
-		"some uploads end":    {lesson, all(light(10), uploading(0.2, 0.2)), 14, "255×14"},
-		"all of them do":      {lesson, all(light(10), uploading(0, 0, 0, 0, 0, 0), air(0.1)), 14, "255×14"},
-		"a lesson begins":     {all(keeping(1.2)), append(all(lesson...), keeping(0.85), func(e *estimator.Estimate) { e.Shares = e.Shares[:1]; e.Shares[0].UpAirtime = 0.01 }), 14, "511 255×13"},
-		"newcomers share":     {all(heavy(14)), all(heavy(26)), 14, "511×14"},
-		"a download does too": {lesson, append(all(lesson...), keeping(0.5), air(usualAir)), 14, "255×14"},
+		"some uploads end":                       {lesson, all(light(10), uploading(0.2, 0.2)), 14, "255×14"},
+		"all of them do":                         {lesson, all(light(10), uploading(0, 0, 0, 0, 0, 0), air(0.1)), 14, "255×14"},
+		"a lesson begins":                        {all(keeping(1.2)), append(all(lesson...), keeping(0.85), func(e *estimator.Estimate) { e.Shares = e.Shares[:1]; e.Shares[0].UpAirtime = 0.01 }), 14, "511 255×13"},
+		"two backups end, and their calls go on": {lesson, append(all(lesson...), uploading(0.02, 0.02, 0.19, 0.19, 0.19, 0.19), twoCall), 14, "255×14"},
+		"newcomers share":                        {all(heavy(14)), all(heavy(26)), 14, "511×14"},
+		"a download does too":                    {lesson, append(all(lesson...), keeping(0.5), air(usualAir)), 14, "255×14"},
 	})
 }
 
@@ -74,7 +76,7 @@ func TestThoseWhoObeyDoNotPayForThoseWhoDoNot(t *testing.T) {
 	})
 	mostlyLight := func(e *estimator.Estimate) {
 		for i := range e.Shares {
-			e.Shares[i].UpAirtime /= 4
+			e.Shares[i].UpAirtime /= 5
 		}
 	}
 	cameras := uploading(0.02, 0.02, 0.02, 0.02, 0.7)
@@ -91,7 +93,7 @@ func TestThoseWhoObeyDoNotPayForThoseWhoDoNot(t *testing.T) {
 		"few turns each":               {nil, all(heavy(60), ahead(40, 0.1)), 12, "1023×12"},
 		"fast stations need less air":  {nil, all(ahead(4, 0.3), fastOnes), 14, "511×14"},
 		"cameras ask for little":       {nil, all(light(4), cameras), 12, "127×12"},
-		"a small part of all who obey": {nil, all(light(10), heavy(6), ahead(1, 0.7), mostlyLight), 14, "255×14"},
+		"a small part of all who obey": {nil, all(light(10), heavy(6), ahead(1, 0.5), mostlyLight), 14, "255×14"},
 	})
 }
 

@@ -85,11 +85,12 @@ func whenRaised(changes ...change) change { return above(stock.Clients.Min, chan
 // A rig closes the loop around a tuner, with made-up estimates.
 type rig struct {
 	tuner.Tuner
-	last tuner.Choice
+	stock radio.Windows
+	last  tuner.Choice
 }
 
 func newRig() *rig {
-	return &rig{tuner.Tuner{Config: tuner.Config{Limits: tuner.Limits{Clients: 1023, AP: 1023}}}, tuner.Choice{Windows: stock}}
+	return &rig{tuner.Tuner{Config: tuner.Config{Limits: tuner.Limits{Clients: 1023, AP: 1023}}}, stock, tuner.Choice{Windows: stock}}
 }
 
 // run polls twenty uploaders, as changed, and returns the clients' windows in runs such as "511×3 15".
@@ -101,7 +102,7 @@ func (r *rig) run(polls int, changes ...change) string {
 		for _, c := range append([]change{aggregates, heavy(20)}, changes...) {
 			c(&e)
 		}
-		r.last = r.Decide(&e, stock)
+		r.last = r.Decide(&e, r.stock)
 		window := r.last.Windows.Clients.Min
 		if length++; i == 0 || window != e.InForce.Clients.Min {
 			runs, length = append(runs, fmt.Sprint(window)), 1

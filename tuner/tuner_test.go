@@ -45,6 +45,25 @@ func TestASettingOutlastsTwoBadPolls(t *testing.T) {
 	tell(t, map[string]story{"tuned": {all(), all(unreadable), 4, "511×2 15×2"}, "at stock": {all(roomy), all(unreadable), 2, "15×2"}})
 }
 
+func TestBadPollsThatAreApartDoNotAddUp(t *testing.T) {
+	r := newRig()
+	for range 3 {
+		if got := r.run(1) + " " + r.run(2, unreadable); got != "511 511×2" {
+			t.Fatal(got)
+		}
+	}
+}
+
+func TestAnOperatorsTXOPLimitIsNeverLengthened(t *testing.T) {
+	for own, want := range map[radio.Micros]radio.Micros{992: 992, 5024: 2016} {
+		r := newRig()
+		r.stock.Clients.TXOPLimit = own
+		if r.run(1, light(3)); r.last.Windows.Clients.TXOPLimit != want {
+			t.Errorf("from %d µs: %v", own, r.last.Windows)
+		}
+	}
+}
+
 func TestBadPollsDoNotShortenARest(t *testing.T) {
 	r := newRig()
 	r.run(2, whenRaised(keeping(0.3)))

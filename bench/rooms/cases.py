@@ -26,6 +26,10 @@ def no_later(got, stock):
     return "" if got["late"] <= stock["late"] + .005 else f"{got['late']:.1%} late, against {stock['late']:.1%}"
 
 
+def keeps_goodput(got, stock):
+    return "" if got["total"] >= .85 * stock["total"] else f"{got['total'] / stock['total']:.1%} of stock's goodput"
+
+
 CASES = {
     "the backups end": (VIEWERS + 8 * ["backup@0-120:65:"], setting_is(False, range(180, SECONDS))),
     "a backup ends, and its call goes on": (VIEWERS + BACKUPS + ["meet+backup@0-200:65:fair"], setting_is(True, range(200, SECONDS))),
@@ -35,6 +39,8 @@ CASES = {
     "a neighbour's one upload goes on": (VIEWERS + BACKUPS + ["backup:65:next"], unharmed),
     "two backups ignore the window": (VIEWERS + BACKUPS + 2 * ["backup:65:deaf"], setting_is(False, range(SECONDS))),
     "calls behind a slow line": (["wan=35"] + 4 * ["meet:87:fair"] + 12 * ["backup:87:"], no_later),
+    "most use RTS/CTS": (["width=40"] + 3 * ["meet:130:rts"] + 4 * ["view:130:rts"] + 4 * ["web:130:rts"] + 8 * ["backup:130:rts"] + 2 * ["backup:130:"],
+                         keeps_goodput),
     "files in an office": (4 * ["meet:65:fair"] + 8 * ["web:65:"] + 2 * ["tube:65:"] + 4 * ["files:65:"], unharmed),
     "files in a cafe": (2 * ["meet:65:fair"] + 12 * ["web:52:rts"] + 3 * ["tube:65:"] + 2 * ["files:87:rts"], unharmed),
     "files beside downloads": (2 * ["meet:65:fair"] + 4 * ["web:65:"] + 2 * ["download:65:"] + 2 * ["files:65:"], unharmed),

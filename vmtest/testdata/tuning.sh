@@ -51,7 +51,7 @@ check "voice and video are untouched" test "$(given phy1 0), $(given phy1 1), $(
 as_nobody cwtune status >/out/status.txt
 check "status shows the crowd" grep -q "$STATIONS associated" /out/status.txt
 refuses "a second instance" 'another cwtune' cwtune run
-within 30 "the setting holds while the load does" says 'state +holding' cwtune status
+within 30 "the setting holds while the load does" says 'state holding' cwtune status
 stop_uploads
 within 30 "stock returns when the stations stop" at_stock
 stop_agent
