@@ -267,9 +267,9 @@ func TestALongRunLeaksNothing(t *testing.T) {
 	sent, states := map[int64]uint64{}, map[string]bool{}
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
 		s := &radio.Snapshot{Version: 1, Interface: "wlan0"}
-		// Tuning pays, and then for as long does not, so that the ceiling comes down and lifts.
+		// Now and then tuning does harm, so that the ceiling comes down and lifts. Each change takes 250 ms.
 		bytes := uint64(3e5)
-		if m.clientsCW() > 15 && clock.tick%4000 < 2000 {
+		if m.clientsCW() > 15 && clock.tick%4000 < 3900 {
 			bytes += 6e4
 		} else if m.clientsCW() > 15 {
 			bytes -= 1e5

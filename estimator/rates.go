@@ -36,6 +36,10 @@ func correctRates(stations []*station, busy *float64, assumed *assumptions) {
 				payloadTime := clamp(f.payloadTime(), f.airtime-f.packets*mostOverhead, f.airtime)
 				speedUp(s, f.bytes*8e-3/payloadTime)
 			}
+			// The AP's airtime takes in its retries, so it only ever shows a rate to be far too low.
+			if f := &s.down; f.airtime > 0 && f.payloadTime() > rateDrop*f.airtime {
+				f.rate.Kbps = uint64(min(fastestRate*1000, f.bytes*8e-3/f.airtime))
+			}
 		}
 	case byRate > 1 && byReverse <= 1 && byReverse > 0.25:
 		assumed.addIf(true, rateFromReverse)

@@ -82,7 +82,7 @@ func (c *ceiling) lower(p *poll, worst loss, rest time.Duration) {
 		c.window = p.stock.Clients.Min
 	}
 	// Slower polls make a try longer, and so its rest.
-	c.liftsAt = max(c.liftsAt, p.now+rest*max(1, p.Interval.Round(time.Second)/time.Second))
+	c.liftsAt = max(c.liftsAt, p.now+max(rest, time.Duration(rest.Seconds()*float64(p.Interval.Round(time.Second)))))
 	c.age, c.harmful = 0, 0
 }
 

@@ -1,8 +1,6 @@
 package tuner
 
-import (
-	"fmt"
-)
+import "fmt"
 
 // A loss is a share of our stations' air that has gone elsewhere, with the evidence in words.
 type loss struct {

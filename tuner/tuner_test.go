@@ -76,12 +76,13 @@ func TestWhatIsInForceDependsOnTheLastMinuteAlone(t *testing.T) {
 	loads := rapid.SliceOfN(rapid.SampledFrom([]change{
 		light(8), heavy(3), heavy(40), roomy, unreadable, downloads(2), foreign(0.6), whenRaised(keeping(0.3)), above(63, keeping(0.7)),
 	}), 0, 3)
+	fresh, now := newRig(), all(light(10), heavy(6))
+	fresh.run(60, now...)
 	property.Check(t, func(t *rapid.T) {
-		fresh, used, now := newRig(), newRig(), all(light(10), heavy(6))
+		used := newRig()
 		for range 6 {
 			used.run(rapid.IntRange(1, 70).Draw(t, "polls"), loads.Draw(t, "load")...)
 		}
-		fresh.run(60, now...)
 		if used.run(60, now...); used.last.Windows != fresh.last.Windows {
 			t.Fatalf("%v: %s", used.last.Windows, used.last.Reason)
 		}
