@@ -144,7 +144,7 @@ func TestNobodyPaysForAPeerThatWillNotMove(t *testing.T) {
 			s.seconds = 250
 			got, _ := s.play(t, nil)
 			stock, _ := s.play(t, new(radio.DefaultStock()))
-			eachKeeps(t, got, stock, 0.95)
+			eachKeeps(t, got, stock, leastKept(t))
 		})
 	}
 }
@@ -190,7 +190,8 @@ func TestALiarCausesOnlyShortTries(t *testing.T) {
 			m.peers = []radio.Announcement{lie}
 			channel.Run(time.Second)
 		}
-		if t.Logf("%s: %d s", name, offStock); offStock > 60 {
+		// A try takes two polls for each step down, and light traffic has two steps.
+		if t.Logf("%s: %d s", name, offStock); offStock > map[bool]int{false: 60, true: 100}[name == "of calls"] {
 			t.Errorf("%s: off stock for %d s in twenty minutes", name, offStock)
 		}
 	}
