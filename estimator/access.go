@@ -152,10 +152,6 @@ func (m *accessModel) fit(e *Estimate, l *load, assumed *assumptions) {
 	b, accesses := budgetFor(e.Link, slots), l.packets/e.Link.Frames
 	e.Accesses = accesses * e.Interval.Seconds()
 	e.OwnAirtime = accesses * (b.data + b.acknowledgement)
-	if e.BusyAirtime == nil {
-		// What passes for short accesses may be long ones beside a neighbour, and so fewer.
-		e.Accesses *= math.Sqrt(e.Link.Frames / mostFrames)
-	}
 	e.Noise = chanceVariation(e, l)
 
 	switch {

@@ -7,9 +7,6 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// drainWithin is how soon the AP should be rid of its backlog towards light stations.
-const drainWithin = 2 * time.Second
-
 // describeCrowd sums the stations up by what they ask for. It follows the accessModel's fit.
 func describeCrowd(e *Estimate, sums *radio.Load, atStock bool) {
 	count := func(n float64) float64 { return min(n, csma.MaxNodes) }
@@ -26,10 +23,8 @@ func describeCrowd(e *Estimate, sums *radio.Load, atStock bool) {
 	if sums.Callers == 0 || sums.CallUp == 0 || sums.CallDown == 0 {
 		return
 	}
-	// A full queue drops what it cannot hold, so a backlog hides demand as well as adding to it.
-	need := sums.CallDown + min(sums.CallBacklog/drainWithin.Seconds(), sums.CallDown/3)
 	e.Crowd.Paced = csma.Paced{
-		Stations: count(sums.Callers), Up: min(1e5, sums.CallUp/sums.Callers), Down: min(1e5, need/sums.Callers),
+		Stations: count(sums.Callers), Up: min(1e5, sums.CallUp/sums.Callers), Down: min(1e5, sums.CallDown/sums.Callers),
 		Bytes: min(largestFrame, sums.CallBytes/(sums.CallUp+sums.CallDown)+fcsBytes),
 	}
 	// The accessModel takes all accesses to be alike, and so overprices a collision of long ones among short.

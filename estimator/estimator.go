@@ -5,6 +5,7 @@ package estimator
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/cwtune/cwtune/csma"
@@ -55,10 +56,7 @@ const (
 
 // Update reads the next snapshot, during which inForce held.
 func (s *Estimator) Update(snapshot *radio.Snapshot, inForce radio.Windows) Estimate {
-	e := Estimate{InForce: inForce, Receiver: s.Config.Receiver}
-	if e.Receiver == "" {
-		e.Receiver = csma.Collision
-	}
+	e := Estimate{InForce: inForce, Receiver: cmp.Or(s.Config.Receiver, csma.Collision)}
 	var assumed assumptions
 	e.Problem = s.read(snapshot, &e, &assumed)
 	if s.others.hear(snapshot, s.clock.now, s.patience()); e.Problem == "" {
@@ -88,7 +86,7 @@ func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, assumed *assumpt
 	s.freqMHz = snapshot.FreqMHz
 
 	switch {
-	case !countsUplink(snapshot.Stations):
+	case len(snapshot.Stations) > 0 && !slices.ContainsFunc(snapshot.Stations, countsUplink):
 		return "the driver reports neither bytes nor packets for its stations"
 	case first:
 		return "one reading is not enough to measure from"
@@ -104,14 +102,7 @@ func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, assumed *assumpt
 	return ""
 }
 
-func countsUplink(stations []radio.Station) bool {
-	for i := range stations {
-		if stations[i].RxBytes != nil || stations[i].RxPackets != nil {
-			return true
-		}
-	}
-	return len(stations) == 0
-}
+func countsUplink(s radio.Station) bool { return s.RxBytes != nil || s.RxPackets != nil }
 
 func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, assumed *assumptions) {
 	stations := s.stations.current
@@ -141,9 +132,7 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, assumed *assu
 
 	e.Measured, e.PayloadAirtime, e.Link = l.goodput, l.payloadTime, l.link()
 	e.Link.LongSlot = snapshot.SlotUS == longSlotUS
-	if l.payloadTime > 0 {
-		e.UplinkShare = l.uplinkTime / l.payloadTime
-	}
+	e.UplinkShare = l.uplinkTime / max(1e-9, l.payloadTime)
 	e.APContends = l.downPackets > apShare*(l.packets-l.downPackets)/max(1, e.Contenders) &&
 		(e.InForce.Clients.Min < apLead*e.InForce.AP.Min || l.sums.Downloads > 0)
 	e.SNR = meanSNR(stations, snapshot, assumed)
