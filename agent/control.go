@@ -5,6 +5,8 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/report"
 )
 
 // A Diagnosis says whether tuning can work on this machine.
@@ -23,12 +25,17 @@ type RadioDiagnosis control.Diagnosis
 func Diagnose(cfg *Config) Diagnosis { return diagnose(control.ThisSystem(), cfg.inner()) }
 
 func diagnose(sys *control.System, cfg *config.Config) Diagnosis {
+	all, _ := sys.AllRadios() // Diagnose meets any error
 	radios, err := sys.Diagnose(cfg)
 	d := Diagnosis{OK: err == nil, Radios: []RadioDiagnosis{}}
 	if err != nil {
 		d.Problem = err.Error()
 	}
+	setup := report.Setup{Config: cfg, Radios: all, Process: platform.NoDaemon()}
 	for _, r := range radios {
+		if advice := setup.DryRun(r.Interfaces[0]); advice != "" {
+			r.Notes = append(r.Notes, advice)
+		}
 		d.OK = d.OK && len(r.Problems) == 0
 		d.Radios = append(d.Radios, RadioDiagnosis(r))
 	}

@@ -103,6 +103,17 @@ func TestLimitedLevers(t *testing.T) {
 	}
 }
 
+func TestADriverThatRefusesOnlyTheFirstWriteHasItsClientsTuned(t *testing.T) {
+	t.Parallel()
+	m := newMachine(t, wlan0)
+	m.writeErr = nl80211.ErrUnsupported
+	stop := m.start(m.daemon())
+	m.awaitLog("set clients 1023/1023, AP 15/63")
+	if stop(); m.clientsCW() != 15 || !strings.Contains(m.logged(), "only the clients are tuned") {
+		t.Error(m.logged())
+	}
+}
+
 func TestABlockedRadioGoesToStockAndStallsNoOther(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, wlan0, []string{"wlan1"})
@@ -221,7 +232,7 @@ func TestDiagnose(t *testing.T) {
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) { return ns3Trace(t)[3], nil }
 	m.queueErr = nl80211.ErrUnsupported
 	d := diagnose(m.system(), m.cfg)
-	if r := d.Radios[0]; !d.OK || !r.ClientsLever || r.APLever || !r.Counters["airtime"] || r.StockFrom != "hostapd.conf" || len(r.Notes) != 1 {
+	if r := d.Radios[0]; !d.OK || !r.ClientsLever || r.APLever || !r.Counters["airtime"] || r.StockFrom != "hostapd.conf" || len(r.Notes) != 2 || !strings.Contains(r.Notes[1], "offload") {
 		t.Errorf("%+v", d)
 	}
 	m.radios[0].Driver = nl80211.DriverNamed("brcmfmac")

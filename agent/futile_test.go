@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/radio"
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -23,7 +24,7 @@ var (
 func (l futileLoad) offStock(seed uint64, withAirtime bool, spoil fault) (share float64, reason string) {
 	const seconds, mbps = 600, 390
 	source := rand.NewPCG(seed, 0)
-	var p pipeline
+	var p pipeline.Pipeline
 	var up, down [15]float64
 	inForce := radio.DefaultStock()
 	for second := range seconds {
@@ -45,7 +46,7 @@ func (l futileLoad) offStock(seed uint64, withAirtime bool, spoil fault) (share 
 			s.Stations = append(s.Stations, station)
 		}
 		spoil(second, s)
-		d := p.decide(s, config.DefaultSettings())
+		d, _ := p.Decide(s, config.DefaultSettings())
 		if inForce, reason = d.Windows, d.Reason; inForce != radio.DefaultStock() {
 			share += 1.0 / seconds
 		}

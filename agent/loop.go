@@ -8,6 +8,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/peers"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -16,7 +17,7 @@ import (
 type Loop struct {
 	radio    target
 	settings config.Settings
-	pipeline pipeline
+	pipeline pipeline.Pipeline
 	// carrier is nil unless the daemon is a member of a site.
 	carrier *peers.Carrier
 	// stock is the last one seen, and inForce what the radio was last given.
@@ -58,9 +59,10 @@ func (l *Loop) step(holdStock bool) report.Step {
 		settings.DryRun = settings.DryRun || s.Problem != nil
 		s.Snapshot.Settings = settings.Recorded()
 		l.listen(s.Snapshot)
-		s.Decision = l.pipeline.decide(s.Snapshot, settings)
+		s.Decision, s.Lag = l.pipeline.Decide(s.Snapshot, settings)
 		l.announce(s.Announce)
 	}
+	l.radio.Probe(s.Probed())
 	s.Before, s.Stock = l.inForce, l.stock
 
 	if !holdStock && s.Problem == nil && s.Windows != l.stock {

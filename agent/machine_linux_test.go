@@ -2,6 +2,7 @@ package agent
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"io"
@@ -17,6 +18,7 @@ import (
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
+	"github.com/cwtune/cwtune/internal/probe"
 	"github.com/cwtune/cwtune/internal/record"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/nl80211"
@@ -36,9 +38,13 @@ type machine struct {
 }
 
 type machineState struct {
-	radios          []nl80211.Radio
-	findErr         error
-	queueErr        error
+	radios   []nl80211.Radio
+	findErr  error
+	queueErr error
+	// writeErr, unless nil, becomes queueErr at the first write.
+	writeErr        error
+	network         probe.Network
+	leases          []string
 	stock           hostapd.Parameters
 	queues          map[string]radio.Queues
 	openConns       int
@@ -113,6 +119,7 @@ func (k machineKernel) ProbeQueues(nl80211.Interface) (err error) {
 
 func (k machineKernel) SetQueues(on nl80211.Interface, q radio.Queues) (err error) {
 	k.with(func() {
+		k.queueErr = cmp.Or(k.queueErr, k.writeErr)
 		if err = k.queueErr; err == nil {
 			k.queues[on.Name], k.lastWritten = q, on.Name
 		}
@@ -122,7 +129,7 @@ func (k machineKernel) SetQueues(on nl80211.Interface, q radio.Queues) (err erro
 
 func (m *machine) system() *control.System {
 	return &control.System{
-		Finder: machineFinder{m}, LockPrefix: m.lock, Clock: m, CheckPermission: func() error { return nil },
+		Finder: machineFinder{m}, LockPrefix: m.lock, Clock: m, Network: m.network, Leases: m.leases, CheckPermission: func() error { return nil },
 		Connect: func() control.Kernel {
 			m.with(func() { m.openConns++ })
 			return machineKernel{m}

@@ -106,7 +106,7 @@ func startInALesson(t *testing.T, name string) (m *machine, stop func()) {
 	loop := NewLoop(channel, DefaultConfig())
 	for at := time.Now().Add(-15 * time.Minute); time.Until(at) < 0; at = at.Add(time.Second) {
 		step := loop.step(false)
-		store.For(name).Add(at, history.PollOf(step.Snapshot, &step.Decision))
+		store.For(name).Add(at, history.PollOf(step.Snapshot, &step.Decision, step.Lag))
 		channel.Run(time.Second)
 	}
 	if err := store.Save(); err != nil {

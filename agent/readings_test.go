@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/property"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
@@ -55,9 +56,9 @@ func simulatedTrace(cfg sim.Config) (trace []*radio.Snapshot) {
 }
 
 func decideAll(trace []*radio.Snapshot) (decisions []radio.Decision) {
-	var p pipeline
+	var p pipeline.Pipeline
 	for _, s := range trace {
-		d := p.decide(s, config.DefaultSettings())
+		d, _ := p.Decide(s, config.DefaultSettings())
 		decisions = append(decisions, d)
 	}
 	return decisions
@@ -148,7 +149,7 @@ func TestAnyReadingsGiveALegalDecision(t *testing.T) {
 		s.MaxCW = radio.Exponent(min(10, rapid.IntRange(1, 20).Draw(t, "cap"))).CW()
 		s.AssumeStations = rapid.SampledFrom([]int{0, 0, 0, 1, 2007}).Draw(t, "assume")
 		s.Stock.Clients = rapid.SampledFrom([]radio.Window{{Min: 15, Max: 1023}, {Min: 0, Max: 0}, {Min: 7, Max: 63}, {Min: 2047, Max: 32767}}).Draw(t, "stock")
-		var p pipeline
+		var p pipeline.Pipeline
 		inForce := s.Stock
 		for _, original := range base {
 			snapshot := *original
@@ -159,7 +160,7 @@ func TestAnyReadingsGiveALegalDecision(t *testing.T) {
 				st.RxRate, st.SignalDBm = rate.Draw(t, "rate"), rapid.Ptr(rapid.Int(), true).Draw(t, "signal")
 			}
 			snapshot.BSSID, snapshot.Peers = "ours", rapid.SliceOfN(peer, 0, 3).Draw(t, "peers")
-			d := p.decide(&snapshot, s)
+			d, _ := p.Decide(&snapshot, s)
 			checkDecision(t, d, s)
 			inForce = d.Windows
 		}
@@ -179,9 +180,10 @@ func checkDecision(t rapid.TB, d radio.Decision, s config.Settings) {
 
 func FuzzReplay(f *testing.F) {
 	var seed []byte
-	var p pipeline
+	var p pipeline.Pipeline
 	for _, s := range simulatedTrace(crowd(3, 42, 135))[:4] {
-		s.Peers = []radio.Announcement{*p.decide(s, config.DefaultSettings()).Announce}
+		d, _ := p.Decide(s, config.DefaultSettings())
+		s.Peers = []radio.Announcement{*d.Announce}
 		s.Peers[0].ID++
 		line, _ := json.Marshal(s)
 		seed = append(append(seed, line...), '\n')
@@ -202,11 +204,11 @@ func TestCallsAreServedWithoutTheTXOPLever(t *testing.T) {
 	network := crowd(8, 28, 65)
 	network.Groups = append(network.Groups, sim.Group{Stations: 6, RateMbps: 65, Frames: 28, SNRdB: 40, UpMbps: 1.2, DownMbps: 1.8, Call: true})
 	channel := sim.New(network)
-	var p pipeline
+	var p pipeline.Pipeline
 	var d radio.Decision
 	for range 20 {
 		snapshot, _ := channel.Read()
-		d = p.decide(snapshot, config.DefaultSettings())
+		d, _ = p.Decide(snapshot, config.DefaultSettings())
 		taken := d.Windows
 		taken.Clients.TXOPLimit = 0
 		_ = channel.Apply(taken)
@@ -229,13 +231,13 @@ func BenchmarkDecision(b *testing.B) {
 					sim.Group{Stations: size.stations - size.calls - 12, RateMbps: 135, Frames: 42, SNRdB: 40, UpMbps: 0.002})
 			}
 			trace, s := simulatedTrace(network), config.DefaultSettings()
-			var p pipeline
+			var p pipeline.Pipeline
 			var contended int
 			for i := 0; b.Loop(); i++ {
 				if i%len(trace) == 0 {
-					p = pipeline{}
+					p = pipeline.Pipeline{}
 				}
-				if d := p.decide(trace[i%len(trace)], s); d.Clients.Min > 15 {
+				if d, _ := p.Decide(trace[i%len(trace)], s); d.Clients.Min > 15 {
 					contended++
 				}
 			}

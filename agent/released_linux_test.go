@@ -186,7 +186,7 @@ func TestTheSecondReleasesHistoryOpens(t *testing.T) {
 	got := store.Reports(time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC), func(string) bool { return true })[0]
 	// What that release reported is promised, but for the wording. The rest has been added since.
 	added := cmp.Options{
-		cmpopts.IgnoreFields(history.Report{}, "Words", "Tuning", "Watch", "Busiest"), cmpopts.IgnoreFields(history.Point{}, "Late"),
+		cmpopts.IgnoreFields(history.Report{}, "Words", "Tuning", "Watch", "Busiest", "Stations"), cmpopts.IgnoreFields(history.Point{}, "Late"),
 	}
 	// It had a crowd and then calls, and took them for one spell.
 	if was, s := want.Busiest[0], got.Busiest; len(s) != 2 || s[0].Start != was.Start || s[1].End != was.End || s[0].ContendedS+s[1].ContendedS != was.ContendedS {

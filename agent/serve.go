@@ -28,6 +28,7 @@ func (s *supervisor) serveSockets() (stop func()) {
 		socket, stopSockets = "", func() {}
 	}
 	s.histories = history.NewStore(s.historyFolder(), socket)
+	s.histories.TrialDir = s.cfg.Shared().StateDir
 	return func() {
 		s.saveHistory(0)
 		stopSockets()
@@ -46,7 +47,7 @@ func (s *supervisor) historyFolder() string {
 
 func (s *supervisor) serveMetrics() (err error) {
 	if s.stopMetrics == nil {
-		s.stopMetrics, err = s.source().ServeWeb(s.cfg.Shared().MetricsListen)
+		s.stopMetrics, err = s.source().ServeWeb(s.cfg.Shared().MetricsListen, s.cfg.Shared().PageNames)
 	}
 	return err
 }
@@ -65,11 +66,26 @@ func (s *supervisor) saveHistory(every time.Duration) {
 
 func (s *supervisor) report() report.Report {
 	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	return report.Report{Radios: s.setup.Advise(s.histories.Reports(time.Now(), s.setup.Tunes)), Volatile: s.volatile}
+	r := report.Report{Radios: s.setup.Advise(s.histories.Reports(time.Now(), s.setup.Tunes)), Volatile: s.volatile}
+	s.mutex.Unlock()
+	for _, each := range r.Radios {
+		s.names.Give(each.Stations)
+	}
+	return r
 }
 
+// status reads the leases with no lock held, since a file can block.
 func (s *supervisor) status() report.Status {
+	status := s.briefStatus()
+	for i := range status.Radios {
+		status.Radios[i].ListDevices()
+		s.names.Give(status.Radios[i].Stations)
+	}
+	return status
+}
+
+// briefStatus leaves the devices out, which take far longer to describe than the rest.
+func (s *supervisor) briefStatus() report.Status {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	status := report.Status{Version: s.Version, Waiting: s.absence, Warnings: s.warnings, Radios: []report.RadioStatus{}, Site: s.carrier.Status()}

@@ -12,6 +12,7 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/leases"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/record"
@@ -49,6 +50,7 @@ type supervisor struct {
 	warnings  []string
 	histories *history.Store
 	setup     report.Setup
+	names     leases.Names
 	// volatile is why the history was not saved, at savedAt.
 	volatile string
 	savedAt  time.Time
@@ -114,8 +116,8 @@ func (s *supervisor) discover(ctx context.Context) {
 func (s *supervisor) explainDryRuns() {
 	var lines []string
 	for _, r := range s.radios {
-		if settings, name := s.cfg.For(r), r.BSSes[0].Name; settings.Enabled && settings.DryRun {
-			lines = append(lines, fmt.Sprintf("%s: this is a dry run, because %s. To tune, %s", name, s.cfg.WhyDryRun(r), s.setup.TurnOn(name)))
+		if name := r.BSSes[0].Name; s.setup.DryRun(name) != "" {
+			lines = append(lines, name+": "+s.setup.DryRun(name))
 		}
 	}
 	s.dryRuns.Report(func(line string) { s.log.Info(line) }, lines)
@@ -202,7 +204,7 @@ func (s *supervisor) reload() {
 		return
 	}
 	if cfg.Shared().ProcessSettings != s.cfg.Shared().ProcessSettings {
-		s.log.Warn("the log, recording, metrics, status socket, state folder and peers change only on a restart")
+		s.log.Warn("the log, recording, metrics, page, status socket, state folder and peers change only on a restart")
 		cfg.Shared().ProcessSettings = s.cfg.Shared().ProcessSettings
 	}
 	s.cfg = cfg
@@ -216,5 +218,5 @@ func (s *supervisor) notify() {
 			return
 		}
 	}
-	s.notifier.Alive(report.Line(s.status()))
+	s.notifier.Alive(report.Line(s.briefStatus()))
 }

@@ -11,11 +11,18 @@ type Radio interface {
 	Apply(radio.Windows) error
 }
 
+// A Prober is a Radio that can measure round trips. Its next Read holds the answers.
+type Prober interface {
+	// Probe lists the stations to probe, by address, until the next call.
+	Probe(macs []string)
+}
+
 // A target is what the loop drives. Unlike a Radio, it knows its own way back.
 type target interface {
 	Read() (*radio.Snapshot, error)
 	Tune(radio.Windows) error
 	Restore() error
+	Prober
 }
 
 // An appliedRadio makes a target of a Radio.
@@ -36,6 +43,12 @@ func (a *appliedRadio) Read() (*radio.Snapshot, error) {
 }
 
 func (a *appliedRadio) Tune(w radio.Windows) error { return a.Apply(w) }
+
+func (a *appliedRadio) Probe(macs []string) {
+	if prober, ok := a.Radio.(Prober); ok {
+		prober.Probe(macs)
+	}
+}
 
 func (a *appliedRadio) Restore() error {
 	if a.dryRun || !a.read {

@@ -26,7 +26,7 @@ type Trial struct {
 }
 
 // Run tests the one selected radio, whatever dry_run says, and restores stock when
-// it ends. If ctx ends first, the result is that of the pairs completed.
+// it ends. If ctx ends first, the result is that of the pairs completed. It is kept for the report.
 func (t Trial) Run(ctx context.Context, cfg *Config) (TrialResult, error) {
 	return t.run(ctx, control.ThisSystem(), cfg.inner())
 }
@@ -64,6 +64,7 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 		}
 	}()
 	loop := newLoop(point, settings)
+	loop.pipeline.Eager = true
 	var pinger *trial.Pinger
 	if t.Ping != "" {
 		if pinger, err = t.startPinger(ctx, point); err != nil {
@@ -83,18 +84,24 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 	}}
 	err = e.Run(int(t.Duration/every), func() {
 		if t.Progress != nil {
-			t.Progress(trialResult(e.Goodput()))
+			t.Progress(trialResult(&e))
 		}
 	})
 	if ctx.Err() != nil {
 		err = nil
 	}
-	if result = trialResult(e.Goodput()); pinger != nil {
+	if result = trialResult(&e); pinger != nil {
 		select { // for the last block's replies
 		case <-ctx.Done():
 		case <-time.After(trial.LongestTrip):
 		}
-		result.Median, result.P95 = trialDelay(e.Delay(pinger.Trips, 0.5)), trialDelay(e.Delay(pinger.Trips, 0.95))
+		result.Median, result.P95 = trialDelay(e.PingDelay(pinger.Trips, 0.5)), trialDelay(e.PingDelay(pinger.Trips, 0.95))
+	}
+	if problem := point.Facts().ProbeErr; problem != nil {
+		result.ProbeProblem = problem.Error()
+	}
+	if saveErr := result.save(settings.StateDir, radios[0].BSSes[0].Name, sys.Now()); saveErr != nil {
+		result.Unsaved = saveErr.Error()
 	}
 	return result, err
 }

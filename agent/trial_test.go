@@ -3,6 +3,7 @@ package agent
 import (
 	"encoding/json"
 	"math/rand/v2"
+	"strings"
 	"testing"
 	"time"
 
@@ -18,14 +19,16 @@ func (placebo) Apply(radio.Windows) error { return nil }
 
 func simulatedTrial(t *testing.T, channel *sim.Channel, r Radio, seed uint64) TrialResult {
 	t.Helper()
-	e := trial.Experiment{Step: NewLoop(r, DefaultConfig()).step, BlockSteps: 5, Coin: rand.New(rand.NewPCG(seed, 1)), Wait: func() error {
+	loop := NewLoop(r, DefaultConfig())
+	loop.pipeline.Eager = true
+	e := trial.Experiment{Step: loop.step, BlockSteps: 5, Coin: rand.New(rand.NewPCG(seed, 1)), Wait: func() error {
 		channel.Run(time.Second)
 		return nil
 	}}
 	if err := e.Run(60, func() {}); err != nil {
 		t.Fatal(err)
 	}
-	return trialResult(e.Goodput())
+	return trialResult(&e)
 }
 
 func TestATrialFindsARealGain(t *testing.T) {
@@ -45,20 +48,62 @@ func TestATrialFindsARealGain(t *testing.T) {
 	}
 }
 
-func TestATrialClaimsAnEffectOfAPlaceboOneTimeInTwenty(t *testing.T) {
-	trials, least, most := uint64(400), 10, 32 // 99% of binomial outcomes at 5%
+func withCalls(cfg sim.Config) sim.Config {
+	cfg.Groups = append(cfg.Groups, sim.Group{Stations: 3, Call: true, RateMbps: 135, Frames: 42, SNRdB: 40, UpMbps: 1.2, DownMbps: 1.8})
+	return cfg
+}
+
+// With RTS/CTS, tuning costs goodput, which the rule gives up on purpose.
+func TestATrialGoesByTheLightDevicesRoundTrips(t *testing.T) {
+	cfg := withCalls(crowd(12, 42, 135))
+	cfg.RTS = true
+	channel := sim.New(cfg)
+	r := simulatedTrial(t, channel, channel, 1)
+	if r.Verdict != TrialGain || r.High >= 0 || r.LightP95.HighMS >= 0 || r.LightP95.StockMS < 2*r.LightP95.TunedMS || !strings.Contains(r.Words, "round trips fell") {
+		t.Errorf("%+v: %+v", r, r.LightP95)
+	}
+}
+
+func TestTheLastSentenceOfATrial(t *testing.T) {
+	change := func(stock, tuned float64, clear bool) trial.Comparison {
+		return trial.Comparison{Measured: true, Stock: stock, Tuned: tuned, Change: tuned/stock - 1, High: tuned/stock - 0.99, Clear: clear}
+	}
+	for _, c := range []struct {
+		goodput, slowest trial.Comparison
+		verdict          TrialVerdict
+		words            string
+	}{
+		{change(100, 90, true), change(400, 50, true), TrialGain, "fell from 400 ms to 50, and goodput fell by 10%."},
+		{change(100, 80, true), change(400, 50, true), TrialLoss, "goodput fell by 20%."},
+		{change(100, 140, true), change(20, 60, true), TrialLoss, "rose from 20 ms to 60"},
+		{change(100, 140, true), change(2, 4, true), TrialGain, "round trips did not clearly change, and goodput rose by 40%."},
+		{change(100, 95, true), trial.Comparison{}, TrialLoss, "no light device's round trips were measured"},
+		{change(100, 140, false), change(400, 50, false), TrialNoEffect, "no clear difference"},
+	} {
+		if verdict, words := judgeTrial(c.goodput, c.slowest); verdict != c.verdict || !strings.Contains(words, c.words) {
+			t.Errorf("%+v: %s: %s", c, verdict, words)
+		}
+	}
+}
+
+func TestATrialClaimsAnEffectOfAPlaceboAtMostOneTimeInTwenty(t *testing.T) {
+	t.Parallel()
+	trials, least := 400, 2
 	if testing.Short() {
-		trials, least, most = 5, 0, 2
+		trials, least = 5, 0
 	}
 	verdicts := map[TrialVerdict]int{}
-	for seed := range trials {
-		cfg := crowd(8, 42, 135)
+	for seed := range uint64(trials) {
+		cfg := withCalls(crowd(8, 42, 135))
 		cfg.Seed = seed
 		channel := sim.New(cfg)
-		verdicts[simulatedTrial(t, channel, placebo{channel}, seed).Verdict]++
+		result := simulatedTrial(t, channel, placebo{channel}, seed)
+		if verdicts[result.Verdict]++; result.LightP95 == nil {
+			t.Fatalf("no round trips were compared: %+v", result)
+		}
 	}
 	t.Log(verdicts)
-	if claims := verdicts[TrialGain] + verdicts[TrialLoss]; claims < least || claims > most || verdicts[TrialUncontended] > 0 {
+	if claims := verdicts[TrialGain] + verdicts[TrialLoss]; claims < least || claims > (trials+19)/20 {
 		t.Errorf("%d claims in %d trials", claims, trials)
 	}
 }
@@ -67,7 +112,8 @@ func TestATrialOnAQuietNetworkCannotTell(t *testing.T) {
 	cfg := crowd(20, 42, 135)
 	cfg.Groups[0].UpMbps = 0.2
 	channel := sim.New(cfg)
-	const want = `{"verdict":"not enough contention to tell","pairs":0,"stock_mbps":null,"tuned_mbps":null,"gain":null,"gain_low":null,"gain_high":null}`
+	const want = `{"verdict":"not enough contention to tell","pairs":0,"words":"There was not enough contention to tell, so try again while several devices upload at once.",` +
+		`"stock_mbps":null,"tuned_mbps":null,"gain":null,"gain_low":null,"gain_high":null}`
 	if got, err := json.Marshal(simulatedTrial(t, channel, channel, 1)); string(got) != want {
 		t.Errorf("%s: %v", got, err)
 	}

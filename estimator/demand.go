@@ -28,6 +28,10 @@ type Share struct {
 	// Uploads says that it mostly uploads. UpAirtime is that payload's share of the interval.
 	Uploads           bool
 	UpMbps, UpAirtime float64
+	// Heavy says that it takes all that it can get, one way or the other.
+	Heavy bool
+	// Packets are a second's, and Airtime is their payload's share of the interval, both ways together.
+	Packets, Airtime float64
 }
 
 const (
@@ -96,7 +100,7 @@ type demand struct {
 	// greedy counts the polls for which its download has taken all that it could, big
 	// those of them in which it outdid an uploader, and steady those of a real-time stream.
 	greedy, big, steady int
-	heavyDown           bool
+	heavyDown, heavy    bool
 	lightUntil          time.Duration
 }
 
@@ -206,8 +210,9 @@ func weighDemands(stations []*station, aps int, now time.Duration) (sums radio.L
 
 func addDemand(sums *radio.Load, s *station, light bool, upload typical) {
 	d := &s.demand
+	d.heavy = false
 	heavy := func(count *float64, weight float64, data *flow, reply *habit) {
-		*count += weight
+		*count, d.heavy = *count+weight, true
 		sums.BulkPackets, sums.BulkBytes = sums.BulkPackets+weight*data.packets, sums.BulkBytes+weight*data.bytes
 		if reply.packets > data.packets/10 {
 			sums.Answered += weight
@@ -238,7 +243,10 @@ func addDemand(sums *radio.Load, s *station, light bool, upload typical) {
 
 func (s *station) share() Share {
 	d := &s.demand
-	share := Share{MAC: s.mac, Mbps: s.up.goodput() + s.down.goodput(), Uploads: d.uploads(), UpMbps: s.up.goodput(), UpAirtime: s.up.payloadTime()}
+	share := Share{
+		MAC: s.mac, Mbps: s.up.goodput() + s.down.goodput(), Uploads: d.uploads(), UpMbps: s.up.goodput(), UpAirtime: s.up.payloadTime(),
+		Heavy: d.heavy, Packets: s.up.packets + s.down.packets, Airtime: s.up.payloadTime() + s.down.payloadTime(),
+	}
 	if d.steady >= steadyPolls {
 		share.Role = Calling
 	} else if d.down.bytes > d.up.bytes {

@@ -81,7 +81,7 @@ func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, assumed *assumpt
 		s.stations.restart()
 	}
 	e.BusyAirtime = s.survey.busyShare(snapshot.Survey, e.Interval)
-	s.stations.update(snapshot.Stations, s.clock.now, assumed)
+	s.stations.update(snapshot.Stations, s.clock.now, e.Interval, assumed)
 	moved := snapshot.FreqMHz != s.freqMHz && snapshot.FreqMHz != 0 && s.freqMHz != 0
 	s.freqMHz = snapshot.FreqMHz
 

@@ -15,6 +15,7 @@ const (
 	// A TCP acknowledgement has smallestPacket at least, and with its headers under replyBytes.
 	smallestPacket, replyBytes = 40, 150
 	largestFrame               = 11454
+	probeBytes                 = 56 + headerBytes
 )
 
 // Rates in Mbit/s.
@@ -48,6 +49,12 @@ func (f *flow) payloadTime() float64 { return f.bytes * 8e-6 / megabits(f.rate) 
 
 func (f *flow) scale(by float64) {
 	f.packets, f.bytes, f.airtime = by*f.packets, by*f.bytes, by*f.airtime
+}
+
+// discount takes out so many probes a second, which must not make an idle station look light.
+func (f *flow) discount(probes float64) {
+	probes = min(probes, f.packets)
+	f.packets, f.bytes = f.packets-probes, max(0, f.bytes-probes*probeBytes)
 }
 
 // goodput is in Mbit/s.

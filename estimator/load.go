@@ -93,6 +93,8 @@ func (l *load) link() csma.Link {
 // bestEffortAIFSN is WMM's default, and too small a term to need the real value.
 const bestEffortAIFSN = 3
 
+var standards = map[radio.PHY]csma.Standard{radio.HT: csma.N, radio.VHT: csma.AC, radio.HE: csma.AX, radio.EHT: csma.BE}
+
 // linkFor returns a valid link of single frames, whatever it is given.
 func linkFor(rate radio.Rate, frameBytes float64) csma.Link {
 	link := csma.Link{
@@ -100,14 +102,8 @@ func linkFor(rate radio.Rate, frameBytes float64) csma.Link {
 		FrameBytes: clamp(frameBytes+fcsBytes, headerBytes+fcsBytes+1, largestFrame), Frames: 1, AIFSN: bestEffortAIFSN,
 	}
 	switch mbps := link.RateMbps; {
-	case rate.PHY == radio.HT:
-		link.Standard = csma.N
-	case rate.PHY == radio.VHT:
-		link.Standard = csma.AC
-	case rate.PHY == radio.HE:
-		link.Standard = csma.AX
-	case rate.PHY == radio.EHT:
-		link.Standard = csma.BE
+	case standards[rate.PHY] != "":
+		link.Standard = standards[rate.PHY]
 	case mbps > 54:
 		link.Standard = csma.AC // no legacy rate is this fast
 	case mbps < 6 || mbps == 11:

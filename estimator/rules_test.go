@@ -240,3 +240,22 @@ func TestWhatIsMadeOfAPeer(t *testing.T) {
 		}
 	}
 }
+
+func TestProbesDoNotMakeAnIdleStationLookLight(t *testing.T) {
+	for name, c := range map[string]struct {
+		second
+		answers radio.Answers
+		light   bool
+	}{
+		"answered":         {second{traffic{20, 90}, traffic{20, 90}}, radio.Answers{RoundTripsMS: make([]float64, 20)}, false},
+		"lost":             {second{traffic{}, traffic{35, 90}}, radio.Answers{ProbesLost: 35}, false},
+		"beside a call":    {second{traffic{30, 150}, traffic{30, 150}}, radio.Answers{RoundTripsMS: make([]float64, 20)}, true},
+		"not probes, then": {second{traffic{20, 90}, traffic{20, 90}}, radio.Answers{}, true},
+	} {
+		f := newFeed()
+		f.alter = func(s *radio.Snapshot) { s.Stations[0].Answers = &c.answers }
+		if e := f.run(12, amongBackups(c.second)...); (e.Crowd.Paced.Stations > 0) != c.light || e.Shares[0].Heavy || !e.Shares[1].Heavy {
+			t.Errorf("%s: %.1f light stations; %+v", name, e.Crowd.Paced.Stations, e.Shares[:2])
+		}
+	}
+}

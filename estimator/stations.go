@@ -44,7 +44,7 @@ type stationTable struct {
 // rememberPolls bridges a dump that skips a station while others join or leave.
 const rememberPolls = 3
 
-func (r *stationTable) update(stations []radio.Station, now time.Duration, assumed *assumptions) {
+func (r *stationTable) update(stations []radio.Station, now, interval time.Duration, assumed *assumptions) {
 	if r.byMAC == nil {
 		r.byMAC = make(map[string]*station, len(stations))
 	}
@@ -63,7 +63,7 @@ func (r *stationTable) update(stations []radio.Station, now time.Duration, assum
 		}
 		anyKnown = anyKnown || s.listed > 0
 		s.listed = r.poll
-		if s.read(raw, now, assumed) {
+		if s.read(raw, now, interval, assumed) {
 			s.measured = r.poll
 			r.current = append(r.current, s)
 		}
@@ -84,10 +84,16 @@ func (r *stationTable) update(stations []radio.Station, now time.Duration, assum
 	r.lost, r.baffled = lost/max(1, total), anyKnown && len(r.current) == 0
 }
 
-func (s *station) read(raw *radio.Station, now time.Duration, assumed *assumptions) (ok bool) {
+func (s *station) read(raw *radio.Station, now, interval time.Duration, assumed *assumptions) (ok bool) {
 	s.up, ok = s.upMeter.read(rawFlow{raw.RxPackets, raw.RxBytes, raw.RxDurationUS, raw.RxRate, raw.TxRate}, now, assumed)
 	s.down, _ = s.downMeter.read(rawFlow{raw.TxPackets, raw.TxBytes, raw.TxDurationUS, raw.TxRate, raw.RxRate}, now, assumed)
 	s.readCategories(raw.RxMSDUs, now)
+	if raw.Answers != nil && interval > 0 {
+		answered := float64(len(raw.RoundTripsMS)) / interval.Seconds()
+		s.msdus = max(0, s.msdus-answered)
+		s.up.discount(answered)
+		s.down.discount(answered + float64(raw.ProbesLost)/interval.Seconds())
+	}
 	if s.backlog = 0; raw.TxBacklogPackets != nil && *raw.TxBacklogPackets <= mostBacklog {
 		s.backlog = float64(*raw.TxBacklogPackets)
 	}

@@ -24,6 +24,9 @@ var errRefused = errors.New("hostapd answered FAIL")
 // replyTimeout is long, because hostapd serves requests between its other work.
 const replyTimeout = 2 * time.Second
 
+// mostReplyBytes is twice the size of hostapd's own buffer.
+const mostReplyBytes = 2 * 8192
+
 // A Socket is the path of one BSS's control socket.
 type Socket string
 
@@ -46,7 +49,7 @@ func (s Socket) exchange(command string) (reply string, pid int, _ error) {
 	}
 	defer conn.Close()
 
-	data, control := make([]byte, 4096), make([]byte, 64)
+	data, control := make([]byte, mostReplyBytes+1), make([]byte, 64)
 	var length, controlLength int
 	if err = conn.SetDeadline(time.Now().Add(replyTimeout)); err == nil {
 		_, err = conn.Write([]byte(command))
@@ -56,6 +59,9 @@ func (s Socket) exchange(command string) (reply string, pid int, _ error) {
 	}
 	if err != nil {
 		return "", 0, s.explain(err)
+	}
+	if length > mostReplyBytes { // half a reply could be taken for a whole one
+		return "", 0, fmt.Errorf("hostapd's reply on %s is longer than %d bytes, which no known hostapd's is: check that the socket is hostapd's", s, mostReplyBytes)
 	}
 	return strings.TrimSpace(string(data[:length])), sender(control[:controlLength]), nil
 }

@@ -32,11 +32,26 @@ groups:
           description: "The load is bursty. `cwtune trial` shows whether tuning still pays."
       - alert: CwtuneCouldHelp
         expr: >
-          avg_over_time(cwtune_predicted_goodput_bytes_per_second{setting="chosen"}[30m])
-          > ignoring (setting) 1.1 * avg_over_time(cwtune_predicted_goodput_bytes_per_second{setting="stock"}[30m])
+          (
+            sum by (instance, interface) (rate(cwtune_late_round_trips_total{cause="crowd"}[15m]))
+            > 0.05 * sum by (instance, interface) (rate(cwtune_round_trip_seconds_count{load="light"}[15m]))
+            and on (instance, interface) increase(cwtune_advised_seconds_total[15m]) > 60
+          or
+            sum by (instance, interface) (avg_over_time(cwtune_predicted_goodput_bytes_per_second{setting="chosen"}[30m]))
+            > 1.1 * sum by (instance, interface) (avg_over_time(cwtune_predicted_goodput_bytes_per_second{setting="stock"}[30m]))
+          )
           and on (instance, interface) cwtune_mode{mode="dry-run"} == 1
-        for: 30m
+        for: 15m
         labels: {severity: info}
         annotations:
-          summary: "The dry run on {{ $labels.interface }} of {{ $labels.instance }} predicts a gain of over 10%"
-          description: "Confirm it with `cwtune trial`, then set dry_run = false."
+          summary: "In the dry run on {{ $labels.interface }} of {{ $labels.instance }}, the crowd makes devices lag, or over 10% more goodput is predicted"
+          description: "Confirm it with `cwtune trial`. `cwtune report` says how to turn tuning on."
+      - alert: CwtuneDevicesLag
+        expr: >
+          sum by (instance, interface, cause) (rate(cwtune_late_round_trips_total{cause!="crowd"}[15m]))
+          > on (instance, interface) group_left 0.05 * sum by (instance, interface) (rate(cwtune_round_trip_seconds_count{load="light"}[15m]))
+        for: 15m
+        labels: {severity: info}
+        annotations:
+          summary: "Devices on {{ $labels.interface }} of {{ $labels.instance }} lag for a reason that cwtune cannot cure: {{ $labels.cause }}"
+          description: "`cwtune status` names each device, and says what to do."

@@ -18,6 +18,8 @@ import (
 type Conn struct {
 	conn   *genetlink.Conn
 	family genetlink.Family
+	// unsupported are the interfaces whose driver has refused a queue.
+	unsupported []Interface
 }
 
 func explainDial(err error) error {
@@ -69,11 +71,15 @@ func (c *Conn) execute(command uint8, flags netlink.HeaderFlags, on Interface, m
 	}
 	request := genetlink.Message{Header: genetlink.Header{Command: command, Version: c.family.Version}, Data: data}
 	replies, err := c.conn.Execute(request, c.family.ID, netlink.Request|flags)
-	if err != nil && !errors.Is(err, unix.EOPNOTSUPP) && !errors.Is(err, unix.ENODEV) {
+	refused := errors.Is(err, unix.EOPNOTSUPP) || errors.Is(err, unix.ENODEV) || (errors.Is(err, unix.EINVAL) && flags&netlink.Dump == 0)
+	if err != nil && !refused {
 		c.Close() // half a dump may be left in the socket
 	}
 	return replies, err
 }
+
+// attributeLinkStatistics is NL80211_ATTR_STA_DUMP_LINK_STATS of Linux 7.3. Earlier kernels pass it over.
+const attributeLinkStatistics = 367
 
 // Snapshot reads the stations of every interface of r, and the survey if it is safe
 // to. The caller adds the time and the windows.
@@ -90,22 +96,23 @@ func (c *Conn) Snapshot(r Radio) (*radio.Snapshot, error) {
 		}
 	}
 	for i, on := range slices.Concat(r.BSSes, r.VLANs) {
-		replies, err := c.execute(unix.NL80211_CMD_GET_STATION, netlink.Dump, on, nil)
+		replies, err := c.execute(unix.NL80211_CMD_GET_STATION, netlink.Dump, on, func(e *netlink.AttributeEncoder) {
+			e.Flag(attributeLinkStatistics, r.FreqMHz == 0) // a multi-link AP has no frequency of its own
+		})
 		if i > 0 && errors.Is(err, unix.ENODEV) {
 			continue // a VLAN interface goes with its last station
 		}
 		if err != nil {
 			return nil, fmt.Errorf("reading the stations of %s: %w", on.Name, err)
 		}
-		for _, reply := range replies {
-			station, longSlot := decodeStation(reply.Data)
-			if station.MAC != "" {
-				s.Stations = append(s.Stations, station)
-			}
-			// Other bands have only the short slot, whatever the flag says.
-			if longSlot && r.FreqMHz > 0 && r.FreqMHz < 3000 {
-				s.SlotUS = 20
-			}
+		stations, longSlot := decodeStations(replies)
+		for j := 0; i > 0 && j < len(stations); j++ {
+			stations[j].Interface = on.Name
+		}
+		s.Stations = append(s.Stations, stations...)
+		// Other bands have only the short slot, whatever the flag says.
+		if longSlot && r.FreqMHz > 0 && r.FreqMHz < 3000 {
+			s.SlotUS = 20
 		}
 	}
 	return s, nil

@@ -1,13 +1,16 @@
 package nl80211
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"net"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/cwtune/cwtune/radio"
@@ -119,6 +122,7 @@ func TestSnapshotFollowsTheDriver(t *testing.T) {
 	for driver, want := range map[string]*radio.Survey{
 		"ath9k":      {ActiveMS: new(uint64(9)), RxMS: new(uint64(3))},
 		"ath10k_pci": {ActiveMS: new(uint64(9))},
+		"ath12k":     {ActiveMS: new(uint64(9))},
 		"ath11k_ahb": {ActiveMS: new(uint64(9))},
 		"brcmfmac":   nil,
 	} {
@@ -138,11 +142,11 @@ func TestSnapshotFollowsTheDriver(t *testing.T) {
 			}
 			return []genetlink.Message{{}}, nil
 		})
-		s, err := c.Snapshot(Radio{Driver: DriverNamed(driver), FreqMHz: 5180, BSSes: []Interface{{Index: 1}}, VLANs: []Interface{{Index: 2}, {Index: 3}}})
+		s, err := c.Snapshot(Radio{Driver: DriverNamed(driver), FreqMHz: 5180, BSSes: []Interface{{Index: 1}}, VLANs: []Interface{{Index: 2}, {Index: 3, Name: "vlan"}}})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if diff := cmp.Diff(want, s.Survey); diff != "" || len(s.Stations) != 1 {
+		if diff := cmp.Diff(want, s.Survey); diff != "" || len(s.Stations) != 1 || s.Stations[0].Interface != "vlan" {
 			t.Errorf("%s: %d stations; %s", driver, len(s.Stations), diff)
 		}
 	}
@@ -157,7 +161,7 @@ func TestSetQueues(t *testing.T) {
 		attr(1|netlink.Nested, u8(1, 2), u16(2, 63), u16(3, 63), u16(4, 255), u8(5, 3)),
 		attr(2|netlink.Nested, u8(1, 3), u16(2, 0), u16(3, 63), u16(4, 1023), u8(5, 7))))
 	for errno, wantErr := range map[unix.Errno]error{
-		0: nil, unix.EPERM: ErrPermission, unix.EOPNOTSUPP: ErrUnsupported, unix.EINVAL: ErrNotServing, unix.ENETDOWN: ErrNotServing,
+		0: nil, unix.EPERM: ErrPermission, unix.EOPNOTSUPP: ErrUnsupported, unix.ENETDOWN: ErrNotServing,
 	} {
 		c := fakeKernel(t, func(request genetlink.Message) ([]genetlink.Message, error) {
 			if diff := cmp.Diff(want, request.Data); diff != "" || request.Header.Command != unix.NL80211_CMD_SET_WIPHY {
@@ -245,9 +249,68 @@ func BenchmarkSnapshotOf200(b *testing.B) {
 	}
 }
 
+func decodeStation(message []byte) (radio.Station, bool) {
+	stations, longSlot := decodeStations([]genetlink.Message{{Data: message}})
+	return append(stations, radio.Station{})[0], longSlot
+}
+
 func stationOf(message []byte) radio.Station {
 	s, _ := decodeStation(message)
 	return s
+}
+
+// Linux 7.3 sends the links only on request, and each in a message of its own.
+func TestLinksInMessagesOfTheirOwn(t *testing.T) {
+	link := func(id uint8, bytes uint64, dBm int) genetlink.Message {
+		info := attr(unix.NL80211_ATTR_STA_INFO|netlink.Nested, u64(unix.NL80211_STA_INFO_RX_BYTES64, bytes), u8(unix.NL80211_STA_INFO_SIGNAL, uint8(dBm)))
+		return genetlink.Message{Data: slices.Concat(attr(unix.NL80211_ATTR_MAC, []byte{2, 0, 0, 0, 0, 1}),
+			attr(unix.NL80211_ATTR_MLO_LINKS|netlink.Nested, attr(uint16(id)+1|netlink.Nested, u8(unix.NL80211_ATTR_MLO_LINK_ID, id), info)))}
+	}
+	c := fakeKernel(t, func(request genetlink.Message) ([]genetlink.Message, error) {
+		dump := []genetlink.Message{{Data: stationMessage(u64(unix.NL80211_STA_INFO_RX_BYTES64, 115))}}
+		if bytes.Contains(request.Data, attr(attributeLinkStatistics)) {
+			dump = append(dump, link(0, 10, -70), link(1, 100, -60), link(2, 5, -80))
+		}
+		return append(dump, genetlink.Message{Data: attr(unix.NL80211_ATTR_MAC, []byte{2, 0, 0, 0, 0, 2})}), nil
+	})
+	s, err := c.Snapshot(Radio{BSSes: []Interface{{Index: 1}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := []radio.Station{{MAC: "02:00:00:00:00:01", RxBytes: new(uint64(115)), SignalDBm: new(-60)}, {MAC: "02:00:00:00:00:02"}}
+	if diff := cmp.Diff(want, s.Stations); diff != "" {
+		t.Error(diff)
+	}
+}
+
+var someQueues = radio.Queues{BestEffort: radio.Queue{Window: radio.Window{Min: 63, Max: 255}}, Background: radio.Queue{Window: radio.Window{Min: 63, Max: 255}}}
+
+func TestADriverThatRefusesOnlyARealQueueFailsTheProbeFromThenOn(t *testing.T) {
+	c := fakeKernel(t, func(request genetlink.Message) ([]genetlink.Message, error) {
+		if bytes.HasSuffix(request.Data, attr(unix.NL80211_ATTR_WIPHY_TXQ_PARAMS|netlink.Nested)) {
+			return nil, io.EOF
+		}
+		return nil, genltest.Error(int(unix.EOPNOTSUPP))
+	})
+	on := Interface{Index: 4}
+	before, write, after, other := c.ProbeQueues(on), c.SetQueues(on, someQueues), c.ProbeQueues(on), c.ProbeQueues(Interface{Index: 5})
+	if before != nil || !errors.Is(write, ErrUnsupported) || !errors.Is(after, ErrUnsupported) || other != nil || !DriverNamed("wcn36xx").noQueues {
+		t.Error(before, write, after, other)
+	}
+}
+
+func TestAnInvalidRequestMeansNotServingOnlyIfThatIsSo(t *testing.T) {
+	for kind, want := range map[uint32]string{unix.NL80211_IFTYPE_AP: "the driver rejects these values", unix.NL80211_IFTYPE_STATION: ErrNotServing.Error()} {
+		c := fakeKernel(t, func(request genetlink.Message) ([]genetlink.Message, error) {
+			if request.Header.Command == unix.NL80211_CMD_GET_INTERFACE {
+				return []genetlink.Message{{Data: u32(unix.NL80211_ATTR_IFTYPE, kind)}}, nil
+			}
+			return nil, genltest.Error(int(unix.EINVAL))
+		})
+		if err := c.SetQueues(Interface{Index: 4}, someQueues); !strings.Contains(fmt.Sprint(err), want) || errors.Is(err, ErrNotServing) != (kind != unix.NL80211_IFTYPE_AP) {
+			t.Errorf("type %d: %v", kind, err)
+		}
+	}
 }
 
 func TestTIDStatisticsAndTheSlot(t *testing.T) {

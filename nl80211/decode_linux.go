@@ -1,10 +1,12 @@
 package nl80211
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"iter"
 	"net"
+	"slices"
 
 	"github.com/cwtune/cwtune/radio"
 	"github.com/mdlayher/genetlink"
@@ -49,24 +51,41 @@ func dBm(value []byte) *int {
 	return new(int(int8(value[0])))
 }
 
-// decodeStation also reports whether the station's BSS is known to use the long slot.
-func decodeStation(message []byte) (s radio.Station, longSlot bool) {
-	var links []byte
+// decodeStations also reports whether the BSS is known to use the long slot. A multi-link station's
+// links come in its own message, or from Linux 7.3 each in one that follows it.
+func decodeStations(dump []genetlink.Message) (stations []radio.Station, longSlot bool) {
+	stations = make([]radio.Station, 0, len(dump))
+	for len(dump) > 0 {
+		mac, info, links := splitStation(dump[0].Data)
+		for dump = dump[1:]; len(dump) > 0; dump = dump[1:] {
+			next, _, more := splitStation(dump[0].Data)
+			if more == nil || !bytes.Equal(next, mac) {
+				break
+			}
+			links = slices.Concat(links, more)
+		}
+		if len(mac) == 6 {
+			s := radio.Station{MAC: net.HardwareAddr(mac).String()}
+			decodeCounters(info, &s)
+			fillFromBusiestLink(links, &s)
+			stations, longSlot = append(stations, s), longSlot || usesLongSlot(info)
+		}
+	}
+	return stations, longSlot
+}
+
+func splitStation(message []byte) (mac, info, links []byte) {
 	for kind, value := range attributes(message) {
 		switch kind {
 		case unix.NL80211_ATTR_MAC:
-			if len(value) == 6 {
-				s.MAC = net.HardwareAddr(value).String()
-			}
+			mac = value
 		case unix.NL80211_ATTR_STA_INFO:
-			decodeCounters(value, &s)
-			longSlot = usesLongSlot(value)
+			info = value
 		case unix.NL80211_ATTR_MLO_LINKS:
 			links = value
 		}
 	}
-	fillFromBusiestLink(links, &s)
-	return s, longSlot
+	return mac, info, links
 }
 
 func usesLongSlot(info []byte) (long bool) {

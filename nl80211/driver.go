@@ -24,6 +24,8 @@ type Driver struct {
 	surveyRetunes bool
 	// ownRxOnly: the survey's rx time leaves out other networks' frames.
 	ownRxOnly bool
+	// noQueues: it has no conf_tx.
+	noQueues bool
 }
 
 // DriverNamed returns what is known of a driver or its module.
@@ -33,15 +35,17 @@ func DriverNamed(name string) Driver {
 		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 	}
 	// The first take frames from the queue at once. The others strip the 802.11 header in hardware.
-	d.HidesBacklog, d.HidesCategories = oneOf("ath11k", "ath12k"), oneOf("mt7615", "mt7915", "mt7921", "mt7996", "ath11k", "ath12k")
+	d.HidesBacklog, d.HidesCategories = oneOf("ath11k", "ath12k"), oneOf("mt7615", "mt7915", "mt7921", "mt7925", "mt7996", "ath11k", "ath12k")
 	switch {
 	case oneOf("brcmfmac"):
 		d.surveyRetunes = true
 		d.Untunable = "brcmfmac cannot set queues and drops the WMM element: use an adapter with a mac80211 driver, such as ath9k or mt76"
 	case oneOf("mt7603"), name == "mt76_wmac":
 		d.MaxAPCW = 255 // an 8-bit register
-	case oneOf("ath10k", "ath11k"):
+	case oneOf("ath10k", "ath11k", "ath12k"):
 		d.ownRxOnly = true
+	case oneOf("wcn36xx"):
+		d.noQueues = true
 	}
 	return d
 }

@@ -3,6 +3,7 @@ package nl80211
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/cwtune/cwtune/radio"
 	"github.com/mdlayher/netlink"
@@ -24,10 +25,16 @@ func (c *Conn) SetQueues(on Interface, queues radio.Queues) error {
 	})
 }
 
-// ProbeQueues returns the error that SetQueues would, and changes nothing: the
-// kernel checks permission, support and state before it finds the list empty.
+// ProbeQueues returns the error that SetQueues would, as far as that can be told without
+// a change. The kernel checks permission, state and the kind of driver before it finds the
+// list empty. But mac80211 refuses a driver that lacks conf_tx only when it is given a queue,
+// and any queue would be a change. So that is known by the driver's name, or from a write.
 func (c *Conn) ProbeQueues(on Interface) error {
-	return c.setWiphy(on, func(*netlink.AttributeEncoder) error { return nil })
+	err := c.setWiphy(on, func(*netlink.AttributeEncoder) error { return nil })
+	if err == nil && (slices.Contains(c.unsupported, on) || driverOf("/sys", on.Name).noQueues) {
+		return ErrUnsupported
+	}
+	return err
 }
 
 // encodeQueue writes all five attributes, since the kernel takes no fewer.
@@ -52,11 +59,29 @@ func (c *Conn) setWiphy(on Interface, list func(*netlink.AttributeEncoder) error
 	case errors.Is(err, unix.EPERM):
 		return ErrPermission
 	case errors.Is(err, unix.EOPNOTSUPP):
+		if !slices.Contains(c.unsupported, on) {
+			c.unsupported = append(c.unsupported, on)
+		}
 		return ErrUnsupported
-	case errors.Is(err, unix.EINVAL), errors.Is(err, unix.ENETDOWN), errors.Is(err, unix.ENODEV):
+	case errors.Is(err, unix.ENETDOWN), errors.Is(err, unix.ENODEV), errors.Is(err, unix.EINVAL) && !c.isAccessPoint(on):
 		return fmt.Errorf("%s: %w", on.Name, ErrNotServing)
+	case errors.Is(err, unix.EINVAL):
+		return fmt.Errorf("%s is an access point, but its queue was refused (%w): either the driver rejects these values, which `dmesg` may show "+
+			"and a lower max_cw may cure, or it is a multi-link AP, which cannot be tuned", on.Name, unix.EINVAL)
 	}
 	return fmt.Errorf("setting the queues of %s: %w", on.Name, err)
+}
+
+func (c *Conn) isAccessPoint(on Interface) bool {
+	replies, _ := c.execute(unix.NL80211_CMD_GET_INTERFACE, 0, on, nil) // one that has gone is none
+	for _, reply := range replies {
+		for kind, value := range attributes(reply.Data) {
+			if number := unsigned(value); kind == unix.NL80211_ATTR_IFTYPE && number != nil {
+				return *number == unix.NL80211_IFTYPE_AP
+			}
+		}
+	}
+	return false
 }
 
 // CheckPermission returns ErrPermission unless the process has CAP_NET_ADMIN.

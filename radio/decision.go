@@ -11,6 +11,8 @@ type Decision struct {
 	State string `json:"state,omitempty"`
 	// Doubtful marks windows that are only a test, and unfit to set by hand.
 	Doubtful bool `json:"doubtful,omitempty"`
+	// Probe, unless nil, lists the stations to probe until the next poll.
+	Probe *[]string `json:"probe,omitempty"`
 	// Announce is set if the snapshot had a BSSID.
 	Announce *Announcement `json:"announce,omitempty"`
 
@@ -22,6 +24,14 @@ type Decision struct {
 	PredictedMbps     *Prediction `json:"predicted_mbps,omitempty"`
 	// EstimatedDelay is the model's, and is never measured.
 	EstimatedDelay *Delays `json:"estimated_delay,omitempty"`
+}
+
+// Probed returns the addresses in Probe, if any.
+func (d *Decision) Probed() []string {
+	if d.Probe == nil {
+		return nil
+	}
+	return *d.Probe
 }
 
 // Delays are what calls can expect at stock and at the chosen setting.

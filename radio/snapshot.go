@@ -52,6 +52,8 @@ type Settings struct {
 	AssumeStations int    `json:"assume_stations,omitempty"`
 	// Fixed says that decisions were not applied: a dry run, or a blocked radio.
 	Fixed bool `json:"fixed,omitempty"`
+	// NoProbes says that probing was turned off.
+	NoProbes bool `json:"no_probes,omitempty"`
 }
 
 // A Survey holds the counters of the channel in use.
@@ -82,6 +84,27 @@ type Station struct {
 	TxBacklogPackets *uint64 `json:"tx_backlog_packets,omitempty"`
 	// RxMSDUs counts each packet of an A-MSDU, which RxPackets may not.
 	RxMSDUs *Categories `json:"rx_msdus,omitempty"`
+	// Interface is set if the station is on another BSS or VLAN than the snapshot's.
+	Interface string `json:"interface,omitempty"`
+	// Answers is nil unless the station was probed. Probed reads it safely.
+	*Answers
+}
+
+// Answers are what became of the probes to a station since the previous snapshot.
+type Answers struct {
+	RoundTripsMS []float64 `json:"round_trips_ms,omitempty"`
+	// ProbesLost passed a second unanswered.
+	ProbesLost uint64 `json:"probes_lost,omitempty"`
+	// DownlinkMS says how long the lost probes took to reach the station, where the driver tells.
+	DownlinkMS []float64 `json:"downlink_ms,omitempty"`
+}
+
+// Probed returns the station's Answers, which may be none.
+func (s *Station) Probed() Answers {
+	if s.Answers == nil {
+		return Answers{}
+	}
+	return *s.Answers
 }
 
 // Categories holds a count for each access category.

@@ -17,9 +17,17 @@ type Cell struct {
 	stations  []station
 	windows   radio.Windows
 	delivered float64
+	prober    prober
 }
 
-type station struct{ up, down *link }
+type station struct {
+	up, down *link
+	answers  *radio.Answers
+}
+
+func address(station int) string {
+	return fmt.Sprintf("02:00:00:00:%02x:%02x", (station+1)>>8, (station+1)&0xff)
+}
 
 // Delivered returns the packets so far, both ways, in units of 1500 bytes.
 func (cell *Cell) Delivered() float64 { return cell.delivered }
@@ -54,9 +62,12 @@ func (cell *Cell) Read() (*radio.Snapshot, error) {
 			up, down = st.up.stepped, st.down.stepped
 		}
 		out := radio.Station{
-			MAC: fmt.Sprintf("02:00:00:00:%02x:%02x", (i+1)>>8, (i+1)&0xff), SignalDBm: new(noiseDBm + int(math.Round(g.SNRdB))),
+			MAC: address(i), SignalDBm: new(noiseDBm + int(math.Round(g.SNRdB))),
 			RxPackets: new(up.packets), RxBytes: new(up.bytes), RxRate: new(rate),
-			TxPackets: new(down.packets), TxBytes: new(down.bytes), TxRate: new(rate),
+			TxPackets: new(down.packets), TxBytes: new(down.bytes), TxRate: new(rate), TxRetries: new(down.retries),
+		}
+		if len(st.answers.RoundTripsMS) > 0 || st.answers.ProbesLost > 0 {
+			out.Answers, *st.answers = new(*st.answers), radio.Answers{}
 		}
 		if c.config.Driver == FullDriver {
 			out.RxDurationUS, out.TxDurationUS = new(uint64(up.airtime)), new(uint64(down.airtime))

@@ -66,7 +66,7 @@ func New(config Config) *Channel {
 		g := &config.Groups[i]
 		for range g.Stations {
 			snr := math.Pow(10, g.SNRdB/10)
-			s := station{up: &link{group: g, uplink: true, mbps: g.UpMbps, snr: snr}, down: &link{group: g, mbps: g.DownMbps, snr: snr}}
+			s := station{up: &link{group: g, uplink: true, mbps: g.UpMbps, snr: snr}, down: &link{group: g, mbps: g.DownMbps, snr: snr}, answers: &radio.Answers{}}
 			ap, window := theirAP, &c.stock.Clients
 			if cell := c.Cell(g.Cell); !g.Neighbour {
 				ap, cell.stations = cell.ap, append(cell.stations, s)
@@ -105,6 +105,9 @@ func (c *Channel) Read() (*radio.Snapshot, error) { return c.Cell(0).Read() }
 // Apply is that of the first access point.
 func (c *Channel) Apply(w radio.Windows) error { return c.Cell(0).Apply(w) }
 
+// Probe is that of the first access point.
+func (c *Channel) Probe(macs []string) { c.Cell(0).Probe(macs) }
+
 // Run advances the simulation, and returns what was delivered meanwhile.
 func (c *Channel) Run(span time.Duration) Delivered {
 	c.delivered = Delivered{Span: span}
@@ -124,8 +127,12 @@ func (c *Channel) offer() {
 	if steps {
 		c.steppedAt += step
 	}
+	for _, cell := range c.cells {
+		cell.prober.advance(c.now)
+	}
 	for _, n := range c.nodes {
 		for _, l := range n.links {
+			l.away = l.group.ScanEvery > 0 && elapsed%l.group.ScanEvery >= l.group.ScanEvery-scan
 			active := l.group.Active == nil || l.group.Active(elapsed)
 			for _, a := range l.activities {
 				a.advance(c.now, c.now-c.offeredAt, active, c.random)
@@ -182,6 +189,8 @@ func (c *Channel) transmit() {
 		decoded := (c.config.Capture || len(c.senders) == 1) && n.power > c.config.Threshold*(1+total-n.power)
 		if decoded {
 			c.deliver(n.sending, frames, airtime)
+		} else if !rts {
+			n.sending.live.retries += uint64(frames)
 		}
 		if decoded || !rts {
 			longest = max(longest, airtime)
@@ -193,6 +202,7 @@ func (c *Channel) transmit() {
 }
 
 func (c *Channel) deliver(l *link, frames, airtime float64) {
+	l.deliverEchoes(c.now + airtime)
 	l.queued -= frames
 	l.live.packets += uint64(frames)
 	l.live.airtime += airtime

@@ -34,6 +34,10 @@ type Group struct {
 	RTS bool
 	// IgnoresWMM keeps the stock window, and Video uploads with the window 7/15.
 	IgnoresWMM, Video bool
+	// DropsPings never answers a probe.
+	DropsPings bool
+	// ScanEvery, if set, takes each station off the channel for 0.7 s that often.
+	ScanEvery time.Duration
 	// Cell is which of our access points the group joins.
 	Cell int
 	// Active says when the load is on. Nil means always.

@@ -9,8 +9,8 @@ import (
 
 // counters are what a driver keeps of a link.
 type counters struct {
-	packets, bytes uint64
-	airtime        float64
+	packets, bytes, retries uint64
+	airtime                 float64
 }
 
 // A link is one direction between an AP and a station.
@@ -22,6 +22,11 @@ type link struct {
 	queued float64
 	// live counts each delivery, and stepped is its copy as of the last CounterStep.
 	live, stepped counters
+
+	// echoes are the probes, or their answers, that wait. They pass other packets, as under fq_codel.
+	echoes []*echo
+	// away says that the station is off the channel.
+	away bool
 
 	// Of a call: when each waiting packet arrived, when the next burst does, and
 	// the part of a packet that the last one left over.
@@ -90,12 +95,16 @@ func (l *link) burst(limit radio.Micros) (frames, airtime float64) {
 	each := func(frames float64) float64 {
 		return 8 * (l.bytes(frames)/frames + headerBytes + trailerBytes) / l.group.RateMbps
 	}
+	echoes := float64(len(l.echoes)) * 8 * (echoBytes + headerBytes + trailerBytes) / l.group.RateMbps
+	if l.queued == 0 {
+		return 0, preamble + echoes
+	}
 	if l.group.Frames == 0 {
-		return 1, legacyPreamble + each(1)
+		return 1, legacyPreamble + each(1) + echoes
 	}
 	frames = min(l.queued, float64(l.group.Frames))
 	if limit > 0 {
 		frames = min(frames, max(1, math.Floor((float64(limit)-preamble-sifs-controlFrame)/each(frames))))
 	}
-	return frames, preamble + frames*each(frames)
+	return frames, preamble + frames*each(frames) + echoes
 }

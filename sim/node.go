@@ -36,7 +36,7 @@ type node struct {
 func (n *node) pick() {
 	n.sending = nil
 	for i := range n.links {
-		if l := n.links[(n.turn+i)%len(n.links)]; l.queued > 0 {
+		if l := n.links[(n.turn+i)%len(n.links)]; (l.queued > 0 || len(l.echoes) > 0) && !l.away {
 			n.sending, n.turn = l, (n.turn+i)%len(n.links)
 			return
 		}

@@ -1,42 +1,40 @@
 package sim_test
 
 import (
+	"math"
 	"testing"
 	"time"
 
-	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/sim"
 )
 
-// reportOn runs the agent for a while, and then has it watch a quiet day.
-func reportOn(t *testing.T, config sim.Config, span time.Duration, tuning bool) history.Report {
+// reportOn runs the agent for a while, of which the last part is tuned, and then has it watch a quiet day.
+func reportOn(t *testing.T, load sim.Config, span, tuning time.Duration) history.Report {
 	t.Helper()
-	cfg, channel, h, stock := agent.DefaultConfig(), sim.New(config), history.New(), radio.DefaultStock()
-	if err := cfg.Override("dry-run", map[bool]string{true: "false", false: "true"}[tuning]); err != nil {
-		t.Fatal(err)
-	}
-	loop, inForce, now := agent.NewLoop(channel, cfg), stock, time.Date(2026, 9, 7, 8, 0, 0, 0, time.UTC)
-	add := func(d radio.Decision) {
+	channel, h, now := sim.New(load), history.New(), time.Date(2026, 9, 7, 8, 0, 0, 0, time.UTC)
+	add := func(s *radio.Snapshot, d radio.Decision, met lag.Poll) {
 		d.TimeMS = now.UnixMilli()
-		h.Add(now, history.Poll{Decision: &d, Stock: stock, InForce: inForce})
+		h.Add(now, history.PollOf(s, &d, met))
 	}
+	var p pipeline.Pipeline
 	for end := now.Add(span); now.Before(end); now = now.Add(time.Second) {
-		d, err := loop.Step()
-		if err != nil {
-			t.Fatal(err)
+		snapshot, _ := channel.Read()
+		d, met := p.Decide(snapshot, config.DefaultSettings())
+		if add(snapshot, d, met); now.After(end.Add(-tuning)) && channel.Apply(d.Windows) != nil {
+			t.Fatal(d.Windows)
 		}
-		if add(d); tuning {
-			inForce = d.Windows
-		}
+		channel.Probe(d.Probed())
 		channel.Run(time.Second)
 	}
-	inForce = stock
 	for end := now.Add(24 * time.Hour); now.Before(end); now = now.Add(time.Minute) {
-		add(radio.Decision{Windows: stock})
+		add(&radio.Snapshot{}, radio.Decision{Windows: radio.DefaultStock()}, lag.Poll{})
 	}
-	return h.Week("sim0", now, tuning)
+	return h.Week("sim0", now, tuning > 0, nil)
 }
 
 func TestTheVerdictOnWholeNetworks(t *testing.T) {
@@ -55,11 +53,29 @@ func TestTheVerdictOnWholeNetworks(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			for tuning, worthIt := range map[bool]history.Verdict{true: history.KeepOn, false: history.TurnOn} {
+			for tuning, worthIt := range map[time.Duration]history.Verdict{span: history.KeepOn, 0: history.TurnOn} {
 				r := reportOn(t, c.config, span, tuning)
 				if t.Log(len(r.Busiest)+r.MoreSpells, "spells:", r.Words); (r.Verdict == worthIt) != c.gains || len(r.Busiest) > 3 {
 					t.Errorf("tuning %v: %s", tuning, r.Verdict)
 				}
+			}
+		})
+	}
+}
+
+// A poll then holds one step or two. The truth is from the simulator's own count.
+func TestCountersThatMoveInStepsGiveNoFalseGain(t *testing.T) {
+	for _, step := range []time.Duration{550 * time.Millisecond, 700 * time.Millisecond, 900 * time.Millisecond, 1300 * time.Millisecond} {
+		t.Run(step.String(), func(t *testing.T) {
+			t.Parallel()
+			load := sim.Config{CounterStep: step, Groups: []sim.Group{uploading(5, 54, 0)}}
+			s := situation{load, 5, 300}
+			truth := s.play(t, nil).total()/s.stock(t).total() - 1
+			if r := reportOn(t, load, 10*time.Minute, 10*time.Minute); r.Measured != nil {
+				t.Errorf("with no dry run, %+v was measured", r.Measured)
+			}
+			if r := reportOn(t, load, 10*time.Minute, 5*time.Minute); r.Measured != nil && math.Abs(r.Measured.Gain-truth) > 0.03 {
+				t.Errorf("%+v was measured, and the truth is %.3f", r.Measured, truth)
 			}
 		})
 	}

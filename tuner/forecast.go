@@ -65,15 +65,15 @@ type stockRecord struct {
 }
 
 const (
-	// The first poll of a load is rarely whole, so it is left out. The mean then needs stockPolls.
-	stockPolls = 3
+	// The first poll of a load is rarely whole, so it is left out. The mean then needs stockPolls, since counters may move in steps.
+	stockPolls = 10
 	// Stock's unfairness moves the count of one crowd by up to sameCrowd.
 	sameCrowd = 1.5
 )
 
 // update returns the mean if it can be compared with the setting in force.
 func (r *stockRecord) update(p *poll, c *Choice) *float64 {
-	if p.now >= r.expires || max(p.Contenders, r.contenders) > sameCrowd*min(p.Contenders, r.contenders) {
+	if p.now >= r.expires || p.Rescale != 0 || max(p.Contenders, r.contenders) > sameCrowd*min(p.Contenders, r.contenders) {
 		*r = stockRecord{}
 	}
 	switch {

@@ -24,8 +24,8 @@ func (p *poll) setting(window radio.CW, lead int) radio.Windows {
 	if lead != apAtStock {
 		turn = longerTurn
 	}
-	// An operator's own limit is never lengthened.
-	if p.light() && (clients.TXOPLimit == 0 || clients.TXOPLimit > turn) {
+	// A limit would lengthen a turn of single frames into a burst, and an operator's own is never lengthened.
+	if p.light() && p.Link.MaxFrames() > 1 && (clients.TXOPLimit == 0 || clients.TXOPLimit > turn) {
 		clients.TXOPLimit = turn
 	}
 	return radio.Windows{Clients: clients, AP: raise(p.stock.AP, clients.Min>>lead, p.Limits.AP)}

@@ -130,10 +130,11 @@ func TestStockIsReportedOnlyIfItWasJustMeasured(t *testing.T) {
 		then           []change
 		measured       bool
 	}{
-		"just now":      {4, 14, all(), true},
-		"too briefly":   {3, 1, all(), false},
-		"too long ago":  {4, 15, all(), false},
-		"another crowd": {4, 1, all(heavy(40)), false},
+		"just now":      {11, 14, all(), true},
+		"too briefly":   {10, 1, all(), false},
+		"too long ago":  {11, 15, all(), false},
+		"another crowd": {11, 1, all(heavy(40)), false},
+		"in steps":      {11, 1, all(func(e *estimator.Estimate) { e.Rescale = 1.8 }), false},
 	} {
 		r := newRig()
 		r.run(1, dryRun, keeping(0.1))

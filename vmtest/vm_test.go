@@ -77,6 +77,12 @@ func BenchmarkResidentMemory(b *testing.B) {
 	}
 }
 
+func TestProbes(t *testing.T) {
+	files := withBinary(t)
+	run(t, "cp", "../systemd/cwtune.service", "../packaging/cwtune.toml", files)
+	guest(t, "probes.sh", files, 5, "-s")
+}
+
 func TestTuning(t *testing.T)        { guest(t, "tuning.sh", withBinary(t), 8) }
 func TestHostapdFaults(t *testing.T) { guest(t, "hostapd.sh", withBinary(t), 2) }
 func TestCrashes(t *testing.T)       { guest(t, "crash.sh", withBinary(t), 2) }

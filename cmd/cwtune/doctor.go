@@ -22,8 +22,8 @@ func newDoctor() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "doctor",
 		Short: "Check whether each radio can be tuned",
-		Long: `Checks the driver, the counters, both levers and the stock values, and gives the
-fix for each problem. It changes nothing, and fails if a radio cannot be tuned.`,
+		Long: `Checks the driver, the counters, both levers, the probes and the stock values, and gives
+the fix for each problem. It changes nothing, and fails if a radio cannot be tuned.`,
 		Example: "  sudo cwtune doctor",
 	}
 	asJSON := c.Flags().Bool("json", false, "write JSON")
@@ -35,6 +35,11 @@ fix for each problem. It changes nothing, and fails if a radio cannot be tuned.`
 			return err
 		}
 		d := diagnose(cfg)
+		if len(d.Radios) == 0 { // else they are among the first one's notes
+			for _, warning := range (*config.Config)(cfg).Warnings(nil) {
+				warn(c, warning)
+			}
+		}
 		if *asJSON {
 			err = printJSON(c.OutOrStdout(), d)
 		} else {
@@ -58,12 +63,18 @@ type diagnosis struct {
 
 func diagnose(cfg *agent.Config) diagnosis {
 	d, shared := diagnosis{Diagnosis: agent.Diagnose(cfg), Peers: map[string][]report.Peer{}}, (*config.Config)(cfg).Shared()
+	status, _ := fetchStatus((*config.Config)(cfg)) // without a daemon it is empty
+	for _, r := range status.Radios {
+		// The daemon's capabilities count, and not this process's.
+		if at := slices.IndexFunc(d.Radios, func(own agent.RadioDiagnosis) bool { return own.Interfaces[0] == r.Interface }); at >= 0 {
+			d.Radios[at].ProbeProblem = r.ProbeProblem
+		}
+		if shared.Site != (config.Site{}) {
+			d.Peers[r.Interface] = r.Peers
+		}
+	}
 	if shared.Site == (config.Site{}) {
 		return d
-	}
-	status, _ := fetchStatus((*config.Config)(cfg)) // without a daemon it has no site
-	for _, r := range status.Radios {
-		d.Peers[r.Interface] = r.Peers
 	}
 	d.Site = status.Site
 	if problem := peers.Check(shared.Site); problem != nil && d.Site == nil {
@@ -101,6 +112,7 @@ func printDiagnosis(out io.Writer, d diagnosis) error {
 			p.row("missing", strings.Join(counters[false], ", "))
 		}
 		p.row("levers", fmt.Sprintf("clients (hostapd) %s; AP's queue (nl80211) %s", works[r.ClientsLever], works[r.APLever]))
+		p.row("probes", cmp.Or(r.ProbeProblem, "allowed"))
 		if r.InForce != nil {
 			p.row("in force", r.InForce.String())
 		}

@@ -86,10 +86,28 @@ func newVersion() *cobra.Command {
 }
 
 func currentVersion() string {
-	if info, ok := debug.ReadBuildInfo(); ok && version == "" && info.Main.Version != "(devel)" {
-		return cmp.Or(info.Main.Version, "development")
+	info, _ := debug.ReadBuildInfo()
+	return cmp.Or(version, versionOf(cmp.Or(info, &debug.BuildInfo{})))
+}
+
+// versionOf gives a plain build's commit. Go's own version holds it too, where Go found one.
+func versionOf(info *debug.BuildInfo) string {
+	var commit, modified string
+	for _, s := range info.Settings {
+		switch {
+		case s.Key == "vcs.revision":
+			commit = s.Value[:min(len(s.Value), 12)]
+		case s.Key == "vcs.modified" && s.Value == "true":
+			modified = "+modified"
+		}
 	}
-	return cmp.Or(version, "development")
+	switch stamped := info.Main.Version; {
+	case commit != "" && (stamped == "" || stamped == "(devel)" || strings.Contains(stamped, commit)):
+		return commit + modified
+	case stamped != "" && stamped != "(devel)":
+		return stamped
+	}
+	return "unknown"
 }
 
 // untilStopped returns a context that these signals end, in place of the process.

@@ -7,10 +7,13 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/rogpeppe/go-internal/testscript"
@@ -97,15 +100,16 @@ func TestNoColor(t *testing.T) {
 	}
 }
 
-func TestStatusGivesADelayOnlyForPeopleWhoAreThere(t *testing.T) {
-	delays := &radio.Delays{Stock: radio.Delay{Up: radio.Service{MeanMS: 103320}, Late: 1}, Chosen: radio.Delay{Down: radio.Service{MeanMS: 39}}}
-	for light, want := range map[float64]string{0: "", 2: "estimated: 39 ms (0% late) as chosen, overloaded (100% late) at stock"} {
-		var out strings.Builder
-		err := printStatus(&out, report.Status{Radios: []report.RadioStatus{{Estimate: &radio.Estimate{Light: light}, EstimatedDelay: delays}}})
-		text := strings.Join(strings.Fields(out.String()), " ")
-		if err != nil || !strings.Contains(text, want) || strings.Contains(text, "delay") != (light > 0) {
-			t.Errorf("%v\n%s", err, &out)
-		}
+func TestStatusGivesMeasuredDelayAndNeverTheModels(t *testing.T) {
+	devices := slices.Repeat([]lag.Device{{MAC: "02:00:00:00:00:01", Cause: lag.Crowd, RoundTrips: &lag.Trips{MedianMS: 212, P95MS: 800, Late: 0.76}, Evidence: "Why."}}, 30)
+	devices = append(devices, lag.Device{Name: "a\x1b[2Jtablet", Cause: lag.Signal, Evidence: "It has gone.", Advice: "Let it go."})
+	delays := &radio.Delays{Stock: radio.Delay{Up: radio.Service{MeanMS: 39}}, Chosen: radio.Delay{Up: radio.Service{MeanMS: 39}}}
+	var out strings.Builder
+	err := printStatus(&out, report.Status{Radios: []report.RadioStatus{{Estimate: &radio.Estimate{Light: 2}, EstimatedDelay: delays, Stations: devices}}})
+	text := strings.Join(strings.Fields(out.String()), " ")
+	if err != nil || strings.Contains(text, "39") || strings.Count(text, "crowd 212 ms 800 ms 76%") != 4 || strings.Count(text, "Why.") != 1 ||
+		!strings.Contains(text, `a\x1b[2Jtablet signal - - - It has gone. Let it go. and 26 more`) {
+		t.Errorf("%v\n%s", err, &out)
 	}
 }
 
@@ -114,5 +118,20 @@ func TestACommandIsNeverWrapped(t *testing.T) {
 	p := newPage(io.Discard)
 	if p.row("verdict", "To do that, run "+command+"."); !strings.Contains(p.String(), command+".\n") {
 		t.Error(p.String())
+	}
+}
+
+func TestAPlainBuildsVersionIsItsCommit(t *testing.T) {
+	const commit = "0123456789abcdef0123456789abcdef01234567"
+	built := func(stamped, modified string) *debug.BuildInfo {
+		return &debug.BuildInfo{Main: debug.Module{Version: stamped}, Settings: []debug.BuildSetting{{Key: "vcs.revision", Value: commit}, {Key: "vcs.modified", Value: modified}}}
+	}
+	for want, info := range map[string]*debug.BuildInfo{
+		"0123456789ab": built("v0.0.0-20260101000000-0123456789ab", "false"), "0123456789ab+modified": built("(devel)", "true"),
+		"v1.2.0": built("v1.2.0", "false"), "unknown": {Main: debug.Module{Version: "(devel)"}},
+	} {
+		if got := versionOf(info); got != want {
+			t.Errorf("%s, want %s", got, want)
+		}
 	}
 }

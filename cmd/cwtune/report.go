@@ -11,6 +11,8 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/leases"
 	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
@@ -20,7 +22,7 @@ import (
 func newReport() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "report [FILE|-]",
-		Short: "Say whether tuning is worth it here",
+		Short: "Say who lagged, why, and whether tuning is worth it here",
 		Long: `Sums up the daemon's last week, or a recorded trace, and ends with a verdict and
 the command that acts on it. If the daemon is stopped, it reads the history that
 the daemon saved. It changes nothing.`,
@@ -80,15 +82,27 @@ func fetchReport(cfg *config.Config) (r report.Report, absence, err error) {
 	absence, err = setup.Explain(err), nil
 	for _, dir := range []string{history.UsersFolder(), cfg.Shared().StateDir} {
 		store := history.NewStore(dir, cfg.Shared().StatusSocket)
+		store.TrialDir = cfg.Shared().StateDir
 		err = store.Reopen(names)
-		if r.Radios = store.Reports(time.Now(), func(string) bool { return false }); len(r.Radios) > 0 {
-			return report.Report{Radios: setup.Advise(r.Radios), Saved: true}, absence, nil
+		if r.Radios = store.Reports(time.Now(), func(string) bool { return false }); watched(r.Radios) {
+			break
 		}
+	}
+	if len(r.Radios) > 0 {
+		names := leases.Names{Patterns: sys.Leases}
+		for _, each := range r.Radios {
+			names.Give(each.Stations)
+		}
+		return report.Report{Radios: setup.Advise(r.Radios), Saved: true}, absence, nil
 	}
 	if errors.Is(err, fs.ErrPermission) {
 		absence = fmt.Errorf("%w. Only root can read any history that it saved", absence)
 	}
 	return r, nil, absence
+}
+
+func watched(radios []history.Report) bool {
+	return slices.ContainsFunc(radios, func(r history.Report) bool { return r.WatchedS > 0 })
 }
 
 func (s *source) reportOnTrace(name string) (r report.Report, _ error) {
@@ -101,12 +115,12 @@ func (s *source) reportOnTrace(name string) (r report.Report, _ error) {
 		last *radio.Snapshot
 	}
 	followers := map[string]*follower{}
-	err := s.replay(name, func(snapshot *radio.Snapshot, d radio.Decision) error {
+	err := s.replay(name, func(snapshot *radio.Snapshot, d radio.Decision, met lag.Poll) error {
 		if followers[d.Interface] == nil {
 			followers[d.Interface] = &follower{History: history.New()}
 		}
 		followers[d.Interface].last = snapshot
-		followers[d.Interface].Add(time.UnixMilli(d.TimeMS), history.PollOf(snapshot, &d))
+		followers[d.Interface].Add(time.UnixMilli(d.TimeMS), history.PollOf(snapshot, &d, met))
 		return nil
 	})
 	r.Radios = []history.Report{}

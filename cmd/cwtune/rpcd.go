@@ -37,7 +37,7 @@ func newRPCD() *cobra.Command {
 			var status report.Status
 			if status, err = fetchStatus(cfg); err == nil {
 				status.Warnings = withFaultsOf(cfg, mistake, status.Warnings)
-				return reply(out, status)
+				return reply(out, status.Within(mostReplyBytes))
 			}
 		case args[1] == "report":
 			var r report.Report

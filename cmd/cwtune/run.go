@@ -19,7 +19,7 @@ It waits for radios and for hostapd to appear. SIGHUP reloads the configuration.
 		Example: `  cwtune run --dry-run --record trace.jsonl
   sudo cwtune run --interface wlan0 --max-cw 255`,
 	}
-	settings := addSettings(c, config.Locate(), dryRunFlag, interfaceFlag, intervalFlag, goalFlag, modelFlag, maxCWFlag, assumeFlag,
+	settings := addSettings(c, config.Locate(), dryRunFlag, probeFlag, interfaceFlag, intervalFlag, goalFlag, modelFlag, maxCWFlag, assumeFlag,
 		recordFlag, logFormatFlag, syslogFlag, metricsFlag, socketFlag, hostapdConfigFlag)
 	wait := c.Flags().Bool("wait", false, "keep running if the kernel has no nl80211 yet, as at boot")
 

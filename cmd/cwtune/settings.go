@@ -16,6 +16,7 @@ type setting struct{ name, fallback, usage string }
 var (
 	interfaceFlag     = setting{"interface", "", "only the radio that has the interface `IF` (may be repeated)"}
 	dryRunFlag        = setting{"dry-run", "false", "change nothing, and only recommend"}
+	probeFlag         = setting{"probe", "true", "measure the round trip to each device that is in use"}
 	syslogFlag        = setting{"syslog", "false", "log to syslog, and not to standard error"}
 	intervalFlag      = setting{"interval", "1s", "`TIME` between polls"}
 	goalFlag          = setting{"goal", "balanced", "the `GOAL`: balanced serves light traffic first; throughput does not"}
@@ -38,7 +39,7 @@ type settingValue struct {
 func (v *settingValue) String() string { return v.fallback }
 
 func (v *settingValue) Type() string {
-	if v.fallback == "false" {
+	if v.fallback == "false" || v.fallback == "true" {
 		return "bool"
 	}
 	return "string"
@@ -72,7 +73,7 @@ func addSettings(c *cobra.Command, defaultPath string, settings ...setting) *sou
 	}
 	for _, each := range settings {
 		flag := flags.VarPF(&settingValue{fallback: each.fallback}, each.name, "", each.usage)
-		if each.fallback == "false" {
+		if flag.Value.Type() == "bool" {
 			flag.NoOptDefVal = "true"
 		}
 	}

@@ -18,14 +18,13 @@ import (
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/radio"
 	"github.com/spf13/cobra"
 )
 
 func newStatus() *cobra.Command {
 	c := &cobra.Command{
 		Use:     "status",
-		Short:   "Show what the running daemon is doing, and why",
+		Short:   "Show who is lagging now, and what the daemon is doing",
 		Long:    "Asks the daemon over a local socket. It changes nothing and needs no privileges.",
 		Example: "  cwtune status --watch",
 	}
@@ -99,7 +98,7 @@ func withFaultsOf(cfg *config.Config, mistake error, warnings []string) []string
 			warnings = append(warnings, "the configuration is refused, and of its changes only an off switch can take effect: "+text)
 		}
 	}
-	for _, warning := range cfg.Warnings(nil) {
+	for _, warning := range cfg.Faults() {
 		if !slices.Contains(warnings, warning) {
 			warnings = append(warnings, warning)
 		}
@@ -154,6 +153,10 @@ func peerRows(p *page, list []report.Peer) {
 
 func radioStatus(p *page, r *report.RadioStatus) {
 	p.heading(r.Interface, modeStyles[r.Mode], string(r.Mode), fmt.Sprintf("%s, %s, %d MHz", r.Radio, r.Driver, r.FreqMHz))
+	deviceRows(p, r.Stations)
+	if r.ProbeProblem != "" {
+		p.row("probes", r.ProbeProblem)
+	}
 	e := r.Estimate
 	if e == nil {
 		p.row("stations", fmt.Sprintf("%d associated", r.Associated))
@@ -184,9 +187,8 @@ func radioStatus(p *page, r *report.RadioStatus) {
 	if r.MeasuredStockMbps != nil {
 		p.row("", fmt.Sprintf("%.1f measured at stock", *r.MeasuredStockMbps))
 	}
-	if d := r.EstimatedDelay; d != nil && e != nil && e.Light > 0 {
+	if e != nil && e.Light > 0 {
 		p.row("light", fmt.Sprintf("%.0f of the stations, %.0f of them in calls", math.Ceil(max(e.Light, e.Calls)), e.Calls))
-		p.row("their delay", fmt.Sprintf("estimated: %s as chosen, %s at stock", describeWait(d.Chosen), describeWait(d.Stock)))
 	}
 	peerRows(p, r.Peers)
 	if r.State != "" {
@@ -203,12 +205,4 @@ func radioStatus(p *page, r *report.RadioStatus) {
 		p.row("", change.Reason)
 		label = ""
 	}
-}
-
-// describeWait gives no figure past a second, where the model only says that a queue keeps growing.
-func describeWait(d radio.Delay) string {
-	if d.MeanMS() > 1000 {
-		return fmt.Sprintf("overloaded (%.0f%% late)", 100*d.Late)
-	}
-	return fmt.Sprintf("%.0f ms (%.0f%% late)", d.MeanMS(), 100*d.Late)
 }

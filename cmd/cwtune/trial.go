@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"syscall"
 	"time"
 
@@ -15,18 +16,18 @@ func newTrial() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "trial",
 		Short: "Measure what tuning gains on this access point",
-		Long: `Alternates stock and tuned windows in randomised blocks, and reports the gain
-with a 95% confidence interval. Run it while the network is busy. It changes the
-windows even if the configuration asks for a dry run, and restores stock when it
-ends or is interrupted.`,
-		Example: "  sudo cwtune trial --duration 3m --ping 192.168.1.23",
+		Long: `Alternates stock and tuned windows in randomised blocks, and compares the light
+devices' round trips and the goodput, each with a 95% confidence interval. Run it
+while the network is busy. It changes the windows even if the configuration asks
+for a dry run, and restores stock when it ends or is interrupted.`,
+		Example: "  sudo cwtune trial\n  sudo cwtune trial --duration 10m --ping 192.168.1.23",
 	}
 	var trial agent.Trial
 	c.Flags().DurationVar(&trial.Duration, "duration", 3*time.Minute, "how long to run")
 	c.Flags().DurationVar(&trial.Block, "block", 0, "length of one block (default 10s, less in a short trial)")
 	c.Flags().StringVar(&trial.Ping, "ping", "", "measure the round trip to this radio's client at `ADDRESS` too")
 	asJSON := c.Flags().Bool("json", false, "write the result as JSON")
-	settings := addSettings(c, config.Locate(), interfaceFlag, intervalFlag, goalFlag, modelFlag, maxCWFlag, hostapdConfigFlag)
+	settings := addSettings(c, config.Locate(), interfaceFlag, probeFlag, intervalFlag, goalFlag, modelFlag, maxCWFlag, hostapdConfigFlag)
 
 	c.RunE = func(c *cobra.Command, _ []string) error {
 		cfg, err := settings.load()
@@ -48,6 +49,12 @@ ends or is interrupted.`,
 		if err != nil && result.Pairs == 0 {
 			return err
 		}
+		if result.ProbeProblem != "" {
+			warn(c, result.ProbeProblem)
+		}
+		if result.Unsaved != "" {
+			warn(c, "the report will not show this result: "+result.Unsaved)
+		}
 		if *asJSON {
 			return errors.Join(err, printJSON(c.OutOrStdout(), result))
 		}
@@ -58,18 +65,22 @@ ends or is interrupted.`,
 }
 
 func describeTrial(r agent.TrialResult) string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "Result: %s (%d pairs of blocks).\n", r.Verdict, r.Pairs)
 	if r.Verdict == agent.TrialUncontended {
-		return fmt.Sprintf("Result: %s (%d pairs of blocks).\nTry again while several stations upload at once.", r.Verdict, r.Pairs)
+		return b.String() + r.Words
 	}
-	text := fmt.Sprintf("Result: %s. Tuning changed goodput by %+.1f%%\n(95%% confidence interval %+.1f%% to %+.1f%%): %.1f Mbit/s at stock and %.1f tuned,\nover %d pairs of blocks.",
-		r.Verdict, 100*r.Gain, 100*r.Low, 100*r.High, r.StockMbps, r.TunedMbps, r.Pairs)
-	return text + describeDelay("Median", r.Median) + describeDelay("95th-percentile", r.P95)
-}
-
-func describeDelay(name string, d *agent.TrialDelay) string {
-	if d == nil {
-		return ""
+	const row = "%-29s %7.1f %7.1f  %s\n"
+	fmt.Fprintf(&b, "\n%-29s %7s %7s  %s\n", "measured", "stock", "tuned", "change (95% confidence interval)")
+	delay := func(name string, d *agent.TrialDelay) {
+		if d != nil {
+			fmt.Fprintf(&b, row, name, d.StockMS, d.TunedMS, fmt.Sprintf("%+.1f (%+.1f to %+.1f)", d.ChangeMS, d.LowMS, d.HighMS))
+		}
 	}
-	return fmt.Sprintf("\n%s round trip: %.1f ms at stock and %.1f tuned,\na change of %+.1f ms (95%% confidence interval %+.1f to %+.1f).",
-		name, d.StockMS, d.TunedMS, d.ChangeMS, d.LowMS, d.HighMS)
+	delay("light round trip, median, ms", r.LightMedian)
+	delay("  95th percentile", r.LightP95)
+	delay("--ping round trip, median, ms", r.Median)
+	delay("  95th percentile", r.P95)
+	fmt.Fprintf(&b, row, "goodput, Mbit/s", r.StockMbps, r.TunedMbps, fmt.Sprintf("%+.1f%% (%+.1f%% to %+.1f%%)", 100*r.Gain, 100*r.Low, 100*r.High))
+	return b.String() + "\n" + r.Words
 }

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/report"
@@ -22,9 +24,13 @@ func printReport(out io.Writer, all report.Report) error {
 	for i := range all.Radios {
 		r := &all.Radios[i]
 		p.heading(r.Interface, verdictStyles[r.Verdict], strings.Replace(string(r.Verdict), string(history.CannotTell), undecided, 1), "watched for "+history.Duration(r.WatchedS))
+		deviceRows(p, r.Stations)
 		watchRows(p, r.Watch)
 		figureRows(p, r)
 		spellRows(p, r)
+		if r.Trial != nil {
+			p.row("last trial", time.Unix(r.Trial.Time, 0).Format("Mon 2 Jan 15:04 MST")+": "+r.Trial.Words)
+		}
 		if all.Volatile != "" {
 			p.row("beware", "a restart will lose this history: "+all.Volatile)
 		}
@@ -55,8 +61,11 @@ func figureRows(p *page, r *history.Report) {
 	if r.BackedOut > 0 {
 		p.row("backed out", fmt.Sprintf("%d of its tries; the last time, %s", r.BackedOut, strings.TrimPrefix(r.LastBackOut, "stock: ")))
 	}
+	if r.RoundTrips != nil {
+		p.row("lag", "measured: "+r.RoundTrips.String())
+	}
 	if g := r.Measured; g != nil {
-		p.row("measured", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f at stock (%s), over %s in all", g.Chosen, g.Stock, g.Percent(), history.Duration(g.Seconds)))
+		p.row("measured", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f in %s (%s), over %s in all", g.Chosen, g.Stock, cmp.Or(r.Against, "checks of stock"), g.Percent(), history.Duration(g.Seconds)))
 	}
 	if g := r.Predicted; g != nil {
 		p.row("predicted", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f at stock (%s), over %s in all", g.Chosen, g.Stock, g.Percent(), history.Duration(g.Seconds)))

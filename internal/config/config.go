@@ -31,10 +31,12 @@ type Config struct {
 	tables       []*table
 	// only restricts the agent to the radios that have one of these interfaces.
 	only []string
-	// ignored describes options that UCI allows, and that mean nothing.
+	// ignored describes what UCI allows, and that means nothing or is better written otherwise.
 	ignored []string
 	// doubt says why this is a dry run, if that is because an off switch could not be read.
 	doubt string
+	// uci says that the file is in that form.
+	uci bool
 }
 
 // Default returns the settings that hold with no file and no flags.
@@ -83,6 +85,9 @@ func (c *Config) set(t *table, key, value string) error {
 	}
 	if keys[key] == nil {
 		return unknownKeyError{explainUnknown(key, slices.Sorted(maps.Keys(keys)))}
+	}
+	if isCurlyQuoted(value) {
+		return fmt.Errorf("%s: %s is in curly quotes, as word processors make them: use straight ones", key, plain.Quote(value))
 	}
 	if err := keys[key](value); err != nil {
 		return fmt.Errorf("%s: %w", key, err)
@@ -153,6 +158,7 @@ func (c *Config) ForTrace(snapshot *radio.Snapshot) Settings {
 	keys := s.radioKeys()
 	for key, value := range map[string]string{
 		"goal": recorded.Goal, "model": recorded.Model, "max_cw": fmt.Sprint(uint16(recorded.MaxCW)), "dry_run": fmt.Sprint(recorded.Fixed),
+		"probe": fmt.Sprint(!recorded.NoProbes),
 	} {
 		if !sets(given, key) {
 			_ = keys[key](value) // one that is absent or unknown leaves the default
@@ -177,7 +183,16 @@ func (c *Config) AnyEnabled() bool {
 // mostWarnings keeps a wrong file from flooding the log and the status.
 const mostWarnings = 20
 
-// Warnings describes the settings that do nothing on a machine with these radios.
+// Faults describes the lines that do nothing on any machine.
+func (c *Config) Faults() []string {
+	faults := slices.Clone(c.ignored)
+	if c.InDoubt() {
+		faults = slices.Insert(faults, 0, c.doubt)
+	}
+	return faults[:min(len(faults), mostWarnings)]
+}
+
+// Warnings adds the settings that do nothing on a machine with these radios.
 func (c *Config) Warnings(radios []nl80211.Radio) []string {
 	var names []string
 	for _, r := range radios {
@@ -185,15 +200,23 @@ func (c *Config) Warnings(radios []nl80211.Radio) []string {
 			names = append(names, on.Name)
 		}
 	}
-	warnings := slices.Clone(c.ignored)
-	if c.InDoubt() {
-		warnings = slices.Insert(warnings, 0, c.doubt)
-	}
+	warnings := c.Faults()
 	for _, t := range c.tables {
-		if len(names) > 0 && !slices.ContainsFunc(radios, t.matches) {
-			warnings = append(warnings, fmt.Sprintf("the settings for %s %s match no access point, and so do nothing: check the name against %s",
-				t.kind, plain.Quote(t.name), plain.Clip(strings.Join(names, ", "), 120)))
+		if !slices.ContainsFunc(radios, t.matches) {
+			warnings = append(warnings, c.unmatched(t, names))
 		}
 	}
 	return warnings[:min(len(warnings), mostWarnings)]
+}
+
+func (c *Config) unmatched(t *table, names []string) string {
+	here, everyRadio := "there is none now", "move them above the first table"
+	if len(names) > 0 {
+		here = "there is " + plain.Clip(strings.Join(names, ", "), 120)
+	}
+	if c.uci || c.path == servicePath {
+		everyRadio = "put them under config cwtune 'main'"
+	}
+	return fmt.Sprintf("there is no such %s as %s, so its settings match no access point (%s), and do nothing until one comes: check the name or, if they are for every radio, %s",
+		t.kind, plain.Quote(t.name), here, everyRadio)
 }

@@ -25,7 +25,7 @@ func TestWhatLooksLikeAnOffSwitchGivesADryRun(t *testing.T) {
 		"dry_run = True\n[interface.wlan0]\ndry_run = false": true, "dry_run = “true”": true, "dry_run = \"\xe9\"": true,
 		main + "option dry_run=1" + wlan0: true, main + "option dry_run = 1": true, main + "option dry_run": true, main + "option dry_run '1": true,
 		main + "dry_run 1": true, main + "option disabled 1": true, main + "option enabled 'of'": true, main + "option tune 0": true,
-		"config cwtune\noption dry_run 1": true, "config cwtune\noption enabled 0": true, "config cwtune settings\noption dry_run 1": true,
+		"config radio\noption dry_run 1": true, "config cwtune settings\noption dry_run 1": true,
 
 		"max_cw = 100": false, "max_cw = = 1 # dry_run": false, "dry_run = false\nmax_cw = 100": false, "colour = 1": false,
 		main + "option remark 'enabled in May'": false, main + "option dry_run 0\noption max_cw 100": false, "config cwtune\noption dry_run 0": false,

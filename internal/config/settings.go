@@ -11,12 +11,12 @@ import (
 
 // Settings are the values in effect for one radio.
 type Settings struct {
-	Enabled, DryRun, AllowMUEDCA    bool
-	Goal                            tuner.Goal
-	Model                           csma.Receiver
-	MaxCW                           radio.CW
-	AssumeStations                  int
-	HostapdConfig, HostapdSocketDir string
+	Enabled, DryRun, AllowMUEDCA, Probe bool
+	Goal                                tuner.Goal
+	Model                               csma.Receiver
+	MaxCW                               radio.CW
+	AssumeStations                      int
+	HostapdConfig, HostapdSocketDir     string
 	// Stock stands in where neither hostapd.conf nor a trace gives it.
 	Stock                 radio.Windows
 	Interval, ReportEvery time.Duration
@@ -25,7 +25,7 @@ type Settings struct {
 
 // ProcessSettings hold for the life of the process: a reload cannot change them.
 type ProcessSettings struct {
-	LogJSON, Syslog, RecordRealMACs               bool
+	LogJSON, Syslog, RecordRealMACs, PageNames    bool
 	RecordBytes                                   int64
 	Record, MetricsListen, StatusSocket, StateDir string
 	Site                                          Site
@@ -52,7 +52,7 @@ const WhileContended time.Duration = -1
 // DefaultSettings returns the settings that hold with no file and no flags.
 func DefaultSettings() Settings {
 	return Settings{
-		Enabled: true, AllowMUEDCA: true, Goal: tuner.Balanced, Model: csma.Collision, MaxCW: radio.MaxCW, Stock: radio.DefaultStock(),
+		Enabled: true, AllowMUEDCA: true, Probe: true, Goal: tuner.Balanced, Model: csma.Collision, MaxCW: radio.MaxCW, Stock: radio.DefaultStock(),
 		Interval: time.Second, ReportEvery: WhileContended,
 		ProcessSettings: ProcessSettings{RecordBytes: 8 << 20, StatusSocket: "@cwtune", StateDir: DefaultStateDir},
 	}
@@ -71,13 +71,14 @@ func into[T comparable](field *T, parse func(string) (T, error)) setter {
 	}
 }
 
-var switchKeys = []string{"enabled", "dry_run", "allow_mu_edca", "syslog", "record_real_macs"}
+var switchKeys = []string{"enabled", "dry_run", "probe", "allow_mu_edca", "syslog", "record_real_macs", "page_names"}
 
 // radioKeys may be set for all radios, and again for one.
 func (s *Settings) radioKeys() map[string]setter {
 	return map[string]setter{
 		"enabled":            into(&s.Enabled, parseSwitch),
 		"dry_run":            into(&s.DryRun, parseSwitch),
+		"probe":              into(&s.Probe, parseSwitch),
 		"goal":               into(&s.Goal, parseGoal),
 		"model":              into(&s.Model, parseModel),
 		"max_cw":             into(&s.MaxCW, parseCW),
@@ -99,6 +100,7 @@ func (s *Settings) keys() map[string]setter {
 	keys["record_max_mb"] = into(&s.RecordBytes, parseMegabytes)
 	keys["record_real_macs"] = into(&s.RecordRealMACs, parseSwitch)
 	keys["metrics_listen"] = into(&s.MetricsListen, parseAddress)
+	keys["page_names"] = into(&s.PageNames, parseSwitch)
 	keys["status_socket"] = into(&s.StatusSocket, parsePath)
 	keys["state_dir"] = into(&s.StateDir, parsePath)
 	keys["peer_key_file"] = into(&s.Site.KeyFile, parsePath)
@@ -110,7 +112,7 @@ func (s *Settings) keys() map[string]setter {
 // Recorded returns what a trace must carry of s, or nil if that is nothing.
 func (s *Settings) Recorded() *radio.Settings {
 	defaults := DefaultSettings()
-	r := radio.Settings{AssumeStations: s.AssumeStations, Fixed: s.DryRun}
+	r := radio.Settings{AssumeStations: s.AssumeStations, Fixed: s.DryRun, NoProbes: !s.Probe}
 	if s.Goal != defaults.Goal {
 		r.Goal = string(s.Goal)
 	}

@@ -64,20 +64,26 @@ func salvageTOML(text []byte) *Config {
 }
 
 func explainSyntax(text []byte, err error) error {
-	message, cure := plain.Clip(strings.TrimPrefix(err.Error(), "toml: "), 120), `write key = value, with text in straight quotes, or true or false in lower case`
-	if strings.Contains(message, "already") {
-		cure = "keep one of the two"
-	}
+	const usually = `write key = value, with text in straight quotes, or true or false in lower case`
+	message := plain.Clip(strings.TrimPrefix(err.Error(), "toml: "), 120)
 	decode, ok := errors.AsType[*toml.DecodeError](err)
-	if !ok {
-		return fmt.Errorf("%s: %s", message, cure)
+	if !ok && strings.Contains(message, "already") {
+		return fmt.Errorf("%s: keep one of the two", message)
+	} else if !ok {
+		return fmt.Errorf("%s: %s", message, usually)
 	}
-	line, _ := decode.Position()
+	number, _ := decode.Position()
 	lines := strings.Split(string(text), "\n")
-	if setting, _, _ := strings.Cut(lines[min(max(line, 1), len(lines))-1], "#"); strings.Contains(setting, notUTF8) {
-		cure = "save the file as UTF-8"
+	line := withoutComment(lines[min(max(number, 1), len(lines))-1])
+	switch mended := mendTOML(line); {
+	case strings.Contains(message, "already"):
+		return fmt.Errorf("line %d: %s: keep one of the two", number, message)
+	case strings.Contains(line, notUTF8):
+		return fmt.Errorf("line %d: %s is not UTF-8: save the file as UTF-8", number, quoteLine(line))
+	case mended != "":
+		return fmt.Errorf("line %d: %s: write %s", number, fault(line), quoteLine(mended))
 	}
-	return fmt.Errorf("line %d: %s: %s", line, message, cure)
+	return fmt.Errorf("line %d: %s: %s", number, fault(line), usually)
 }
 
 func keyOf(node *unstable.Node) (parts []string) {

@@ -97,24 +97,33 @@ func readWireless() []section {
 
 func fromUCI(text string, wireless func() []section) (*Config, error) {
 	c := Default()
+	c.uci = true
 	_ = c.set(nil, "state_dir", UCIStateDir)
 	sections, unread := parseUCI(text)
 	var first error
 	for _, o := range unread {
-		first = cmp.Or(first, fmt.Errorf("line %d is not UCI: write option NAME 'VALUE' under a config line, or use `uci set`", o.line))
+		first = cmp.Or(first, fmt.Errorf("line %d is not UCI: %s", o.line, mendUCI(o.key)))
 		if resemblesSwitch(o.key) {
 			c.doubtLine(o.line)
 		}
 	}
-	devices := wireless()
+	devices, hasNameless := wireless(), slices.ContainsFunc(sections, func(s section) bool { return s.name == "" && s.isMain() })
 	for _, s := range sections {
 		var t *table
-		if s.name != "main" {
+		if !s.isMain() {
 			t = c.tableOf(s, devices)
 		}
+		if t == nil && s.name == "" && len(s.options) > 0 {
+			c.ignored = append(c.ignored, fmt.Sprintf("line %d is in a section with no name, which is taken for every radio: "+
+				"start it with config cwtune 'main', where LuCI and `uci set cwtune.main` look", s.options[0].line))
+		}
+		offBefore := slices.DeleteFunc(slices.Clone(c.given), func(a assignment) bool { return !a.isOff() })
 		for _, o := range s.options {
 			if t != nil && slices.Contains([]string{"ifname", "device"}, o.key) {
 				continue
+			}
+			if t == nil && sets(offBefore, o.key) && hasNameless {
+				continue // of two sections for every radio, the one that says "off" holds
 			}
 			var err error
 			if o.value != "" {
@@ -135,6 +144,11 @@ func fromUCI(text string, wireless func() []section) (*Config, error) {
 		}
 	}
 	return c, first
+}
+
+// isMain takes in a cwtune section that names nothing, which is how most of OpenWrt's packages write theirs.
+func (s section) isMain() bool {
+	return s.name == "main" || (s.kind == "cwtune" && cmp.Or(s.name, s.get("ifname"), s.get("device")) == "")
 }
 
 // looksMeantAsMain takes the table that the section stands for. Interfaces nearly

@@ -61,7 +61,7 @@ config interface
 			t.Errorf("%v, want %v: %v", caps, want, err)
 		}
 	}
-	if w := c.Warnings(radios); len(w) != 2 || !strings.Contains(w[0], "line 14") || !strings.Contains(w[1], `"phy9-ap0" match no`) {
+	if w := c.Warnings(radios); len(w) != 2 || !strings.Contains(w[0], "line 14") || !strings.Contains(w[1], `no such interface as "phy9-ap0"`) {
 		t.Errorf("%q", w)
 	}
 }
@@ -84,6 +84,37 @@ func TestTheServiceStopsOnlyIfNoRadioIsEnabled(t *testing.T) {
 	for text, want := range map[string]bool{off: false, off + "config radio radio0\noption enabled 1": true, "config cwtune main": true} {
 		if c, err := parse([]byte(text), wireless); err != nil || c.AnyEnabled() != want {
 			t.Errorf("%q: %v", text, err)
+		}
+	}
+}
+
+func TestASectionWithNoNameIsForEveryRadio(t *testing.T) {
+	const main = "config cwtune 'main'\n"
+	for text, tuned := range map[string]bool{
+		"config cwtune\noption max_cw '63'":                                               true,
+		"config cwtune\noption max_cw 63\noption enabled 0":                               false,
+		"config cwtune\noption max_cw 63\noption dry_run 1\n" + main + "option dry_run 0": false,
+		main + "option dry_run 1\nconfig cwtune\noption max_cw 63\noption dry_run 0":      false,
+	} {
+		c, err := parseConfig([]byte(text))
+		if w := c.Faults(); err != nil || c.For(Named("wlan0")).MaxCW != 63 || tunes(c, Named("wlan0")) != tuned || len(w) != 1 || !strings.Contains(w[0], "config cwtune 'main'") {
+			t.Errorf("%q: %+v, %q: %v", text, c.For(Named("wlan0")), w, err)
+		}
+	}
+}
+
+func TestSettingsForNoInterfaceSaySoUntilItComes(t *testing.T) {
+	for text, cure := range map[string]string{
+		"config cwtune 'global'\noption max_cw 63": "config cwtune 'main'", "[interface.global]\nmax_cw = 63": "above the first table",
+	} {
+		c, err := parseConfig([]byte(text))
+		for _, radios := range [][]nl80211.Radio{nil, {Named("wlan0")}} {
+			if w := c.Warnings(radios); err != nil || len(w) != 1 || !strings.Contains(w[0], `no such interface as "global"`) || !strings.Contains(w[0], cure) {
+				t.Errorf("%q with %d radios: %q: %v", text, len(radios), w, err)
+			}
+		}
+		if later := Named("global"); c.For(later).MaxCW != 63 || len(c.Warnings([]nl80211.Radio{later})) > 0 {
+			t.Errorf("%q does not reach an interface that comes later", text)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/probe"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -40,6 +41,7 @@ type AccessPoint struct {
 	reading gate
 	air     air
 	stock   stockReader
+	prober  *probe.Prober
 
 	inspection  inspection
 	inspectedAt time.Time
@@ -126,6 +128,7 @@ func (a *AccessPoint) Read() (*radio.Snapshot, error) {
 	}
 	// Monotonic, so that a router's first time sync is no jump.
 	snapshot.TimeMS = a.started.UnixMilli() + a.system.since(a.started).Milliseconds()
+	a.collect(snapshot)
 	snapshot.Stock = new(in.stock.Windows())
 	if limit := in.maxAPCW(a.radio.Driver); limit != radio.MaxCW {
 		snapshot.MaxAPCW = limit
@@ -165,13 +168,17 @@ func (a *AccessPoint) Tune(to radio.Windows) error {
 
 	a.stateErr = w.save(a.radio, from, to, a.settings.StateDir)
 	a.change, a.restoring, a.provisional = attempt{w.tune(a.radio), a.system.Now()}, attempt{}, nil
-	if a.change.err != nil {
+	err := a.change.err
+	if err != nil {
 		a.inspectedAt = time.Time{}
 	}
-	if errors.Is(a.change.err, hostapd.ErrLeftBehind) {
-		a.leftBehind = a.change.err
+	if errors.Is(err, nl80211.ErrUnsupported) {
+		a.change = attempt{} // no fault to wait out: the next poll knows of it, and tunes the clients alone
 	}
-	return a.change.err
+	if errors.Is(err, hostapd.ErrLeftBehind) {
+		a.leftBehind = err
+	}
+	return err
 }
 
 func (a *AccessPoint) letGo() {

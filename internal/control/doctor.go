@@ -33,10 +33,17 @@ type Diagnosis struct {
 	InForce     *radio.Windows `json:"in_force,omitempty"`
 	LeftChanged bool           `json:"left_changed,omitempty"`
 
+	// ProbeProblem says why round trips cannot be measured. Tuning does not need them.
+	ProbeProblem string `json:"probe_problem,omitempty"`
+
 	// Problems prevent tuning, and Notes do not. Each names its fix, if it has one.
 	Problems []string `json:"problems,omitempty"`
 	Notes    []string `json:"notes,omitempty"`
 }
+
+var offloadCheck = "hardware offload can hide traffic from the counters, which then looks like a neighbour's. To check, upload from one device, and compare its rate " +
+	"with the goodput in `cwtune status`. If that is far lower, " +
+	platform.Either("turn the driver's offload off (wed_enable=N for MediaTek's)", "turn hardware flow offloading off in the firewall's settings, and wed_enable in /etc/modules.conf")
 
 // Diagnose examines every selected radio, and changes nothing.
 func (s *System) Diagnose(cfg *config.Config) (found []Diagnosis, _ error) {
@@ -91,7 +98,10 @@ func (a *AccessPoint) diagnose() Diagnosis {
 	d.Notes = append(d.Notes, facts.Caveats...)
 	note(readErr == nil && !d.Counters["survey"], "without a survey, a busy neighbour shows only after a try of a second or so")
 	note(readErr == nil && d.Stations == 0, "no station is associated, so the station counters could not be checked")
-	note(a.settings.DryRun, "the configuration asks for a dry run: to tune, "+platform.Set("dry_run", "false"))
+	note(readErr == nil, offloadCheck)
+	if facts.ProbeErr != nil {
+		d.ProbeProblem = facts.ProbeErr.Error()
+	}
 	return d
 }
 

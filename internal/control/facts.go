@@ -19,6 +19,8 @@ type Facts struct {
 	// Limitation is a lever that works only in part, and StateErr a state file that cannot be written.
 	Limitation, StateErr error
 	Ownership            Ownership
+	// ProbeErr says why round trips are not measured.
+	ProbeErr error
 }
 
 // Facts describes the access point as of the last Read.
@@ -26,6 +28,6 @@ func (a *AccessPoint) Facts() Facts {
 	in := &a.inspection
 	return Facts{
 		Radio: a.radio, Settings: a.settings, Stock: in.stock, StockFrom: in.stockPath, Obstacles: in.obstacles(), Caveats: in.caveats,
-		Limitation: in.limitation(a.radio.Driver, a.settings.MaxCW), StateErr: a.stateErr, Ownership: a.ownership,
+		Limitation: in.limitation(a.radio.Driver, a.settings.MaxCW), StateErr: a.stateErr, Ownership: a.ownership, ProbeErr: a.probeProblem(),
 	}
 }

@@ -111,6 +111,7 @@ func (a *AccessPoint) Close() (*radio.Windows, error) {
 		restored, err = a.restore()
 	}
 	a.letGo()
+	a.stopProbing()
 	a.reading.finally(a.reader.Close)
 	a.air.gate.finally(a.air.kernel.Close)
 	if restored == nil {

@@ -11,7 +11,9 @@ import (
 
 	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/leases"
 	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/probe"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -48,11 +50,15 @@ type System struct {
 	Connect         func() Kernel
 	CheckPermission func() error
 	FindConfig      func(interfaceName string) (hostapd.Config, error)
+	// Network is where probes go out. With none, nothing is probed.
+	Network probe.Network
 	Clock
 	// LockPrefix starts the name of the lock on each radio.
 	LockPrefix string
 	// UsualStateDirs are searched for state files too, since state_dir may have been edited.
 	UsualStateDirs []string
+	// Leases are the patterns of the files that hold the devices' names.
+	Leases []string
 
 	finding gate
 }
@@ -61,8 +67,8 @@ type System struct {
 func ThisSystem() *System {
 	return &System{
 		Finder: &nl80211.Finder{}, Connect: func() Kernel { return &nl80211.Conn{} },
-		CheckPermission: nl80211.CheckPermission, FindConfig: hostapd.FindConfig, Clock: realClock{},
-		LockPrefix: "@cwtune-phy", UsualStateDirs: []string{config.DefaultStateDir, config.UCIStateDir},
+		CheckPermission: nl80211.CheckPermission, FindConfig: hostapd.FindConfig, Network: probe.ThisNetwork{}, Clock: realClock{},
+		LockPrefix: "@cwtune-phy", UsualStateDirs: []string{config.DefaultStateDir, config.UCIStateDir}, Leases: leases.Usual,
 	}
 }
 

@@ -33,28 +33,30 @@ func (c *Chart) Coarsen() {
 // A Point has its step's highest crowd and windows. Its goodput is that of the
 // step's busy part, so that a short lesson is not lost in a quiet hour.
 type Point struct {
-	Time      int64    `json:"time"`
-	Crowd     float64  `json:"crowd"`
-	InForceCW float64  `json:"cwmin"`
-	ChosenCW  float64  `json:"chosen_cwmin"`
-	Mbps      float64  `json:"measured_mbps"`
-	StockMbps *float64 `json:"measured_stock_mbps,omitempty"`
-	Predicted *Pair    `json:"predicted_mbps,omitempty"`
-	DelayMS   *Pair    `json:"estimated_delay_ms,omitempty"`
-	Late      *Pair    `json:"estimated_late,omitempty"`
+	Time       int64       `json:"time"`
+	Crowd      float64     `json:"crowd"`
+	InForceCW  float64     `json:"cwmin"`
+	ChosenCW   float64     `json:"chosen_cwmin"`
+	Mbps       float64     `json:"measured_mbps"`
+	StockMbps  *float64    `json:"measured_stock_mbps,omitempty"`
+	Predicted  *Pair       `json:"predicted_mbps,omitempty"`
+	DelayMS    *Pair       `json:"estimated_delay_ms,omitempty"`
+	Late       *Pair       `json:"estimated_late,omitempty"`
+	RoundTrips *RoundTrips `json:"round_trips,omitempty"`
 }
 
-func (r ring) chart(now, count, each int64) Chart {
-	c := Chart{StepS: r.seconds * each, Points: []Point{}}
-	c.End = (ring{seconds: c.StepS}.slot(now) + 1) * c.StepS
-	c.Start = c.End - count*c.StepS
-	for _, p := range r.periods(now, count, each) {
+func (r ring) chart(now int64) Chart {
+	c := Chart{StepS: r.seconds, Points: []Point{}}
+	c.End = (r.slot(now) + 1) * c.StepS
+	c.Start = c.End - int64(len(r.buckets))*c.StepS
+	for _, p := range r.periods(now) {
 		point := Point{
 			Time: p.start, Crowd: rounded(p.Crowd), InForceCW: p.InForceCW, ChosenCW: p.ChosenCW,
 			DelayMS: means(p.StockDelay, p.ChosenDelay, p.Contended), Late: means(p.StockLate, p.ChosenLate, p.Light),
+			RoundTrips: roundTrips(p.Trips, p.LateTrips, p.TripMS),
 		}
 		switch {
-		case p.wasMeasured():
+		case p.Compared > 0:
 			point.Mbps, point.StockMbps = p.TunedMegabits/p.Compared, new(rounded(p.StockMegabits/p.Compared))
 		case p.Advised > 0:
 			point.Mbps, point.Predicted = p.AdvisedMegabits/p.Advised, means(p.PredictedStock, p.PredictedChosen, p.Advised)

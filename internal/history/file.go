@@ -6,15 +6,25 @@ import (
 	"errors"
 	"hash/crc32"
 	"io"
+	"maps"
 	"os"
+	"slices"
 	"syscall"
+
+	"github.com/cwtune/cwtune/internal/lag"
 )
 
-// A file is its magic, the totals, the buckets, the last reason, and a checksum, all little-endian.
-// From version 2, the reason follows a listing and the parts that it counts.
-const firstMagic, magic = "cwtune history 1\n", "cwtune history 2\n"
+// A file is its magic, a listing, the totals, the three rings, the parts that the listing counts,
+// the last reason, and a checksum, all little-endian. migrate.go reads the earlier versions.
+const magic = "cwtune history 3\n"
 
-type listing struct{ Spells, Stretches, NameBytes uint16 }
+type listing struct{ Spells, Stretches, Devices, NameBytes uint16 }
+
+// A savedDevice has an address as the kernel's are written.
+type savedDevice struct {
+	MAC [17]byte
+	lag.Tally
+}
 
 // mostFileBytes is twice what a file takes.
 const mostFileBytes = 256 << 10
@@ -29,15 +39,36 @@ func (h *History) encode(name string) []byte {
 	for i := range all {
 		join(&spells[i], &all[i])
 	}
+	data := append(make([]byte, 0, mostFileBytes/2), magic...)
 	// Append fails only for a type of no fixed size.
-	data, _ := binary.Append(append(make([]byte, 0, mostFileBytes/2), magic...), binary.LittleEndian, &h.totals)
-	data, _ = binary.Append(data, binary.LittleEndian, h.short.buckets)
-	data, _ = binary.Append(data, binary.LittleEndian, h.long.buckets)
-	data, _ = binary.Append(data, binary.LittleEndian, listing{uint16(len(spells)), uint16(len(h.watch)), uint16(len(name))})
+	data, _ = binary.Append(data, binary.LittleEndian, listing{uint16(len(spells)), uint16(len(h.watch)), uint16(len(h.devices.Tallies)), uint16(len(name))})
+	data, _ = binary.Append(data, binary.LittleEndian, &h.totals)
+	for _, r := range []ring{h.short, h.day, h.week} {
+		data, _ = binary.Append(data, binary.LittleEndian, r.buckets)
+	}
 	data, _ = binary.Append(data, binary.LittleEndian, spells)
 	data, _ = binary.Append(data, binary.LittleEndian, h.watch)
+	for _, mac := range slices.Sorted(maps.Keys(h.devices.Tallies)) {
+		saved := savedDevice{Tally: *h.devices.Tallies[mac]}
+		copy(saved.MAC[:], mac)
+		data, _ = binary.Append(data, binary.LittleEndian, &saved)
+	}
 	data = append(append(data, name...), h.backOut...)
 	return binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
+}
+
+// A decoder reads on until its first error.
+type decoder struct {
+	*bytes.Buffer
+	err error
+}
+
+func decode[T comparable](d *decoder, count int) []T {
+	values := make([]T, count)
+	if d.err == nil {
+		d.err = binary.Read(d, binary.LittleEndian, values)
+	}
+	return values
 }
 
 // load returns the interface's name too, if the file has it.
@@ -48,48 +79,42 @@ func load(path string) (h *History, name string, _ error) {
 	}
 	defer file.Close()
 	data, err := io.ReadAll(io.LimitReader(file, mostFileBytes))
-	end, first := len(data)-crc32.Size, bytes.HasPrefix(data, []byte(firstMagic))
-	if err != nil || end < len(magic) || (!first && !bytes.HasPrefix(data, []byte(magic))) || binary.LittleEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]) {
+	end := len(data) - crc32.Size
+	if err != nil || end < len(magic) || binary.LittleEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]) {
 		return nil, "", errDamaged
 	}
-	h, parts := New(), bytes.NewBuffer(data[len(magic):end])
-	err = errors.Join(binary.Read(parts, binary.LittleEndian, &h.totals),
-		binary.Read(parts, binary.LittleEndian, h.short.buckets), binary.Read(parts, binary.LittleEndian, h.long.buckets))
-	if first {
-		h.markFromBuckets()
-	} else if err == nil {
-		name, err = h.readListed(parts)
+	h, d := New(), &decoder{Buffer: bytes.NewBuffer(data[len(magic):end])}
+	switch string(data[:len(magic)]) {
+	case magic:
+		name = h.read(d)
+	case secondMagic:
+		name = h.readSecond(d)
+	case firstMagic:
+		h.readFirst(d)
+	default:
+		d.err = errDamaged
 	}
-	if err != nil {
+	if d.err != nil {
 		return nil, "", errDamaged
 	}
-	h.backOut = parts.String()
+	h.backOut = d.String()
 	return h, name, nil
 }
 
-func (h *History) readListed(parts *bytes.Buffer) (name string, _ error) {
-	var l listing
-	if binary.Read(parts, binary.LittleEndian, &l) != nil || l.Spells > mostSpells+1 || l.Stretches > mostStretches {
-		return "", errDamaged
+func (h *History) read(d *decoder) (name string) {
+	l := decode[listing](d, 1)[0]
+	if l.Spells > mostSpells+1 || l.Stretches > mostStretches || l.Devices > mostDevices {
+		d.err = errDamaged
+		return ""
 	}
-	spells := make([]spell[float32], l.Spells)
-	h.watch = make(watch, l.Stretches)
-	err := errors.Join(binary.Read(parts, binary.LittleEndian, spells), binary.Read(parts, binary.LittleEndian, h.watch))
-	// The last spell may go on after a restart.
-	if last := len(spells) - 1; last >= 0 {
-		h.spells.ended = spells[:last]
-		join(&h.spells.open, &spells[last])
+	h.totals = decode[Totals](d, 1)[0]
+	for _, r := range []*ring{&h.short, &h.day, &h.week} {
+		r.buckets = decode[bucket](d, len(r.buckets))
 	}
-	return string(parts.Next(int(l.NameBytes))), err
-}
-
-// markFromBuckets finds the spells and the watch of a version 1 file, to within ten minutes.
-func (h *History) markFromBuckets() {
-	var latest int64
-	for _, b := range h.short.buckets {
-		latest = max(latest, b.Slot*shortSeconds)
+	h.spells.resume(decode[spell[float32]](d, int(l.Spells)))
+	h.watch, h.devices.Tallies = decode[Span](d, int(l.Stretches)), map[string]*lag.Tally{}
+	for _, saved := range decode[savedDevice](d, int(l.Devices)) {
+		h.devices.Tallies[string(bytes.TrimRight(saved.MAC[:], "\x00"))] = &saved.Tally
 	}
-	for _, p := range h.long.periods(latest, longBuckets, 1) {
-		h.mark(Span{p.start, min(p.end, latest+shortSeconds)}, &p.Totals)
-	}
+	return string(d.Next(int(l.NameBytes)))
 }

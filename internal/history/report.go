@@ -7,6 +7,8 @@ import (
 	"sort"
 	"strings"
 	"time"
+
+	"github.com/cwtune/cwtune/internal/lag"
 )
 
 // A Report sums one radio's history up. Times of day are Unix seconds.
@@ -32,6 +34,12 @@ type Report struct {
 	// DelayMS is what a call would have met while the channel was contended, whether or not there was one.
 	DelayMS *Pair `json:"estimated_delay_ms,omitempty"`
 
+	// Stations are the devices, the worst first. MoreStations were left out of a reply that had no room for them.
+	Stations     []lag.Device `json:"stations"`
+	MoreStations int          `json:"more_stations,omitempty"`
+	// Trial is the last one that was run.
+	Trial *Trial `json:"trial,omitempty"`
+
 	Verdict Verdict `json:"verdict"`
 	// Words give the verdict with its reason.
 	Words  string `json:"words"`
@@ -50,12 +58,35 @@ type Spell struct {
 
 // Effects are what tuning did, or would have done.
 type Effects struct {
-	// Measured is goodput while tuned, where stock had just been measured too. Predicted is for the
-	// rest of that time, and for when a setting was only advised.
+	// Measured is goodput while tuned, where a like load was measured at stock. Predicted is for when a setting was only advised.
 	Measured  *Gain `json:"measured,omitempty"`
 	Predicted *Gain `json:"predicted,omitempty"`
 	// Late is the model's share of the light packets, while there were any.
 	Late *Pair `json:"estimated_late,omitempty"`
+	// RoundTrips are the light devices'.
+	RoundTrips *RoundTrips `json:"round_trips,omitempty"`
+	// MeasuredLate is the share of them that were late while tuned, and in a dry run's spells that were alike.
+	MeasuredLate *Pair `json:"measured_late,omitempty"`
+	// Against says where stock was measured, unless an earlier release did that.
+	Against string `json:"measured_against,omitempty"`
+}
+
+// RoundTrips are measured. Late is a share.
+type RoundTrips struct {
+	Count  int64   `json:"count"`
+	MeanMS float64 `json:"mean_ms"`
+	Late   float64 `json:"late"`
+}
+
+func roundTrips(count, late, ms float64) *RoundTrips {
+	if count < 1 {
+		return nil
+	}
+	return &RoundTrips{whole(count), rounded(ms / count), rounded(late / count)}
+}
+
+func (r *RoundTrips) String() string {
+	return fmt.Sprintf("light devices' round trips took %.0f ms on average, and %s were late", r.MeanMS, lag.Percent(r.Late))
 }
 
 // A Pair is a mean at stock and with the setting that cwtune chose.
@@ -88,11 +119,16 @@ func gain(stock, chosen, seconds float64) *Gain {
 	return &Gain{Pair: *means(stock, chosen, seconds), Gain: rounded(ratio(chosen, stock)), Seconds: whole(seconds)}
 }
 
-func effectsOf(t *Totals) Effects {
-	return Effects{
-		Measured: gain(t.StockMegabits, t.TunedMegabits, t.Compared), Predicted: gain(t.PredictedStock, t.PredictedChosen, t.Advised),
-		Late: means(t.StockLate, t.ChosenLate, t.Light),
+func (f *finding) effects() Effects {
+	e := Effects{
+		Measured: gain(f.StockMegabits, f.TunedMegabits, f.Compared), Predicted: gain(f.PredictedStock, f.PredictedChosen, f.Advised),
+		Late: means(f.StockLate, f.ChosenLate, f.Light), RoundTrips: roundTrips(f.Trips, f.LateTrips, f.TripMS),
+		MeasuredLate: means(f.dryLate, f.tunedLate, f.comparedTrips),
 	}
+	if f.alike > 0 {
+		e.Against = "a dry run's spells that were alike"
+	}
+	return e
 }
 
 // Percent words a gain with its sign, which zero lacks.
@@ -103,91 +139,92 @@ func (g *Gain) Percent() string {
 	return "0%"
 }
 
-// goodput returns what was measured. A prediction stands in only where little was.
-func (e Effects) goodput() *Gain {
-	if e.Measured != nil && (e.Measured.Seconds >= max(leastSeconds, e.predictedSeconds()/mostUnmeasured) || e.predictedSeconds() < leastSeconds) {
-		return e.Measured
-	}
-	return e.Predicted
-}
-
-func (e Effects) predictedSeconds() int64 {
-	if e.Predicted == nil {
-		return 0
-	}
-	return e.Predicted.Seconds
-}
-
-// Summary leads with goodput, which can be measured.
+// Summary says what was measured, and then what was only predicted.
 func (e Effects) Summary() string {
 	var parts []string
-	if g := e.goodput(); g != nil && g == e.Measured {
-		parts = append(parts, "goodput while tuned was measured at "+g.Percent()+" against stock")
-	} else if g != nil {
-		parts = append(parts, "predicted goodput is "+g.Percent()+" against stock")
+	switch {
+	case e.MeasuredLate != nil:
+		parts = append(parts, fmt.Sprintf("%s of the light devices' round trips were late while tuned, against %s at stock", lag.Percent(e.MeasuredLate.Chosen), lag.Percent(e.MeasuredLate.Stock)))
+	case e.RoundTrips != nil:
+		parts = append(parts, e.RoundTrips.String())
 	}
-	if e.Late != nil && whole(100*e.Late.Chosen) != whole(100*e.Late.Stock) {
-		parts = append(parts, fmt.Sprintf("an estimated %d%% of light packets are late, against %d%% at stock", whole(100*e.Late.Chosen), whole(100*e.Late.Stock)))
+	switch {
+	case e.Measured != nil:
+		parts = append(parts, "goodput while tuned was measured at "+e.Measured.Percent()+" against "+cmp.Or(e.Against, "stock"))
+	case e.Predicted != nil:
+		parts = append(parts, "predicted goodput is "+e.Predicted.Percent()+" against stock")
 	}
-	return strings.Join(parts, ", and ")
+	return strings.Join(parts, "; ")
 }
 
-// Week reports on the week up to now. tuning says that the radio is not in a dry run.
-func (h *History) Week(name string, now time.Time, tuning bool) Report {
+// Week reports on the week up to now. tuning says that the radio is not in a dry run. trial may be nil.
+func (h *History) Week(name string, now time.Time, tuning bool, trial *Trial) Report {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
-	var sums Totals
-	for _, p := range h.long.periods(now.Unix(), longBuckets, 1) {
-		merge(&sums, &p.Totals)
+	e := evidence{tuning: tuning}
+	for _, p := range h.week.periods(now.Unix()) {
+		merge(&e.Totals, &p.Totals)
 	}
-	return h.report(name, Span{(h.long.slot(now.Unix()) + 1 - longBuckets) * longSeconds, now.Unix()}, &evidence{Totals: &sums, tuning: tuning})
+	span := Span{(h.week.slot(now.Unix()) + 1 - weekBuckets) * weekSeconds, now.Unix()}
+	if trial != nil && trial.Time >= span.Start {
+		e.trial = trial
+	}
+	r := h.report(name, span, &e)
+	r.Trial = trial
+	return r
 }
 
-// Whole reports on everything that was added, as from a trace. Its charts still go back only a week.
+// Whole reports on everything that was added, as from a trace. Its charts and devices still go back only a week.
 func (h *History) Whole(name string, now time.Time, tuning bool) Report {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
-	return h.report(name, Span{math.MinInt64, now.Unix()}, &evidence{Totals: &h.whole, tuning: tuning})
+	e := evidence{finding: finding{Totals: h.totals}, tuning: tuning}
+	e.Compared, e.TunedMegabits, e.StockMegabits = 0, 0, 0 // as in the buckets
+	return h.report(name, Span{math.MinInt64, now.Unix()}, &e)
 }
 
 func (h *History) report(name string, span Span, e *evidence) Report {
-	const perHour = 3600 / longSeconds
 	watch, spells, now := h.watch.within(span), h.spells.within(span), span.End
+	findings := make([]finding, len(spells))
+	for i := range spells {
+		findings[i] = compare(&spells[i], spells)
+		e.add(&findings[i])
+		findings[i].Span = spells[i].Span
+		merge(&findings[i].Totals, &spells[i].Sums)
+		e.groups[findings[i].effect()].add(&findings[i])
+	}
 	r := Report{
 		Interface: name, Tuning: e.tuning, WatchedS: whole(e.Watched), Watch: watch, ContendedS: whole(e.Contended),
 		LargestCrowd: int(whole(e.Crowd)), TunedS: whole(e.Tuned), BlockedS: whole(e.Blocked), BackedOut: whole(e.BackedOut),
-		Effects: effectsOf(e.Totals), DelayMS: means(e.StockDelay, e.ChosenDelay, e.Contended),
-		Charts: Charts{Minutes: h.short.chart(now, shortBuckets, 1), Day: h.long.chart(now, 24*perHour, 1), Week: h.long.chart(now, 7*24, perHour)},
+		Effects: e.effects(), DelayMS: means(e.StockDelay, e.ChosenDelay, e.Contended), Stations: h.devices.Devices(span.Start),
+		Charts: Charts{Minutes: h.short.chart(now), Day: h.day.chart(now), Week: h.week.chart(now)},
 	}
 	if r.BackedOut > 0 {
 		r.LastBackOut = h.backOut
 	}
-	e.workingTime = watch.workingTime()
-	for i := range spells {
-		e.groups[effectOf(&spells[i].Sums)].add(&spells[i].Sums)
-	}
+	e.workingTime, e.devices = watch.workingTime(), r.Stations
 	r.Verdict, r.Words = e.judge()
-	r.Busiest = mostTelling(spells)
+	r.Busiest = mostTelling(findings)
 	r.MoreSpells = len(spells) - len(r.Busiest)
 	return r
 }
 
-func mostTelling(spells []spell[float64]) []Spell {
+func mostTelling(spells []finding) []Spell {
 	const mostListed = 12 // with their gains, they fill a screen
 	// Package slices would put a sort for each type into the binary, which has little room.
-	sort.SliceStable(spells, func(i, j int) bool { return weight(&spells[i].Sums) > weight(&spells[j].Sums) })
+	sort.SliceStable(spells, func(i, j int) bool { return weight(&spells[i]) > weight(&spells[j]) })
 	listed := []Spell{}
 	for _, s := range spells[:min(len(spells), mostListed)] {
-		effects, otherwise := effectsOf(&s.Sums), "stock was as good as any setting"
+		effects, otherwise := s.effects(), "stock was as good as any setting"
 		switch {
-		case s.Sums.Doubtful > 0:
+		case s.Doubtful+s.Uncounted > 0:
 			otherwise = "a dry run cannot tell the gain"
-		case s.Sums.Blocked > s.Sums.Contended/2:
+		case s.Blocked > s.Contended/2:
 			otherwise = "something kept cwtune from choosing"
-		case s.Sums.Tuned > 0 || s.Sums.Contended < leastSeconds:
+		case s.Tuned > 0 || s.Contended < leastSeconds:
 			otherwise = "no gain could be measured"
 		}
-		listed = append(listed, Spell{s.Span, whole(s.Sums.Contended), int(whole(s.Sums.Crowd)), effects, cmp.Or(effects.Summary(), otherwise)})
+		listed = append(listed, Spell{s.Span, whole(s.Contended), int(whole(s.Crowd)), effects, cmp.Or(effects.Summary(), otherwise)})
 	}
 	sort.SliceStable(listed, func(i, j int) bool { return listed[i].Start < listed[j].Start })
 	return listed

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/cwtune/cwtune/internal/lag"
 )
 
 const (
@@ -27,6 +29,8 @@ type spell[F float32 | float64] struct {
 	Sums totals[F]
 	// Crowd and Promise tell its load. They are summed over Typical seconds, which leave lulls out.
 	Crowd, Promise, Typical F
+	// Dry is its part in which a setting was only advised, and Tuned that in which one was in force.
+	Dry, Tuned sample[F]
 }
 
 func join[To, From float32 | float64](to *spell[To], from *spell[From]) {
@@ -36,13 +40,21 @@ func join[To, From float32 | float64](to *spell[To], from *spell[From]) {
 	to.End = max(to.End, from.End)
 	to.Crowd, to.Promise, to.Typical = to.Crowd+To(from.Crowd), to.Promise+To(from.Promise), to.Typical+To(from.Typical)
 	merge(&to.Sums, &from.Sums)
+	pool(&to.Dry, &from.Dry)
+	pool(&to.Tuned, &from.Tuned)
 }
 
 // spellOf takes a poll, or a bucket. Its promise is the gain in goodput that the model
 // advises, and the share of light packets that it would save from being late.
-func spellOf(when Span, t *Totals) *spell[float64] {
+func spellOf(when Span, t *Totals, met lag.Poll) *spell[float64] {
 	promise := t.Advised*ratio(t.PredictedChosen, t.PredictedStock) + (t.StockLate - t.ChosenLate)
-	return &spell[float64]{Span: when, Sums: *t, Crowd: t.Crowd * t.Contended, Promise: promise, Typical: t.Contended}
+	s := &spell[float64]{Span: when, Sums: *t, Crowd: t.Crowd * t.Contended, Promise: promise, Typical: t.Contended}
+	if t.Tuned > 0 {
+		s.Tuned = sampleOf(t, met)
+	} else if t.Advised > 0 {
+		s.Dry = sampleOf(t, met)
+	}
+	return s
 }
 
 func alike(a, b *spell[float64]) bool {
@@ -51,7 +63,10 @@ func alike(a, b *spell[float64]) bool {
 }
 
 // lull returns s for another spell to take in, without changing what that is like.
-func lull(s spell[float64]) *spell[float64] { return &spell[float64]{Span: s.Span, Sums: s.Sums} }
+func lull(s spell[float64]) *spell[float64] {
+	s.Crowd, s.Promise, s.Typical = 0, 0, 0
+	return &s
+}
 
 // spells divides the contended time up as it passes.
 type spells struct {
@@ -85,6 +100,14 @@ func (l *spells) add(next *spell[float64]) {
 	l.unlike = spell[float64]{}
 }
 
+// resume takes in those of a file. The last may go on after a restart.
+func (l *spells) resume(saved []spell[float32]) {
+	if last := len(saved) - 1; last >= 0 {
+		l.ended = saved[:last]
+		join(&l.open, &saved[last])
+	}
+}
+
 func (l *spells) takeUnlikeIn() {
 	if l.unlike.Sums.Contended > 0 {
 		join(&l.open, lull(l.unlike))
@@ -114,7 +137,7 @@ func (l *spells) leastTelling() (index int) {
 		if s.Start < l.open.Start-week {
 			return i
 		}
-		if w := weight(&s.Sums); w < least {
+		if w := weight(&finding{Totals: s.Sums}); w < least {
 			index, least = i, w
 		}
 	}
@@ -122,11 +145,11 @@ func (l *spells) leastTelling() (index int) {
 }
 
 // weight ranks spells by what they tell: those in which tuning made a difference come first.
-func weight(t *Totals) float64 {
-	if effectOf(t) != noEffect {
-		return longestSpell + t.Contended
+func weight(f *finding) float64 {
+	if f.effect() != noEffect {
+		return longestSpell + f.Contended
 	}
-	return t.Contended
+	return f.Contended
 }
 
 // all returns them as they began.

@@ -23,11 +23,15 @@ const mostHistories = 16
 
 const filePrefix = "history-"
 
+var errOnFlash = errors.New("state_dir is not in RAM, and cwtune never writes to flash: set state_dir to a folder on a tmpfs")
+
 // A Store holds a daemon's histories by interface, so that they outlast a radio's
 // restart. It copies them to files, if those are in RAM, to outlast its own.
 type Store struct {
 	// dir is empty if nothing is to be copied. owner keeps two daemons' files apart.
 	dir, owner string
+	// TrialDir is where `cwtune trial` leaves its results.
+	TrialDir string
 
 	mutex     sync.Mutex
 	histories map[string]*History
@@ -78,12 +82,17 @@ func (s *Store) For(name string) *History {
 // Reopen takes in the files of a daemon that has stopped. Those of the first format
 // do not name their interface, and are found only if it is among the likely ones.
 func (s *Store) Reopen(likely []string) error {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	for _, name := range likely {
+		if loadTrial(s.TrialDir, name) != nil {
+			s.histories[name] = New()
+		}
+	}
 	entries, err := os.ReadDir(s.dir)
 	if s.dir == "" || errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
 	for _, entry := range entries {
 		if !strings.HasPrefix(entry.Name(), filePrefix) {
 			continue
@@ -106,7 +115,7 @@ func (s *Store) Reports(now time.Time, tuning func(name string) bool) []Report {
 	defer s.mutex.Unlock()
 	reports := []Report{}
 	for _, name := range slices.Sorted(maps.Keys(s.histories)) {
-		r := s.histories[name].Week(name, now, tuning(name))
+		r := s.histories[name].Week(name, now, tuning(name), loadTrial(s.TrialDir, name))
 		r.Stopped = !slices.Contains(s.running, name)
 		reports = append(reports, r)
 	}
@@ -119,7 +128,7 @@ func (s *Store) Save() (err error) {
 	case s.owner == "":
 		return errors.New("this process has no status socket: give it one with status_socket")
 	case s.dir == "":
-		return errors.New("state_dir is not in RAM, and cwtune never writes to flash: set state_dir to a folder on a tmpfs")
+		return errOnFlash
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()

@@ -1,6 +1,9 @@
 package history
 
-import "github.com/cwtune/cwtune/radio"
+import (
+	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/radio"
+)
 
 // totals sum polls up. Times are in seconds, and a figure that is summed over a
 // time follows it. A measured figure is never added to a predicted one.
@@ -23,8 +26,7 @@ type totals[F float32 | float64] struct {
 	TunedMegabits F `json:"measured_tuned_megabits"`
 	StockMegabits F `json:"measured_stock_megabits"`
 
-	// Advised is when a setting was chosen but not applied, as in a dry run. For reports,
-	// predictInForce adds the tuned time that was not compared.
+	// Advised is when a setting was chosen but not applied, as in a dry run.
 	Advised         F `json:"advised_s"`
 	AdvisedMegabits F `json:"advised_megabits"`
 	PredictedChosen F `json:"predicted_chosen_megabits"`
@@ -37,6 +39,15 @@ type totals[F float32 | float64] struct {
 
 	BackedOut F `json:"backed_out"`
 
+	// Trips counts the light devices' round trips, which took TripMS in all.
+	Trips     F `json:"round_trips"`
+	LateTrips F `json:"late_round_trips"`
+	TripMS    F `json:"round_trip_ms"`
+	// Crowded counts those that the crowd made late while a setting was only advised.
+	Crowded F `json:"late_in_a_crowd"`
+	// Uncounted is when hardware offload seemed to hide our own traffic.
+	Uncounted F `json:"uncounted_s"`
+
 	// These are the highest values, and not sums.
 	Crowd     F `json:"largest_crowd"`
 	InForceCW F `json:"highest_cwmin"`
@@ -46,11 +57,11 @@ type totals[F float32 | float64] struct {
 // Totals are exact over years.
 type Totals = totals[float64]
 
-func (t *totals[F]) sums() [20]*F {
+func (t *totals[F]) sums() [25]*F {
 	return [...]*F{
 		&t.Watched, &t.Megabits, &t.Blocked, &t.Doubtful, &t.Tuned, &t.Contended, &t.ContendedMegabits, &t.StockDelay, &t.ChosenDelay,
 		&t.Compared, &t.TunedMegabits, &t.StockMegabits, &t.Advised, &t.AdvisedMegabits, &t.PredictedChosen, &t.PredictedStock,
-		&t.Light, &t.StockLate, &t.ChosenLate, &t.BackedOut,
+		&t.Light, &t.StockLate, &t.ChosenLate, &t.BackedOut, &t.Trips, &t.LateTrips, &t.TripMS, &t.Crowded, &t.Uncounted,
 	}
 }
 
@@ -85,6 +96,7 @@ func totalsOf(p Poll, seconds float64, before radio.Windows) Totals {
 		return t
 	}
 	t.Megabits, t.Crowd = *p.MeasuredMbps*seconds, p.Estimate.Contenders
+	crowded := addTrips(&t, p.Lag)
 	if tuned && p.MeasuredStockMbps != nil {
 		t.Compared, t.TunedMegabits, t.StockMegabits = seconds, t.Megabits, *p.MeasuredStockMbps*seconds
 	}
@@ -100,7 +112,8 @@ func totalsOf(p Poll, seconds float64, before radio.Windows) Totals {
 		return t
 	}
 	if unapplied {
-		predict(&t, p)
+		t.Advised, t.AdvisedMegabits, t.Crowded = seconds, t.Megabits, crowded
+		t.PredictedChosen, t.PredictedStock = p.PredictedMbps.Chosen*seconds, p.PredictedMbps.Stock*seconds
 	}
 	if p.Estimate.Light > 0 {
 		t.Light, t.StockLate, t.ChosenLate = seconds, delay.Stock.Late*seconds, delay.Chosen.Late*seconds
@@ -108,14 +121,23 @@ func totalsOf(p Poll, seconds float64, before radio.Windows) Totals {
 	return t
 }
 
-func predict(t *Totals, p Poll) {
-	t.Advised, t.AdvisedMegabits = t.Watched, t.Megabits
-	t.PredictedChosen, t.PredictedStock = p.PredictedMbps.Chosen*t.Watched, p.PredictedMbps.Stock*t.Watched
-}
-
-// predictInForce lets the model stand in for stock, which the tuner never returns to measure.
-func predictInForce(t *Totals, p Poll) {
-	if t.Tuned > 0 && t.Compared == 0 && p.Estimate != nil && p.Windows != p.Stock {
-		predict(t, p)
+// addTrips returns how many of them the crowd made late.
+func addTrips(t *Totals, p lag.Poll) (crowded float64) {
+	if p.Uncounted {
+		t.Uncounted = t.Watched
 	}
+	for i := range p.Readings {
+		r := &p.Readings[i]
+		if !r.Light() {
+			continue
+		}
+		t.Trips, t.LateTrips = t.Trips+float64(len(r.TripsMS)), t.LateTrips+float64(r.Late)
+		for _, trip := range r.TripsMS {
+			t.TripMS += trip
+		}
+		if r.Curable {
+			crowded += float64(r.Late)
+		}
+	}
+	return crowded
 }

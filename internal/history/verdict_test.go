@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -17,14 +18,19 @@ func measuring(gain float64) func() Poll {
 	return changed(paying, func(p *Poll) { p.MeasuredMbps = new(40 * (1 + gain)) })
 }
 
-// withLight adds a light station, of whose packets the model expects some late at stock.
-func withLight(load func() Poll, late float64) func() Poll {
-	return changed(load, func(p *Poll) { p.Estimate.Light, p.EstimatedDelay.Stock.Late = 1, late })
+// withLight adds a light device, so many of whose hundred round trips a poll were late through the crowd.
+func withLight(load func() Poll, late int) func() Poll {
+	return changed(load, func(p *Poll) {
+		trips := slices.Concat(slices.Repeat([]float64{500}, late), slices.Repeat([]float64{10}, 100-late))
+		p.Estimate.Light, p.Lag.Readings = 1, append(p.Lag.Readings, lag.Reading{MAC: "light", InUse: true, RateMbps: 65, TripsMS: trips, Late: late, Curable: true})
+	})
 }
 
 func TestVerdicts(t *testing.T) {
 	const hour, minute, second = time.Hour, time.Minute, time.Second
 	afterADay := func() *diary { return newDiary().spend(24*hour, quiet) }
+	after := func(dryRun func() Poll) *diary { return afterADay().spend(hour, dryRun).pause(hour) }
+	unprobed := func(load func() Poll) func() Poll { return changed(load, func(p *Poll) { p.Estimate.Light = 1 }) }
 	at := func(o time.Duration) *diary { return diaryFrom(monday.Add(o)) }
 	backOut := func(d *diary) *diary {
 		return d.spend(10*second, changed(measuring(-0.6), rest)).spend(hour, changed(crowded, rest))
@@ -36,7 +42,7 @@ func TestVerdicts(t *testing.T) {
 	}{
 		"nothing watched":     {newDiary(), CannotTell, "only 0 s"},
 		"7 s of quiet":        {at(10*hour).spend(7*second, quiet), CannotTell, "no gain so far, and only 0 s of a day's working hours"},
-		"8 s of a crowd":      {newDiary().spend(8*second, advised).spend(8*second, advised), CannotTell, "for 8 s, which is too short"},
+		"8 s of a crowd":      {newDiary().spend(8*second, advised).spend(8*second, advised), CannotTell, "for 8 s, which is too little"},
 		"a night":             {at(18*hour).spend(14*hour, quiet), CannotTell, "only 0 s of a day's working hours"},
 		"a day with a gap":    {at(8*hour).spend(2*hour, quiet).pause(6*hour).spend(8*hour, quiet), CannotTell, "only 2 h of"},
 		"the working hours":   {at(9*hour).spend(8*hour, quiet), NotNeeded, "does not need cwtune: the channel was never contended"},
@@ -47,27 +53,29 @@ func TestVerdicts(t *testing.T) {
 		"a dry run":           {afterADay().spend(hour, crowdOf(5, 0.06)), TurnOn, "predicted goodput is +6%"},
 		"two, and thirty":     {newDiary().spend(8*hour, crowdOf(2, 0.01)).spend(30*minute, crowdOf(30, 0.41)), TurnOn, "one busy spell of 30 min, predicted goodput is +41%"},
 		"as many, and dearer": {newDiary().spend(8*hour, crowdOf(15, 0.01)).spend(30*minute, crowdOf(15, 0.2)), TurnOn, "is +20%"},
-		"as much, and more":   {newDiary().spend(8*hour, changed(measuring(0.005), func(p *Poll) { p.Estimate.Contenders = 2 })).spend(30*minute, paying), KeepOn, "at +25%"},
-		"a little, and much":  {newDiary().spend(8*hour, changed(measuring(0.03), func(p *Poll) { p.Estimate.Contenders = 2 })).spend(30*minute, paying), KeepOn, "at +4% against stock. In the best of them, the gain in goodput was +25%"},
-		"a browser, fine":     {afterADay().spend(hour, withLight(crowdOf(15, -0.08), 0.04)), NotNeeded, "much to gain"},
-		"a browser, starved":  {afterADay().spend(hour, withLight(crowdOf(15, -0.08), 0.6)), TurnOn, "is -8% against stock, and an estimated 0% of light packets are late, against 60%"},
+		"a browser, fine":     {afterADay().spend(hour, withLight(crowdOf(15, 0.3), 1)), NotNeeded, "much to gain"},
+		"a browser, starved":  {afterADay().spend(hour, withLight(crowdOf(15, -0.08), 60)), TurnOn, "took 304 ms on average, and 60% were late; predicted goodput is -8%"},
+		"a little lag, long":  {newDiary().spend(10*minute, withLight(crowdOf(15, 0), 2)), TurnOn, "the crowd made devices lag"},
+		"and that in a week":  {afterADay().spend(hour, withLight(crowdOf(15, 0), 2)), NotNeeded, "something to gain for only"},
+		"light, not probed":   {afterADay().spend(hour, unprobed(crowdOf(15, 0))), CannotTell, "no round trip was measured"},
+		"nor needing to be":   {afterADay().spend(hour, unprobed(crowdOf(15, 0.3))), TurnOn, "That is a prediction"},
 		"nobody to serve":     {afterADay().spend(hour, crowdOf(15, -0.08)), NotNeeded, "much to gain"},
-		"tuned":               {afterADay().spend(hour, paying), KeepOn, "measured at +25%"},
-		"held":                {afterADay().spend(hour, holding), KeepOn, "predicted goodput is +50% against stock. That is a prediction"},
-		"held, after one try": {afterADay().spend(10*second, changed(losing, rest)).spend(hour, holding), KeepOn, "predicted goodput is +50%"},
-		"light, at a price":   {afterADay().spend(hour, withLight(measuring(-0.1), 0.6)), KeepOn, "at -10% against stock, and an estimated 0%"},
-		"at too high a price": {afterADay().spend(hour, withLight(measuring(-0.2), 0.6)), TurnOff, "at -20%"},
-		"a clear loss":        {newDiary().spend(hour, losing), TurnOff, "lost goodput for 1 h. In one busy spell of 1 h, goodput while tuned was measured at -5%"},
-		"a brief loss":        {newDiary().spend(minute, losing), CannotTell, "lost goodput for 1 min"},
-		"a slight loss":       {afterADay().spend(hour, measuring(-0.01)), NotNeeded, "at -1%"},
-		"a loss among gains":  {newDiary().spend(hour, paying).pause(hour).spend(hour, losing), KeepOn, "lost goodput for 1 h"},
-		"a gain among losses": {newDiary().spend(10*minute, paying).pause(hour).spend(2*hour, losing), TurnOff, "do not make up for that"},
-		"a failed try":        {backOut(afterADay()), NotNeeded, "did not pay. Tuning lost goodput for 10 s"},
-		"a broken promise":    {backOut(afterADay().spend(hour, advised).pause(hour)), NotNeeded, "predicted a gain, but"},
+		"tuned":               {afterADay().spend(hour, withLight(paying, 1)), KeepOn, "1% were late. No like load was measured at stock, so no gain is claimed"},
+		"after a dry run":     {after(advised).spend(hour, paying), KeepOn, "measured at +25% against a dry run's spells that were alike"},
+		"light, at a price":   {after(withLight(advised, 60)).spend(hour, withLight(measuring(-0.1), 2)), KeepOn, "2% of the light devices' round trips were late while tuned, against 60% at stock"},
+		"at too high a price": {after(withLight(advised, 60)).spend(hour, withLight(measuring(-0.2), 2)), TurnOff, "at -20%"},
+		"later than at stock": {after(withLight(advised, 2)).spend(hour, withLight(paying, 6)), TurnOff, "6% of the light"},
+		"a clear loss":        {after(advised).spend(hour, losing), TurnOff, "did worse than stock for 1 h. In one busy spell of 1 h, goodput while tuned was measured at -10%"},
+		"as good as stock":    {after(crowdOf(24, 0)).spend(hour, measuring(-0.04)), NotNeeded, "much to gain"},
+		"a loss among gains":  {after(advised).spend(hour, paying).pause(hour).spend(hour, losing), KeepOn, "did worse than stock for 1 h"},
+		"a gain among losses": {after(advised).spend(10*minute, paying).pause(hour).spend(2*hour, losing), TurnOff, "do not make up for that"},
+		"a failed try":        {backOut(afterADay()), NotNeeded, "the settings that were tried did not pay"},
+		"a broken promise":    {backOut(after(advised)), NotNeeded, "promised a gain, but"},
+		"offload?":            {afterADay().spend(hour, changed(crowded, func(p *Poll) { p.Lag.Uncounted = true })), CannotTell, "hardware offload"},
 		"a neighbour?":        {afterADay().spend(hour, changed(advised, func(p *Poll) { p.Doubtful = true })), CannotTell, "cwtune trial"},
 		"blocked":             {afterADay().spend(48*hour, changed(crowded, func(p *Poll) { p.Blocked = true })), CannotTell, "cwtune status"},
 	} {
-		if r := c.diary.week(); r.Verdict != c.verdict || !strings.Contains(r.Words, c.words) {
+		if r := c.diary.summary(); r.Verdict != c.verdict || !strings.Contains(r.Words, c.words) || strings.Contains(r.Words, "estimate") {
 			t.Errorf("%s: %s: %s", name, r.Verdict, r.Words)
 		}
 	}
@@ -78,8 +86,8 @@ func TestTheVerdictFitsWhatIsRunningNow(t *testing.T) {
 		load          func() Poll
 		tuning, inDry Verdict
 	}{{paying, KeepOn, TurnOn}, {advised, KeepOn, TurnOn}, {losing, TurnOff, NotNeeded}} {
-		d := newDiary().spend(time.Hour, c.load)
-		if tuning, inDry := d.Week("", d.now, true).Verdict, d.Week("", d.now, false).Verdict; tuning != c.tuning || inDry != c.inDry {
+		d := newDiary().spend(time.Hour, advised).pause(time.Hour).spend(time.Hour, c.load)
+		if tuning, inDry := d.Week("", d.now, true, nil).Verdict, d.Week("", d.now, false, nil).Verdict; tuning != c.tuning || inDry != c.inDry {
 			t.Errorf("%s and %s, want %s and %s", tuning, inDry, c.tuning, c.inDry)
 		}
 	}
@@ -90,7 +98,7 @@ func TestSpellsHaveTheirTrueEnds(t *testing.T) {
 	d := newDiary().spend(100*second, quiet).spend(333*second, advised).spend(110*second, quiet).spend(27*second, advised) // a pause, and no end
 	d.spend(130*second, quiet).spend(20*second, crowdOf(3, 0)).spend(200*second, advised)                                  // a crowd that gathers
 	d.spend(30*second, crowdOf(3, 0)).spend(50*second, advised).spend(90*second, crowdOf(3, 0))                            // a lull, and then another load
-	r := d.pause(time.Hour).spend(time.Minute, quiet).week()
+	r := d.pause(time.Hour).spend(time.Minute, quiet).summary()
 	var got []Span
 	for _, s := range append([]Spell{{Span: r.Watch[0]}, {Span: r.Watch[1]}}, r.Busiest...) {
 		got = append(got, Span{s.Start - monday.Unix(), s.End - monday.Unix()})
@@ -102,7 +110,7 @@ func TestSpellsHaveTheirTrueEnds(t *testing.T) {
 
 func TestACrowdsLastMomentsDoNotBeginTheNextSpell(t *testing.T) {
 	d := newDiary().spend(5*time.Minute, advised).spend(time.Second, crowdOf(3, 0)).spend(100*time.Second, quiet).spend(5*time.Minute, crowdOf(4, 0))
-	if spells := d.week().Busiest; len(spells) != 2 || spells[0].End != monday.Unix()+301 || spells[1].Start != monday.Unix()+401 {
+	if spells := d.summary().Busiest; len(spells) != 2 || spells[0].End != monday.Unix()+301 || spells[1].Start != monday.Unix()+401 {
 		t.Errorf("%+v", spells)
 	}
 }
@@ -110,7 +118,7 @@ func TestACrowdsLastMomentsDoNotBeginTheNextSpell(t *testing.T) {
 func TestSpellsDoNotOverlapWhenTheClockIsSetBack(t *testing.T) {
 	d := newDiary().spend(time.Hour, advised)
 	d.now = d.now.Add(-20 * time.Minute)
-	if spells := d.spend(time.Hour, paying).week().Busiest; len(spells) != 2 || spells[0].End > spells[1].Start {
+	if spells := d.spend(time.Hour, paying).summary().Busiest; len(spells) != 2 || spells[0].End > spells[1].Start {
 		t.Errorf("%+v", spells)
 	}
 }
@@ -120,14 +128,14 @@ func TestAShortSpellWithAGainOutlastsManyWithNone(t *testing.T) {
 	for range 2 * mostSpells {
 		d.spend(5*time.Minute, quiet).spend(20*time.Minute, crowded)
 	}
-	if r := d.week(); r.Verdict != TurnOn || r.Busiest[0].Predicted == nil || r.MoreSpells == 0 {
+	if r := d.summary(); r.Verdict != TurnOn || r.Busiest[0].Predicted == nil || r.MoreSpells == 0 {
 		t.Errorf("%s: %+v", r.Words, r.Busiest[0])
 	}
 }
 
 func TestPeopleWhoAreNotThereAreNeverLate(t *testing.T) {
 	hypothetical := changed(advised, func(p *Poll) { p.EstimatedDelay.Stock = radio.Delay{Up: radio.Service{MeanMS: 1e5}, Late: 1} })
-	if r := newDiary().spend(time.Hour, hypothetical).week(); r.Late != nil || r.Charts.Day.Points[1].Late != nil || strings.Contains(r.Words, "late") {
+	if r := newDiary().spend(time.Hour, hypothetical).summary(); r.Late != nil || r.Charts.Day.Points[1].Late != nil || strings.Contains(r.Words, "late") {
 		t.Errorf("%+v: %s", r.Late, r.Words)
 	}
 }
@@ -145,6 +153,21 @@ func TestTimesAreLocalWithTheirZone(t *testing.T) {
 	} {
 		if span.String() != want {
 			t.Errorf("%v, want %s", span, want)
+		}
+	}
+}
+
+func TestATrialOutweighsAllElseForAWeek(t *testing.T) {
+	d := newDiary().spend(24*time.Hour, quiet).spend(time.Hour, advised)
+	now := d.now.Unix()
+	for want, trial := range map[string]Trial{
+		"Turn it on. A trial measured it. Said.":        {Time: now, Gain: true, Words: "Said."},
+		"Do not turn it on. A trial measured it. Said.": {Time: now - 6*day, Loss: true, Words: "Said."},
+		"Turn it on. In one busy spell":                 {Time: now - 8*day, Loss: true},
+		"Turn it on. In one busy":                       {Time: now},
+	} {
+		if r := d.Week("", d.now, false, &trial); !strings.HasPrefix(r.Words, want) || r.Trial == nil {
+			t.Errorf("%+v: %s", trial, r.Words)
 		}
 	}
 }

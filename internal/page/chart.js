@@ -3,7 +3,7 @@
 /**
  * @typedef {{stock: number, chosen: number}} Pair
  * @typedef {{time: number, crowd: number, cwmin: number, chosen_cwmin: number, measured_mbps: number,
- *   measured_stock_mbps?: number, predicted_mbps?: Pair, estimated_late?: Pair}} Point
+ *   measured_stock_mbps?: number, predicted_mbps?: Pair, round_trips?: {mean_ms: number, late: number}}} Point
  * @typedef {{start: number, end: number, step_s: number, points: Point[]}} Chart
  * @typedef {[name: string, style: string, value: (p: Point) => number | undefined]} Series
  * @typedef {{title: string, doubling?: boolean, digits?: number, series: Series[]}} Kind
@@ -23,9 +23,7 @@ export const kinds = [
 		['predicted at stock', 'stock model', p => p.predicted_mbps?.stock], ['predicted if tuned', 'chosen model', p => p.predicted_mbps?.chosen],
 		['measured at stock', 'stock', p => p.measured_stock_mbps], ['measured', 'ours', p => p.measured_mbps],
 	] },
-	{ title: 'Light packets late, %', series: [
-		['estimated at stock', 'stock model', p => percent(p.estimated_late?.stock)], ['estimated as chosen', 'chosen model', p => percent(p.estimated_late?.chosen)],
-	] },
+	{ title: 'Light devices’ round trips', series: [['ms on average', 'ours', p => p.round_trips?.mean_ms], ['% late', 'bad', p => percent(p.round_trips?.late)]] },
 ];
 
 const width = 400, height = 132, left = 36, top = 8, floor = height - 30;

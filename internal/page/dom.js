@@ -29,30 +29,36 @@ function isSelected(node) {
 /** A row keeps its place by its key when others come and go. @param {Node} node */
 const identity = node => node.nodeName + (node instanceof Element ? node.getAttribute('data-key') ?? '' : '');
 
+/** Backticks mark a command. @param {string} text */
+export const prose = text => text.split('`').map((part, i) => i % 2 ? html('code', '', part) : part);
+
+/** @param {Element} old @param {Element} node */
+function copyAttributes(old, node) {
+	// What the reader has opened stays open.
+	old.getAttributeNames().filter(name => name !== 'open' && !node.hasAttribute(name)).forEach(name => old.removeAttribute(name));
+	[...node.attributes].filter(({ name, value }) => old.getAttribute(name) !== value).forEach(({ name, value }) => old.setAttribute(name, value));
+}
+
 /**
  * Changes only what differs, so that the focus and a finger on a chart stay where they
  * are. Selected text stands still until it is let go.
  * @param {Element} parent @param {Node[]} wanted
  */
 export function update(parent, wanted) {
-	const spare = [...parent.childNodes];
+	/** @type {Map<string, ChildNode[]>} */ const spare = new Map();
+	for (const old of parent.childNodes) spare.set(identity(old), [...spare.get(identity(old)) ?? [], old]);
+	const pairs = wanted.map(node => ({ node, old: spare.get(identity(node))?.shift() }));
+	[...spare.values()].flat().forEach(left => left.remove());
 	/** @type {Node | null} */ let place = parent.firstChild;
-	for (const node of wanted) {
-		const at = spare.findIndex(old => identity(old) === identity(node));
-		if (at < 0) {
-			parent.insertBefore(node, place);
-			continue;
-		}
-		spare.splice(0, at).forEach(passed => passed.remove());
-		const [old] = spare.splice(0, 1);
-		place = old.nextSibling;
+	for (const { node, old } of pairs) {
+		// To move an element is to take its focus, so the others move around that one.
+		if (old && (old === place || old.contains(document.activeElement))) place = old.nextSibling;
+		else parent.insertBefore(old ?? node, place);
 		if (old instanceof Element && node instanceof Element) {
-			old.getAttributeNames().filter(name => !node.hasAttribute(name)).forEach(name => old.removeAttribute(name));
-			[...node.attributes].filter(({ name, value }) => old.getAttribute(name) !== value).forEach(({ name, value }) => old.setAttribute(name, value));
+			copyAttributes(old, node);
 			update(old, [...node.childNodes]);
-		} else if (old.nodeValue !== node.nodeValue && !isSelected(old)) {
+		} else if (old && old.nodeValue !== node.nodeValue && !isSelected(old)) {
 			old.nodeValue = node.nodeValue;
 		}
 	}
-	spare.forEach(left => left.remove());
 }

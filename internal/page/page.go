@@ -10,6 +10,8 @@ var (
 	script string
 	//go:embed chart.js
 	chartScript string
+	//go:embed devices.js
+	devicesScript string
 	//go:embed dom.js
 	domScript string
 	//go:embed page.css
@@ -21,9 +23,10 @@ type File struct{ Type, Text string }
 
 // Files are by their routes.
 var Files = map[string]File{
-	"/{$}":      {"text/html; charset=utf-8", index},
-	"/page.js":  {"text/javascript; charset=utf-8", script},
-	"/chart.js": {"text/javascript; charset=utf-8", chartScript},
-	"/dom.js":   {"text/javascript; charset=utf-8", domScript},
-	"/page.css": {"text/css; charset=utf-8", styles},
+	"/{$}":        {"text/html; charset=utf-8", index},
+	"/page.js":    {"text/javascript; charset=utf-8", script},
+	"/chart.js":   {"text/javascript; charset=utf-8", chartScript},
+	"/devices.js": {"text/javascript; charset=utf-8", devicesScript},
+	"/dom.js":     {"text/javascript; charset=utf-8", domScript},
+	"/page.css":   {"text/css; charset=utf-8", styles},
 }

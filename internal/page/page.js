@@ -4,27 +4,29 @@
  * @typedef {{cwmin: number, cwmax: number, txop_us?: number}} Window
  * @typedef {{clients: Window, ap: Window}} Windows
  * @typedef {{stock: number, chosen: number, gain: number, seconds: number}} Gain
- * @typedef {{up: {mean_ms: number}, down: {mean_ms: number}, late: number}} Delay
- * @typedef {{interface: string, driver: string, freq_mhz: number, mode: string, state?: string, reason: string,
+ * @typedef {{stations?: import('./devices.js').Device[], more_stations?: number}} Devices
+ * @typedef {Devices & {interface: string, driver: string, freq_mhz: number, mode: string, state?: string, reason: string,
  *   associated: number, in_force: Windows, stock: Windows, chosen: Windows, custody?: string, obstacles?: string[],
- *   estimate?: {n: number, light?: number, calls?: number}, measured_mbps?: number, estimated_delay?: {stock: Delay, chosen: Delay},
+ *   estimate?: {n: number, light?: number, calls?: number}, measured_mbps?: number, probe_problem?: string,
  *   peers?: {name: string, standing: string}[]}} Radio
  * @typedef {{members: {name: string, address: string}[], problems?: {message: string}[]}} Site
  * @typedef {{error?: string, waiting?: string, warnings?: string[], radios: Radio[], site?: Site}} Status
  * @typedef {'minutes' | 'day' | 'week'} Range
  * @typedef {{start: number, end: number}} Span
  * @typedef {Span & {largest_crowd: number, words: string}} Spell
- * @typedef {{interface: string, verdict: string, words: string, watched_s: number, watch?: Span[], contended_s: number, tuned_s: number,
+ * @typedef {Devices & {interface: string, verdict: string, words: string, watched_s: number, watch?: Span[], contended_s: number, tuned_s: number,
  *   largest_crowd: number, backed_out: number, measured?: Gain, predicted?: Gain, busiest: Spell[], more_spells?: number,
+ *   round_trips?: {mean_ms: number, late: number}, measured_against?: string, trial?: {time: number, words: string},
  *   charts: Record<Range, import('./chart.js').Chart>}} Week
  * @typedef {{radios?: Week[]}} Report
- * @typedef {{range: Range, picked?: {radio: string, kind: string, time: number}}} Choice What the reader has chosen to see.
+ * @typedef {{range: Range, weekOfDevices: boolean, allDevices: boolean, picked?: {radio: string, kind: string, time: number}}} Choice What the reader has chosen to see.
  */
 
 // The query is passed on, so that no part is older than the rest.
 const query = new URL(import.meta.url).search;
-/** @type {[typeof import('./dom.js'), typeof import('./chart.js')]} */
-const [{ html, update }, { kinds, figure, pointAt, format, date, clock }] = await Promise.all([import(`./dom.js${query}`), import(`./chart.js${query}`)]);
+/** @type {[typeof import('./dom.js'), typeof import('./chart.js'), typeof import('./devices.js')]} */
+const [{ html, prose, update }, { kinds, figure, pointAt, format, date, clock }, { list, percent }] =
+	await Promise.all([import(`./dom.js${query}`), import(`./chart.js${query}`), import(`./devices.js${query}`)]);
 
 const pollMs = 2000, pollsPerReport = 3;
 /** @type {[Range, string][]} */
@@ -32,8 +34,6 @@ const ranges = [['minutes', '15 minutes'], ['day', 'Day'], ['week', 'Week']];
 /** @type {Record<string, string>} */
 const tones = { tuning: 'good', blocked: 'bad', stopped: 'bad', 'keep it on': 'good', 'turn it on': 'good', 'turn it off': 'bad' };
 
-/** @param {string} text */
-const prose = text => text.split('`').map((part, i) => i % 2 ? html('code', '', part) : part);
 /** @param {string} tone @param {string} text */
 const banner = (tone, text) => html('p', `banner ${tone}`, ...prose(text));
 /** @param {string} name @param {string} state @param {string} details */
@@ -44,12 +44,6 @@ const rows = pairs => html('dl', '', ...pairs.flatMap(([label, value]) => value 
 const bounds = w => `${w.cwmin}/${w.cwmax}${w.txop_us ? ` with TXOP ${w.txop_us} µs` : ''}`;
 /** @param {Windows} w */
 const setting = w => `clients ${bounds(w.clients)}, AP ${bounds(w.ap)}`;
-
-/** Past a second, the model only says that a queue keeps growing. @param {Delay} d */
-function wait(d) {
-	const ms = Math.max(d.up.mean_ms, d.down.mean_ms);
-	return `${ms > 1000 ? 'overloaded' : `${ms.toFixed(0)} ms`} (${(100 * d.late).toFixed(0)}% late)`;
-}
 
 /** Words a time by its two largest units, as the verdict does. @param {number} s */
 function duration(s) {
@@ -64,20 +58,19 @@ function when({ start, end }) {
 	return `${format(start, { ...date, ...clock, second })} to ${format(end, { ...sameDay ? {} : date, ...clock, second, timeZoneName: 'short' })}`;
 }
 
-/** @param {Gain | undefined} g */
-function gain(g) {
-	const percent = Math.sign(g?.gain ?? 0) * Math.round(Math.abs(100 * (g?.gain ?? 0)));
-	return g && `${g.chosen.toFixed(1)} Mbit/s against ${g.stock.toFixed(1)} at stock (${percent > 0 ? '+' : ''}${percent}%), over ${duration(g.seconds)} in all`;
+/** @param {Gain | undefined} g @param {string} stock */
+function gain(g, stock) {
+	const change = Math.sign(g?.gain ?? 0) * Math.round(Math.abs(100 * (g?.gain ?? 0)));
+	return g && `${g.chosen.toFixed(1)} Mbit/s against ${g.stock.toFixed(1)} ${stock} (${change > 0 ? '+' : ''}${change}%), over ${duration(g.seconds)} in all`;
 }
 
 /** @param {Radio} r */
 function now(r) {
-	const e = r.estimate, d = r.estimated_delay;
+	const e = r.estimate;
 	return html('div', { 'data-key': 'now' }, html('h3', '', 'Now'), rows([
 		['stations', `${r.associated} associated${e ? `, ${e.n.toFixed(1)} contending` : ''}`],
 		['goodput', r.measured_mbps !== undefined && `${r.measured_mbps.toFixed(1)} Mbit/s measured in the last poll`],
 		['light', e?.light && `${Math.ceil(Math.max(e.light, e.calls ?? 0))} of the stations, ${(e.calls ?? 0).toFixed(0)} of them in calls`],
-		['their delay', e?.light && d && `estimated: ${wait(d.chosen)} as chosen, ${wait(d.stock)} at stock`],
 		['in force', setting(r.in_force)], ['would set', setting(r.chosen) !== setting(r.in_force) && setting(r.chosen)], ['stock', setting(r.stock)],
 		['state', r.state], ['reason', r.reason], ['peers', r.peers?.map(p => `${p.name}: ${p.standing}`).join('; ')],
 	]));
@@ -89,7 +82,10 @@ function thisWeek(w) {
 	return html('div', { 'data-key': 'week' }, html('h3', '', 'This week'), rows([
 		['watched', duration(w.watched_s)], ['dates', watch.length && when({ start: watch[0].start, end: watch[watch.length - 1].end })], ['gaps', gaps.join('; ')],
 		['contended', `${duration(w.contended_s)}; the largest crowd was ${w.largest_crowd}`], ['tuned', duration(w.tuned_s)],
-		['backed out', w.backed_out && `${w.backed_out} of its tries`], ['measured', gain(w.measured)], ['predicted', gain(w.predicted)],
+		['backed out', w.backed_out && `${w.backed_out} of its tries`],
+		['lag', w.round_trips && `measured: light devices’ round trips took ${w.round_trips.mean_ms.toFixed(0)} ms on average, and ${percent(w.round_trips.late)} were late`],
+		['measured', gain(w.measured, `in ${w.measured_against ?? 'checks of stock'}`)], ['predicted', gain(w.predicted, 'at stock')],
+		['last trial', w.trial && `${format(w.trial.time, { ...date, ...clock })}: ${w.trial.words}`],
 	]));
 }
 
@@ -107,13 +103,29 @@ function charts(w, { range, picked }) {
 		html('div', 'columns', ...kinds.map(kind => figure(kind, w.charts[range], ours?.time, ours?.kind === kind.title))));
 }
 
+/** Its first line says what to do, and how late light devices were. It opens to the rest. @param {Week} w */
+function verdict(w) {
+	const advice = { 'not needed': 'cwtune is not needed here', 'cannot tell': 'Cannot tell yet' }[w.verdict] ?? w.verdict[0].toUpperCase() + w.verdict.slice(1);
+	const late = w.round_trips ? ` ${percent(w.round_trips.late)} of light round trips were late.` : '';
+	return html('details', { class: `banner ${tones[w.verdict] ?? 'mild'}`, 'data-key': 'verdict' }, html('summary', '', html('b', '', `${advice}.`), late), html('p', '', ...prose(w.words)));
+}
+
+/** @param {Radio | undefined} r @param {Week | undefined} week @param {Choice} choice */
+function devices(r, week, { weekOfDevices, allDevices }) {
+	const shown = (weekOfDevices ? week ?? r : r ?? week) ?? {};
+	const buttons = [false, true].map(each => html('button', { 'data-week': String(each), 'aria-pressed': String(each === weekOfDevices) }, each ? 'This week' : 'Now'));
+	return html('div', { 'data-key': 'devices' },
+		html('div', 'title', html('h3', '', 'Who is lagging, and why'), ...r && week ? [html('nav', { 'aria-label': 'The time that the devices cover' }, ...buttons)] : []),
+		...r?.probe_problem ? [banner('mild', r.probe_problem)] : [], list(shown.stations ?? [], shown.more_stations ?? 0, allDevices));
+}
+
 /** A radio that no daemon watches has only its week. @param {string} name @param {Radio | undefined} r @param {Week | undefined} week @param {Choice} choice */
 function radio(name, r, week, choice) {
 	const faults = [...r?.custody ? [r.custody] : [], ...(r?.obstacles ?? []).map(text => `This would stop tuning: ${text}`)];
 	return html('section', { 'data-key': `radio ${name}`, 'data-radio': name },
 		r ? heading(name, r.mode, `${r.driver}, ${r.freq_mhz} MHz`) : heading(name, 'stopped', 'from the saved history'),
 		html('div', '', ...faults.map(text => banner('bad', text))),
-		...week ? [banner(tones[week.verdict] ?? 'mild', week.words)] : [],
+		...week ? [verdict(week)] : [], devices(r, week, choice),
 		html('div', { class: 'columns', 'data-key': 'figures' }, ...r ? [now(r)] : [], ...week ? [thisWeek(week)] : []),
 		...week ? [spells(week), charts(week, choice)] : []);
 }
@@ -143,7 +155,7 @@ function everything(status, report, choice) {
 function listen(root, choice, report, draw) {
 	/** @param {Event} event @param {(chart: import('./chart.js').Chart, picture: Element) => number | undefined} find */
 	function pick({ target }, find) {
-		const picture = target instanceof Element ? target.closest('svg') : null;
+		const picture = target instanceof Element ? target.closest('svg[data-kind]') : null;
 		const week = report().radios?.find(w => w.interface === picture?.closest('section')?.dataset.radio);
 		const time = picture && week ? find(week.charts[choice.range], picture) : undefined;
 		if (!picture || !week || time === undefined) return false;
@@ -166,9 +178,11 @@ function listen(root, choice, report, draw) {
 		if (moved) event.preventDefault();
 	});
 	root.addEventListener('click', ({ target }) => {
-		const range = ranges.find(([each]) => target instanceof HTMLElement && each === target.dataset.range);
-		if (!range) return;
-		Object.assign(choice, { range: range[0], picked: undefined });
+		if (!(target instanceof HTMLButtonElement)) return;
+		const { week, all } = target.dataset, range = ranges.find(([each]) => each === target.dataset.range);
+		if (range) Object.assign(choice, { range: range[0], picked: undefined });
+		if (week) choice.weekOfDevices = week === 'true';
+		if (all) choice.allDevices = all === 'true';
 		draw();
 	});
 }
@@ -182,7 +196,7 @@ function listen(root, choice, report, draw) {
 export async function show(root, getStatus, getReport) {
 	/** @type {Status} */ let status = { radios: [] };
 	/** @type {Report} */ let report = {};
-	/** @type {Choice} */ const choice = { range: 'minutes' };
+	/** @type {Choice} */ const choice = { range: 'minutes', weekOfDevices: false, allDevices: false };
 	const draw = () => update(root, everything(status, report, choice));
 	root.classList.add('cwtune');
 	listen(root, choice, () => report, draw);

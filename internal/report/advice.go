@@ -56,6 +56,15 @@ func (s Setup) Advise(radios []history.Report) []history.Report {
 	return radios
 }
 
+// DryRun says why an interface is only watched, and how to have it tuned. It is empty for any other.
+func (s Setup) DryRun(name string) string {
+	r := s.Radio(name)
+	if settings := s.Config.For(r); !settings.Enabled || !settings.DryRun {
+		return ""
+	}
+	return fmt.Sprintf("this is a dry run, because %s. To tune, %s", s.Config.WhyDryRun(r), s.TurnOn(name))
+}
+
 // TurnOn says how to have an interface tuned.
 func (s Setup) TurnOn(name string) string {
 	r, p := s.Radio(name), s.Process

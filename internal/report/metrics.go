@@ -132,7 +132,15 @@ func family(out io.Writer, name, help string) sample {
 	if strings.HasSuffix(name, "_total") {
 		kind = "counter"
 	}
+	declare(out, name, help, kind)
+	return series(out, name)
+}
+
+func declare(out io.Writer, name, help, kind string) {
 	fmt.Fprintf(out, "# HELP cwtune_%[1]s %[2]s\n# TYPE cwtune_%[1]s %[3]s\n", name, help, kind)
+}
+
+func series(out io.Writer, name string) sample {
 	return func(value float64, labels ...string) {
 		var pairs []string
 		for pair := range slices.Chunk(labels, 2) {
@@ -149,10 +157,12 @@ func writeMetrics(out io.Writer, status Status) {
 	if status.Site != nil {
 		writeSiteMetrics(out, status.Site)
 	}
-	for i, m := range slices.Concat(radioMetrics, estimateMetrics) {
+	writeRoundTrips(out, status.Radios)
+	always := slices.Concat(radioMetrics, lagMetrics)
+	for i, m := range slices.Concat(always, estimateMetrics) {
 		add := family(out, m.name, m.help)
 		for _, r := range status.Radios {
-			if i < len(radioMetrics) || r.Estimate != nil {
+			if i < len(always) || r.Estimate != nil {
 				m.collect(&r, func(value float64, labels ...string) { add(value, append(labels, "interface", r.Interface)...) })
 			}
 		}

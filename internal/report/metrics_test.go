@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -21,6 +22,10 @@ func ask(method, path string) *httptest.ResponseRecorder {
 		Estimate: &radio.Estimate{Contenders: 12, Light: 3, BusyAirtime: new(0.9)}, MeasuredMbps: new(80.0), PredictedMbps: &radio.Prediction{Stock: 40, Chosen: 80},
 		EstimatedDelay: &radio.Delays{Stock: radio.Delay{Up: radio.Service{MeanMS: 250}, Late: 0.5}}, Totals: history.Totals{Tuned: 60, TunedMegabits: 8},
 	}
+	tuned.Stations = []lag.Device{{MAC: "02:00:00:00:00:01", Cause: lag.Crowd}, {Cause: lag.Crowd}, {Cause: lag.OwnTransfer}}
+	tuned.trips.add(lag.Poll{Readings: []lag.Reading{
+		{TripsMS: []float64{3, 100, 147, lag.LostMS}, Late: 2}, {TripsMS: []float64{300}, Late: 1, Heavy: true}, {TripsMS: []float64{1}, DownlinkOnly: true},
+	}})
 	status := Status{Version: "1.2", Radios: []RadioStatus{tuned, {Interface: "wlan1", Mode: ModeDryRun}}, Site: &peers.Status{}}
 	report := Report{Radios: []history.Report{{Interface: "wlan1", Verdict: history.TurnOn}}}
 	answer := httptest.NewRecorder()
@@ -37,6 +42,10 @@ func TestMetricsAreInBaseUnitsAndKeepNamesAsText(t *testing.T) {
 		`cwtune_txop_limit_seconds{setting="in_force",` + name + `} 0.001504`, `cwtune_goodput_bytes_per_second{` + name + `} 1e+07`,
 		`cwtune_estimated_delay_seconds{direction="up",setting="stock",` + name + `} 0.25`, `cwtune_stations_light{` + name + `} 3`,
 		`cwtune_measured_bytes_total{setting="chosen",` + name + `} 1e+06`, `# TYPE cwtune_tuned_seconds_total counter`, `# TYPE cwtune_saturated gauge`,
+		`cwtune_stations_by_cause{cause="crowd",` + name + `} 2`, `cwtune_stations_by_cause{cause="away",` + name + `} 0`, `cwtune_late_round_trips_total{cause="unknown",` + name + `} 2`,
+		`cwtune_round_trip_seconds_bucket{` + name + `,load="light",le="0.1"} 2`, `cwtune_round_trip_seconds_bucket{` + name + `,load="light",le="0.999"} 3`,
+		`cwtune_round_trip_seconds_bucket{` + name + `,load="light",le="+Inf"} 4`, `cwtune_round_trip_seconds_sum{` + name + `,load="light"} 1.25`,
+		`cwtune_round_trip_seconds_count{` + name + `,load="heavy"} 1`,
 	} {
 		if !strings.Contains(text, "\n"+want+"\n") {
 			t.Error("there is no line", want)
@@ -58,7 +67,7 @@ func TestEveryMetricIsInTheManualAndOnTheDashboard(t *testing.T) {
 			t.Fatalf("%d metrics: %v", len(metrics), err)
 		}
 		for _, metric := range metrics {
-			if !regexp.MustCompile(metric[1] + `\b`).Match(text) {
+			if !regexp.MustCompile(metric[1] + `(_bucket)?\b`).Match(text) {
 				t.Errorf("%s lacks %s", path, metric[1])
 			}
 		}
@@ -68,7 +77,8 @@ func TestEveryMetricIsInTheManualAndOnTheDashboard(t *testing.T) {
 func TestEachRouteOnlyReads(t *testing.T) {
 	for path, want := range map[string]struct{ kind, text string }{
 		"/": {"text/html", "<title>cwtune"}, "/page.css": {"text/css", ".cwtune"},
-		"/page.js?1": {"text/javascript", "function show"}, "/chart.js": {"text/javascript", "function figure"}, "/dom.js": {"text/javascript", "function update"},
+		"/page.js?1": {"text/javascript", "function show"}, "/chart.js": {"text/javascript", "function figure"}, "/devices.js": {"text/javascript", "function list"},
+		"/dom.js":      {"text/javascript", "function update"},
 		"/status.json": {"application/json", `"mode":"dry-run"`}, "/report.json": {"application/json", `"verdict":"turn it on"`},
 		"/metrics": {"text/plain; version=0.0.4", `cwtune_build_info{version="1.2"} 1`},
 	} {

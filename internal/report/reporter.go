@@ -13,6 +13,7 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/radio"
@@ -23,6 +24,8 @@ type Step struct {
 	radio.Decision
 	// Snapshot is nil if the radio could not be read.
 	Snapshot *radio.Snapshot
+	// Lag is what each device met.
+	Lag lag.Poll
 	// Before and After are the windows in force.
 	Stock, Before, After radio.Windows
 	// Problem kept the loop from tuning, and RestoreErr the radio from stock.
@@ -40,10 +43,10 @@ type Reporter struct {
 	Status  RadioStatus
 	History *history.History
 
-	problem, restore, limit, state, obstacle, ownership Condition
-	recommended                                         radio.Windows
-	assumed                                             []string
-	reportedAt                                          time.Time
+	problem, restore, limit, state, obstacle, ownership, probes Condition
+	recommended                                                 radio.Windows
+	assumed                                                     []string
+	reportedAt                                                  time.Time
 }
 
 const (
@@ -73,6 +76,9 @@ func (r *Reporter) Observe(s *Step, f *control.Facts, now time.Time) {
 	r.restore.Report(r.Log, unrestored, "the radio is back at stock")
 	r.limit.Report(r.Log, f.Limitation, "")
 	r.state.Report(r.Log, f.StateErr, "")
+	if f.Settings.Probe {
+		r.probes.Report(r.Log, f.ProbeErr, "round trips are measured again")
+	}
 	if f.Settings.DryRun && s.Problem == nil {
 		var obstacle, abandoned error
 		if len(f.Obstacles) > 0 {
@@ -100,7 +106,7 @@ func (r *Reporter) Observe(s *Step, f *control.Facts, now time.Time) {
 
 func (r *Reporter) remember(s *Step, now time.Time) {
 	if s.Snapshot != nil {
-		poll := history.PollOf(s.Snapshot, &s.Decision)
+		poll := history.PollOf(s.Snapshot, &s.Decision, s.Lag)
 		poll.Stock, poll.Blocked = s.Stock, poll.Blocked || s.Problem != nil
 		r.History.Add(now, poll)
 	}
@@ -173,6 +179,10 @@ func (r *Reporter) updateStatus(s *Step, f *control.Facts, now time.Time) {
 	st.Estimate, st.MeasuredMbps, st.PredictedMbps = s.Estimate, s.MeasuredMbps, s.PredictedMbps
 	st.State, st.MeasuredStockMbps, st.EstimatedDelay, st.Totals = s.State, s.MeasuredStockMbps, s.EstimatedDelay, r.History.Totals()
 	st.Associated = len(cmp.Or(s.Snapshot, &radio.Snapshot{}).Stations)
+	st.trips.add(s.Lag)
+	if st.history, st.ProbeProblem = r.History, ""; f.ProbeErr != nil {
+		st.ProbeProblem = f.ProbeErr.Error()
+	}
 	st.Ownership, st.LeftChanged, st.Obstacles = "", f.Ownership.Abandoned(), nil
 	if f.Ownership.Held || f.Ownership.Changed {
 		st.Ownership, st.InForce = f.Ownership.String(), *cmp.Or(f.Ownership.InForce, &st.InForce)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -65,11 +66,24 @@ type RadioStatus struct {
 	Peers             []Peer         `json:"peers,omitempty"`
 	Totals            history.Totals `json:"totals"`
 
+	// Stations are the last few minutes of the devices that are there now, the worst first.
+	// MoreStations were left out of a reply that had no room for them.
+	Stations     []lag.Device `json:"stations"`
+	MoreStations int          `json:"more_stations,omitempty"`
+	// ProbeProblem says why round trips are not measured.
+	ProbeProblem string `json:"probe_problem,omitempty"`
+
 	// Changes holds the latest few, newest first.
 	Changes      []Change `json:"changes,omitempty"`
 	ChangeCount  uint64   `json:"change_count"`
 	ProblemCount uint64   `json:"problem_count"`
+
+	history *history.History
+	trips   tripCounts
 }
+
+// ListDevices fills Stations in.
+func (r *RadioStatus) ListDevices() { r.Stations = r.history.Devices() }
 
 // A Change is one change of the windows in force.
 type Change struct {

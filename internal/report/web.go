@@ -52,8 +52,19 @@ func onlyThisMachine(next http.Handler, listenHost string) http.Handler {
 	})
 }
 
+// handlerOn has no password, so beyond loopback the devices are anonymous unless names is set.
+func (s Source) handlerOn(ip net.IP, listenHost string, names bool) http.Handler {
+	switch {
+	case ip.IsLoopback():
+		return onlyThisMachine(s.handler(), listenHost)
+	case names:
+		return s.handler()
+	}
+	return s.anonymous().handler()
+}
+
 // ServeWeb serves the metrics and the page on address, unless that is empty.
-func (s Source) ServeWeb(address string) (stop func(), err error) {
+func (s Source) ServeWeb(address string, names bool) (stop func(), err error) {
 	if address == "" {
 		return func() {}, nil
 	}
@@ -61,11 +72,8 @@ func (s Source) ServeWeb(address string) (stop func(), err error) {
 	if err != nil {
 		return nil, fmt.Errorf("serving metrics: %w; choose another metrics_listen", err)
 	}
-	handler := s.handler()
-	if listener.Addr().(*net.TCPAddr).IP.IsLoopback() {
-		host, _, _ := net.SplitHostPort(address)
-		handler = onlyThisMachine(handler, host)
-	}
+	host, _, _ := net.SplitHostPort(address)
+	handler := s.handlerOn(listener.Addr().(*net.TCPAddr).IP, host, names)
 	server := &http.Server{
 		Handler: handler, MaxHeaderBytes: 8 << 10, ConnState: new(connections).track,
 		ReadHeaderTimeout: 5 * time.Second, ReadTimeout: 5 * time.Second, WriteTimeout: 10 * time.Second, IdleTimeout: 45 * time.Second,

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"slices"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/lag"
 )
 
 func serveWeb(t *testing.T) (address string) {
@@ -24,7 +26,7 @@ func serveWeb(t *testing.T) (address string) {
 	}
 	address = free.Addr().String()
 	_ = free.Close()
-	stop, err := Source{Status: func() Status { return Status{Version: "test"} }, Report: func() Report { return Report{} }}.ServeWeb(address)
+	stop, err := Source{Status: func() Status { return Status{Version: "test"} }, Report: func() Report { return Report{} }}.ServeWeb(address, false)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -116,6 +118,45 @@ func TestAReportShrinksToFitAndKeepsEveryRunningRadio(t *testing.T) {
 		}
 		if !slices.ContainsFunc(points, func(p history.Point) bool { return p.Crowd == 6 }) {
 			t.Errorf("%d running: the peaks are gone", running)
+		}
+	}
+}
+
+func TestDevicesAreAnonymousBeyondLoopbackUnlessNamesAreAskedFor(t *testing.T) {
+	devices := func() []lag.Device { return []lag.Device{{MAC: "02:11:22:33:ab:cd", Name: "a-phone", Cause: lag.Away}} }
+	source := Source{
+		Status: func() Status { return Status{Radios: []RadioStatus{{Stations: devices()}}} },
+		Report: func() Report { return Report{Radios: []history.Report{{Stations: devices()}}} },
+	}
+	for _, c := range []struct {
+		on           string
+		names, shown bool
+	}{{"127.0.0.1", false, true}, {"::1", false, true}, {"0.0.0.0", false, false}, {"::", false, false}, {"192.0.2.1", false, false}, {"0.0.0.0", true, true}} {
+		for _, path := range []string{"/status.json", "/report.json", "/metrics"} {
+			answer := httptest.NewRecorder()
+			source.handlerOn(net.ParseIP(c.on), "", c.names).ServeHTTP(answer, httptest.NewRequest(http.MethodGet, "http://localhost"+path, nil))
+			body, shown := answer.Body.String(), c.shown && path != "/metrics"
+			if strings.Contains(body, "a-phone") != shown || strings.Contains(body, "22:33") != shown || !strings.Contains(body, "away") {
+				t.Errorf("%+v, %s: %.300s", c, path, body)
+			}
+		}
+	}
+}
+
+func TestTheWorstDevicesStayInAReplyThatShrinks(t *testing.T) {
+	const size = 400_000
+	devices := make([]lag.Device, 200)
+	for i := range devices {
+		devices[i] = lag.Device{MAC: fmt.Sprint(i), Name: strings.Repeat("n", 63), Evidence: strings.Repeat("e", 150), Advice: strings.Repeat("a", 150),
+			RoundTrips: &lag.Trips{}, RecentMS: slices.Repeat([]uint16{1000}, 30)}
+	}
+	for radios, least := range map[int]int{1: 200, 2: 200, 6: 63, 60: 7} {
+		status := Status{Radios: slices.Repeat([]RadioStatus{{Stations: devices}}, radios)}.Within(size)
+		report := Report{Radios: slices.Repeat([]history.Report{{Stations: devices}}, radios)}.Within(size)
+		s, r := status.Radios[radios-1], report.Radios[radios-1]
+		if !fits(status, size) || !fits(report, size) || min(len(s.Stations), len(r.Stations)) < least || s.Stations[0].MAC != "0" ||
+			len(s.Stations)+s.MoreStations != 200 || len(r.Stations)+r.MoreStations != 200 {
+			t.Errorf("%d radios: %d and %d devices are left", radios, len(s.Stations), len(r.Stations))
 		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/probe"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -68,6 +69,14 @@ func (ThisNetwork) OnLink(ip netip.Addr) (found bool) {
 		found = found || (err == nil && own.Contains(ip.WithZone("")))
 	}
 	return found
+}
+
+// Neighbour looks in the kernel's tables.
+func (ThisNetwork) Neighbour(ip netip.Addr) string {
+	if mac, ok := probe.Neighbours()[ip.WithZone("")]; ok {
+		return net.HardwareAddr(mac[:]).String()
+	}
+	return ""
 }
 
 // Ask sends an empty datagram to the discard port.

@@ -1,6 +1,8 @@
 package trial
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -16,7 +18,13 @@ type Comparison struct {
 	Measured bool
 	// Change, Low and High are shares of Stock: the estimate and its 95% interval.
 	Change, Low, High float64
+	// Clear says that the change is beyond chance, though two figures are looked at.
+	Clear bool
 }
+
+// A trial looks at round trips and at goodput. With each at claimLevel, it claims a
+// difference that is not there in under one trial of twenty.
+const claimLevel = 0.98
 
 func compare(stock, tuned []float64) Comparison {
 	c := Comparison{Pairs: len(stock)}
@@ -33,7 +41,11 @@ func compare(stock, tuned []float64) Comparison {
 	}
 	change, deviation := stat.MeanStdDev(changes, nil)
 	pairs := float64(c.Pairs)
-	margin := distuv.StudentsT{Sigma: 1, Nu: pairs - 1}.Quantile(0.975) * stat.StdErr(deviation, pairs)
+	marginAt := func(level float64) float64 {
+		return distuv.StudentsT{Sigma: 1, Nu: pairs - 1}.Quantile((1+level)/2) * stat.StdErr(deviation, pairs)
+	}
+	margin := marginAt(0.95)
+	c.Clear = math.Abs(change) > marginAt(claimLevel)
 	// A t interval knows no bounds, but nothing can fall by more than all of it.
 	c.Measured, c.Change, c.Low, c.High = true, change, max(-1, change-margin), change+margin
 	return c

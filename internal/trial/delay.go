@@ -7,14 +7,20 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// A span is the measured part of a block.
-type span struct{ from, to time.Time }
+// Delay compares a quantile of the light devices' round trips, block by block, over the pairs so far.
+func (e *Experiment) Delay(quantile float64) Comparison {
+	return e.compareTrips(func(b *block) []float64 { return b.tripsMS }, quantile)
+}
 
-// Delay compares a quantile of the round trips, block by block, over the pairs so far.
-func (e *Experiment) Delay(trips func(from, to time.Time) []float64, quantile float64) Comparison {
+// PingDelay is Delay for round trips that were measured apart from the loop.
+func (e *Experiment) PingDelay(trips func(from, to time.Time) []float64, quantile float64) Comparison {
+	return e.compareTrips(func(b *block) []float64 { return trips(b.from, b.to) }, quantile)
+}
+
+func (e *Experiment) compareTrips(trips func(*block) []float64, quantile float64) Comparison {
 	var stock, tuned []float64
-	for _, pair := range e.spans {
-		atStock, withTuning := trips(pair[true].from, pair[true].to), trips(pair[false].from, pair[false].to)
+	for _, p := range e.pairs {
+		atStock, withTuning := trips(&p.stock), trips(&p.tuned)
 		if len(atStock) == 0 || len(withTuning) == 0 {
 			continue
 		}

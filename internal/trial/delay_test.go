@@ -8,8 +8,8 @@ import (
 
 func TestDelayIsComparedBlockByBlock(t *testing.T) {
 	var e Experiment
-	for pair := range int64(4) {
-		e.spans = append(e.spans, map[bool]span{true: {from: time.Unix(pair, 0)}, false: {from: time.Unix(pair, 1)}})
+	for number := range int64(4) {
+		e.pairs = append(e.pairs, pair{block{from: time.Unix(number, 0)}, block{from: time.Unix(number, 1)}})
 	}
 	// Trips run from 1 to 100 ms, and at stock from twice that plus the pair's number.
 	trips := func(from, _ time.Time) (ms []float64) {
@@ -19,7 +19,7 @@ func TestDelayIsComparedBlockByBlock(t *testing.T) {
 		return ms
 	}
 	for quantile, tuned := range map[float64]float64{0.5: 50, 0.95: 95} {
-		c := e.Delay(trips, quantile)
+		c := e.PingDelay(trips, quantile)
 		// Student's t with 3 degrees of freedom is 3.182, and the standard error 0.6455.
 		if margin := (c.High - c.Change) * c.Stock; c.Tuned != tuned || c.Stock != 2*tuned+1.5 || math.Abs(margin-2.054) > 0.001 {
 			t.Errorf("%g: %+v", quantile, c)

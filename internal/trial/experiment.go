@@ -4,6 +4,7 @@ package trial
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/report"
@@ -20,19 +21,26 @@ type Experiment struct {
 	Coin       *rand.Rand
 	Wait       func() error
 
-	stock, tuned []float64
-	// spans are those of each pair, by whether stock was held.
-	spans     []map[bool]span
+	pairs     []pair
 	contended bool
 }
 
-func (e *Experiment) step(holdStock bool) (mbps *float64, err error) {
+type pair struct{ stock, tuned block }
+
+// A block holds what was measured once it had settled. Its goodput is NaN if no interval could be.
+type block struct {
+	from, to time.Time
+	mbps     float64
+	tripsMS  []float64
+}
+
+func (e *Experiment) step(holdStock bool) (report.Step, error) {
 	if err := e.Wait(); err != nil {
-		return nil, err
+		return report.Step{}, err
 	}
 	s := e.Step(holdStock)
 	e.contended = s.Contended()
-	return s.MeasuredMbps, s.Problem
+	return s, s.Problem
 }
 
 // Run takes about the given number of steps, and calls progress at the start and after each pair.
@@ -52,41 +60,54 @@ func (e *Experiment) Run(steps int, progress func()) error {
 			steps--
 			continue
 		}
-		stockFirst := e.Coin.IntN(2) == 0
-		means, spans := map[bool]float64{}, map[bool]span{}
-		for _, holdStock := range []bool{stockFirst, !stockFirst} {
-			var err error
-			if means[holdStock], spans[holdStock], err = e.block(holdStock); err != nil {
+		var p pair
+		order := []*block{&p.stock, &p.tuned}
+		if e.Coin.IntN(2) != 0 {
+			slices.Reverse(order)
+		}
+		for _, b := range order {
+			if err := e.measure(b, b == &p.stock); err != nil {
 				return err
 			}
 		}
 		steps -= 2 * e.BlockSteps
-		if !math.IsNaN(means[true] + means[false]) {
-			e.stock, e.tuned = append(e.stock, means[true]), append(e.tuned, means[false])
-			e.spans = append(e.spans, spans)
+		if !math.IsNaN(p.stock.mbps + p.tuned.mbps) {
+			e.pairs = append(e.pairs, p)
 			progress()
 		}
 	}
 	return nil
 }
 
-// block returns the mean goodput, or NaN if no interval could be measured.
-func (e *Experiment) block(holdStock bool) (mbps float64, measured span, _ error) {
+func (e *Experiment) measure(b *block, holdStock bool) error {
 	var sum, count float64
 	for i := range e.BlockSteps {
-		mbps, err := e.step(holdStock)
+		s, err := e.step(holdStock)
 		if err != nil {
-			return 0, measured, err
+			return err
 		}
-		if measured.to = time.Now(); i < SettleSteps {
-			measured.from = measured.to
+		if b.to = time.Now(); i < SettleSteps {
+			b.from = b.to
+			continue
 		}
-		if i >= SettleSteps && mbps != nil {
-			sum, count = sum+*mbps, count+1
+		if s.MeasuredMbps != nil {
+			sum, count = sum+*s.MeasuredMbps, count+1
+		}
+		for _, r := range s.Lag.Readings {
+			if r.Light() {
+				b.tripsMS = append(b.tripsMS, r.TripsMS...)
+			}
 		}
 	}
-	return sum / count, measured, nil
+	b.mbps = sum / count
+	return nil
 }
 
 // Goodput compares the pairs so far, in Mbit/s.
-func (e *Experiment) Goodput() Comparison { return compare(e.stock, e.tuned) }
+func (e *Experiment) Goodput() Comparison {
+	var stock, tuned []float64
+	for _, p := range e.pairs {
+		stock, tuned = append(stock, p.stock.mbps), append(tuned, p.tuned.mbps)
+	}
+	return compare(stock, tuned)
+}

@@ -114,6 +114,7 @@ return view.extend({
 		masterSwitch(main, 'enabled', _('Run the service'), '');
 		masterSwitch(main, 'dry_run', _('Tune'), _('Change the Wi-Fi settings while that pays. Stock returns when you turn this off.'));
 		limits(main);
+		toggle(main, 'probe', _('Measure each device’s lag'), _('Send up to 20 pings a second to the devices that are in use, in a dry run too.'), '1');
 		toggle(main, 'allow_mu_edca', _('Tune radios with MU EDCA'), _('OpenWrt turns MU EDCA on for 802.11ax.'), '1');
 		checked(main.option(form.Value, 'peer_key_file', _('Site key file'), _('To tune together with other access points. "cwtune key" makes it.')),
 			text => text.startsWith('/'), _('Give the whole path, such as /etc/cwtune.key.'));

@@ -26,12 +26,13 @@ limited() { clients_raised && (($(txop phy1) > 0 && $(txop phy1) < 160)); }
 
 # A cap on the window leaves the limit in use.
 mkdir /etc/cwtune
+mkdir /run/cwtune && mount -t tmpfs none /run/cwtune
 echo 'max_cw = 31' >/etc/cwtune/cwtune.toml
 
 forget_writes
 start_agent --dry-run
 within 60 "a dry run advises a limit" logged '^wmm_ac_be_txop_limit=63$'
-within 20 "status shows the calls, and an estimate of their delay" says '2 of them in calls their delay estimated' cwtune status
+within 20 "status shows the calls, and their measured round trips" says 'ms [0-9.]*% light.*2 of them in calls' cwtune status
 stop_agent
 check "it wrote nothing" test "$(writes)" = 0
 
@@ -53,6 +54,8 @@ within 5 "cwtune restore takes it back" at_stock
 
 cwtune trial --duration 14s --block 2s --interval 500ms --ping 192.0.2.2 --json >/out/trial.json 2>/dev/null
 check "a trial measures the round trip" grep -qE '"ping_median":\{"stock_ms":[0-9.]+,.*"ping_p95":.*"change_high_ms"' /out/trial.json
+check "and those of the light clients, unasked" grep -qE '"round_trip_median":\{"stock_ms":[0-9.]+,.*"round_trip_p95":.*"words":"Tuning ' /out/trial.json
+check "its result is in the report" says 'last trial .*: Tuning ' cwtune report
 refuses "an address that nobody has" 'nothing answers' cwtune trial --ping 192.0.2.99
 refuses "the AP's own" 'not a client of this radio' cwtune trial --ping 192.0.2.1
 ip neighbour add 192.0.2.98 lladdr 02:00:00:00:99:00 dev wlan0

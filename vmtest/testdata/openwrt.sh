@@ -58,7 +58,7 @@ service() {
 	[[ ! ${agent:-} ]] || stop_agent
 	agent=''
 	read -ra command </tmp/command || return $status
-	setpriv --reuid 101 --regid 101 --clear-groups --inh-caps +net_admin --ambient-caps +net_admin "${command[@]}" >/dev/null 2>/out/stderr &
+	setpriv --reuid 101 --regid 101 --clear-groups --inh-caps +net_admin,+net_raw --ambient-caps +net_admin,+net_raw "${command[@]}" >/dev/null 2>/out/stderr &
 	agent=$!
 	return $status
 }

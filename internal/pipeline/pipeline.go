@@ -1,4 +1,6 @@
-package agent
+// Package pipeline turns snapshots into decisions, and into what each device met. A live
+// radio, a replay, the demo and the benchmarks all run through it. It is pure.
+package pipeline
 
 import (
 	"cmp"
@@ -6,19 +8,23 @@ import (
 
 	"github.com/cwtune/cwtune/estimator"
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/tuner"
 )
 
-// A pipeline turns one radio's snapshots into decisions. A live radio, a replay,
-// the demo and the benchmark all run through it.
-type pipeline struct {
+// A Pipeline follows one radio. Its zero value is ready to use.
+type Pipeline struct {
+	// Eager probes at the full rate on a full channel too, as a trial needs.
+	Eager bool
+
+	watcher   lag.Watcher
 	estimator estimator.Estimator
 	tuner     tuner.Tuner
 }
 
-// decide has a dry run tell its peers that it will not move, and recommend as if they all would.
-func (p *pipeline) decide(snapshot *radio.Snapshot, s config.Settings) radio.Decision {
+// Decide has a dry run tell its peers that it will not move, and recommend as if they all would.
+func (p *Pipeline) Decide(snapshot *radio.Snapshot, s config.Settings) (radio.Decision, lag.Poll) {
 	stock := *cmp.Or(snapshot.Stock, &s.Stock)
 	inForce := *cmp.Or(snapshot.InForce, &stock)
 	terms := radio.Terms{StockCW: stock.Clients.Min, MaxCW: s.MaxCW, Calls: s.Goal == tuner.Balanced}
@@ -40,6 +46,11 @@ func (p *pipeline) decide(snapshot *radio.Snapshot, s config.Settings) radio.Dec
 		d.MeasuredStockMbps = choice.StockMbps
 		roundFigures(&d)
 	}
+	p.watcher.Eager = p.Eager
+	met, probe := p.watcher.Update(snapshot, &estimate, choice.Windows != stock)
+	if s.Probe && len(probe) > 0 {
+		d.Probe = &probe
+	}
 	if snapshot.BSSID != "" {
 		d.Announce = &radio.Announcement{
 			Version: radio.AnnouncementVersion, ID: snapshot.ID(), Sequence: snapshot.TimeMS, Terms: terms,
@@ -55,7 +66,7 @@ func (p *pipeline) decide(snapshot *radio.Snapshot, s config.Settings) radio.Dec
 			d.Announce.Chosen = inForce.Clients.Min
 		}
 	}
-	return d
+	return d, met
 }
 
 // roundFigures drops digits that mean nothing, and that differ between processors.

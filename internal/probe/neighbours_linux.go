@@ -1,8 +1,6 @@
-package trial
+package probe
 
 import (
-	"bytes"
-	"net"
 	"net/netip"
 	"syscall"
 
@@ -10,25 +8,26 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Neighbour looks in the kernel's tables for ARP and for IPv6.
-func (ThisNetwork) Neighbour(ip netip.Addr) string {
-	// A table that cannot be read knows nobody.
+// Neighbours returns the kernel's tables for ARP and for IPv6. One that cannot be read knows nobody.
+func Neighbours() map[netip.Addr]MAC {
 	table, _ := syscall.NetlinkRIB(unix.RTM_GETNEIGH, unix.AF_UNSPEC)
 	entries, _ := syscall.ParseNetlinkMessage(table)
+	found := map[netip.Addr]MAC{}
 	for _, entry := range entries {
 		attributes, _ := netlink.UnmarshalAttributes(entry.Data[min(len(entry.Data), unix.SizeofNdMsg):])
-		var address, mac []byte
+		var ip netip.Addr
+		var mac []byte
 		for _, a := range attributes {
 			switch a.Type {
 			case unix.NDA_DST:
-				address = a.Data
+				ip, _ = netip.AddrFromSlice(a.Data)
 			case unix.NDA_LLADDR:
 				mac = a.Data
 			}
 		}
-		if len(mac) > 0 && bytes.Equal(address, ip.AsSlice()) {
-			return net.HardwareAddr(mac).String()
+		if ip.IsValid() && len(mac) == len(MAC{}) {
+			found[ip] = MAC(mac)
 		}
 	}
-	return ""
+	return found
 }

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/plain"
+)
+
+// So many devices fit on a screen beside the rest. Of each cause, the worst is explained.
+const mostListed, mostOfACause = 12, 4
+
+// deviceRows lists those that were in use, the worst first. The worst of each cause is never left out.
+func deviceRows(p *page, devices []lag.Device) {
+	line := func(name, cause, median, p95, late, load string) {
+		fmt.Fprintf(p, "  %-24s %-12s %9s %9s %5s  %s\n", name, cause, median, p95, late, load)
+	}
+	var listed int
+	shown := map[lag.Cause]int{}
+	for i := range devices {
+		d := &devices[i]
+		crowdedOut := len(devices) > mostListed && (shown[d.Cause] >= mostOfACause || (listed >= mostListed && shown[d.Cause] > 0))
+		if crowdedOut || (d.Cause == lag.None && d.RoundTrips == nil) {
+			continue
+		}
+		if listed++; listed == 1 {
+			line("device", "cause", "median", "95th", "late", "load")
+		}
+		name := plain.Text(plain.Clip(cmp.Or(d.Name, d.MAC), 22))
+		if t := d.RoundTrips; t == nil {
+			line(name, string(d.Cause), "-", "-", "-", string(d.Load))
+		} else {
+			line(name, string(d.Cause), fmt.Sprintf("%.0f ms", t.MedianMS), fmt.Sprintf("%.0f ms", t.P95MS), lag.Percent(t.Late),
+				string(d.Load)+map[bool]string{true: ", one way"}[t.DownlinkOnly])
+		}
+		if shown[d.Cause]++; shown[d.Cause] == 1 && d.Cause != lag.None {
+			p.row("", strings.TrimSpace(d.Evidence+" "+d.Advice))
+		}
+	}
+	if listed > 0 && listed < len(devices) {
+		fmt.Fprintf(p, "  and %d more, which --json lists\n", len(devices)-listed)
+	}
+	if listed > 0 {
+		p.WriteString("\n")
+	}
+}

@@ -1,0 +1,51 @@
+package control
+
+import (
+	"errors"
+
+	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/probe"
+	"github.com/cwtune/cwtune/radio"
+)
+
+// ErrProbesOff is why nothing is measured where the operator wants it so.
+var ErrProbesOff = errors.New("round trips are not measured, since probes are turned off: to measure them, " + platform.Set("probe", "true"))
+
+// collect starts or stops the prober as the settings ask, and adds its answers to a snapshot.
+func (a *AccessPoint) collect(snapshot *radio.Snapshot) {
+	if !a.settings.Probe || a.system.Network == nil {
+		a.stopProbing()
+		return
+	}
+	if a.prober == nil {
+		a.prober = probe.Start(a.system.Network)
+	}
+	a.prober.Collect(snapshot)
+}
+
+// Probe has these stations of the last Read probed until the next.
+func (a *AccessPoint) Probe(macs []string) {
+	if a.prober != nil {
+		a.prober.Probe(macs)
+	}
+}
+
+func (a *AccessPoint) stopProbing() {
+	if a.prober != nil {
+		a.prober.Close()
+	}
+	a.prober = nil
+}
+
+// probeProblem says why round trips are not measured. Before the first Read it says why they would not be.
+func (a *AccessPoint) probeProblem() error {
+	switch {
+	case !a.settings.Probe:
+		return ErrProbesOff
+	case a.prober != nil:
+		return a.prober.Problem()
+	case a.system.Network != nil:
+		return a.system.Network.Permitted()
+	}
+	return nil
+}

@@ -1,0 +1,120 @@
+package demo
+
+import (
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/pipeline"
+	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/nl80211"
+	"github.com/cwtune/cwtune/radio"
+	"github.com/cwtune/cwtune/sim"
+)
+
+// A school's round lasts five minutes: a game in the corridor, a call on a laptop that scans, and then a lesson among backups.
+const (
+	callBegins, lessonBegins = time.Minute, 2 * time.Minute
+	// Round is the time after which it begins again.
+	Round = 5 * time.Minute
+)
+
+// roster returns the school's devices, each a group of its own, and their names.
+func roster() (groups []sim.Group, names []string) {
+	add := func(name string, count int, person sim.Person, from, until time.Duration, change func(*sim.Group)) {
+		for i := range count {
+			g := sim.Group{Stations: 1, RateMbps: 135, Frames: 42, SNRdB: 40 - float64(i), Person: person}
+			g.Active = func(now time.Duration) bool { return now%Round >= from && now%Round < until }
+			change(&g)
+			if groups, names = append(groups, g), append(names, name); count > 1 {
+				names[len(names)-1] += fmt.Sprint("-", i+1)
+			}
+		}
+	}
+	usual := func(*sim.Group) {}
+	add("pupil", 3, sim.Viewer, lessonBegins, Round, usual)
+	add("backup", 10, sim.Backup, lessonBegins, Round, func(g *sim.Group) { g.RateMbps, g.Frames = 65, 28 })
+	add("corridor-tablet", 1, sim.CloudGamer, 0, callBegins, func(g *sim.Group) { g.RateMbps, g.Frames, g.SNRdB = 5, 3, 16 })
+	add("staff-laptop", 1, sim.Caller, callBegins, lessonBegins, func(g *sim.Group) { g.ScanEvery = 15 * time.Second })
+	add("office-phone", 1, sim.Caller, callBegins, lessonBegins, usual)
+	add("office-pc", 1, sim.Caller, callBegins, lessonBegins, func(g *sim.Group) { g.DropsPings = true })
+	return groups, names
+}
+
+// A School is one room with a cwtune that watches it, as the daemon would. It is safe for concurrent use.
+type School struct {
+	mutex    sync.Mutex
+	channel  *sim.Channel
+	pipeline pipeline.Pipeline
+	facts    control.Facts
+	reporter report.Reporter
+	// names are by address.
+	names map[string]string
+	now   time.Time
+}
+
+// School returns the room at the end of its first round.
+func (d Demo) School(dryRun bool) *School {
+	groups, names := roster()
+	settings, name := *(*config.Config)(d.Config).Shared(), map[bool]string{true: "at-stock", false: "with-cwtune"}[dryRun]
+	settings.DryRun = dryRun
+	s := &School{
+		channel: sim.New(sim.Config{Seed: d.Seed, Groups: groups}), names: map[string]string{}, now: time.Now().Add(-Round),
+		facts:    control.Facts{Radio: config.Named(name), Settings: settings},
+		reporter: report.Reporter{Log: report.NewLogger(io.Discard, settings.ProcessSettings), Advice: io.Discard, History: history.New()},
+	}
+	s.facts.Radio.Driver, s.facts.Radio.FreqMHz = nl80211.DriverNamed("built-in simulator"), 5180
+	snapshot, _ := s.channel.Read() // a simulator never fails
+	for i, station := range snapshot.Stations {
+		s.names[station.MAC] = names[i]
+	}
+	for range Round / time.Second {
+		s.Advance()
+	}
+	return s
+}
+
+// Advance lets a second pass.
+func (s *School) Advance() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.channel.Run(time.Second)
+	s.now = s.now.Add(time.Second)
+	snapshot, _ := s.channel.Read()
+	step := report.Step{Snapshot: snapshot, Stock: radio.DefaultStock(), Before: *snapshot.InForce, After: *snapshot.InForce}
+	if step.Decision, step.Lag = s.pipeline.Decide(snapshot, s.facts.Settings); !s.facts.Settings.DryRun && s.channel.Apply(step.Windows) == nil {
+		step.After = step.Windows
+	}
+	s.channel.Probe(step.Probed())
+	s.reporter.Observe(&step, &s.facts, s.now)
+}
+
+func (s *School) name(devices []lag.Device) {
+	for i := range devices {
+		devices[i].Name = s.names[devices[i].MAC]
+	}
+}
+
+// Status is as the daemon's of a radio.
+func (s *School) Status() report.RadioStatus {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	status := s.reporter.Status
+	status.ListDevices()
+	s.name(status.Stations)
+	return status
+}
+
+// Report is as the daemon's of a radio.
+func (s *School) Report() history.Report {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	r := s.reporter.History.Week(s.reporter.Status.Interface, s.now, !s.facts.Settings.DryRun, nil)
+	s.name(r.Stations)
+	return r
+}

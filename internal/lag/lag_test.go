@@ -1,0 +1,184 @@
+package lag_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/radio"
+)
+
+func TestCauses(t *testing.T) {
+	late, quick := call.answering(20, 300), call.answering(3, 4)
+	mute := call.with(func(l *load) { l.answers.ProbesLost = 2 })
+	bigUpload := load{up: flow{4200, 1534}, down: flow{2100, 86}}.answering(200)
+	hidden := load{up: flow{18, 1534}, down: flow{9, 86}}
+	gone := load{down: flow{40, 1534}, mbps: 6, retries: 370}
+	moments := func(busyMS uint64, usual, then load, others ...load) *rig {
+		r := newRig(busyMS)
+		for range 5 {
+			r.run(30, append([]load{usual}, others...)...).run(1, append([]load{then}, others...)...)
+		}
+		return r
+	}
+	bursts := func(ms float64) *rig {
+		r := newRig(100)
+		for range 10 {
+			r.run(3, page.answering(ms)).run(5, load{})
+		}
+		return r
+	}
+	for name, c := range map[string]struct {
+		*rig
+		cause    lag.Cause
+		evidence string
+	}{
+		"among uploads":              {newRig(970).run(60, among(late, 9, backup)...), lag.Crowd, "50% of its round trips were late, and at those times other devices on this radio took 70%"},
+		"among uploads, and quick":   {newRig(970).run(60, among(call.answering(20, 100), 9, backup)...), lag.None, "did not lag"},
+		"a camera among them":        {newRig(970).run(60, among(load{up: flow{130, 1200}}.answering(300), 9, backup)...), lag.Crowd, ""},
+		"one of them":                {newRig(970).run(60, among(backup.answering(300), 9, backup)...), lag.OwnTransfer, ""},
+		"beside a neighbour":         {newRig(950).run(60, late), lag.Neighbour, "not counted as this radio's"},
+		"and with no survey":         {newRig(0).run(60, late.with(func(l *load) { l.retries = 30 })), lag.Neighbour, "points to a neighbour"},
+		"and with no retries":        {newRig(0).run(60, late.with(func(l *load) { l.retries = 8 })), lag.Unknown, "its link was sound"},
+		"a stream on a slow link":    {newRig(900).run(60, load{up: flow{100, 160}, down: flow{1000, 1000}, mbps: 13}.answering(200)), lag.Signal, "too slow or lossy"},
+		"an upload on a sound link":  {newRig(950).run(60, bigUpload), lag.OwnTransfer, "its own transfer"},
+		"on a lossy one":             {newRig(950).run(60, bigUpload.with(func(l *load) { l.retries = 700 })), lag.Signal, ""},
+		"on a weak one":              {newRig(950).run(60, backup.answering(200).with(func(l *load) { l.mbps = 6 })), lag.Signal, ""},
+		"a scan":                     {moments(20, quick, call.answering(600, 200)), lag.Away, "for moments"},
+		"a scan that loses probes":   {moments(20, quick, mute), lag.Away, ""},
+		"a scan beside one upload":   {moments(950, quick, call.answering(600), bigUpload), lag.Away, ""},
+		"one late trip in 300":       {moments(20, call.answering(slices.Repeat([]float64{3}, 10)...), call.answering(600)), lag.None, ""},
+		"two late trips":             {newRig(20).run(9, quick).run(1, call.answering(600, 600)), lag.None, ""},
+		"late all the time":          {newRig(20).run(60, late), lag.Unknown, "its link was sound"},
+		"and sending one way only":   {newRig(20).run(60, load{up: flow{25, 100}}.answering(200)), lag.Unknown, "its link was sound"},
+		"waking from a doze":         {bursts(310), lag.None, ""},
+		"more than a doze":           {bursts(700), lag.Unknown, "100% of its round trips were late"},
+		"idle":                       {newRig(20).run(60, load{up: flow{1, 100}}), lag.None, "not in use"},
+		"a firewall":                 {newRig(970).run(60, among(mute, 9, backup)...), lag.Unknown, "does not answer"},
+		"a firewall that goes up":    {newRig(20).run(10, quick).run(60, mute).run(1, quick), lag.Unknown, "does not answer"},
+		"never probed":               {newRig(20).run(60, call), lag.Unknown, "no probe was sent"},
+		"the downlink, quick":        {newRig(20).run(60, mute.with(func(l *load) { l.answers.DownlinkMS = []float64{1, 2} })), lag.Unknown, "downlink alone"},
+		"the downlink, late":         {newRig(950).run(60, mute.with(func(l *load) { l.answers.DownlinkMS = []float64{1, 200} })), lag.Neighbour, "downlink alone"},
+		"walked away":                {newRig(900).run(60, gone.with(func(l *load) { l.retries, l.airtimeMS = 0, 870 }), call), lag.Signal, "Retries to it took 78% of the air"},
+		"and with no airtime":        {newRig(0).run(60, gone, call), lag.Signal, "Retries to it took 74% of the air"},
+		"held up by one that did":    {newRig(900).run(60, late, gone), lag.Crowd, ""},
+		"a slow download is no such": {newRig(900).run(60, load{up: flow{200, 86}, down: flow{400, 1534}, mbps: 6, airtimeMS: 880}.answering(9)), lag.None, ""},
+		"under offload":              {newRig(980).run(60, among(late, 20, hidden)...), lag.Unknown, "offload"},
+	} {
+		if d := c.first(); d.Cause != c.cause || !strings.Contains(d.Evidence, c.evidence) || (d.Lags() && d.Advice == "") {
+			t.Errorf("%s: %s: %s", name, d.Cause, d.Evidence)
+		}
+	}
+}
+
+func TestOnlyACrowdThatTheTunerHasASettingForIsCurable(t *testing.T) {
+	download := load{up: flow{450, 86}, down: flow{900, 1534}}
+	for others, want := range map[*load]bool{&backup: true, &download: false} {
+		if r := newRig(970).run(30, among(call.answering(300), int(3600/(others.up.packets+others.down.packets))+2, *others)...); r.poll.Readings[0].Curable != want || r.first().Cause != lag.Crowd {
+			t.Errorf("%+v: %+v", *others, r.first())
+		}
+	}
+}
+
+func TestOffloadIsNotTakenForANeighbour(t *testing.T) {
+	for name, c := range map[string]struct {
+		loads     []load
+		uncounted bool
+	}{
+		"6% of 20 uploads":             {among(load{}, 20, load{up: flow{18, 1534}, down: flow{9, 86}}), true},
+		"with every acknowledgement":   {among(load{}, 20, load{up: flow{18, 1534}, down: flow{150, 86}}), true},
+		"5 uploads among 10 of theirs": {among(load{}, 5, load{up: flow{230, 1534}, down: flow{115, 86}}), false},
+		"calls beside a neighbour":     {among(load{}, 5, call), false},
+	} {
+		if r := newRig(980).run(10, c.loads...); r.poll.Uncounted != c.uncounted || (c.uncounted && !strings.Contains(r.decision.Reason, "offload")) {
+			t.Errorf("%s: %t; %s", name, r.poll.Uncounted, r.decision.Reason)
+		}
+	}
+}
+
+func TestWhoIsProbed(t *testing.T) {
+	const seconds = 210
+	probed := call.answering(slices.Repeat([]float64{3}, 20)...)
+	crowd := func(eager bool) *rig {
+		r := newRig(970)
+		r.Eager = eager
+		return r.run(seconds, among(call.answering(30), 9, backup)...)
+	}
+	briefly := newRig(20)
+	for range seconds / 3 {
+		briefly.run(1, page).run(2, load{})
+	}
+	for name, c := range map[string]struct {
+		*rig
+		least, most int
+	}{
+		"in use":                       {newRig(20).run(seconds, probed), 205, 210},
+		"keep-alives":                  {newRig(20).run(seconds, load{up: flow{7, 100}, down: flow{7, 100}}), 0, 0},
+		"a short burst":                {briefly, 0, 0},
+		"kept busy by the probes only": {newRig(20).run(5, probed).run(seconds, probed.with(func(l *load) { l.up, l.down = flow{}, flow{} })), 3, 3},
+		"with a firewall":              {newRig(20).run(seconds, call.with(func(l *load) { l.answers.ProbesLost = 10 })), 9, 12},
+		"and downlink times":           {newRig(20).run(seconds, call.with(func(l *load) { l.answers = radio.Answers{ProbesLost: 1, DownlinkMS: []float64{1}} })), 205, 210},
+		"on a full channel":            {crowd(false), 29, 31},
+		"late, with no survey":         {newRig(0).run(seconds, call.answering(900)), 29, 34},
+		"in a trial":                   {crowd(true), 205, 210},
+	} {
+		if c.listed < c.least || c.listed > c.most {
+			t.Errorf("%s: in %d polls", name, c.listed)
+		}
+	}
+}
+
+func TestRoundTripsAreSummedUpToWithinABin(t *testing.T) {
+	var trips []float64
+	for ms := 1.0; ms <= 200; ms++ {
+		trips = append(trips, ms)
+	}
+	got := newRig(20).run(60, call.answering(append(trips, -5, 1e300)...)).first().RoundTrips
+	if math.Abs(got.MedianMS-100) > 5 || math.Abs(got.P95MS-192) > 10 || math.Abs(got.Late-0.5) > 0.03 {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestTheWorstComeFirst(t *testing.T) {
+	loads := slices.Concat([]load{{}, call.answering(3), call, backup.answering(900), call.answering(3, 3, 300), call.answering(300)}, slices.Repeat([]load{backup.answering(9)}, 8))
+	var order []string
+	for _, d := range newRig(970).run(60, loads...).ledger.Devices(0) {
+		order = append(order, d.MAC)
+	}
+	if got := fmt.Sprint(order[:5], order[len(order)-1:]); got != "[5 4 3 2 1] [0]" {
+		t.Error(got)
+	}
+}
+
+func TestChurnCostsBoundedMemoryAndKeepsThoseWhoLagged(t *testing.T) {
+	l, trends := lag.Ledger{Most: 50, HalfLife: 1e6, Keep: 1e6}, lag.Trends{}
+	l.Add(0, lag.Poll{Readings: []lag.Reading{{MAC: "idle"}}})
+	for _, r := range newRig(20).run(9, call.answering(900)).poll.Readings {
+		l.Add(0, lag.Poll{Readings: []lag.Reading{r}})
+	}
+	for now := range int64(2000) {
+		p := lag.Poll{Seconds: 1, Readings: []lag.Reading{{MAC: fmt.Sprint("new", now), InUse: true, TripsMS: []float64{5}}}}
+		l.Add(1+now, p)
+		trends.Add(1+now, p, &l)
+	}
+	if len(l.Tallies) != 50 || l.Tallies["0"] == nil || l.Tallies["new1999"] == nil || l.Tallies["idle"] != nil || trends.Of("new1800") != nil || trends.Of("new1999")[29] != 5 {
+		t.Errorf("%d devices, and the last has %v", len(l.Tallies), trends.Of("new1999"))
+	}
+}
+
+func TestOldLagFades(t *testing.T) {
+	r := newRig(20)
+	r.ledger.HalfLife, r.ledger.Keep = 100, 100
+	if d := r.run(200, call.answering(300)).run(100, call.answering(3)).first(); !d.Lags() {
+		t.Errorf("soon after: %+v", d)
+	}
+	if d := r.run(1000, call.answering(3)).first(); d.Cause != lag.None {
+		t.Errorf("long after: %+v", d)
+	}
+	if r.run(101); len(r.ledger.Tallies) > 0 {
+		t.Error("a device that has gone is still there")
+	}
+}

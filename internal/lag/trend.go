@@ -1,0 +1,51 @@
+package lag
+
+import (
+	"math"
+	"slices"
+)
+
+// A trend has a point for each trendStep seconds of the last few minutes.
+const trendPoints, trendStep = 30, 5
+
+// Trends hold the longest round trip of each step, by address, for a small chart. Zero is none.
+type Trends struct {
+	points map[string]*[trendPoints]uint16
+	step   int64
+}
+
+// Add takes in a poll at a time in Unix seconds. It follows only the devices that are in the ledger.
+func (t *Trends) Add(now int64, p Poll, l *Ledger) {
+	if t.points == nil {
+		t.points = map[string]*[trendPoints]uint16{}
+	}
+	passed := now/trendStep - t.step
+	if t.step += passed; passed != 0 {
+		for mac, points := range t.points {
+			if passed < 0 || passed >= trendPoints || l.Tallies[mac] == nil {
+				delete(t.points, mac)
+				continue
+			}
+			clear(points[copy(points[:], points[passed:]):])
+		}
+	}
+	for i := range p.Readings {
+		r := &p.Readings[i]
+		if len(r.TripsMS) == 0 || l.Tallies[r.MAC] == nil {
+			continue
+		}
+		if t.points[r.MAC] == nil {
+			t.points[r.MAC] = new([trendPoints]uint16)
+		}
+		latest := &t.points[r.MAC][trendPoints-1]
+		*latest = max(*latest, 1, uint16(math.Round(slices.Max(r.TripsMS))))
+	}
+}
+
+// Of returns a device's points, the oldest first, or nil.
+func (t *Trends) Of(mac string) []uint16 {
+	if points := t.points[mac]; points != nil {
+		return slices.Clone(points[:])
+	}
+	return nil
+}

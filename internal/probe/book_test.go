@@ -1,0 +1,253 @@
+package probe
+
+import (
+	"bytes"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/cwtune/cwtune/radio"
+	"golang.org/x/net/bpf"
+	"golang.org/x/net/icmp"
+	"golang.org/x/net/ipv6"
+)
+
+var (
+	bssid, bridge  = MAC{2, 0, 0, 0, 0, 0xa0}, MAC{2, 0, 0, 0, 0, 0xb0}
+	phone, laptop  = MAC{2, 0, 0, 0, 0, 1}, MAC{2, 0, 0, 0, 0, 2}
+	phone4, phone6 = netip.MustParseAddr("192.0.2.9"), netip.MustParseAddr("fe80::9")
+	local          = Endpoint{bridge, netip.MustParseAddr("fe80::1")}
+	wholeHost      = Host{
+		Links:   map[string]Link{"wlan0": {MAC: bssid, Local: local}},
+		Subnets: []Subnet{{bridge, netip.MustParsePrefix("192.0.2.1/24")}}, Neighbours: map[MAC]netip.Addr{phone: phone4},
+	}
+)
+
+func text(mac MAC) string { return net.HardwareAddr(mac[:]).String() }
+
+func twoStations() *radio.Snapshot {
+	return &radio.Snapshot{Interface: "wlan0", Stations: []radio.Station{{MAC: text(phone)}, {MAC: text(laptop)}, {MAC: "ff:ff:ff:ff:ff:ff"}}}
+}
+
+// answerTo returns what a station would send back.
+func answerTo(probe []byte, from MAC) []byte {
+	source, kind := Endpoint{MAC(probe[6:]), netip.AddrFrom4([4]byte(probe[26:]))}, byte(reply4)
+	own := Endpoint{from, phone4}
+	if probe[12] == typeIPv6>>8 {
+		source.IP, own.IP, kind = netip.AddrFrom16([16]byte(probe[22:])), phone6, reply6
+	}
+	return wrap(own, source, append([]byte{kind, 0, 0, 0}, probe[len(probe)-12:]...))
+}
+
+func questionFor(target netip.Addr) []byte {
+	return wrap(Endpoint{phone, phone6}, Endpoint{bssid, target}, append([]byte{solicitation, 0, 0, 0, 0, 0, 0, 0}, target.AsSlice()...))
+}
+
+func arpFrom(mac MAC, ip netip.Addr) []byte {
+	return slices.Concat(bridge[:], mac[:], []byte{8, 6, 0, 1, 8, 0, 6, 4, 0, 1}, mac[:], ip.AsSlice(), make([]byte, 10))
+}
+
+// A bench is a book with a clock.
+type bench struct {
+	*book
+	now time.Time
+}
+
+func newBench(host Host) *bench {
+	b := &bench{newBook(), time.Unix(1e9, 0)}
+	b.host = host
+	b.answers()
+	return b
+}
+
+// probe lets some milliseconds pass, and returns the frame that is due.
+func (b *bench) probe(ms time.Duration, macs ...MAC) []byte {
+	b.now = b.now.Add(ms * time.Millisecond) //nolint:durationcheck // it is a count
+	var listed []string
+	for _, mac := range macs {
+		listed = append(listed, text(mac))
+	}
+	b.list(listed, b.now)
+	if s := b.next(b.now); s != nil {
+		return b.launch(s, b.now)
+	}
+	return nil
+}
+
+func (b *bench) hear(on string, frame []byte) []byte {
+	b.now = b.now.Add(7 * time.Millisecond)
+	return b.receive(on, frame, b.now)
+}
+
+func (b *bench) answers() string {
+	snapshot := twoStations()
+	b.collect(snapshot, b.now)
+	return fmt.Sprint(snapshot.Stations[0].Probed(), snapshot.Stations[1].Probed())
+}
+
+const nothing = "{[] 0 []} {[] 0 []}"
+
+func TestAProbeIsABestEffortEchoInAFrameForOneStation(t *testing.T) {
+	b := newBench(wholeHost)
+	frame := b.probe(0, phone)
+	header, err := ipv6.ParseHeader(frame[ethernetBytes:])
+	if err != nil {
+		t.Fatal(err)
+	}
+	body := frame[ethernetBytes+headerBytes6:]
+	echo := &icmp.Echo{ID: int(body[4])<<8 | int(body[5]), Seq: int(body[6])<<8 | int(body[7]), Data: body[8:]}
+	want, _ := (&icmp.Message{Type: ipv6.ICMPTypeEchoRequest, Body: echo}).Marshal(icmp.IPv6PseudoHeader(header.Src, header.Dst))
+	if MAC(frame) != phone || MAC(frame[6:]) != bridge || header.TrafficClass != 0 || header.Dst.String() != "ff02::1" || header.Src.String() != "fe80::1" || !bytes.Equal(body, want) {
+		t.Errorf("%x: %v", frame, header)
+	}
+}
+
+func TestAnAnswerCountsOnceAndOnlyFromItsStation(t *testing.T) {
+	b := newBench(wholeHost)
+	probe := b.probe(0, phone)
+	right := answerTo(probe, phone)
+	otherToken, damaged := slices.Clone(probe), slices.Clone(right)
+	otherToken[len(otherToken)-1]++
+	damaged[len(damaged)-9]++
+	for _, frame := range [][]byte{answerTo(probe, laptop), answerTo(probe, MAC{2, 9}), answerTo(otherToken, phone), damaged, right[:len(right)-1], probe, nil} {
+		b.hear("wlan0", frame)
+	}
+	if b.hear("guest", right); b.answers() != nothing {
+		t.Error("a false answer counted")
+	}
+	b.hear("wlan0", right)
+	b.hear("wlan0", right)
+	if got := b.answers(); got != "{[63] 0 []} {[] 0 []}" {
+		t.Error(got)
+	}
+	late := answerTo(b.probe(200, phone), phone)
+	b.probe(1000)
+	if b.hear("wlan0", late); b.answers() != "{[] 1 []} {[] 0 []}" {
+		t.Error("an answer after a second is not lost")
+	}
+}
+
+func TestTheDriverTimesTheDownlinkOfAProbeThatIsDropped(t *testing.T) {
+	b := newBench(wholeHost)
+	dropped, answered := b.probe(0, phone), b.probe(0, laptop)
+	for _, frame := range [][]byte{dropped[20:], answered, nil} {
+		b.delivered(frame, b.now.Add(3*time.Millisecond))
+	}
+	b.hear("wlan0", answerTo(answered, laptop))
+	if b.probe(1000); b.answers() != "{[] 1 [3]} {[7] 0 []}" {
+		t.Error("the downlink was not timed")
+	}
+}
+
+func TestOnlyTheRadiosOwnAreProbedAndPolitely(t *testing.T) {
+	b, sent := newBench(wholeHost), map[MAC]int{}
+	for range 200 {
+		if frame := b.probe(50, phone, laptop, MAC{2, 9}, MAC{255, 255, 255, 255, 255, 255}); frame != nil {
+			sent[MAC(frame)]++
+		}
+	}
+	if len(sent) != 2 || sent[phone] != 50 || sent[laptop] != 50 || len(b.flights) > 11 {
+		t.Errorf("in 10 s: %v, and %d are under way", sent, len(b.flights))
+	}
+	if b.next(b.now.Add(listLife+1)) != nil {
+		t.Error("an old list is still probed")
+	}
+	if b.collect(&radio.Snapshot{Interface: "wlan0"}, b.now); b.next(b.now.Add(time.Second)) != nil {
+		t.Error("a station that has left is still probed")
+	}
+}
+
+func TestEachWayIsTriedUntilOneIsAnswered(t *testing.T) {
+	is4 := func(probe []byte) bool { return probe[12] == typeIPv4>>8 }
+	madeUp := func(probe []byte) bool { return !is4(probe) && MAC(probe[6:]) == bssid }
+	for name, c := range map[string]struct {
+		host     Host
+		arp      []byte
+		answers  func(probe []byte) bool
+		measured bool
+	}{
+		"no IPv6 at the station":       {wholeHost, nil, is4, true},
+		"and no neighbour entry":       {Host{Links: wholeHost.Links, Subnets: wholeHost.Subnets}, arpFrom(phone, phone4), is4, true},
+		"ARP that claims a stranger's": {Host{Links: wholeHost.Links, Subnets: wholeHost.Subnets}, arpFrom(phone, netip.MustParseAddr("198.51.100.1")), is4, false},
+		"a bridge with no address":     {Host{Links: map[string]Link{"wlan0": {MAC: bssid}}}, nil, madeUp, true},
+		"its address in another VLAN":  {Host{Links: map[string]Link{"wlan0": {bssid, local, true}}}, nil, madeUp, true},
+		"never beside a real address":  {wholeHost, nil, madeUp, false},
+	} {
+		b := newBench(c.host)
+		b.hear("wlan0", c.arp)
+		for range 30 {
+			if probe := b.probe(200, phone); c.answers(probe) {
+				b.hear("wlan0", answerTo(probe, phone))
+			}
+		}
+		if got := b.stations[phone].answers; (len(got.RoundTripsMS) >= 20 && got.ProbesLost == 0) != c.measured {
+			t.Errorf("%s: %v", name, got)
+		}
+	}
+}
+
+func TestTheMadeUpAddressIsDroppedOnceThisMachineHasOne(t *testing.T) {
+	b := newBench(Host{Links: map[string]Link{"wlan0": {MAC: bssid}}})
+	b.hear("wlan0", answerTo(b.probe(0, phone), phone))
+	if b.setHost(wholeHost); MAC(b.probe(200, phone)[6:]) != bridge {
+		t.Error("it is still in use")
+	}
+}
+
+// To answer for the router's address would have the station drop its default route.
+func TestOnlyQuestionsForTheMadeUpAddressAreAnswered(t *testing.T) {
+	b := newBench(wholeHost)
+	reply := b.hear("wlan0", questionFor(b.own))
+	if len(reply) == 0 || MAC(reply) != phone || !bytes.HasSuffix(reply, slices.Concat(b.own.AsSlice(), []byte{2, 1}, bssid[:])) {
+		t.Errorf("%x", reply)
+	}
+	if again := b.hear("wlan0", questionFor(b.own)); again != nil {
+		t.Error("a flood of questions would be answered")
+	}
+	if b.probe(1000); b.hear("wlan0", questionFor(local.IP)) != nil {
+		t.Error("it answered for this machine")
+	}
+}
+
+func TestTheKernelPassesOnlyWhatConcernsTheProber(t *testing.T) {
+	b := newBench(wholeHost)
+	machine, err := bpf.NewVM(filter(b.mark))
+	if err != nil {
+		t.Fatal(err)
+	}
+	probe := func(m mark, ip netip.Addr) []byte {
+		return echoFrame(Endpoint{bridge, ip}, Endpoint{phone, ip}, m, token{})
+	}
+	other := mark{^b.mark[0]}
+	for want, frames := range map[bool][][]byte{
+		true: {answerTo(probe(b.mark, phone4), phone), answerTo(probe(b.mark, phone6), phone), questionFor(b.own), arpFrom(phone, phone4)},
+		false: {
+			answerTo(probe(other, phone4), phone), answerTo(probe(other, phone6), phone), probe(b.mark, phone4), probe(b.mark, phone6), questionFor(local.IP), make([]byte, 100),
+		},
+	} {
+		for _, frame := range frames {
+			if kept, err := machine.Run(frame); err != nil || (kept > 0) != want {
+				t.Errorf("%x: %d bytes: %v", frame, kept, err)
+			}
+		}
+	}
+}
+
+func FuzzFrames(f *testing.F) {
+	seed := newBench(wholeHost)
+	f.Add(answerTo(seed.probe(0, phone), phone))
+	f.Add(answerTo(echoFrame(Endpoint{bridge, phone4}, Endpoint{phone, phone4}, mark{}, token{}), phone))
+	f.Add(questionFor(local.IP))
+	f.Add(arpFrom(phone, phone4))
+	f.Fuzz(func(t *testing.T, frame []byte) {
+		b := newBench(wholeHost)
+		b.probe(0, phone)
+		b.delivered(frame, b.now)
+		if reply := b.hear("wlan0", frame); reply != nil || b.answers() != nothing || len(b.flights) != 1 || len(b.stations) != 2 {
+			t.Errorf("%x passed for an answer", frame)
+		}
+	})
+}
