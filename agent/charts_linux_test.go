@@ -64,15 +64,15 @@ func TestThePageCanBeReadInEveryWay(t *testing.T) {
 		t.Error("there was a gap, and five spells:", page)
 	}
 	for button, name := range []string{"minutes", "day", "week"} {
-		b.eval(fmt.Sprintf("document.querySelectorAll('button')[%d].click()", button))
+		b.eval(fmt.Sprintf("document.querySelectorAll('[data-range]')[%d].click()", button))
 		b.look(name, "dark", 360)
 		b.look(name, "light", 1000)
-		labels := b.eval("[...document.querySelector('svg').querySelectorAll('text[text-anchor=middle]')].map(label => label.textContent)")
+		labels := b.eval("[...document.querySelector('figure svg').querySelectorAll('text[text-anchor=middle]')].map(label => label.textContent)")
 		if !regexp.MustCompile(`[A-Z][a-z]{2} \d+`).MatchString(labels) || regexp.MustCompile(`:\d[^05]`).MatchString(labels) {
 			t.Errorf("%s: the ticks are not round, or have no date: %s", name, labels)
 		}
 	}
-	if summary := b.eval("document.querySelector('svg').ariaLabel"); !strings.Contains(summary, "to 24, highest at") {
+	if summary := b.eval("document.querySelector('figure svg').ariaLabel"); !strings.Contains(summary, "to 24, highest at") {
 		t.Error("a screen reader gets:", summary)
 	}
 
@@ -80,7 +80,7 @@ func TestThePageCanBeReadInEveryWay(t *testing.T) {
 	// placeOf returns where on the screen the crowd's line is at its highest, or some days before.
 	placeOf := func(daysBefore float64) (x, y float64) {
 		place := b.eval(fmt.Sprintf(`(() => {
-			const picture = document.querySelector('svg');
+			const picture = document.querySelector('figure svg');
 			picture.scrollIntoView();
 			const steps = [...picture.querySelector('.ours').getAttribute('d').matchAll(/([\d.]+) ([\d.]+)H([\d.]+)/g)].sort((a, b) => a[2] - b[2]);
 			const box = picture.getBoundingClientRect(), [, from, , to] = steps[0];
@@ -106,7 +106,7 @@ func TestThePageCanBeReadInEveryWay(t *testing.T) {
 		}
 	}
 	reads("a finger", 23)
-	b.eval("document.querySelector('svg').focus()")
+	b.eval("document.querySelector('figure svg').focus()")
 	do(b, chromedp.KeyEvent(strings.Repeat(kb.ArrowRight, 24)))
 	reads("a day to the right", 24)
 	do(b, chromedp.KeyEvent(strings.Repeat(kb.ArrowLeft, 24)))
@@ -114,7 +114,7 @@ func TestThePageCanBeReadInEveryWay(t *testing.T) {
 	b.look("readout", "light", 1000)
 
 	// A figure that changes at each poll is selected.
-	const kept = "[getSelection(), document.activeElement.dataset.kind, document.querySelector('output').textContent, document.querySelector('[aria-pressed=true]').textContent]"
+	const kept = "[getSelection(), document.activeElement.dataset.kind, document.querySelector('output').textContent, document.querySelector('[data-range][aria-pressed=true]').textContent]"
 	b.eval("getSelection().selectAllChildren(document.querySelector('dd'))")
 	before := b.eval(kept)
 	polls := func() string { return b.eval("performance.getEntriesByName(origin + '/status.json').length") }

@@ -82,6 +82,19 @@ func (b browser) look(name, scheme string, width int64) {
 	}
 }
 
+// showLuCI replaces the page with LuCI's view, which draws what rpcd would hand it.
+func (b browser) showLuCI() {
+	b.t.Helper()
+	b.eval(`(() => {
+		const rpc = { declare: ({ method }) => async () => (await fetch(method + '.json')).json() }, view = { extend: members => members };
+		const L = { resource: path => path.replace('cwtune', origin) };
+		const E = (tag, attributes, children) => { const e = Object.assign(document.createElement(tag), attributes); e.append(...children ?? []); return e; };
+		const luci = (() => {` + contents(b.t, "../packaging/luci/status.js") + `})();
+		document.body.replaceChildren();
+		luci.load().then(page => document.body.append(luci.render(page)));
+	})()`)
+}
+
 // lesson has a crowd that uploads, and from the eighth minute calls among uploads.
 func lesson() *sim.Channel {
 	few := sim.Group{Stations: 3, RateMbps: 135, Frames: 42, SNRdB: 40, UpMbps: 2}
@@ -150,10 +163,11 @@ func TestThePageShowsTheDaemon(t *testing.T) {
 		if err != nil || json.Unmarshal([]byte(m.statusJSON()), &status) != nil {
 			t.Fatal(err)
 		}
+		b.eval("document.querySelector('[data-key=verdict]')?.setAttribute('open', '')")
 		r, page := status.Radios[0], b.text()
 		for _, want := range []string{
 			r.InForce.String(), r.Stock.String(), r.Reason, fmt.Sprintf("47 associated, %.1f contending", r.Estimate.Contenders), "8 of the stations, 8 of them in calls",
-			fmt.Sprintf("%.1f Mbit/s measured", *r.MeasuredMbps), fmt.Sprintf("estimated: %.0f ms (", r.EstimatedDelay.Chosen.MeanMS()),
+			fmt.Sprintf("%.1f Mbit/s measured", *r.MeasuredMbps), r.Stations[0].MAC, "of light round trips were late",
 			"\nNow\n", "\nThis week\n", week.Radios[0].Busiest[0].Words,
 			"Keep it on.", strings.ReplaceAll(week.Radios[0].Words, "`", ""), fmt.Sprint("largest crowd was ", week.Radios[0].LargestCrowd),
 		} {
@@ -166,12 +180,12 @@ func TestThePageShowsTheDaemon(t *testing.T) {
 	b.look("lesson", "light", 1000)
 	b.look("lesson", "dark", 360)
 
-	const lines = "[...document.querySelectorAll('path:not(.grid, .cursor)')].map(p => p.getAttribute('d'))"
+	const lines = "[...document.querySelectorAll('figure path:not(.grid, .cursor)')].map(p => p.getAttribute('d'))"
 	seen := map[string]bool{}
 	for button := range 3 {
-		b.eval(fmt.Sprintf("document.querySelectorAll('button')[%d].click()", button))
+		b.eval(fmt.Sprintf("document.querySelectorAll('[data-range]')[%d].click()", button))
 		drawn := b.eval(lines)
-		if seen[drawn] || strings.Count(drawn, ",M") < 6 || strings.Contains(drawn, "NaN") {
+		if seen[drawn] || strings.Count(drawn, ",M") < 5 || strings.Contains(drawn, "NaN") {
 			t.Errorf("span %d draws %.200s", button, drawn)
 		}
 		seen[drawn] = true
@@ -201,19 +215,11 @@ func TestThePageKeepsNamesAsText(t *testing.T) {
 		t.Error("a name became markup")
 	}
 
-	// LuCI's view must draw the same, from what rpcd would hand it.
-	b.eval(`(() => {
-		const rpc = { declare: ({ method }) => async () => (await fetch(method + '.json')).json() }, view = { extend: members => members };
-		const L = { resource: path => path.replace('cwtune', origin) };
-		const E = (tag, attributes, children) => { const e = Object.assign(document.createElement(tag), attributes); e.append(...children ?? []); return e; };
-		const luci = (() => {` + contents(t, "../packaging/luci/status.js") + `})();
-		document.body.replaceChildren();
-		luci.load().then(page => document.body.append(luci.render(page)));
-	})()`)
+	b.showLuCI()
 	m.eventually("LuCI's view shows the name", func() bool { return strings.Contains(b.text(), name) })
 	// A browser may still hold the files of the release before, under their plain addresses.
-	if fresh := b.eval(`performance.getEntriesByType('resource').filter(r => /(js|css)\?\d+$/.test(r.name)).length`); fresh != "4" {
-		t.Errorf("%s of the page's 4 files were asked for under a new address", fresh)
+	if fresh := b.eval(`performance.getEntriesByType('resource').filter(r => /(js|css)\?\d+$/.test(r.name)).length`); fresh != "5" {
+		t.Errorf("%s of the page's 5 files were asked for under a new address", fresh)
 	}
 	// LuCI's dark theme has these colours.
 	if ink := b.eval(`(() => {

@@ -59,8 +59,8 @@ func TestOneSettingTurnsProbesOff(t *testing.T) {
 	m.awaitLog("set clients")
 }
 
-// serveCallers has a machine's radio report so many stations on a call, of which the one with the highest address lags.
-func serveCallers(t *testing.T, m *machine, count int, lastName string) {
+// serveLight has a machine's radio report so many light stations, of which the one with the highest address lags.
+func serveLight(t *testing.T, m *machine, count int, lastName string) {
 	t.Helper()
 	mac := func(i int) string { return fmt.Sprintf("02:00:00:00:00:%02x", i) }
 	m.cfg.Shared().AssumeStations, m.leases = 0, []string{filepath.Join(t.TempDir(), "leases")}
@@ -82,7 +82,7 @@ func serveCallers(t *testing.T, m *machine, count int, lastName string) {
 func TestStatusAndReportListTheWorstDeviceFirstByItsName(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, wlan0)
-	serveCallers(t, m, 3, "a-phone")
+	serveLight(t, m, 3, "a-phone")
 	m.cfg.Shared().Interval = 100 * time.Millisecond
 	m.start(m.daemon())
 	m.awaitStatus(`"stations":[{"mac":"02:00:00:00:00:02","name":"a-phone","cause":"`)

@@ -57,7 +57,9 @@ func TestPrometheusAnswersTheDashboard(t *testing.T) {
 		now := time.Now()
 		channel.Run(now.Sub(last))
 		last = now
-		return channel.Read()
+		s, err := channel.Read()
+		channel.Probe([]string{s.Stations[len(s.Stations)-1].MAC})
+		return s, err
 	}
 	m.start(m.daemon())
 

@@ -5,7 +5,7 @@ import "math"
 // mostLoad is where a queue counts as overloaded. Its delay is then set by its length.
 const mostLoad = 0.98
 
-// queueing returns the factor by which a paced flow's own packets lengthen its wait:
+// queueing returns the factor by which a light flow's own packets lengthen its wait:
 // a burst may need several accesses, and may find the last one still there.
 func (f *flow) queueing(period float64) float64 {
 	load := min(mostLoad, f.packets*period/f.most)
@@ -29,7 +29,7 @@ const retryLimit = 7
 // uplink follows a burst through its backoff stages. Each failure doubles the wait,
 // so it is the few packets that collide twice or more that are late.
 func (s *turns) uplink() Service {
-	f, window, p := &s.flows[pacedUp], s.clients.Window, s.success.client
+	f, window, p := &s.flows[lightUp], s.clients.Window, s.success.client
 	stretch := f.queueing(s.period.client)
 	limit := Deadline.Seconds() / stretch
 	var slots, slotsVariance, late, waits, bursts float64
@@ -59,7 +59,7 @@ func (s *turns) uplink() Service {
 
 // downlink takes the wait for the AP's next visit as Erlang with three stages.
 func (s *turns) downlink() Service {
-	f := &s.flows[pacedDown]
+	f := &s.flows[lightDown]
 	// A round varies in length, and a packet is likelier to fall into a long one.
 	const unevenness = 1.1
 	mean := max(s.period.ap, unevenness*s.round/2) * f.queueing(s.round)

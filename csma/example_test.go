@@ -41,8 +41,9 @@ func ExampleCell_Solve() {
 func ExampleCrowd_Forecast() {
 	crowd := csma.Crowd{
 		Link:          csma.Link{Standard: csma.AC, RateMbps: 65, FrameBytes: 1538, Frames: 28, AIFSN: 3},
-		CollisionCost: 1, Uploads: 8, Paced: csma.Paced{Stations: 6, Up: 125, Down: 188, Bytes: 1266},
+		CollisionCost: 1, Uploads: 8,
 	}
+	*crowd.Light() = csma.Light{Stations: 6, Up: 125, Down: 188, Bytes: 1266}
 	ap := csma.Access{Contender: csma.Contender{Window: 16, Cutoff: 2}}
 	for _, clients := range []csma.Access{
 		{Contender: csma.Contender{Window: 16, Cutoff: 6}},

@@ -34,11 +34,11 @@ func (f *flow) serve(period float64) {
 // The flows of the clients, and of the AP.
 const (
 	upload = iota
-	pacedUp
+	lightUp
 	replyUp
 	stranger
 	download
-	pacedDown
+	lightDown
 	replyDown
 	flows
 )
@@ -95,7 +95,7 @@ func newTurns(c *Crowd, clients, ap Access) *turns {
 	}
 	s.flows = [flows]flow{
 		upload: newFlow(c.Uploads, l.FrameBytes, clients), download: newFlow(c.Downloads, l.FrameBytes, ap),
-		pacedUp: newFlow(c.Paced.Stations, c.Paced.Bytes, clients), pacedDown: newFlow(c.Paced.Stations, c.Paced.Bytes, ap),
+		lightUp: newFlow(c.Light().Stations, c.Light().Bytes, clients), lightDown: newFlow(c.Light().Stations, c.Light().Bytes, ap),
 		replyUp: newFlow(c.Downloads*c.Acknowledged, replyBytes, clients), replyDown: newFlow(c.Uploads*c.Acknowledged, replyBytes, ap),
 		stranger: newFlow(c.Strangers, l.FrameBytes, Access{}),
 	}
@@ -103,8 +103,8 @@ func newTurns(c *Crowd, clients, ap Access) *turns {
 		f.packets = max(1, packets)
 		f.bursts = min(burstsPerSecond, f.packets)
 	}
-	pace(&s.flows[pacedUp], c.Paced.Up)
-	pace(&s.flows[pacedDown], c.Paced.Down)
+	pace(&s.flows[lightUp], c.Light().Up)
+	pace(&s.flows[lightDown], c.Light().Down)
 	// Starting from a crowded channel finds the worse state, if there are two.
 	s.success.client, s.success.ap, s.success.stranger = 0.8, 0.8, 0.8
 	s.period.client, s.period.ap, s.period.stranger, s.round = 0.05, 0.01, 0.05, 0.1
@@ -130,10 +130,10 @@ func (s *turns) times(f *flow) (first, whole, idle float64) {
 func (s *turns) serve() {
 	f := &s.flows
 	f[upload].serve(s.period.client)
-	f[pacedUp].serve(s.period.client)
+	f[lightUp].serve(s.period.client)
 	f[stranger].serve(s.period.stranger)
 	f[download].serve(s.round)
-	f[pacedDown].serve(s.round)
+	f[lightDown].serve(s.round)
 	answer := func(reply, data *flow, period float64) {
 		if reply.count == 0 {
 			return
@@ -167,7 +167,7 @@ func (s *turns) step() (moved float64) {
 	qc, qa, qs := logQuiet(client), logQuiet(ap), logQuiet(foreign)
 	quiet := clientsBusy*qc + apsBusy*qa + s.Strangers*qs
 	// A node does not collide with itself: its own share of the busy ones is left out.
-	clientNodes := s.Uploads + s.Paced.Stations + s.flows[replyUp].count
+	clientNodes := s.Uploads + s.Light().Stations + s.flows[replyUp].count
 	pc := math.Exp(quiet - qc*clientsBusy/max(1, clientNodes))
 	pa, ps := math.Exp(quiet-qa*apsBusy/s.APs), math.Exp(quiet-qs*min(1, s.Strangers))
 
@@ -250,7 +250,7 @@ func (s *turns) forecast() Forecast {
 			out.BulkAccesses += f.count * f.accesses
 		}
 	}
-	up, down := s.flows[pacedUp].packets, s.flows[pacedDown].packets
+	up, down := s.flows[lightUp].packets, s.flows[lightDown].packets
 	out.Late = (up*out.Up.Late + down*out.Down.Late) / (up + down)
 	return out
 }

@@ -206,7 +206,7 @@ func (m *accessModel) blind(e *Estimate, l *load, single budget, slots csma.Slot
 	}
 	m.blindAt = 0
 	// Light traffic that fits is too common to try on, unless it shows a queue.
-	if l.packets == 0 || e.Contenders < 2 || (l.sums.Uploads < 1 && l.sums.CallBacklog < l.sums.Callers) {
+	if l.packets == 0 || e.Contenders < 2 || (l.sums.Uploads < 1 && l.sums.Light().Backlog < l.sums.Light().Stations) {
 		return false
 	}
 	overhead := single.data + single.acknowledgement - l.payloadTime/l.packets

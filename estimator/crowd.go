@@ -20,16 +20,17 @@ func describeCrowd(e *Estimate, sums *radio.Load, atStock bool) {
 	}
 	// Acknowledgements alone never keep the AP busy once it wins more often than a client.
 	e.APContends = e.Crowd.Downloads > 0 || (e.APContends && e.Crowd.Acknowledged == 0)
-	if sums.Callers == 0 || sums.CallUp == 0 || sums.CallDown == 0 {
+	light := sums.Light()
+	if light.Stations == 0 || light.Up == 0 || light.Down == 0 {
 		return
 	}
-	e.Crowd.Paced = csma.Paced{
-		Stations: count(sums.Callers), Up: min(1e5, sums.CallUp/sums.Callers), Down: min(1e5, sums.CallDown/sums.Callers),
-		Bytes: min(largestFrame, sums.CallBytes/(sums.CallUp+sums.CallDown)+fcsBytes),
+	*e.Crowd.Light() = csma.Light{
+		Stations: count(light.Stations), Up: min(1e5, light.Up/light.Stations), Down: min(1e5, light.Down/light.Stations),
+		Bytes: min(largestFrame, light.Bytes/(light.Up+light.Down)+fcsBytes),
 	}
 	// The accessModel takes all accesses to be alike, and so overprices a collision of long ones among short.
 	e.Crowd.Link, e.Crowd.CollisionCost = heavyLink(e.Link, sums), min(1, e.Crowd.CollisionCost)
-	e.CallLag = time.Duration(1e9 * min(10, sums.CallBacklog/sums.CallDown))
+	e.CallLag = time.Duration(1e9 * min(10, light.Backlog/light.Down))
 }
 
 // heavyLink returns the link of a heavy transfer, which fills its aggregates. It has

@@ -50,9 +50,9 @@ const (
 	// A reader's next page comes within thinkTime nearly always, and is over before a poll could see it.
 	thinkTime = 20 * time.Second
 
-	// An upload is paced if it is under lightShare of a typical one, and moves by less than
-	// pacedSwing a poll. One that is starved gets a whole aggregate or nothing.
-	lightShare, pacedSwing = 0.4, 0.1
+	// An upload is light if it is under lightShare of a typical one, and moves by less than
+	// lightSwing a poll. One that is starved gets a whole aggregate or nothing.
+	lightShare, lightSwing = 0.4, 0.1
 
 	// A queue stands if it holds standingQueue of the station's traffic: more than a video frame's burst.
 	standingQueue = 0.04
@@ -168,8 +168,8 @@ func (d *demand) followDownload(s *station, upload typical, downlink float64) {
 
 func (d *demand) followLight(s *station, upload typical, now time.Duration) {
 	smallFrames := 2*d.up.bytes < upload.frameBytes*d.up.packets // a transfer fills its frames
-	pacedUpload := upload.dwarfs(&d.up) && (smallFrames || (d.up.swing < pacedSwing && !s.priority))
-	light := active(d.up.packets, d.down.packets, s.down.bytes) && s.up.packets+s.down.packets >= leastEachWay && (d.receives() || pacedUpload)
+	lightUpload := upload.dwarfs(&d.up) && (smallFrames || (d.up.swing < lightSwing && !s.priority))
+	light := active(d.up.packets, d.down.packets, s.down.bytes) && s.up.packets+s.down.packets >= leastEachWay && (d.receives() || lightUpload)
 	switch {
 	case d.heavyDown || (!light && d.uploads() && !upload.dwarfs(&d.up) && s.up.packets >= leastOneWay):
 		d.lightUntil, light = 0, false
@@ -232,9 +232,10 @@ func addDemand(sums *radio.Load, s *station, light bool, upload typical) {
 	case light:
 		// A reader between pages counts for little, but the next page must find the air ready.
 		const thinking = 0.25
-		sums.Callers += clamp((up.packets+d.down.packets)/leastOneWay, thinking, 1)
-		sums.CallUp, sums.CallDown = sums.CallUp+max(1, up.packets), sums.CallDown+max(1, d.down.packets)
-		sums.CallBytes, sums.CallBacklog = sums.CallBytes+up.bytes+d.down.bytes, sums.CallBacklog+s.backlog
+		sums.AddLight(radio.LightLoad{
+			Stations: clamp((up.packets+d.down.packets)/leastOneWay, thinking, 1),
+			Up:       max(1, up.packets), Down: max(1, d.down.packets), Bytes: up.bytes + d.down.bytes, Backlog: s.backlog,
+		})
 	}
 	if d.steady >= steadyPolls {
 		sums.Streams++

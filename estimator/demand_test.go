@@ -29,7 +29,7 @@ func watch(pattern []second, alter func(*radio.Station)) (light, calls int, last
 		const header = 34
 		now := pattern[poll%len(pattern)]
 		now.up.bytes, now.down.bytes = now.up.bytes+header, now.down.bytes+header
-		if last = f.run(1, append(amongBackups(now), backup)...); poll >= warmUp && last.Crowd.Paced.Stations > 0 {
+		if last = f.run(1, append(amongBackups(now), backup)...); poll >= warmUp && last.Crowd.Light().Stations > 0 {
 			light++
 		}
 		if last.Streams > 0 && poll >= warmUp {

@@ -37,8 +37,8 @@ type Estimate struct {
 	// Timing's τ_F is as measured, so it is short where RTS/CTS is in use.
 	Timing csma.Timing
 
-	// Crowd is the same channel for the model of delay: its Paced stations are the light
-	// ones. CallLag is how long the AP's backlog towards them would take to send.
+	// Crowd is the same channel for the model of delay. CallLag is how long
+	// the AP's backlog towards its light stations would take to send.
 	Crowd   csma.Crowd
 	CallLag time.Duration
 	// Streams counts the stations with a steady real-time stream. It is for people to read.
@@ -134,6 +134,6 @@ func (e *Estimate) Summary() *radio.Estimate {
 		CollisionCost: e.Timing.Failure / e.Timing.Success,
 		Saturated:     e.Saturated, RateMbps: e.Link.RateMbps, FramesPerAccess: e.Link.Frames,
 		OwnAirtime: e.OwnAirtime, BusyAirtime: e.BusyAirtime, Assumptions: e.Assumptions,
-		Calls: e.Streams, Light: e.Crowd.Paced.Stations, Peers: e.Site.Peers,
+		Calls: e.Streams, Light: e.Crowd.Light().Stations, Peers: e.Site.Peers,
 	}
 }

@@ -1,6 +1,7 @@
-# For `promtool test rules`: each alert fires for "bad", and none for "good".
+# For `promtool test rules`.
 rule_files: [alerts.yml]
 tests:
+  # These alerts fire for "bad", and none for "good".
   - interval: 1m
     input_series:
       - {series: 'up{job="cwtune",instance="bad"}', values: 0x90}
@@ -22,3 +23,30 @@ tests:
         eval_time: 80m
         exp_samples:
           - {labels: '{instance="bad"}', value: 5}
+  # Lag alone, with no more goodput to be had. Each radio has 100 light round trips a minute.
+  - interval: 1m
+    input_series:
+      - {series: 'cwtune_mode{instance="ap",interface="crowded",mode="dry-run"}', values: 1x90}
+      - {series: 'cwtune_mode{instance="ap",interface="tuned",mode="dry-run"}', values: 0x90}
+      - {series: 'cwtune_mode{instance="ap",interface="downloads",mode="dry-run"}', values: 1x90}
+      - {series: 'cwtune_mode{instance="ap",interface="far",mode="dry-run"}', values: 1x90}
+      - {series: 'cwtune_advised_seconds_total{instance="ap",interface="crowded"}', values: 0+60x90}
+      - {series: 'cwtune_advised_seconds_total{instance="ap",interface="tuned"}', values: 0+60x90}
+      - {series: 'cwtune_advised_seconds_total{instance="ap",interface="downloads"}', values: 0x90}
+      - {series: 'cwtune_advised_seconds_total{instance="ap",interface="far"}', values: 0+60x90}
+      - {series: 'cwtune_round_trip_seconds_count{instance="ap",interface="crowded",load="light"}', values: 0+100x90}
+      - {series: 'cwtune_round_trip_seconds_count{instance="ap",interface="tuned",load="light"}', values: 0+100x90}
+      - {series: 'cwtune_round_trip_seconds_count{instance="ap",interface="downloads",load="light"}', values: 0+100x90}
+      - {series: 'cwtune_round_trip_seconds_count{instance="ap",interface="far",load="light"}', values: 0+100x90}
+      - {series: 'cwtune_late_round_trips_total{instance="ap",interface="crowded",cause="crowd"}', values: 0+6x90}
+      - {series: 'cwtune_late_round_trips_total{instance="ap",interface="crowded",cause="away"}', values: 0+4x90}
+      - {series: 'cwtune_late_round_trips_total{instance="ap",interface="tuned",cause="crowd"}', values: 0+6x90}
+      - {series: 'cwtune_late_round_trips_total{instance="ap",interface="downloads",cause="crowd"}', values: 0+6x90}
+      - {series: 'cwtune_late_round_trips_total{instance="ap",interface="far",cause="crowd"}', values: 0+4x90}
+      - {series: 'cwtune_late_round_trips_total{instance="ap",interface="far",cause="signal"}', values: 0+6x90}
+    promql_expr_test:
+      - expr: count by (alertname, interface, cause) (ALERTS{alertstate="firing"})
+        eval_time: 80m
+        exp_samples:
+          - {labels: '{alertname="CwtuneCouldHelp",interface="crowded"}', value: 1}
+          - {labels: '{alertname="CwtuneDevicesLag",interface="far",cause="signal"}', value: 1}

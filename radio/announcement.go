@@ -76,7 +76,7 @@ type Load struct {
 	BulkBytes   float64 `json:"bby,omitempty"`
 	BulkBacklog float64 `json:"bq,omitempty"`
 
-	// These are sums over the light stations. CallJitter is no longer sent.
+	// Deprecated: use [Load.Light] and [Load.AddLight], which are these fields. CallJitter is not sent.
 	Callers     float64 `json:"c,omitempty"`
 	CallUp      float64 `json:"cup,omitempty"`
 	CallDown    float64 `json:"cdn,omitempty"`
@@ -85,6 +85,24 @@ type Load struct {
 	CallJitter  float64 `json:"cj,omitempty"`
 	// Streams counts the stations with a steady real-time stream.
 	Streams float64 `json:"rt,omitempty"`
+}
+
+// A LightLoad sums up the light stations. Up and Down are packets a second, Bytes are a
+// second's both ways, and Backlog is the packets that wait for them at the AP.
+type LightLoad struct{ Stations, Up, Down, Bytes, Backlog float64 }
+
+// Light returns the light stations' part of the load.
+func (l *Load) Light() LightLoad {
+	return LightLoad{Stations: l.Callers, Up: l.CallUp, Down: l.CallDown, Bytes: l.CallBytes, Backlog: l.CallBacklog}
+}
+
+// AddLight adds to the light stations' part of the load.
+func (l *Load) AddLight(more LightLoad) {
+	l.Callers += more.Stations
+	l.CallUp += more.Up
+	l.CallDown += more.Down
+	l.CallBytes += more.Bytes
+	l.CallBacklog += more.Backlog
 }
 
 // A bounded is a figure of a load, with the most that it can be.

@@ -51,7 +51,7 @@ type Delay struct {
 // MeanMS is a packet's wait in the slower direction.
 func (d Delay) MeanMS() float64 { return max(d.Up.MeanMS, d.Down.MeanMS) }
 
-// A Service is one direction of a Delay: a paced station's, or the AP's towards it.
+// A Service is one direction of a Delay: a light station's, or the AP's towards it.
 type Service struct {
 	// AccessMS is the mean time to win the channel, and MeanMS a packet's whole wait.
 	AccessMS float64 `json:"access_ms"`

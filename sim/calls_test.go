@@ -77,10 +77,12 @@ func TestDelayAgreement(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := channel.Run(time.Minute)
-		want, err := csma.Crowd{
+		crowd := csma.Crowd{
 			Link: csma.Link{Standard: csma.AC, RateMbps: 65, FrameBytes: 1538, Frames: 28, AIFSN: 3}, CollisionCost: 1,
-			Uploads: float64(c.uploads), Paced: csma.Paced{Stations: float64(c.calls), Up: 125, Down: 187.5, Bytes: 1266},
-		}.Forecast(contender(c.setting.Clients), contender(c.setting.AP))
+			Uploads: float64(c.uploads),
+		}
+		*crowd.Light() = csma.Light{Stations: float64(c.calls), Up: 125, Down: 187.5, Bytes: 1266}
+		want, err := crowd.Forecast(contender(c.setting.Clients), contender(c.setting.AP))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -164,7 +164,7 @@ func TestALiarCausesOnlyShortTries(t *testing.T) {
 	for name, twist := range map[string]func(second int, a *radio.Announcement){
 		"of a gain": func(int, *radio.Announcement) {},
 		"of calls": func(_ int, a *radio.Announcement) {
-			a.Load.Callers, a.Load.CallUp, a.Load.CallDown, a.Load.CallBytes = 4, 500, 500, 12e5
+			a.Load.AddLight(radio.LightLoad{Stations: 4, Up: 500, Down: 500, Bytes: 12e5})
 		},
 		"on and off":     func(second int, a *radio.Announcement) { a.Version += second / 6 % 2 },
 		"beyond our cap": func(_ int, a *radio.Announcement) { a.Wish = &radio.Wish{Clients: 32767, AP: 32767, TXOPLimit: 32} },

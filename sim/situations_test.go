@@ -183,7 +183,7 @@ func TestABusyNeighbour(t *testing.T) {
 			t.Parallel()
 			stock := s.stock(t)
 			s.withEachDriver(t, func(t *testing.T, got score) {
-				atLeast(t, "ours", got.total()/stock.total(), 0.95)
+				atLeast(t, "ours", got.total()/stock.total(), leastKept(t))
 				atLeast(t, "theirs", got.neighbour/stock.neighbour, 0.90)
 			})
 		})

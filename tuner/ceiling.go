@@ -15,7 +15,7 @@ const (
 	tryPolls, lastingPolls = 2, 12
 	// A failed try costs a second or two of goodput, and tryRest keeps that under 5%.
 	// A later loss may soon pass, and if it does not, the next try fails.
-	tryRest, laterRest = 50 * time.Second, 15 * time.Second
+	tryRest, laterRest = 55 * time.Second, 15 * time.Second
 )
 
 // A ceiling bounds the window for a while after it has done harm.
@@ -24,7 +24,8 @@ type ceiling struct {
 	liftsAt time.Duration
 
 	lookout lookout
-	// inForce is the last poll's window. The latest try began age polls ago, and the last harmful of them showed a plain loss.
+	// inForce is the last poll's window. The latest try began age polls ago. harmful counts those with a
+	// plain loss, less those without: the starving of a few slow uploads does not show in every poll.
 	inForce      radio.CW
 	age, harmful int
 }
@@ -40,6 +41,9 @@ func (c *ceiling) update(p *poll) level {
 		c.lower(p, worst, tryRest)
 	case c.harmful >= lastingPolls:
 		c.lower(p, worst, laterRest)
+	case p.light() && c.window < mildWindow && !c.isDown(p) && p.now < c.liftsAt+p.Interval:
+		// It lifts by way of the mild window. Beside a neighbour, two failed tries a minute would keep a call's rate down.
+		c.window, c.liftsAt = mildWindow, p.now+(tryPolls+1)*p.Interval
 	}
 	if limit := p.withoutATry(); limit.why != "" || !c.isDown(p) {
 		return limit
@@ -55,7 +59,7 @@ func (c *ceiling) count(p *poll, worst loss) {
 	}
 	c.inForce, c.age, c.harmful = window, c.age+1, c.harmful+1
 	if worst.share < plainLoss || !p.raised() {
-		c.harmful = 0
+		c.harmful = max(0, c.harmful-2)
 	}
 }
 

@@ -17,20 +17,28 @@ func TestTheCeilingComesDownAndLifts(t *testing.T) {
 	slowPolls := func(e *estimator.Estimate) { e.Interval = 5 * time.Second }
 	tell(t, map[string]story{
 		"a loss within chance":      {nil, all(whenRaised(keeping(0.82))), 60, "511×60"},
-		"a plain one, one step":     {nil, all(above(255, keeping(0.78))), 54, "511×2 255×50 511×2"},
+		"a plain one, one step":     {nil, all(above(255, keeping(0.78))), 59, "511×2 255×55 511×2"},
 		"and another":               {nil, all(above(127, keeping(0.7))), 8, "511×2 255×2 127×4"},
-		"a deep one, at once":       {nil, all(whenRaised(keeping(0.53))), 103, "511 15×50 511 15×50 511"},
+		"a deep one, at once":       {nil, all(whenRaised(keeping(0.53))), 113, "511 15×55 511 15×55 511"},
 		"not quite deep":            {nil, all(above(255, keeping(0.57))), 4, "511×2 255×2"},
-		"the light keep some":       {nil, append(all(lesson...), above(63, keeping(0.5))), 52, "255 63×50 255"},
-		"unless that does harm":     {nil, append(all(lesson...), whenRaised(keeping(0.5))), 53, "255 63 15×50 255"},
+		"the light keep some":       {nil, append(all(lesson...), above(63, keeping(0.5))), 57, "255 63×55 255"},
+		"unless that does harm":     {nil, append(all(lesson...), whenRaised(keeping(0.5))), 60, "255 63 15×55 63 15×2"},
 		"a later loss must last":    {all(), all(above(255, keeping(0.6))), 27, "511×11 255×15 511"},
 		"a leap is tried":           {all(light(10), heavy(1)), append(all(lesson...), above(63, keeping(0.5))), 3, "255 63×2"},
 		"a step is not":             {all(light(10), heavy(3)), append(all(lesson...), above(127, keeping(0.5))), 4, "255×4"},
-		"slow polls rest longer":    {nil, all(slowPolls, whenRaised(keeping(0.5))), 52, "511 15×50 511"},
+		"slow polls rest longer":    {nil, all(slowPolls, whenRaised(keeping(0.5))), 57, "511 15×55 511"},
 		"a loss at stock is none":   {all(roomy), all(keeping(0.5), roomy), 12, "15×12"},
 		"idle air is nobody's gain": {lesson, append(all(lesson...), keeping(0.55), surveyed, roomy), 13, "255×13"},
 		"busy air is":               {lesson, append(all(lesson...), keeping(0.55), surveyed), 13, "255×11 127×2"},
 	})
+}
+
+func TestTheCeilingLiftsForTheLightByWayOfTheMildWindow(t *testing.T) {
+	r := newRig()
+	r.run(3, light(10), heavy(6), whenRaised(keeping(0.5)))
+	if got := r.run(59, light(10), heavy(6)); got != "15×54 63×3 255×2" {
+		t.Error(got)
+	}
 }
 
 func TestShortLossesDoNotAddUp(t *testing.T) {
@@ -120,9 +128,9 @@ func TestStatesAndReasons(t *testing.T) {
 		{all(roomy, surveyed), tuner.Watching, "stock: the channel has room to spare"},
 		{all(), tuner.Proposing, "20 stations contend"},
 		{all(keeping(0.7)), tuner.Trying, "20 stations contend"},
-		{all(keeping(0.7)), tuner.Trying, "but under CWmin 511 our stations' data fell from 80% of the air to 56%; the ceiling lifts in 50s"},
+		{all(keeping(0.7)), tuner.Trying, "but under CWmin 511 our stations' data fell from 80% of the air to 56%; the ceiling lifts in 55s"},
 		{all(keeping(0.5)), tuner.Resting, "stock: 20 stations contend"},
-		{all(), tuner.Resting, "lifts in 49s"},
+		{all(), tuner.Resting, "lifts in 54s"},
 		{all(roomy), tuner.Resting, "wanted CWmin 511 a moment ago"},
 		{all(roomy), tuner.Watching, "does not fill"},
 	} {

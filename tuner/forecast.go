@@ -65,8 +65,8 @@ type stockRecord struct {
 }
 
 const (
-	// The first poll of a load is rarely whole, so it is left out. The mean then needs stockPolls, since counters may move in steps.
-	stockPolls = 10
+	// The first poll of a load is rarely whole, so it is left out. The mean then needs stockPolls.
+	stockPolls = 3
 	// Stock's unfairness moves the count of one crowd by up to sameCrowd.
 	sameCrowd = 1.5
 )

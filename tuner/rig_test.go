@@ -59,7 +59,7 @@ func keeping(part float64) change {
 
 func light(count float64) change {
 	return func(e *estimator.Estimate) {
-		e.Crowd.Paced = csma.Paced{Stations: count, Up: 50, Down: 200, Bytes: 800}
+		*e.Crowd.Light() = csma.Light{Stations: count, Up: 50, Down: 200, Bytes: 800}
 	}
 }
 

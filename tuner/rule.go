@@ -29,7 +29,7 @@ type poll struct {
 }
 
 // light reports whether there is light traffic to serve first.
-func (p *poll) light() bool { return p.Goal == Balanced && p.Crowd.Paced.Stations > 0 }
+func (p *poll) light() bool { return p.Goal == Balanced && p.Crowd.Light().Stations > 0 }
 
 // raised reports whether the clients had a larger window than stock's.
 func (p *poll) raised() bool { return p.InForce.Clients.Min > p.stock.Clients.Min }

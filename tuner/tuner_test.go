@@ -67,7 +67,7 @@ func TestAnOperatorsTXOPLimitIsNeverLengthened(t *testing.T) {
 func TestBadPollsDoNotShortenARest(t *testing.T) {
 	r := newRig()
 	r.run(2, whenRaised(keeping(0.3)))
-	if got := r.run(10, unreadable) + " " + r.run(40); got != "15×10 15×39 511" {
+	if got := r.run(10, unreadable) + " " + r.run(45); got != "15×10 15×44 511" {
 		t.Error(got)
 	}
 }
@@ -130,11 +130,11 @@ func TestStockIsReportedOnlyIfItWasJustMeasured(t *testing.T) {
 		then           []change
 		measured       bool
 	}{
-		"just now":      {11, 14, all(), true},
-		"too briefly":   {10, 1, all(), false},
-		"too long ago":  {11, 15, all(), false},
-		"another crowd": {11, 1, all(heavy(40)), false},
-		"in steps":      {11, 1, all(func(e *estimator.Estimate) { e.Rescale = 1.8 }), false},
+		"just now":      {4, 14, all(), true},
+		"too briefly":   {3, 1, all(), false},
+		"too long ago":  {4, 15, all(), false},
+		"another crowd": {4, 1, all(heavy(40)), false},
+		"in steps":      {4, 1, all(func(e *estimator.Estimate) { e.Rescale = 1.8 }), false},
 	} {
 		r := newRig()
 		r.run(1, dryRun, keeping(0.1))

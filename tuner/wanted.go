@@ -32,11 +32,11 @@ const (
 	slotsHeavy = 56
 	// Uploads with under fullUplink of our data have less to give, and get a smaller window in
 	// proportion. Else files in a busy office take over twice as long.
-	fullUplink = 0.58
+	fullUplink = 0.68
 
 	// Beside light traffic and heavy downloads, the AP gets a turn for every queuesPerTurn of its
 	// queues. With more turns the downloads starve uploads and calls, and with fewer, pages are slow.
-	queuesPerTurn = 2.8
+	queuesPerTurn = 2.4
 	// At stock a crowd's windows double so often that the AP wins about stockTurns for each of theirs.
 	// Where only goodput counts it keeps that many, so that the two directions keep their shares.
 	stockTurns = 4
@@ -81,7 +81,7 @@ func (p *poll) queuesAtAP() float64 {
 	}
 	queues := crowd.Downloads + crowd.Uploads*crowd.Acknowledged
 	if p.light() {
-		queues = (queues + crowd.Paced.Stations) / queuesPerTurn
+		queues = (queues + crowd.Light().Stations) / queuesPerTurn
 	}
 	return max(2, queues/max(1, crowd.APs))
 }
@@ -98,7 +98,7 @@ func (p *poll) forTheLight() level {
 	case p.UplinkShare < leastUplink:
 		return level{why: mostlyDownload}
 	}
-	heavy, light := p.Crowd.Uploads, p.Crowd.Paced.Stations
+	heavy, light := p.Crowd.Uploads, p.Crowd.Light().Stations
 	if heavy < 0.5 {
 		// A room full of callers has no heavy station, and collides all the same.
 		heavy = p.Contenders * p.PayloadAirtime * p.UplinkShare

@@ -49,7 +49,7 @@ func TestWhatACrowdWants(t *testing.T) {
 		"all in calls":               {all(light(18), heavy(18), nobodyHeavy, uplink(0.45)), served("255"), ""},
 		"light, and heavy downloads": {all(light(10), heavy(6), downloads(3)), besideDownloads("63/127"), ""},
 		"with more queues at the AP": {all(light(18), heavy(4), downloads(3)), besideDownloads("31/63"), ""},
-		"which three APs share":      {all(light(18), heavy(4), downloads(3), threeAPs), besideDownloads("127/255"), ""},
+		"which three APs share":      {all(light(18), heavy(4), downloads(3), threeAPs), besideDownloads("63/127"), ""},
 	} {
 		r := newRig()
 		if r.run(3, c.load...); r.last.Windows.String() != c.want || !strings.Contains(r.last.Reason, c.why) {

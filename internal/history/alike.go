@@ -2,16 +2,16 @@ package history
 
 import "github.com/cwtune/cwtune/internal/lag"
 
-// A sample is the dry or the tuned part of a spell. All but the trips are summed over its Seconds.
+// A sample is the dry or the tuned part of a spell. Its trips are as in totals, and the rest is summed over its Seconds.
 type sample[F float32 | float64] struct {
 	Seconds, Megabits F
 	// These describe the devices in use, in ways that no setting changes.
 	Heavy, Light, RateMbps F
-	Trips, LateTrips       F
+	Trips, Probed, Late    F
 }
 
-func (s *sample[F]) sums() [7]*F {
-	return [...]*F{&s.Seconds, &s.Megabits, &s.Heavy, &s.Light, &s.RateMbps, &s.Trips, &s.LateTrips}
+func (s *sample[F]) sums() [8]*F {
+	return [...]*F{&s.Seconds, &s.Megabits, &s.Heavy, &s.Light, &s.RateMbps, &s.Trips, &s.Probed, &s.Late}
 }
 
 func pool[To, From float32 | float64](to *sample[To], from *sample[From]) {
@@ -33,7 +33,7 @@ func sampleOf(t *Totals, met lag.Poll) sample[float64] {
 	if all == 0 {
 		return sample[float64]{}
 	}
-	return sample[float64]{t.Watched, t.Megabits, heavy * t.Watched, (all - heavy) * t.Watched, rates / all * t.Watched, t.Trips, t.LateTrips}
+	return sample[float64]{t.Watched, t.Megabits, heavy * t.Watched, (all - heavy) * t.Watched, rates / all * t.Watched, t.Trips, t.Probed, t.Late}
 }
 
 const (
@@ -57,13 +57,13 @@ type finding struct {
 	Totals
 	// alike is the part of Compared for which stock is that of a dry run.
 	alike float64
-	// Of comparedTrips, tunedLate were late, and dryLate would have been at the dry run's share.
-	comparedTrips, tunedLate, dryLate float64
+	// Of the light devices' comparedProbed seconds, tunedLate were late, and dryLate would have been at the dry run's share.
+	comparedProbed, tunedLate, dryLate float64
 }
 
 func (f *finding) add(other *finding) {
 	merge(&f.Totals, &other.Totals)
-	f.alike, f.comparedTrips = f.alike+other.alike, f.comparedTrips+other.comparedTrips
+	f.alike, f.comparedProbed = f.alike+other.alike, f.comparedProbed+other.comparedProbed
 	f.tunedLate, f.dryLate = f.tunedLate+other.tunedLate, f.dryLate+other.dryLate
 }
 
@@ -84,7 +84,7 @@ func compare(s *spell[float64], all []spell[float64]) (f finding) {
 	}
 	f.alike, f.Compared, f.TunedMegabits, f.StockMegabits = tuned.Seconds, tuned.Seconds, tuned.Megabits, tuned.Seconds*dry.Megabits/dry.Seconds
 	if min(tuned.Trips, dry.Trips) >= sampleTrips {
-		f.comparedTrips, f.tunedLate, f.dryLate = tuned.Trips, tuned.LateTrips, tuned.Trips*dry.LateTrips/dry.Trips
+		f.comparedProbed, f.tunedLate, f.dryLate = tuned.Probed, tuned.Late, tuned.Probed*dry.Late/dry.Probed
 	}
 	return f
 }

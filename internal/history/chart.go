@@ -53,7 +53,7 @@ func (r ring) chart(now int64) Chart {
 		point := Point{
 			Time: p.start, Crowd: rounded(p.Crowd), InForceCW: p.InForceCW, ChosenCW: p.ChosenCW,
 			DelayMS: means(p.StockDelay, p.ChosenDelay, p.Contended), Late: means(p.StockLate, p.ChosenLate, p.Light),
-			RoundTrips: roundTrips(p.Trips, p.LateTrips, p.TripMS),
+			RoundTrips: roundTrips(&p.Totals),
 		}
 		switch {
 		case p.Compared > 0:

@@ -37,7 +37,7 @@ func ratio(chosen, stock float64) float64 {
 
 // benefit returns the measured change that counts most, as a share. It is zero if there is none to speak of.
 func (f *finding) benefit() float64 {
-	goodput, lateCut := ratio(f.TunedMegabits, f.StockMegabits), (f.dryLate-f.tunedLate)/max(1, f.comparedTrips)
+	goodput, lateCut := ratio(f.TunedMegabits, f.StockMegabits), (f.dryLate-f.tunedLate)/max(1, f.comparedProbed)
 	switch {
 	case f.Compared < leastSeconds:
 		return 0
@@ -49,6 +49,8 @@ func (f *finding) benefit() float64 {
 	return 0
 }
 
+func (f *finding) crowdedShare() float64 { return f.Crowded / max(1, f.Probed) }
+
 func (f *finding) effect() effect {
 	// Where light devices were measured and did not lag, the crowd is not what the model takes it for.
 	credible := f.Light < f.Contended/2 || f.Trips < f.Light*leastTripRate
@@ -59,7 +61,7 @@ func (f *finding) effect() effect {
 		return lost
 	case f.Compared >= leastSeconds:
 		return noEffect
-	case f.Crowded >= max(leastLate, leastCrowded*f.Trips):
+	case f.crowdedShare() >= max(leastCrowded, leastLate/max(1, f.Trips)):
 		return lagged
 	case credible && f.Advised >= leastSeconds && ratio(f.PredictedChosen, f.PredictedStock) >= leastGain:
 		return promised

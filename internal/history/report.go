@@ -71,18 +71,18 @@ type Effects struct {
 	Against string `json:"measured_against,omitempty"`
 }
 
-// RoundTrips are measured. Late is a share.
+// RoundTrips are measured. The mean and the late share are over time.
 type RoundTrips struct {
 	Count  int64   `json:"count"`
 	MeanMS float64 `json:"mean_ms"`
 	Late   float64 `json:"late"`
 }
 
-func roundTrips(count, late, ms float64) *RoundTrips {
-	if count < 1 {
+func roundTrips(t *Totals) *RoundTrips {
+	if t.Probed <= 0 {
 		return nil
 	}
-	return &RoundTrips{whole(count), rounded(ms / count), rounded(late / count)}
+	return &RoundTrips{whole(t.Trips), rounded(t.TripMS / t.Probed), rounded(t.Late / t.Probed)}
 }
 
 func (r *RoundTrips) String() string {
@@ -122,8 +122,8 @@ func gain(stock, chosen, seconds float64) *Gain {
 func (f *finding) effects() Effects {
 	e := Effects{
 		Measured: gain(f.StockMegabits, f.TunedMegabits, f.Compared), Predicted: gain(f.PredictedStock, f.PredictedChosen, f.Advised),
-		Late: means(f.StockLate, f.ChosenLate, f.Light), RoundTrips: roundTrips(f.Trips, f.LateTrips, f.TripMS),
-		MeasuredLate: means(f.dryLate, f.tunedLate, f.comparedTrips),
+		Late: means(f.StockLate, f.ChosenLate, f.Light), RoundTrips: roundTrips(&f.Totals),
+		MeasuredLate: means(f.dryLate, f.tunedLate, f.comparedProbed),
 	}
 	if f.alike > 0 {
 		e.Against = "a dry run's spells that were alike"

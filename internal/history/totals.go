@@ -39,12 +39,14 @@ type totals[F float32 | float64] struct {
 
 	BackedOut F `json:"backed_out"`
 
-	// Trips counts the light devices' round trips, which took TripMS in all.
-	Trips     F `json:"round_trips"`
-	LateTrips F `json:"late_round_trips"`
-	TripMS    F `json:"round_trip_ms"`
-	// Crowded counts those that the crowd made late while a setting was only advised.
-	Crowded F `json:"late_in_a_crowd"`
+	// Trips counts the light devices' round trips, and Probed is the devices' time for which they stand.
+	// Means are over that time, since a full channel gets fewer probes.
+	Trips  F `json:"round_trips"`
+	Probed F `json:"probed_s"`
+	TripMS F `json:"round_trip_ms"`
+	Late   F `json:"late_s"`
+	// Crowded is the part of Late that was the crowd's doing, while a setting was only advised.
+	Crowded F `json:"late_in_a_crowd_s"`
 	// Uncounted is when hardware offload seemed to hide our own traffic.
 	Uncounted F `json:"uncounted_s"`
 
@@ -57,11 +59,11 @@ type totals[F float32 | float64] struct {
 // Totals are exact over years.
 type Totals = totals[float64]
 
-func (t *totals[F]) sums() [25]*F {
+func (t *totals[F]) sums() [26]*F {
 	return [...]*F{
 		&t.Watched, &t.Megabits, &t.Blocked, &t.Doubtful, &t.Tuned, &t.Contended, &t.ContendedMegabits, &t.StockDelay, &t.ChosenDelay,
 		&t.Compared, &t.TunedMegabits, &t.StockMegabits, &t.Advised, &t.AdvisedMegabits, &t.PredictedChosen, &t.PredictedStock,
-		&t.Light, &t.StockLate, &t.ChosenLate, &t.BackedOut, &t.Trips, &t.LateTrips, &t.TripMS, &t.Crowded, &t.Uncounted,
+		&t.Light, &t.StockLate, &t.ChosenLate, &t.BackedOut, &t.Trips, &t.Probed, &t.TripMS, &t.Late, &t.Crowded, &t.Uncounted,
 	}
 }
 
@@ -121,7 +123,7 @@ func totalsOf(p Poll, seconds float64, before radio.Windows) Totals {
 	return t
 }
 
-// addTrips returns how many of them the crowd made late.
+// addTrips returns the time for which the crowd made them late.
 func addTrips(t *Totals, p lag.Poll) (crowded float64) {
 	if p.Uncounted {
 		t.Uncounted = t.Watched
@@ -131,12 +133,13 @@ func addTrips(t *Totals, p lag.Poll) (crowded float64) {
 		if !r.Light() {
 			continue
 		}
-		t.Trips, t.LateTrips = t.Trips+float64(len(r.TripsMS)), t.LateTrips+float64(r.Late)
+		count, late := float64(len(r.TripsMS)), float64(r.Late)*r.SecondsEach
+		t.Trips, t.Probed, t.Late = t.Trips+count, t.Probed+count*r.SecondsEach, t.Late+late
 		for _, trip := range r.TripsMS {
-			t.TripMS += trip
+			t.TripMS += trip * r.SecondsEach
 		}
 		if r.Curable {
-			crowded += float64(r.Late)
+			crowded += late
 		}
 	}
 	return crowded

@@ -65,7 +65,7 @@ func (e *evidence) judge() (Verdict, string) {
 		return e.no(loss + e.smallGains())
 	case e.matters(gains.Compared, measuredSeconds):
 		return e.yes(gains.describe() + loss)
-	case e.matters(badCrowd*lags.Contended*lags.Crowded/max(1, lags.Trips), measuredSeconds) && !disproved:
+	case e.matters(badCrowd*lags.Contended*lags.crowdedShare(), measuredSeconds) && !disproved:
 		return e.yes("At stock, the crowd made devices lag. " + lags.describe() + loss + " `cwtune trial` measures how much of that cwtune cures.")
 	case e.matters(promises.Advised, 2*measuredSeconds) && !disproved:
 		return e.yes(promises.describe() + loss + " That is a prediction, which `cwtune trial` can put to the test.")

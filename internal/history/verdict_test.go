@@ -22,7 +22,7 @@ func measuring(gain float64) func() Poll {
 func withLight(load func() Poll, late int) func() Poll {
 	return changed(load, func(p *Poll) {
 		trips := slices.Concat(slices.Repeat([]float64{500}, late), slices.Repeat([]float64{10}, 100-late))
-		p.Estimate.Light, p.Lag.Readings = 1, append(p.Lag.Readings, lag.Reading{MAC: "light", InUse: true, RateMbps: 65, TripsMS: trips, Late: late, Curable: true})
+		p.Estimate.Light, p.Lag.Readings = 1, append(p.Lag.Readings, lag.Reading{MAC: "light", InUse: true, RateMbps: 65, TripsMS: trips, Late: late, SecondsEach: 0.2, Curable: true})
 	})
 }
 
@@ -169,5 +169,13 @@ func TestATrialOutweighsAllElseForAWeek(t *testing.T) {
 		if r := d.Week("", d.now, false, &trial); !strings.HasPrefix(r.Words, want) || r.Trial == nil {
 			t.Errorf("%+v: %s", trial, r.Words)
 		}
+	}
+}
+
+func TestAFullChannelCountsForItsTimeAlthoughItGetsFewerProbes(t *testing.T) {
+	sparing := changed(withLight(advised, 100), func(p *Poll) { p.Lag.Readings[len(p.Lag.Readings)-1].SecondsEach *= 9 })
+	got := newDiary().spend(time.Minute, quiet).spend(time.Minute, withLight(quiet, 0)).spend(time.Minute, sparing).summary().RoundTrips
+	if want := (RoundTrips{Count: 1200, MeanMS: 451, Late: 0.9}); *got != want {
+		t.Errorf("%+v, want %+v", *got, want)
 	}
 }

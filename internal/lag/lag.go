@@ -50,6 +50,8 @@ type Reading struct {
 	TripsMS      []float64
 	Late         int
 	DownlinkOnly bool
+	// SecondsEach is the time for which each trip stands: longer on a full channel, or when more devices share the probes.
+	SecondsEach float64
 	// Curable says that any delay was the crowd's, at a time when the tuner had a setting for that.
 	Curable bool
 	// Unanswered counts the probes that it ignored, as a firewall does.
@@ -57,8 +59,6 @@ type Reading struct {
 
 	// due says that it is to be probed.
 	due bool
-	// stand is the time, in seconds, for which each of its trips stands.
-	stand float64
 	// blame holds if some were late, or if the device wastes air.
 	blame blame
 }

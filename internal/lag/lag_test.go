@@ -123,6 +123,7 @@ func TestWhoIsProbed(t *testing.T) {
 		"and downlink times":           {newRig(20).run(seconds, call.with(func(l *load) { l.answers = radio.Answers{ProbesLost: 1, DownlinkMS: []float64{1}} })), 205, 210},
 		"on a full channel":            {crowd(false), 29, 31},
 		"late, with no survey":         {newRig(0).run(seconds, call.answering(900)), 29, 34},
+		"and heavy":                    {newRig(970).run(seconds, among(backup.answering(300), 9, backup)...), 9, 11},
 		"in a trial":                   {crowd(true), 205, 210},
 	} {
 		if c.listed < c.least || c.listed > c.most {

@@ -5,8 +5,8 @@ import (
 	"sort"
 )
 
-// Round trips fall into bins from 2 ms to a second, each a fifth longer than the one before.
-const bins, firstEdgeMS = 33, 2
+// Round trips fall into bins from 2 ms to a second, each about a quarter longer than the one before.
+const bins, firstEdgeMS = 31, 2
 
 // edges holds each bin's upper end.
 var edges = func() (ms [bins]float64) {
@@ -17,7 +17,7 @@ var edges = func() (ms [bins]float64) {
 }()
 
 // A Tally sums up one device. It has a fixed size, and history files hold it as it is.
-// Its weights are seconds: a trip stands for more time when more devices share the probes.
+// Its weights are the seconds for which the trips stand.
 type Tally struct {
 	// Seen is when the device was last associated, in Unix seconds.
 	Seen  int64
@@ -45,13 +45,13 @@ func (t *Tally) add(r *Reading, seconds float64) {
 		t.Due += float32(seconds)
 	}
 	for _, trip := range r.TripsMS {
-		t.Trips[sort.SearchFloat64s(edges[:bins-1], trip)] += float32(r.stand)
+		t.Trips[sort.SearchFloat64s(edges[:bins-1], trip)] += float32(r.SecondsEach)
 	}
 	t.Count, t.Late, t.Unanswered = t.Count+float32(len(r.TripsMS)), t.Late+float32(r.Late), t.Unanswered+float32(r.Unanswered)
 	if r.DownlinkOnly {
 		t.DownlinkOnly += float32(len(r.TripsMS))
 	}
-	weight := float64(r.Late) * r.stand
+	weight := float64(r.Late) * r.SecondsEach
 	if r.blame.reason == retries {
 		weight = seconds // one that has gone answers nothing
 	}

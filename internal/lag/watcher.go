@@ -13,8 +13,9 @@ const (
 	inUsePackets = 15
 	// A device is probed once it has been in use for usedPolls, so that a short burst does not keep a phone awake.
 	usedPolls = 2
-	// One that has ignored muteProbes in a row is asked again in one poll of muteEvery.
-	muteProbes, muteEvery = 20, 3 * sparingEvery
+	// One that has ignored muteProbes in a row is listed in one poll of seldomEvery. So is a heavy one
+	// while probes are sparing: its lag is its own, and a probe to it can collide with a long frame.
+	muteProbes, seldomEvery = 20, 3 * sparingEvery
 	// On a full channel a probe takes one of the few turns that the AP wins, and at the full rate the
 	// rooms lose 5 points of their gain. There, devices are listed in one poll of sparingEvery. The
 	// period is prime, so that it does not keep step with what happens each minute.
@@ -33,8 +34,8 @@ type Watcher struct {
 	devices  map[string]*device
 	readings []Reading
 	poll     uint64
-	// stand is the time for which each trip of the last list stands.
-	stand float64
+	// secondsEach is the time for which each trip of the last list stands.
+	secondsEach float64
 	// sparingUntil is the poll from which the full rate is used again.
 	sparingUntil uint64
 }
@@ -79,12 +80,13 @@ func (w *Watcher) Update(snapshot *radio.Snapshot, e *estimator.Estimate, tuned 
 		}
 		r := d.read(share)
 		r.Heavy = share.Heavy && e.Saturated && !channel.dwarfs(&d.upload)
-		r.stand = cmp.Or(w.stand, 1.0/ProbesEach)
+		r.SecondsEach = cmp.Or(w.secondsEach, 1.0/ProbesEach)
 		channel.judge(&r, share, d)
-		if e.Saturated || r.Late > 0 { // a driver without a survey shows a neighbour in no other way
+		if (e.Saturated || r.Late > 0) && !w.Eager { // a driver without a survey shows a neighbour in no other way
 			w.sparingUntil = w.poll + sparingEvery + 1
 		}
-		r.due = d.used >= usedPolls && (d.silent < muteProbes || d.oneWay || w.poll%muteEvery == 0)
+		seldom := (d.silent >= muteProbes && !d.oneWay) || (r.Heavy && w.poll < w.sparingUntil)
+		r.due = d.used >= usedPolls && (!seldom || w.poll%seldomEvery == 0)
 		if w.readings = append(w.readings, r); r.due {
 			probe = append(probe, share.MAC)
 		}
@@ -96,13 +98,13 @@ func (w *Watcher) Update(snapshot *radio.Snapshot, e *estimator.Estimate, tuned 
 // ration returns those that are due, or none.
 func (w *Watcher) ration(due []string) []string {
 	polls := 1.0
-	if w.poll < w.sparingUntil && !w.Eager {
+	if w.poll < w.sparingUntil {
 		polls = sparingEvery
 		if w.poll%sparingEvery != 0 {
 			return nil
 		}
 	}
-	w.stand = polls * max(1.0/ProbesEach, float64(len(due))/ProbesPerSecond)
+	w.secondsEach = polls * max(1.0/ProbesEach, float64(len(due))/ProbesPerSecond)
 	return due
 }
 

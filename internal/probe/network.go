@@ -43,10 +43,10 @@ func (ThisNetwork) Host(names []string) Host {
 		holder := cmp.Or(bridges[name], name)
 		filtering, _ := os.ReadFile(filepath.Join(sysfs, holder, "bridge/vlan_filtering"))
 		link := Link{MAC: macs[name], Local: Endpoint{macs[holder], locals[holder]}, Tagged: string(filtering) == "1\n"}
-		// A bridge's VLAN interfaces have its MAC, and so as a rule all have the same link-local address.
+		// As a rule, a bridge's VLAN interfaces all have the same link-local address.
 		for _, on := range all {
-			if link.Tagged && macs[on.Name] == link.Local.MAC {
-				link.Local.IP = cmp.Or(link.Local.IP, locals[on.Name])
+			if link.Tagged && !link.Local.IP.IsValid() && exists(filepath.Join(sysfs, holder, "upper_"+on.Name)) {
+				link.Local = Endpoint{macs[on.Name], locals[on.Name]}
 			}
 		}
 		h.Links[name] = link
@@ -55,3 +55,8 @@ func (ThisNetwork) Host(names []string) Host {
 }
 
 const sysfs = "/sys/class/net"
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}

@@ -64,7 +64,11 @@ func writeRoundTrips(out io.Writer, radios []RadioStatus) {
 	const name = "round_trip_seconds"
 	declare(out, name, "Measured round trips to the stations. A lost probe counts as a second.", "histogram")
 	for i := range radios {
-		for load, h := range map[lag.Load]*histogram{lag.Light: &radios[i].trips.light, lag.Heavy: &radios[i].trips.heavy} {
+		for _, load := range []lag.Load{lag.Light, lag.Heavy} {
+			h := &radios[i].trips.light
+			if load == lag.Heavy {
+				h = &radios[i].trips.heavy
+			}
 			labels := []string{"interface", radios[i].Interface, "load", string(load)}
 			var count float64
 			for j, bound := range bucketsMS {

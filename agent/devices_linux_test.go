@@ -1,0 +1,70 @@
+//go:build browser
+
+package agent
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+)
+
+func TestThePageListsTheDevices(t *testing.T) {
+	t.Parallel()
+	const name = "<img/src=x>&lt;"
+	m, b := newMachine(t, wlan0), newBrowser(t)
+	serveLight(t, m, 200, name)
+	m.cfg.Shared().MetricsListen, m.cfg.Shared().Interval = freeAddress(t), 200*time.Millisecond
+	m.start(m.daemon())
+	m.awaitStatus(`"stations":[{"mac":"02:00:00:00:00:c7"`)
+	do(b, chromedp.Navigate("http://"+m.cfg.Shared().MetricsListen))
+	rows := func() string { return b.eval("document.querySelectorAll('.device').length") }
+	shows := func(what string, wants ...string) {
+		t.Helper()
+		m.eventually(what, func() bool {
+			first := b.eval("document.querySelector('.device')?.innerText")
+			for _, want := range wants {
+				if !strings.Contains(first, want) {
+					return false
+				}
+			}
+			return true
+		})
+	}
+	const evidence = "of its round trips were late"
+	shows("the worst device is first", name, "% late", "867 Mbit/s, -55 dBm", "light")
+	if b.eval("document.images.length") != "0" || rows() != "12" || strings.Contains(b.text(), evidence) {
+		t.Errorf("a name became markup, or the %s rows are not the twelve worst, all shut", rows())
+	}
+	if bars := b.eval("document.querySelector('.trend .bad').getAttribute('d')"); !strings.HasPrefix(bars, "M") {
+		t.Errorf("its chart has no late bar: %q", bars)
+	}
+	for _, width := range []int64{1000, 360} {
+		b.look("devices", "dark", width)
+		b.look("devices", "light", width)
+		if b.eval("document.querySelector('.device').getBoundingClientRect().bottom < innerHeight") != "true" {
+			t.Errorf("at %d pixels the worst device is not on the first screen", width)
+		}
+	}
+
+	// The verdict and two buttons come before it.
+	do(b, chromedp.KeyEvent(strings.Repeat(kb.Tab, 4)+kb.Enter))
+	shows("the keys open its row", evidence, "Update its driver")
+	b.look("evidence", "light", 360)
+	polls := func() string { return b.eval("performance.getEntriesByName(origin + '/status.json').length") }
+	for range 2 {
+		was := polls()
+		m.eventually("the page polls", func() bool { return polls() != was })
+	}
+	if kept := b.eval("document.activeElement.closest('.device[open]')?.dataset.key"); kept != "02:00:00:00:00:c7" {
+		t.Error("after a redraw, the open row with the focus is", kept)
+	}
+	do(b, chromedp.KeyEvent(strings.Repeat(kb.Tab, 12)+kb.Enter))
+	m.eventually("the keys show all devices", func() bool { return rows() == "200" })
+
+	b.showLuCI()
+	m.eventually("LuCI's view is drawn", func() bool { return rows() == "12" })
+	shows("LuCI's view has the same row", name, "% late", "867 Mbit/s, -55 dBm", "light")
+}
