@@ -108,7 +108,7 @@ func TestADriverThatRefusesOnlyTheFirstWriteHasItsClientsTuned(t *testing.T) {
 	m := newMachine(t, wlan0)
 	m.writeErr = nl80211.ErrUnsupported
 	stop := m.start(m.daemon())
-	m.awaitLog("set clients 1023/1023, AP 15/63")
+	m.awaitLog("set clients 63/1023, AP 15/63")
 	if stop(); m.clientsCW() != 15 || !strings.Contains(m.logged(), "only the clients are tuned") {
 		t.Error(m.logged())
 	}

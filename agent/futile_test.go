@@ -13,11 +13,16 @@ import (
 )
 
 // A futileLoad is fifteen stations at 390 Mbit/s whose counters do not respond to the window.
-type futileLoad struct{ upPackets, upBytes, downPackets, busy float64 }
+type futileLoad struct {
+	upPackets, upBytes, downPackets, busy float64
+	// viewers of them have a tenth of the others' packets, and next to no acknowledgements.
+	viewers int
+}
 
 var (
 	lightLoad    = futileLoad{upPackets: 83, upBytes: 1534, downPackets: 17, busy: 0.15}
 	downloadLoad = futileLoad{upPackets: 550, upBytes: 86, downPackets: 1100, busy: 0.86}
+	viewersLoad  = futileLoad{upPackets: 550, upBytes: 86, downPackets: 1100, busy: 0.7, viewers: 2}
 )
 
 // offStock returns the share of ten minutes that the agent spends off stock, and its last reason.
@@ -33,8 +38,12 @@ func (l futileLoad) offStock(seed uint64, withAirtime bool, spoil fault) (share 
 			Survey: &radio.Survey{NoiseDBm: new(-88), ActiveMS: new(uint64(1000 * second)), BusyMS: new(uint64(1000 * l.busy * float64(second)))},
 		}
 		for i := range up {
-			up[i] += distuv.Poisson{Lambda: l.upPackets, Src: source}.Rand()
-			down[i] += distuv.Poisson{Lambda: l.downPackets, Src: source}.Rand()
+			upPackets, downPackets := l.upPackets, l.downPackets
+			if i < l.viewers {
+				upPackets, downPackets = downPackets/100, downPackets/10
+			}
+			up[i] += distuv.Poisson{Lambda: upPackets, Src: source}.Rand()
+			down[i] += distuv.Poisson{Lambda: downPackets, Src: source}.Rand()
 			rate := radio.Rate{Kbps: mbps * 1000, PHY: radio.VHT, Streams: 1, WidthMHz: 80}
 			station := radio.Station{
 				MAC: fmt.Sprint(i), SignalDBm: new(-50), RxRate: new(rate), TxRate: new(rate),
@@ -88,7 +97,7 @@ func TestLoadsThatNoWindowCanHelpStayAtStock(t *testing.T) {
 		seeds = 1
 	}
 	for name, newFault := range faults {
-		for _, load := range []futileLoad{lightLoad, downloadLoad} {
+		for _, load := range []futileLoad{lightLoad, downloadLoad, viewersLoad} {
 			var worst float64
 			for seed := range seeds {
 				share, _ := load.offStock(seed, seed%2 == 1, newFault())

@@ -48,19 +48,13 @@ func access(w radio.Window) csma.Access {
 	return csma.Access{Contender: contender(w), TXOP: time.Duration(w.TXOPLimit) * time.Microsecond}
 }
 
-func (e *Estimate) forecast(w radio.Windows) csma.Forecast {
-	f, err := e.Crowd.Forecast(access(w.Clients), access(w.AP))
-	if err != nil {
-		// Only an illegal window gets here. It delivers nothing, so it is never chosen.
-		return csma.Forecast{Late: 1, Idle: 1}
-	}
-	return f
-}
-
 // Forecast returns the goodput and the delay that the model expects under w of
 // this crowd, with its light traffic. Without any, the delay is what a call would meet.
 func (e *Estimate) Forecast(w radio.Windows) (Goodput, radio.Delay) {
-	f := e.forecast(w)
+	f, err := e.Crowd.Forecast(access(w.Clients), access(w.AP))
+	if err != nil { // only an illegal window gets here, and it delivers nothing
+		f = csma.Forecast{Late: 1}
+	}
 	side := func(s csma.Service) radio.Service {
 		return radio.Service{AccessMS: 1000 * s.AccessDelay.Seconds(), PacketsPerSecond: s.PacketsPerSecond, MeanMS: 1000 * s.Delay.Seconds()}
 	}

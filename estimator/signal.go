@@ -35,11 +35,11 @@ func meanSNR(stations []*station, snapshot *radio.Snapshot, assumed *assumptions
 		assumed.addIf(len(stations) > 0, noSignal)
 		return usualSNR
 	}
-	reported, ok := noiseFloor(snapshot.Survey)
-	noise := float64(reported)
-	if !ok {
+	noise := usualNoiseDBm + 10*math.Log10(float64(cmp.Or(plausibleWidth(snapshot.WidthMHz), 20))/20)
+	if s := snapshot.Survey; s != nil && s.NoiseDBm != nil && *s.NoiseDBm >= lowestNoise && *s.NoiseDBm <= highestNoise {
+		noise = float64(*s.NoiseDBm)
+	} else {
 		assumed.addIf(true, noNoise)
-		noise = usualNoiseDBm + 10*math.Log10(float64(cmp.Or(plausibleWidth(snapshot.WidthMHz), 20))/20)
 	}
 	return csma.Decibels(sum/weights - noise)
 }
@@ -56,10 +56,3 @@ const (
 	weakestSignal, strongestSignal = -94, -5
 	lowestNoise, highestNoise      = -115, -50
 )
-
-func noiseFloor(survey *radio.Survey) (int, bool) {
-	if survey == nil || survey.NoiseDBm == nil {
-		return 0, false
-	}
-	return *survey.NoiseDBm, *survey.NoiseDBm >= lowestNoise && *survey.NoiseDBm <= highestNoise
-}

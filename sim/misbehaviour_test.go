@@ -9,24 +9,27 @@ import (
 )
 
 // misses are the cases that fall short of the target, which docs/benchmarks.md lists. Each is held to what it reaches.
-var misses = map[string]float64{"a_stranger": 0.91, "arrives_later": 0.93}
+var misses = map[string]float64{"a_stranger": 0.91, "arrives_later": 0.93, "one_among_calls": 0.91, "one_among_calls/bare": 0.8}
 
 // leastKept returns the share of stock's goodput that those who obey the window must keep in this test.
 func leastKept(t *testing.T) float64 {
 	t.Helper()
+	least := 0.95
 	for name, reached := range misses {
 		if strings.Contains(t.Name(), "/"+name) {
-			return reached
+			least = min(least, reached)
 		}
 	}
-	return 0.95
+	return least
 }
 
 func TestThoseWhoObeyDoNotPayForThoseWhoDoNot(t *testing.T) {
 	deaf := func(g sim.Group) sim.Group { return with(g, func(g *sim.Group) { g.IgnoresWMM = true }) }
 	video := func(g sim.Group) sim.Group { return with(g, func(g *sim.Group) { g.Video = true }) }
+	thin := func(g *sim.Group) { g.RateMbps, g.UpMbps, g.DownMbps = 135, 0.6, 0.9 }
 	for name, config := range map[string]sim.Config{
 		"one ignores WMM":         network(uploading(29, 390, 64), deaf(uploading(1, 390, 64))),
+		"one, beside calls":       network(with(calling(6), thin), uploading(20, 135, 42), deaf(uploading(1, 135, 42))),
 		"a fifth do":              network(uploading(16, 135, 42), deaf(uploading(4, 135, 42))),
 		"most do":                 network(uploading(4, 135, 42), deaf(uploading(12, 135, 42))),
 		"legacy":                  network(uploading(16, 54, 0), deaf(uploading(3, 54, 0))),

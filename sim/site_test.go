@@ -1,6 +1,7 @@
 package sim_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
@@ -161,10 +162,15 @@ func TestADryRunSaysWhatTuningTogetherWouldGain(t *testing.T) {
 
 // The liar claims a real neighbour's traffic as its own, and that it gains from whatever we choose.
 func TestALiarCausesOnlyShortTries(t *testing.T) {
+	var ours radio.Load
 	for name, twist := range map[string]func(second int, a *radio.Announcement){
 		"of a gain": func(int, *radio.Announcement) {},
 		"of calls": func(_ int, a *radio.Announcement) {
 			a.Load.AddLight(radio.LightLoad{Stations: 4, Up: 500, Down: 500, Bytes: 12e5})
+		},
+		"of the air that we lose": func(_ int, a *radio.Announcement) {
+			a.Load.PayloadTime = 0.6 - ours.PayloadTime
+			a.Load.Airtime, a.Load.Use, a.Load.UplinkTime = a.Load.PayloadTime, a.Load.PayloadTime+0.1, a.Load.PayloadTime
 		},
 		"on and off":     func(second int, a *radio.Announcement) { a.Version += second / 6 % 2 },
 		"beyond our cap": func(_ int, a *radio.Announcement) { a.Wish = &radio.Wish{Clients: 32767, AP: 32767, TXOPLimit: 32} },
@@ -184,14 +190,15 @@ func TestALiarCausesOnlyShortTries(t *testing.T) {
 				t.Fatalf("%s: %s", name, agent.Describe(&d))
 			}
 			lie := *d.Announce
+			ours = *cmp.Or(lie.Load, &ours)
 			lie.ID, lie.Ran, lie.Wish = 7, &lie.Chosen, &radio.Wish{Clients: 255, AP: 63}
 			lie.Load = &radio.Load{Airtime: 0.3, Use: 0.4, Contenders: 8, UpMbps: 40 + float64(d.Clients.Min), Packets: 3300, PayloadTime: 0.3, UplinkTime: 0.3, Uploads: 8}
 			twist(second, &lie)
 			m.peers = []radio.Announcement{lie}
 			channel.Run(time.Second)
 		}
-		// A try takes two polls for each step down, and light traffic has two steps.
-		if t.Logf("%s: %d s", name, offStock); offStock > map[bool]int{false: 60, true: 100}[name == "of calls"] {
+		// A try takes two polls, once a minute.
+		if t.Logf("%s: %d s", name, offStock); offStock > 50 {
 			t.Errorf("%s: off stock for %d s in twenty minutes", name, offStock)
 		}
 	}

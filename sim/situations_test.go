@@ -121,6 +121,7 @@ func TestNearTheBestFixedWindow(t *testing.T) {
 		"legacy departure": {
 			network(uploading(2, 54, 0), during(uploading(20, 54, 0), 0, 7500*time.Millisecond)), 11, 5},
 	}
+	situations["200 full"] = situation{network(uploading(200, 135, 42)), 25, 120}
 	for _, stations := range []int{2, 5, 20, 50} {
 		situations[fmt.Sprint(stations, " legacy")] = situation{network(uploading(stations, 54, 0)), 5, 5}
 		situations[fmt.Sprint(stations, " single")] = situation{network(uploading(stations, 135, 1)), 5, 5}
@@ -172,10 +173,11 @@ func TestStockWithoutContention(t *testing.T) {
 func TestABusyNeighbour(t *testing.T) {
 	neighbour := func(g sim.Group) sim.Group { return with(g, func(g *sim.Group) { g.Neighbour = true }) }
 	for name, s := range map[string]situation{
-		"ten":           {network(uploading(15, 135, 42), neighbour(uploading(10, 135, 42))), 0, 400},
-		"one":           {network(uploading(20, 135, 42), neighbour(uploading(1, 135, 42))), 5, 120},
-		"legacy":        {network(uploading(20, 24, 0), neighbour(uploading(3, 24, 0))), 5, 30},
-		"arrives later": {network(uploading(15, 135, 42), during(neighbour(uploading(10, 135, 42)), 20*time.Second, time.Hour)), 25, 200},
+		"ten":             {network(uploading(15, 135, 42), neighbour(uploading(10, 135, 42))), 0, 400},
+		"one":             {network(uploading(20, 135, 42), neighbour(uploading(1, 135, 42))), 5, 120},
+		"one among calls": {network(calling(6), uploading(12, 135, 42), neighbour(uploading(1, 135, 42))), 0, 400},
+		"legacy":          {network(uploading(20, 24, 0), neighbour(uploading(3, 24, 0))), 5, 30},
+		"arrives later":   {network(uploading(15, 135, 42), during(neighbour(uploading(10, 135, 42)), 20*time.Second, time.Hour)), 25, 200},
 		"load begins mid-interval": {
 			network(during(uploading(15, 135, 42), 2600*time.Millisecond, time.Hour), neighbour(uploading(5, 135, 42))), 8, 200},
 	} {

@@ -40,7 +40,8 @@ func (c *ceiling) update(p *poll) level {
 	case c.failsTry(p, worst):
 		c.lower(p, worst, tryRest)
 	case c.harmful >= lastingPolls:
-		c.lower(p, worst, laterRest)
+		// It counts as deep. A lift by one doubling would be no try, and by then the loss would be forgotten.
+		c.lower(p, loss{1, worst.evidence}, laterRest)
 	case p.light() && c.window < mildWindow && !c.isDown(p) && p.now < c.liftsAt+p.Interval:
 		// It lifts by way of the mild window. Beside a neighbour, two failed tries a minute would keep a call's rate down.
 		c.window, c.liftsAt = mildWindow, p.now+(tryPolls+1)*p.Interval
@@ -51,7 +52,8 @@ func (c *ceiling) update(p *poll) level {
 	return level{c.window, fmt.Sprintf("%s; the ceiling lifts in %v", c.why, (c.liftsAt - p.now).Round(time.Second))}
 }
 
-// count begins a try on leaving stock, or on a leap. One doubling more is everyday, and too like chance.
+// count begins a try on leaving stock, or on a leap: a client that ignores the window may do no plain
+// harm under the mild one. One doubling more is everyday, and too like chance.
 func (c *ceiling) count(p *poll, worst loss) {
 	window := p.InForce.Clients.Min
 	if window > c.inForce.Doubled() || c.inForce <= p.stock.Clients.Min {

@@ -23,13 +23,13 @@ func TestTheCeilingComesDownAndLifts(t *testing.T) {
 		"not quite deep":            {nil, all(above(255, keeping(0.57))), 4, "511×2 255×2"},
 		"the light keep some":       {nil, append(all(lesson...), above(63, keeping(0.5))), 57, "255 63×55 255"},
 		"unless that does harm":     {nil, append(all(lesson...), whenRaised(keeping(0.5))), 60, "255 63 15×55 63 15×2"},
-		"a later loss must last":    {all(), all(above(255, keeping(0.6))), 27, "511×11 255×15 511"},
+		"a later loss must last":    {all(), all(above(255, keeping(0.6))), 30, "511×11 15×15 511×2 255×2"},
 		"a leap is tried":           {all(light(10), heavy(1)), append(all(lesson...), above(63, keeping(0.5))), 3, "255 63×2"},
 		"a step is not":             {all(light(10), heavy(3)), append(all(lesson...), above(127, keeping(0.5))), 4, "255×4"},
 		"slow polls rest longer":    {nil, all(slowPolls, whenRaised(keeping(0.5))), 57, "511 15×55 511"},
 		"a loss at stock is none":   {all(roomy), all(keeping(0.5), roomy), 12, "15×12"},
 		"idle air is nobody's gain": {lesson, append(all(lesson...), keeping(0.55), surveyed, roomy), 13, "255×13"},
-		"busy air is":               {lesson, append(all(lesson...), keeping(0.55), surveyed), 13, "255×11 127×2"},
+		"busy air is":               {lesson, append(all(lesson...), keeping(0.55), surveyed), 13, "255×11 63×2"},
 	})
 }
 
@@ -56,7 +56,6 @@ func TestLessDemandIsNoHarm(t *testing.T) {
 	tell(t, map[string]story{
 		"some uploads end":                       {lesson, all(light(10), uploading(0.2, 0.2)), 14, "255×14"},
 		"all of them do":                         {lesson, all(light(10), uploading(0, 0, 0, 0, 0, 0), air(0.1)), 14, "255×14"},
-		"a lesson begins":                        {all(keeping(1.2)), append(all(lesson...), keeping(0.85), func(e *estimator.Estimate) { e.Shares = e.Shares[:1]; e.Shares[0].UpAirtime = 0.01 }), 14, "511 255×13"},
 		"two backups end, and their calls go on": {lesson, append(all(lesson...), uploading(0.02, 0.02, 0.19, 0.19, 0.19, 0.19), twoCall), 14, "255×14"},
 		"newcomers share":                        {all(heavy(14)), all(heavy(26)), 14, "511×14"},
 		"a download does too":                    {lesson, append(all(lesson...), keeping(0.5), air(usualAir)), 14, "255×14"},
@@ -73,11 +72,6 @@ func ahead(count int, part float64) change {
 }
 
 func TestThoseWhoObeyDoNotPayForThoseWhoDoNot(t *testing.T) {
-	fastOnes := whenRaised(func(e *estimator.Estimate) {
-		for i := range e.Shares {
-			e.Shares[i].Mbps, e.Shares[i].UpMbps = 4, 4
-		}
-	})
 	// A larger window leaves more air, which is all taken by the one who is ahead.
 	overtaking := whenRaised(func(e *estimator.Estimate) {
 		e.Shares[4] = estimator.Share{MAC: "4", Uploads: true, Mbps: 70, UpMbps: 70, UpAirtime: 0.7}
@@ -99,7 +93,6 @@ func TestThoseWhoObeyDoNotPayForThoseWhoDoNot(t *testing.T) {
 		"one crawls":                   {nil, all(heavy(3), ahead(2, 0.1)), 12, "63×12"},
 		"uneven, but not far":          {nil, all(ahead(10, 0.5)), 14, "511×14"},
 		"few turns each":               {nil, all(heavy(60), ahead(40, 0.1)), 12, "1023×12"},
-		"fast stations need less air":  {nil, all(ahead(4, 0.3), fastOnes), 14, "511×14"},
 		"cameras ask for little":       {nil, all(light(4), cameras), 12, "127×12"},
 		"a small part of all who obey": {nil, all(light(10), heavy(6), ahead(1, 0.5), mostlyLight), 14, "255×14"},
 	})

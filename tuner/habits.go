@@ -2,8 +2,6 @@ package tuner
 
 import (
 	"math"
-
-	"github.com/cwtune/cwtune/estimator"
 )
 
 // habits are what each uploading station usually gets, by its address.
@@ -32,8 +30,7 @@ const (
 
 // update returns the uploads that go on, and those that are far behind.
 func (hs *habits) update(p *poll) (sending, behind tally) {
-	isBehind := p.farBehind()
-	before := *hs
+	mark, before := p.behindMark(), *hs
 	*hs = habits{}
 	for _, s := range p.Shares {
 		if !s.Uploads {
@@ -43,7 +40,7 @@ func (hs *habits) update(p *poll) (sending, behind tally) {
 		if h.air > 0 && sends {
 			sending.add(s.UpAirtime, h)
 		}
-		if h.air > 0 && (sends || h.sent) && isBehind(s) {
+		if h.air > 0 && (sends || h.sent) && s.UpAirtime < mark {
 			behind.add(s.UpAirtime, h)
 		}
 		(*hs)[s.MAC] = h.learn(s.UpAirtime, sends, p.raised())
@@ -51,24 +48,22 @@ func (hs *habits) update(p *poll) (sending, behind tally) {
 	return sending, behind
 }
 
-// In a large crowd each station has few turns, and any may miss them all by chance. So
+// Among 200 uploaders each has few turns, and any may miss them all by chance. So
 // nobody is behind unless the mark is above fewTurns, in seconds: two of the longest.
 const fewTurns = 0.012
 
-// farBehind returns a test for uploads that get far less than the one behind a random moment of uploading.
-func (p *poll) farBehind() func(estimator.Share) bool {
-	var air, airSquares, mbps, mbpsSquares float64
+// behindMark returns the air below which an upload is far behind the one that has a random moment of uploading.
+func (p *poll) behindMark() float64 {
+	var air, squares float64
 	for _, s := range p.Shares {
-		air, airSquares = air+s.UpAirtime, airSquares+s.UpAirtime*s.UpAirtime
-		mbps, mbpsSquares = mbps+s.UpMbps, mbpsSquares+s.UpMbps*s.UpMbps
+		air, squares = air+s.UpAirtime, squares+s.UpAirtime*s.UpAirtime
 	}
 	// A client that keeps stock's window wins as many times more turns, up to a point. The root is halfway to that.
 	far := min(4, math.Sqrt(float64(p.InForce.Clients.Min+1)/float64(p.stock.Clients.Min+1)))
-	airMark, mbpsMark := airSquares/max(1e-9, air)/far, mbpsSquares/max(1e-9, mbps)/far
-	return func(s estimator.Share) bool {
-		// A turn is bounded by its time for a slow station, and by its bytes for a fast one.
-		return airMark*p.Interval.Seconds() > fewTurns && s.UpAirtime < airMark && s.UpMbps < mbpsMark
+	if mark := squares / max(1e-9, air) / far; mark*p.Interval.Seconds() > fewTurns {
+		return mark
 	}
+	return 0
 }
 
 // learn is slow to accept less under a raised window, or a young habit would soon take starvation for usual.

@@ -27,9 +27,11 @@ func (l *lookout) update(p *poll) (worst loss) {
 	return worst
 }
 
-// An access point's part of a site swings by chance, but not by more than siteSwing. Short turns
-// and small frames fill shortTurnAir at best, so that a lesson among uploads is no fall.
-const siteSwing, shortTurnAir = 2, 0.82
+// An access point's part of a site swings by chance, but not by more than siteSwing.
+const siteSwing = 2
+
+// The air that we had outlasts a lasting loss and the steps down from it: without a survey, nothing else shows a neighbour.
+const airMemory = 2 * lightMemory
 
 // fall finds a neighbour on any driver: our data has less air than of late, and so
 // have the uploads that go on. If others had merely ended, those would have more.
@@ -39,10 +41,7 @@ func (l *lookout) fall(p *poll, sending tally) loss {
 		// Else a partner could claim a neighbour's traffic, and keep the sum up while we starve.
 		air = min(air, siteSwing*own.PayloadTime*p.Contenders/own.Contenders)
 	}
-	best := l.best.update(air, p.now, lightMemory)
-	if p.light() {
-		best = min(best, shortTurnAir)
-	}
+	best := l.best.update(air, p.now, airMemory)
 	if sending.count == 0 || best == 0 || (p.BusyAirtime != nil && !p.Saturated) {
 		return loss{}
 	}

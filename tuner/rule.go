@@ -84,7 +84,7 @@ func (r *rule) state(p *poll, agreed, own radio.Windows, wanted level) State {
 	return Holding
 }
 
-// A setting outlasts mostGaps polls that cannot be measured: a late poll spoils two.
+// A setting outlasts mostGaps polls that cannot be measured, or one bad reading would bring stock back. A late poll spoils two.
 const mostGaps = 2
 
 // bridge answers a poll that could not be measured.

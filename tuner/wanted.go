@@ -17,13 +17,12 @@ const (
 
 	// Below leastUplink of our data, what goes up is acknowledgements and requests, which a larger window only delays.
 	leastUplink = 0.1
-	// Collisions between clients begin at leastContenders.
-	leastContenders = 1.5
-	// Leaving stock takes raiseGain, which is the model's error. A move takes moveGain, or
-	// the window would flip between two that are about as good.
+	// Leaving stock takes raiseGain, the model's error, or a crowd with RTS/CTS would be tuned for nothing.
+	// A move takes moveGain, or a steady crowd's window would flip between two that are about as good.
 	raiseGain, moveGain = 0.015, 0.008
 
 	// Light traffic waits once our data fills busyAir, and mildWindow then does most of the good.
+	// To tune below that harms rooms that have a neighbour, for no gain.
 	busyAir             = 0.42
 	mildWindow radio.CW = 63
 	// The AP is one contender with a queue for each station in use, so each adds slotsEach to the others' window.
@@ -116,8 +115,6 @@ func (p *poll) optimum(present radio.CW, lead int) level {
 		return level{why: p.whyRoomy()}
 	case p.UplinkShare < leastUplink && !p.Unguarded:
 		return level{why: mostlyDownload}
-	case p.Contenders < leastContenders:
-		return level{why: "only one station is uploading, so nothing collides"}
 	}
 	goodput := func(window radio.CW) float64 { return p.Predict(p.setting(window, lead)).Total() }
 	best := p.stock.Clients.Min
@@ -134,7 +131,7 @@ func (p *poll) optimum(present radio.CW, lead int) level {
 	case present > p.stock.Clients.Min && most < (1+moveGain)*goodput(present):
 		best = present
 	case most < (1+raiseGain)*atStock:
-		return level{why: p.whoContends() + ", but collisions cost too little for a larger window to pay"}
+		return level{why: "too few stations contend, or their collisions cost too little, for a larger window to pay"}
 	}
 	return level{best, fmt.Sprintf("%s, and the model expects %s more goodput than at stock", p.whoContends(), percent(most/atStock-1))}
 }

@@ -24,7 +24,7 @@ func TestWhatACrowdWants(t *testing.T) {
 		"twenty uploads":          {all(), "clients 511/1023, AP 15/63", "20 stations contend, and the model expects"},
 		"five":                    {all(heavy(5)), "clients 127/1023, AP 15/63", ""},
 		"two":                     {all(heavy(2)), "clients 31/1023, AP 15/63", ""},
-		"hardly more than one":    {all(contenders(1.4)), atStock, "only one station"},
+		"hardly more than one":    {all(contenders(1.4)), atStock, "too few stations"},
 		"twenty with lone frames": {all(loneFrames), "clients 127/1023, AP 15/63", ""},
 		"a gain of 1%":            {all(cheapCollisions(14)), atStock, "cost too little"},
 		"a gain of 3%":            {all(cheapCollisions(35)), "clients 127/1023, AP 15/63", ""},

@@ -128,6 +128,8 @@ func (t *Tally) describe(mac string) Device {
 		d.Cause, d.Evidence = Unknown, mute+". The downlink alone was measured, and was not late."
 	case t.Unanswered > t.Count:
 		d.Cause, d.Evidence = Unknown, mute+"."
+	case d.RoundTrips != nil && t.Late >= 1:
+		d.Evidence = "Too few of its round trips were late to call that lag."
 	case d.RoundTrips != nil:
 		d.Evidence = "It did not lag while it was in use."
 	case t.Due >= leastDue:
