@@ -64,7 +64,7 @@ func benchmark() error {
 	}
 	scenarios = slices.DeleteFunc(scenarios, func(s scenario) bool { return !pattern.MatchString(s.name) })
 	if len(scenarios) == 0 {
-		return fmt.Errorf("no scenario matches %q: the names are in docs/benchmarks.md", *only)
+		return fmt.Errorf("no scenario matches %q: the names are in bench/results.md", *only)
 	}
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -72,6 +72,9 @@ func benchmark() error {
 	results, err := measureAll(ctx, scenarios)
 	if err != nil {
 		return err
+	}
+	if *only == "" {
+		fmt.Print(legend)
 	}
 	misses := writeTable(os.Stdout, scenarios, results)
 	if *jsonPath != "" {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	_ "embed"
 	"fmt"
 	"io"
 	"math"
@@ -131,6 +132,9 @@ func (r *result) row(sc scenario) string {
 	}
 	return "| " + strings.Join(cells, " | ") + " |"
 }
+
+//go:embed legend.md
+var legend string
 
 // writeTable writes Markdown: the tables, and then every miss.
 func writeTable(out io.Writer, scenarios []scenario, results []result) (misses int) {

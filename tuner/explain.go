@@ -21,6 +21,9 @@ func (p *poll) whyRoomy() string {
 
 func (p *poll) whoContends() string {
 	text := fmt.Sprintf("%.0f stations contend", p.Contenders)
+	if p.Contenders < 1.5 {
+		text = "at most one station contends"
+	}
 	if p.Site.Partners > 0 {
 		text += fmt.Sprintf(" at %d access points", 1+p.Site.Partners)
 	}

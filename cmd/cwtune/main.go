@@ -55,10 +55,12 @@ func newRoot() *cobra.Command {
 		Short: "Tune the contention window of a Wi-Fi access point",
 		Long: `When many clients send at once, Wi-Fi's stock contention window wastes air in
 collisions: calls freeze, and pages crawl. cwtune serves light traffic first, shares
-the rest out for the most goodput, and restores stock when the crowd has gone or it exits.`,
+the rest out for the most goodput, and restores stock when the crowd has gone or it exits.
+It also measures each device's lag, and names the cause.`,
 		Example: `  cwtune demo             # see it work, with no radio and no root
   sudo cwtune doctor      # can this access point be tuned?
   cwtune run --dry-run    # watch and recommend, and change nothing
+  cwtune status           # who is lagging, and why?
   cwtune report           # is it worth it here?
   sudo cwtune trial       # measure the gain on this access point
   sudo cwtune run         # tune`,

@@ -17,19 +17,16 @@ import (
 	"github.com/cwtune/cwtune/sim"
 )
 
-// A school's round lasts five minutes: a game in the corridor, a call on a laptop that scans, and then a lesson among backups.
-const (
-	callBegins, lessonBegins = time.Minute, 2 * time.Minute
-	// Round is the time after which it begins again.
-	Round = 5 * time.Minute
-)
+// A school's round has a game in the corridor, a call on a laptop that scans, and then a lesson among backups.
+// It is as long as a device's small chart, so that each device always has something to show.
+const callBegins, lessonBegins, round = 35 * time.Second, 70 * time.Second, 150 * time.Second
 
 // roster returns the school's devices, each a group of its own, and their names.
 func roster() (groups []sim.Group, names []string) {
 	add := func(name string, count int, person sim.Person, from, until time.Duration, change func(*sim.Group)) {
 		for i := range count {
 			g := sim.Group{Stations: 1, RateMbps: 135, Frames: 42, SNRdB: 40 - float64(i), Person: person}
-			g.Active = func(now time.Duration) bool { return now%Round >= from && now%Round < until }
+			g.Active = func(now time.Duration) bool { return now%round >= from && now%round < until }
 			change(&g)
 			if groups, names = append(groups, g), append(names, name); count > 1 {
 				names[len(names)-1] += fmt.Sprint("-", i+1)
@@ -37,9 +34,9 @@ func roster() (groups []sim.Group, names []string) {
 		}
 	}
 	usual := func(*sim.Group) {}
-	add("pupil", 3, sim.Viewer, lessonBegins, Round, usual)
-	add("backup", 10, sim.Backup, lessonBegins, Round, func(g *sim.Group) { g.RateMbps, g.Frames = 65, 28 })
-	add("corridor-tablet", 1, sim.CloudGamer, 0, callBegins, func(g *sim.Group) { g.RateMbps, g.Frames, g.SNRdB = 5, 3, 16 })
+	add("pupil", 3, sim.Viewer, lessonBegins, round, usual)
+	add("backup", 10, sim.Backup, lessonBegins, round, func(g *sim.Group) { g.RateMbps, g.Frames = 65, 28 })
+	add("corridor-tablet", 1, sim.CloudGamer, 0, callBegins, func(g *sim.Group) { g.RateMbps, g.Frames, g.SNRdB = 3, 2, 12 })
 	add("staff-laptop", 1, sim.Caller, callBegins, lessonBegins, func(g *sim.Group) { g.ScanEvery = 15 * time.Second })
 	add("office-phone", 1, sim.Caller, callBegins, lessonBegins, usual)
 	add("office-pc", 1, sim.Caller, callBegins, lessonBegins, func(g *sim.Group) { g.DropsPings = true })
@@ -58,13 +55,13 @@ type School struct {
 	now   time.Time
 }
 
-// School returns the room at the end of its first round.
+// School returns the room after two rounds.
 func (d Demo) School(dryRun bool) *School {
 	groups, names := roster()
 	settings, name := *(*config.Config)(d.Config).Shared(), map[bool]string{true: "at-stock", false: "with-cwtune"}[dryRun]
 	settings.DryRun = dryRun
 	s := &School{
-		channel: sim.New(sim.Config{Seed: d.Seed, Groups: groups}), names: map[string]string{}, now: time.Now().Add(-Round),
+		channel: sim.New(sim.Config{Seed: d.Seed, Groups: groups}), names: map[string]string{}, now: time.Now().Add(-2 * round),
 		facts:    control.Facts{Radio: config.Named(name), Settings: settings},
 		reporter: report.Reporter{Log: report.NewLogger(io.Discard, settings.ProcessSettings), Advice: io.Discard, History: history.New()},
 	}
@@ -73,7 +70,7 @@ func (d Demo) School(dryRun bool) *School {
 	for i, station := range snapshot.Stations {
 		s.names[station.MAC] = names[i]
 	}
-	for range Round / time.Second {
+	for range 2 * round / time.Second {
 		s.Advance()
 	}
 	return s

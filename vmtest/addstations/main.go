@@ -28,7 +28,8 @@ func main() {
 	family, err := conn.GetFamily(unix.NL80211_GENL_NAME)
 	check(err)
 
-	const associated = 1<<unix.NL80211_STA_FLAG_AUTHENTICATED | 1<<unix.NL80211_STA_FLAG_ASSOCIATED | 1<<unix.NL80211_STA_FLAG_WME
+	const associated = 1<<unix.NL80211_STA_FLAG_AUTHENTICATED | 1<<unix.NL80211_STA_FLAG_ASSOCIATED |
+		1<<unix.NL80211_STA_FLAG_AUTHORIZED | 1<<unix.NL80211_STA_FLAG_WME
 	flags := binary.NativeEndian.AppendUint32(nil, associated)
 	for i := range byte(200) {
 		e := netlink.NewAttributeEncoder()

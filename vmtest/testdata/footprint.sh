@@ -1,4 +1,4 @@
-# The released binary with 200 stations, recording, and serving its metrics and page:
+# The released binary with 200 stations, probing those in use, recording, and serving its metrics and page:
 # alone, and then as one of 100 members.
 . lib.sh
 
@@ -13,9 +13,14 @@ measure() {
 }
 
 addstations
+for i in {1..6}; do
+	ip neighbour add "192.0.2.$((100 + i))" lladdr "02:01:00:00:00:0$i" dev wlan0
+	sh -c "while :; do ping -q -i 0.04 -c 500 -W 0.1 192.0.2.$((100 + i)); done" &>/dev/null &
+done
 flags=(--assume-stations 200 --record /tmp/trace.jsonl --metrics-listen :9754)
 start_agent "${flags[@]}"
 within 15 "the agent sees 200 stations" status_has '"associated":200'
+within 30 "and probes some" status_has 'does not answer probes'
 measure alone
 
 cwtune key /tmp/key >/dev/null

@@ -1,0 +1,58 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"net"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/report"
+)
+
+func TestTheDemoServesWhatItCuresAndWhatItCannot(t *testing.T) {
+	free, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil || free.Close() != nil {
+		t.Fatal(err)
+	}
+	address, root, done := free.Addr().String(), newRoot(), make(chan error, 1)
+	said, stdout := io.Pipe()
+	root.SetArgs([]string{"demo", "--serve", address})
+	root.SetOut(stdout)
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	go func() { done <- errors.Join(root.ExecuteContext(ctx), stdout.Close()) }()
+	if line, _ := bufio.NewReader(said).ReadString('\n'); !strings.Contains(line, "http://"+address) {
+		t.Fatal(line, <-done)
+	}
+
+	response, err := http.Get("http://" + address + "/report.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	var week report.Report
+	if err := json.NewDecoder(response.Body).Decode(&week); err != nil || len(week.Radios) != 2 {
+		t.Fatal(len(week.Radios), err)
+	}
+	stock, tuned, causes := week.Radios[0], week.Radios[1], map[string]lag.Cause{}
+	for _, d := range stock.Stations {
+		causes[d.Name] = d.Cause
+	}
+	for name, want := range map[string]lag.Cause{"pupil-1": lag.Crowd, "corridor-tablet": lag.Signal, "staff-laptop": lag.Away, "office-pc": lag.Unknown, "office-phone": lag.None} {
+		if causes[name] != want {
+			t.Errorf("%s: %s, want %s", name, causes[name], want)
+		}
+	}
+	if tuned.RoundTrips.Late > stock.RoundTrips.Late/2 {
+		t.Errorf("%+v tuned, and %+v at stock", tuned.RoundTrips, stock.RoundTrips)
+	}
+	if stop(); <-done != nil {
+		t.Error("it did not end cleanly")
+	}
+}
