@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/cwtune/cwtune/radio"
@@ -96,9 +97,7 @@ func (m *meter) read(raw rawFlow, now time.Duration, assumed *assumptions) (flow
 	bytes, haveBytes := m.bytes.rate(raw.bytes, now, ceilingBytes)
 	packets, havePackets := m.packets.rate(raw.packets, now, ceilingBytes/usualFrame*4)
 	airtimeUS, _ := m.airtime.rate(raw.airtimeUS, now, 1.1e6)
-	if m.frameBytes == 0 {
-		m.frameBytes = usualFrame
-	}
+	m.frameBytes = cmp.Or(m.frameBytes, usualFrame)
 	switch {
 	case packets > 0 && bytes >= packets*smallestFrame && bytes <= packets*largestFrame:
 		m.frameBytes = bytes / packets
@@ -116,7 +115,6 @@ func (m *meter) read(raw rawFlow, now time.Duration, assumed *assumptions) (flow
 }
 
 func (m *meter) chooseRate(raw rawFlow, busy bool, now time.Duration, assumed *assumptions) radio.Rate {
-	remembered := m.rate.Kbps > 0
 	switch {
 	case plausible(raw.rate) && raw.rate.Kbps*rateDrop < m.rate.Kbps && now-m.rateAt < rateHold:
 		assumed.addIf(busy, earlierRate)
@@ -126,7 +124,7 @@ func (m *meter) chooseRate(raw rawFlow, busy bool, now time.Duration, assumed *a
 			m.rate, m.rateAt = *raw.rate, now
 		}
 		return *raw.rate
-	case remembered:
+	case m.rate.Kbps > 0:
 		assumed.addIf(busy, earlierRate)
 		return m.rate
 	case plausible(raw.reverseRate):

@@ -143,8 +143,7 @@ func (n *neighbourhood) join(e *Estimate, config Config, now, patience time.Dura
 		}
 		site.Wishes = append(site.Wishes, p.Wish)
 		site.Together = site.Together && p.chose == window && p.Chosen == window
-		site.Mixed = site.Mixed || p.Ran == nil || *p.Ran != window
+		site.Mixed = site.Mixed || !site.Together || p.Ran == nil || *p.Ran != window
 	}
-	site.Mixed = site.Mixed || !site.Together
 	return loads
 }

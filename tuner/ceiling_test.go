@@ -56,6 +56,7 @@ func TestLessDemandIsNoHarm(t *testing.T) {
 	tell(t, map[string]story{
 		"some uploads end":                       {lesson, all(light(10), uploading(0.2, 0.2)), 14, "255×14"},
 		"all of them do":                         {lesson, all(light(10), uploading(0, 0, 0, 0, 0, 0), air(0.1)), 14, "255×14"},
+		"a lesson begins":                        {all(keeping(1.2)), append(all(lesson...), keeping(0.85), func(e *estimator.Estimate) { e.Shares = e.Shares[:1]; e.Shares[0].UpAirtime = 0.01 }), 14, "511 255×13"},
 		"two backups end, and their calls go on": {lesson, append(all(lesson...), uploading(0.02, 0.02, 0.19, 0.19, 0.19, 0.19), twoCall), 14, "255×14"},
 		"newcomers share":                        {all(heavy(14)), all(heavy(26)), 14, "511×14"},
 		"a download does too":                    {lesson, append(all(lesson...), keeping(0.5), air(usualAir)), 14, "255×14"},

@@ -27,8 +27,9 @@ func (l *lookout) update(p *poll) (worst loss) {
 	return worst
 }
 
-// An access point's part of a site swings by chance, but not by more than siteSwing.
-const siteSwing = 2
+// An access point's part of a site swings by chance, but not by more than siteSwing. Short turns
+// and small frames fill shortTurnAir at best, so that a lesson that follows uploads is no fall.
+const siteSwing, shortTurnAir = 2, 0.82
 
 // The air that we had outlasts a lasting loss and the steps down from it: without a survey, nothing else shows a neighbour.
 const airMemory = 2 * lightMemory
@@ -42,6 +43,9 @@ func (l *lookout) fall(p *poll, sending tally) loss {
 		air = min(air, siteSwing*own.PayloadTime*p.Contenders/own.Contenders)
 	}
 	best := l.best.update(air, p.now, airMemory)
+	if p.light() {
+		best = min(best, shortTurnAir)
+	}
 	if sending.count == 0 || best == 0 || (p.BusyAirtime != nil && !p.Saturated) {
 		return loss{}
 	}
