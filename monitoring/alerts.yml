@@ -23,12 +23,13 @@ groups:
         annotations:
           summary: "{{ $labels.interface }} on {{ $labels.instance }} cannot be tuned"
           description: "`cwtune doctor` gives the cause and the fix."
+      # The most restless of 200 simulated rooms has 4.4 changes a minute.
       - alert: CwtuneRestless
-        expr: rate(cwtune_window_changes_total[30m]) * 60 > 4
+        expr: rate(cwtune_window_changes_total[30m]) * 60 > 6
         for: 30m
         labels: {severity: info}
         annotations:
-          summary: "{{ $labels.interface }} on {{ $labels.instance }} changes its window over four times a minute"
+          summary: "{{ $labels.interface }} on {{ $labels.instance }} changes its window over six times a minute"
           description: "The load is bursty. `cwtune trial` shows whether tuning still pays."
       - alert: CwtuneCouldHelp
         expr: >

@@ -12,8 +12,8 @@ tests:
       - {series: 'cwtune_mode{instance="bad",interface="b",mode="dry-run"}', values: 1x90}
       - {series: 'cwtune_mode{instance="good",interface="b",mode="blocked"}', values: 0x90}
       - {series: 'cwtune_mode{instance="good",interface="b",mode="dry-run"}', values: 0x90}
-      - {series: 'cwtune_window_changes_total{instance="bad"}', values: 0+5x90}
-      - {series: 'cwtune_window_changes_total{instance="good"}', values: 0+2x90}
+      - {series: 'cwtune_window_changes_total{instance="bad"}', values: 0+7x90}
+      - {series: 'cwtune_window_changes_total{instance="good"}', values: 0+5x90}
       - {series: 'cwtune_predicted_goodput_bytes_per_second{instance="bad",interface="b",setting="stock"}', values: 100x90}
       - {series: 'cwtune_predicted_goodput_bytes_per_second{instance="bad",interface="b",setting="chosen"}', values: 130x90}
       - {series: 'cwtune_predicted_goodput_bytes_per_second{instance="good",interface="b",setting="stock"}', values: 100x90}
