@@ -65,8 +65,8 @@ func TestATrialGoesByTheLightDevicesRoundTrips(t *testing.T) {
 }
 
 func TestTheLastSentenceOfATrial(t *testing.T) {
-	change := func(stock, tuned float64, clear bool) trial.Comparison {
-		return trial.Comparison{Measured: true, Stock: stock, Tuned: tuned, Change: tuned/stock - 1, High: tuned/stock - 0.99, Clear: clear}
+	change := func(stock, tuned float64, isClear bool) trial.Comparison {
+		return trial.Comparison{Measured: true, Stock: stock, Tuned: tuned, Change: tuned/stock - 1, High: tuned/stock - 0.99, Clear: isClear}
 	}
 	for _, c := range []struct {
 		goodput, slowest trial.Comparison

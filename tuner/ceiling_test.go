@@ -136,3 +136,11 @@ func TestStatesAndReasons(t *testing.T) {
 		t.Error(r.last.State)
 	}
 }
+
+func TestALossInTwoStepsIsMeasuredFromBeforeBoth(t *testing.T) {
+	r := newRig()
+	r.run(30)
+	if got := r.run(6, keeping(0.81)) + " " + r.run(12, keeping(0.66)); got != "511×6 511×11 15" {
+		t.Error(got)
+	}
+}

@@ -39,6 +39,7 @@ func TestWhatACrowdWants(t *testing.T) {
 		"light, in air that is busy": {all(light(5), heavy(1), air(0.43), roomy), served("63"), "light traffic from 5 goes first"},
 		"light, at impossible rates": {all(light(5), air(1.01)), atStock, "cannot carry"},
 		"light, beside downloads":    {all(light(5), uplink(0.09)), atStock, "mostly download"},
+		"light, in single frames":    {all(loneFrames, light(1), heavy(2)), "clients 63/1023, AP 15/63", ""},
 		"a home":                     {all(light(1), heavy(2)), served("63"), ""},
 		"a small class":              {all(light(6), heavy(6)), served("127"), ""},
 		"a larger one":               {all(light(8), heavy(6)), served("255"), ""},

@@ -143,6 +143,14 @@ func TestRoundTripsAreSummedUpToWithinABin(t *testing.T) {
 	}
 }
 
+func TestSparingProbesStandForTheTimeBetweenThem(t *testing.T) {
+	each := func(r *rig) float64 { return r.poll.Readings[0].SecondsEach }
+	calm, late := newRig(20).run(30, call.answering(5)), newRig(20).run(30, call.answering(900))
+	if each(calm) != 0.2 || math.Abs(each(late)-1.4) > 1e-9 {
+		t.Errorf("a trip stands for %g s in calm, and %g s where probes are sparing", each(calm), each(late))
+	}
+}
+
 func TestTheWorstComeFirst(t *testing.T) {
 	loads := slices.Concat([]load{{}, call.answering(3), call, backup.answering(900), call.answering(3, 3, 300), call.answering(300)}, slices.Repeat([]load{backup.answering(9)}, 8))
 	var order []string

@@ -20,8 +20,10 @@ const (
 	// rooms lose 5 points of their gain. There, devices are listed in one poll of sparingEvery. The
 	// period is prime, so that it does not keep step with what happens each minute.
 	sparingEvery = 7
-	// A radio sends ProbesPerSecond in all, and a device gets at most ProbesEach of them.
-	ProbesPerSecond, ProbesEach = 20, 5
+	// ProbesPerSecond is what a radio sends in all.
+	ProbesPerSecond = 20
+	// ProbesEach is the most of them that one device gets.
+	ProbesEach = 5
 	// mostTrips is far more than the longest poll brings, and mostAddress than any address has. They bound what a trace can claim.
 	mostTrips, mostAddress = 2000, 32
 )

@@ -112,11 +112,11 @@ function verdict(w) {
 
 /** @param {Radio | undefined} r @param {Week | undefined} week @param {Choice} choice */
 function devices(r, week, { weekOfDevices, allDevices }) {
-	const shown = (weekOfDevices ? week ?? r : r ?? week) ?? {};
+	const shown = weekOfDevices ? week ?? r : r ?? week;
 	const buttons = [false, true].map(each => html('button', { 'data-week': String(each), 'aria-pressed': String(each === weekOfDevices) }, each ? 'This week' : 'Now'));
 	return html('div', { 'data-key': 'devices' },
 		html('div', 'title', html('h3', '', 'Who is lagging, and why'), ...r && week ? [html('nav', { 'aria-label': 'The time that the devices cover' }, ...buttons)] : []),
-		...r?.probe_problem ? [banner('mild', r.probe_problem)] : [], list(shown.stations ?? [], shown.more_stations ?? 0, allDevices));
+		...r?.probe_problem ? [banner('mild', r.probe_problem)] : [], list(shown?.stations ?? [], shown?.more_stations ?? 0, allDevices));
 }
 
 /** A radio that no daemon watches has only its week. @param {string} name @param {Radio | undefined} r @param {Week | undefined} week @param {Choice} choice */
@@ -159,7 +159,7 @@ function listen(root, choice, report, draw) {
 		const week = report().radios?.find(w => w.interface === picture?.closest('section')?.dataset.radio);
 		const time = picture && week ? find(week.charts[choice.range], picture) : undefined;
 		if (!picture || !week || time === undefined) return false;
-		const was = choice.picked, kind = picture.dataset.kind ?? '';
+		const was = choice.picked, kind = picture.getAttribute('data-kind') ?? '';
 		choice.picked = { radio: week.interface, kind, time };
 		// A pointer moves many times within one step.
 		if (was?.time !== time || was.kind !== kind || was.radio !== week.interface) draw();

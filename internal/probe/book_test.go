@@ -130,6 +130,16 @@ func TestAnAnswerCountsOnceAndOnlyFromItsStation(t *testing.T) {
 	}
 }
 
+func TestADamagedAnswerOverIPv4IsMalformed(t *testing.T) {
+	frame := answerTo(echoFrame(Endpoint{bridge, netip.MustParseAddr("192.0.2.1")}, Endpoint{phone, phone4}, mark{}, token{}), phone)
+	if parse(frame).kind != answer {
+		t.Errorf("%x is no answer", frame)
+	}
+	if frame[len(frame)-9]++; parse(frame).kind == answer {
+		t.Errorf("%x is one", frame)
+	}
+}
+
 func TestTheDriverTimesTheDownlinkOfAProbeThatIsDropped(t *testing.T) {
 	b := newBench(wholeHost)
 	dropped, answered := b.probe(0, phone), b.probe(0, laptop)

@@ -85,13 +85,12 @@ func advertisementFrame(from, to Endpoint) []byte {
 	return wrap(from, to, slices.Concat([]byte{advertisement, 0, 0, 0, solicitedAndOverride, 0, 0, 0}, from.IP.AsSlice(), []byte{targetAddressOption, 1}, from.MAC[:]))
 }
 
-// A kind is what a frame from a station is.
+// A kind is what a frame from a station is. That of a malformed one is zero.
 type kind int
 
 const (
-	malformed kind = iota
 	// An answer has a token, a question asks for a target, and an introduction is ARP, which shows the sender's IPv4 address.
-	answer
+	answer kind = iota + 1
 	question
 	introduction
 )

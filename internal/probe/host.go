@@ -49,13 +49,14 @@ func (h *Host) route(s *station, own netip.Addr) (from, to Endpoint, ok bool) {
 		return link.Local, to, link.Local.IP.IsValid()
 	case madeUp:
 		return Endpoint{link.MAC, own}, to, known && (link.Tagged || !link.Local.IP.IsValid())
-	}
-	if to.IP = s.ipv4; !to.IP.IsValid() {
-		to.IP = h.Neighbours[s.mac]
-	}
-	for _, subnet := range h.Subnets {
-		if subnet.Prefix.Contains(to.IP) && subnet.Prefix.Addr() != to.IP {
-			return Endpoint{subnet.MAC, subnet.Prefix.Addr()}, to, true
+	case ownIPv4:
+		if to.IP = s.ipv4; !to.IP.IsValid() {
+			to.IP = h.Neighbours[s.mac]
+		}
+		for _, subnet := range h.Subnets {
+			if subnet.Prefix.Contains(to.IP) && subnet.Prefix.Addr() != to.IP {
+				return Endpoint{subnet.MAC, subnet.Prefix.Addr()}, to, true
+			}
 		}
 	}
 	return from, to, false
