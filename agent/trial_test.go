@@ -77,7 +77,7 @@ func TestTheLastSentenceOfATrial(t *testing.T) {
 		{change(100, 80, true), change(400, 50, true), TrialLoss, "goodput fell by 20%."},
 		{change(100, 140, true), change(20, 60, true), TrialLoss, "rose from 20 ms to 60"},
 		{change(100, 140, true), change(2, 4, true), TrialGain, "round trips did not clearly change, and goodput rose by 40%."},
-		{change(100, 95, true), trial.Comparison{}, TrialLoss, "no light device's round trips were measured"},
+		{change(100, 95, true), trial.Comparison{}, TrialLoss, "too few light round trips were measured"},
 		{change(100, 140, false), change(400, 50, false), TrialNoEffect, "no clear difference"},
 	} {
 		if verdict, words := judgeTrial(c.goodput, c.slowest); verdict != c.verdict || !strings.Contains(words, c.words) {

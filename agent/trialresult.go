@@ -112,7 +112,7 @@ func judgeTrial(goodput, slowest trial.Comparison) (TrialVerdict, string) {
 	if felt {
 		trips = fmt.Sprintf("%s from %.0f ms to %.0f", moved("the light devices' slowest round trips", changeMS > 0), slowest.Stock, slowest.Tuned)
 	} else if !slowest.Measured {
-		trips = "no light device's round trips were measured"
+		trips = "too few light round trips were measured"
 	}
 	if goodput.Clear {
 		rate = fmt.Sprintf("%s by %s", moved("goodput", goodput.Change > 0), lag.Percent(math.Abs(goodput.Change)))
