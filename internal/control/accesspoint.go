@@ -108,6 +108,10 @@ func (a *AccessPoint) refresh() {
 
 // Read returns the counters, and why the radio cannot be tuned, if it cannot.
 func (a *AccessPoint) Read() (*radio.Snapshot, error) {
+	// The counters come first: an inspection is slow on a busy router, and an uneven interval is thrown away.
+	snapshot, err := a.snapshot()
+	readAfter := a.system.since(a.started)
+
 	claimErr := a.Acquire()
 	in := &a.inspection
 	if a.system.since(a.inspectedAt) >= inspectEvery || in.server.bornNow() != in.server.Born {
@@ -121,13 +125,11 @@ func (a *AccessPoint) Read() (*radio.Snapshot, error) {
 	if !a.settings.DryRun {
 		obstacle = cmp.Or(claimErr, in.obstacle(), a.change.err)
 	}
-
-	snapshot, err := a.snapshot()
 	if err != nil {
 		return nil, cmp.Or(obstacle, err)
 	}
 	// Monotonic, so that a router's first time sync is no jump.
-	snapshot.TimeMS = a.started.UnixMilli() + a.system.since(a.started).Milliseconds()
+	snapshot.TimeMS = a.started.UnixMilli() + readAfter.Milliseconds()
 	a.collect(snapshot)
 	snapshot.Stock = new(in.stock.Windows())
 	if limit := in.maxAPCW(a.radio.Driver); limit != radio.MaxCW {

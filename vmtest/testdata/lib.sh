@@ -14,10 +14,10 @@ clients=$(seq -f phy%g "$STATIONS")
 ok() { echo "ok: $*"; }
 
 fail() {
-	echo "FAILED: $*"
 	for phy in phy0 $clients; do echo "$phy: $(given "$phy" $BE)"; done
 	tail -n 25 /out/cwtune.log /out/hostapd.log 2>&1 || true
 	[[ ! -d /run/systemd/system ]] || journalctl -n 30 --no-pager -u cwtune
+	echo "FAILED: $*" # last, where a log that is cut short still has it
 	exit 1
 }
 
