@@ -56,8 +56,8 @@ const (
 	// A device lags if leastLate trips were late, and those stand for leastShare of its time, or for
 	// enoughSeconds. A scan each minute comes to twice that share.
 	leastLate, leastShare, enoughSeconds = 3, 0.005, 60
-	// One that was due to be probed for leastDue seconds, and was not, cannot be called free of lag.
-	leastDue = 5
+	// One that was due to be probed for leastDue seconds, and was not, cannot be called free of lag. Sparing probes come sooner.
+	leastDue = 2*sparingEvery + 1
 )
 
 // An explanation's evidence has a place for the blame's share.
