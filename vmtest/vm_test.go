@@ -63,7 +63,8 @@ func TestPackageUnderSystemd(t *testing.T) {
 
 func BenchmarkResidentMemory(b *testing.B) {
 	files := b.TempDir()
-	run(b, "go", "build", "-trimpath", "-ldflags=-s -w", "-o", files, "../cmd/cwtune", "./addstations", "./members")
+	run(b, "go", "build", "-trimpath", "-tags", "nethttpomithttp2", "-ldflags=-s -w", "-o", files, "../cmd/cwtune", "./addstations", "./members")
+	run(b, "cp", "../systemd/cwtune.service", files)
 	for b.Loop() {
 		output := guest(b, "footprint.sh", files, 0)
 		for name, budget := range map[string]float64{"alone": 16, "site": 20} {
