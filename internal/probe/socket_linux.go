@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net"
 	"syscall"
-	"time"
 
 	"github.com/mdlayher/packet"
 	"golang.org/x/net/bpf"
@@ -66,14 +65,16 @@ func (ThisNetwork) Open(name string, filter []bpf.Instruction) (Socket, error) {
 
 func (s *packetSocket) Close() { _ = s.conn.Close() } // nothing is left to send
 
+// Send never waits, since frames for a station that has gone can fill the socket's buffer.
+// A deadline would also run out where only the processor is busy.
 func (s *packetSocket) Send(frame []byte) error {
-	// Frames for a station that has gone can fill the socket's buffer.
-	err := s.conn.SetWriteDeadline(time.Now().Add(patience / 10))
-	if err == nil {
-		_, err = s.conn.WriteTo(frame, &packet.Addr{HardwareAddr: frame[:len(MAC{})]})
-	}
-	if err != nil {
-		return fmt.Errorf("a probe could not be sent (%w): check the interface's queue, with `tc -s qdisc`", cmp.Or(errors.Unwrap(err), err))
+	var err error
+	writeErr := s.raw.Write(func(fd uintptr) bool {
+		_, err = unix.Write(int(fd), frame)
+		return true
+	})
+	if err = cmp.Or(writeErr, err); err != nil {
+		return fmt.Errorf("a probe could not be sent (%w): check the interface's queue, with `tc -s qdisc`", err)
 	}
 	return nil
 }
