@@ -52,17 +52,7 @@ func benchmark() error {
 	if err != nil {
 		return fmt.Errorf("-only: %w", err)
 	}
-	scenarios := developmentSet()
-	for set := range *randomSets {
-		scenarios = append(scenarios, randomSet(*randomSeed+set, *randomSize)...)
-	}
-	for set := range *randomSets {
-		scenarios = append(scenarios, randomCrowds(*randomSeed+set, *randomSize/2)...)
-	}
-	for set := range *randomSets {
-		scenarios = append(scenarios, randomPeople(*randomSeed+set, *randomSize/5)...)
-	}
-	scenarios = slices.DeleteFunc(scenarios, func(s scenario) bool { return !pattern.MatchString(s.name) })
+	scenarios := slices.DeleteFunc(allScenarios(), func(s scenario) bool { return !pattern.MatchString(s.name) })
 	if len(scenarios) == 0 {
 		return fmt.Errorf("no scenario matches %q: the names are in bench/results.md", *only)
 	}
@@ -90,6 +80,20 @@ func benchmark() error {
 		return fmt.Errorf("%d targets missed", misses)
 	}
 	return nil
+}
+
+func allScenarios() []scenario {
+	scenarios := developmentSet()
+	for set := range *randomSets {
+		scenarios = append(scenarios, randomSet(*randomSeed+set, *randomSize)...)
+	}
+	for set := range *randomSets {
+		scenarios = append(scenarios, randomCrowds(*randomSeed+set, *randomSize/2)...)
+	}
+	for set := range *randomSets {
+		scenarios = append(scenarios, randomPeople(*randomSeed+set, *randomSize/5)...)
+	}
+	return scenarios
 }
 
 func measureAll(ctx context.Context, scenarios []scenario) ([]result, error) {

@@ -151,20 +151,17 @@ const peopleColumns = "| scenario | who | stock | best fixed | full | offload | 
 
 // peopleRows has a line for the radio, and one for each kind of person who is not endlessly heavy.
 func (r *result) peopleRows(name string) string {
-	all := []outcome{r.Stock, *r.Best, r.Agent[full], r.Agent[offload], r.Agent[bare]}
-	line := func(first, who string, cell func(outcome) string) string {
-		cells := []string{first, who}
-		for _, o := range all {
-			cells = append(cells, cell(o))
-		}
-		return "| " + strings.Join(cells, " | ") + " |"
+	agents := []*outcome{r.on(full), r.on(offload), r.on(bare)}
+	all := append([]*outcome{&r.Stock, r.Best}, agents...)
+	line := func(first, who string, cell func(*outcome) string) string {
+		return tableRow(append([]string{first, who}, cellsOf(all, cell)...))
 	}
-	lines := []string{line(name, "everyone", func(o outcome) string { return mbps(&o) })}
+	lines := []string{line(name, "everyone", mbps)}
 	for _, person := range slices.Sorted(maps.Keys(r.Stock.People)) {
 		if x := r.Stock.People[person]; x.LatePercent != nil || x.Seconds != nil {
-			lines = append(lines, line("", person, func(o outcome) string { return o.People[person].String() }))
+			lines = append(lines, line("", person, func(o *outcome) string { return o.People[person].String() }))
 		}
 	}
-	changes := func(d driver) float64 { return r.Agent[d].ChangesPerMinute }
-	return strings.Join(append(lines, fmt.Sprintf("| | changes a minute | | %v | %.1f | %.1f | %.1f |", r.BestSetting, changes(full), changes(offload), changes(bare))), "\n")
+	changes := cellsOf(agents, func(o *outcome) string { return fmt.Sprintf("%.1f", o.ChangesPerMinute) })
+	return strings.Join(append(lines, fmt.Sprintf("| | changes a minute | | %v %s", r.BestSetting, tableRow(changes))), "\n")
 }

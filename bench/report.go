@@ -22,6 +22,14 @@ type result struct {
 	Misses []string           `json:"misses,omitempty"`
 }
 
+// on returns nil for a driver that was not run.
+func (r *result) on(d driver) *outcome {
+	if o, ran := r.Agent[d]; ran {
+		return &o
+	}
+	return nil
+}
+
 // details gives the figures that the situation's own target is about, for the full driver.
 func (r *result) details(sc scenario) string {
 	o := r.Agent[full]
@@ -64,19 +72,22 @@ func heading(sc scenario) string {
 	return string(sc.situation)
 }
 
-func mbps(o *outcome) string {
-	if o == nil {
-		return ""
+func mbps(o *outcome) string { return fmt.Sprintf("%.1f", o.total()) }
+
+func lateness(o *outcome) string { return fmt.Sprintf("%.1f%% (%.1f)", o.LatePercent, o.total()) }
+
+// cellsOf leaves blank what was not run, where a zero would pass for a result.
+func cellsOf(outcomes []*outcome, format func(*outcome) string) []string {
+	cells := make([]string, len(outcomes))
+	for i, o := range outcomes {
+		if o != nil {
+			cells[i] = format(o)
+		}
 	}
-	return fmt.Sprintf("%.1f", o.total())
+	return cells
 }
 
-func lateness(o *outcome) string {
-	if o == nil {
-		return ""
-	}
-	return fmt.Sprintf("%.1f%% (%.1f)", o.LatePercent, o.total())
-}
+func tableRow(cells []string) string { return "| " + strings.Join(cells, " | ") + " |" }
 
 // A table holds the scenarios that are judged alike.
 type table int
@@ -111,26 +122,30 @@ func (r *result) row(sc scenario) string {
 	if sc.hasPeople() {
 		return r.peopleRows(name)
 	}
-	agents := func(format func(*outcome) string) []string {
-		return []string{format(new(r.Agent[full])), format(new(r.Agent[survey])), format(new(r.Agent[bare]))}
-	}
-	var cells []string
-	if agent := r.Agent[full].total(); sc.hasCalls() {
-		cells = append([]string{name, lateness(&r.Stock), lateness(r.TXOP94), lateness(r.Best)}, append(agents(lateness), "")...)
+	agents := []*outcome{r.on(full), r.on(survey), r.on(bare)}
+	onFull := func(format func(*outcome) string) string { return cellsOf(agents[:1], format)[0] }
+	var best string
+	if sc.hasCalls() {
 		if r.BestSetting != nil {
-			cells[len(cells)-1] = r.BestSetting.String()
+			best = r.BestSetting.String()
 		}
-		o := r.Agent[full]
-		cells = append(cells, fmt.Sprintf("%.0f, %.0f", o.CallUpMS, o.CallDownMS), fmt.Sprintf("%.0f, %.0f, %.0f%%", o.EstimatedUpMS, o.EstimatedDownMS, o.EstimatedLatePercent))
-	} else {
-		var best, ofBest string
-		if r.Best != nil {
-			best, ofBest = fmt.Sprintf("%.1f (%d)", r.Best.total(), r.BestCW), fmt.Sprintf("%.1f%%", 100*agent/r.Best.total())
-		}
-		cells = append([]string{name, mbps(&r.Stock), mbps(r.Formula), mbps(r.CCOD), best},
-			append(agents(mbps), fmt.Sprintf("%.1f%%", 100*agent/r.Stock.total()), ofBest, r.details(sc))...)
+		return tableRow(slices.Concat([]string{name}, cellsOf(append([]*outcome{&r.Stock, r.TXOP94, r.Best}, agents...), lateness), []string{
+			best,
+			onFull(func(o *outcome) string { return fmt.Sprintf("%.0f, %.0f", o.CallUpMS, o.CallDownMS) }),
+			onFull(func(o *outcome) string {
+				return fmt.Sprintf("%.0f, %.0f, %.0f%%", o.EstimatedUpMS, o.EstimatedDownMS, o.EstimatedLatePercent)
+			}),
+		}))
 	}
-	return "| " + strings.Join(cells, " | ") + " |"
+	shareOf := func(whole *outcome) string {
+		return onFull(func(o *outcome) string { return fmt.Sprintf("%.1f%%", 100*o.total()/whole.total()) })
+	}
+	var ofBest string
+	if r.Best != nil {
+		best, ofBest = fmt.Sprintf("%.1f (%d)", r.Best.total(), r.BestCW), shareOf(r.Best)
+	}
+	return tableRow(slices.Concat([]string{name}, cellsOf([]*outcome{&r.Stock, r.Formula, r.CCOD}, mbps), []string{best}, cellsOf(agents, mbps),
+		[]string{shareOf(&r.Stock), ofBest, onFull(func(*outcome) string { return r.details(sc) })}))
 }
 
 //go:embed legend.md
