@@ -119,33 +119,43 @@ func (r *result) row(sc scenario) string {
 	if len(r.Misses) > 0 {
 		name += " **miss**"
 	}
-	if sc.hasPeople() {
+	switch tableOf(sc) {
+	case peopleTable:
 		return r.peopleRows(name)
+	case callsTable:
+		return r.callsRow(name)
+	default:
+		return r.goodputRow(name, sc)
 	}
-	agents := []*outcome{r.on(full), r.on(survey), r.on(bare)}
-	onFull := func(format func(*outcome) string) string { return cellsOf(agents[:1], format)[0] }
-	var best string
-	if sc.hasCalls() {
-		if r.BestSetting != nil {
-			best = r.BestSetting.String()
-		}
-		return tableRow(slices.Concat([]string{name}, cellsOf(append([]*outcome{&r.Stock, r.TXOP94, r.Best}, agents...), lateness), []string{
-			best,
-			onFull(func(o *outcome) string { return fmt.Sprintf("%.0f, %.0f", o.CallUpMS, o.CallDownMS) }),
-			onFull(func(o *outcome) string {
-				return fmt.Sprintf("%.0f, %.0f, %.0f%%", o.EstimatedUpMS, o.EstimatedDownMS, o.EstimatedLatePercent)
-			}),
-		}))
+}
+
+func (r *result) callsRow(name string) string {
+	var best, delays, estimates string
+	if r.BestSetting != nil {
+		best = r.BestSetting.String()
 	}
-	shareOf := func(whole *outcome) string {
-		return onFull(func(o *outcome) string { return fmt.Sprintf("%.1f%%", 100*o.total()/whole.total()) })
+	if o := r.on(full); o != nil {
+		delays = fmt.Sprintf("%.0f, %.0f", o.CallUpMS, o.CallDownMS)
+		estimates = fmt.Sprintf("%.0f, %.0f, %.0f%%", o.EstimatedUpMS, o.EstimatedDownMS, o.EstimatedLatePercent)
 	}
-	var ofBest string
+	late := cellsOf([]*outcome{&r.Stock, r.TXOP94, r.Best, r.on(full), r.on(survey), r.on(bare)}, lateness)
+	return tableRow(slices.Concat([]string{name}, late, []string{best, delays, estimates}))
+}
+
+func (r *result) goodputRow(name string, sc scenario) string {
+	var best, ofStock, ofBest, details string
 	if r.Best != nil {
-		best, ofBest = fmt.Sprintf("%.1f (%d)", r.Best.total(), r.BestCW), shareOf(r.Best)
+		best = fmt.Sprintf("%.1f (%d)", r.Best.total(), r.BestCW)
 	}
-	return tableRow(slices.Concat([]string{name}, cellsOf([]*outcome{&r.Stock, r.Formula, r.CCOD}, mbps), []string{best}, cellsOf(agents, mbps),
-		[]string{shareOf(&r.Stock), ofBest, onFull(func(*outcome) string { return r.details(sc) })}))
+	if o := r.on(full); o != nil {
+		ofStock, details = fmt.Sprintf("%.1f%%", 100*o.total()/r.Stock.total()), r.details(sc)
+		if r.Best != nil {
+			ofBest = fmt.Sprintf("%.1f%%", 100*o.total()/r.Best.total())
+		}
+	}
+	fixed := cellsOf([]*outcome{&r.Stock, r.Formula, r.CCOD}, mbps)
+	agents := cellsOf([]*outcome{r.on(full), r.on(survey), r.on(bare)}, mbps)
+	return tableRow(slices.Concat([]string{name}, fixed, []string{best}, agents, []string{ofStock, ofBest, details}))
 }
 
 //go:embed legend.md
