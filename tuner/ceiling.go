@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// Chance and shorter turns cost less than plainLoss of the air. One doubling cannot undo deepLoss.
+	// Chance and shorter TXOPs cost less than plainLoss of the air. One doubling cannot undo deepLoss.
 	plainLoss, deepLoss = 0.2, 0.45
 	// Whoever takes all that we give up does so at once, so a new window is judged in tryPolls.
 	// A later loss must go on for lastingPolls, which a neighbour's page or file does not.
@@ -23,7 +23,7 @@ type ceiling struct {
 	level
 	liftsAt time.Duration
 
-	lookout lookout
+	losses lossDetector
 	// inForce is the last poll's window. The latest try began age polls ago. harmful counts those with a
 	// plain loss, less those without: the starving of a few slow uploads does not show in every poll.
 	inForce      radio.CW
@@ -32,7 +32,7 @@ type ceiling struct {
 
 // update returns the largest window that may be chosen now.
 func (c *ceiling) update(p *poll) level {
-	worst := c.lookout.update(p)
+	worst := c.losses.update(p)
 	c.count(p, worst)
 	switch {
 	case p.Unguarded:

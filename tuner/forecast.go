@@ -8,40 +8,40 @@ import (
 
 // A forecast tells people what to expect of a choice. No choice rests on it.
 type forecast struct {
-	// outlooks hold until staleAt, since each takes a router without floating point some milliseconds.
-	outlooks map[radio.Windows]outlook
-	staleAt  time.Duration
-	stock    stockRecord
+	// predictions hold until staleAt, since each takes a router without floating point some milliseconds.
+	predictions map[radio.Windows]prediction
+	staleAt     time.Duration
+	stock       stockRecord
 }
 
-// An outlook is what the model of delay expects of one setting.
-type outlook struct {
+// A prediction is what the model of delay expects of one setting.
+type prediction struct {
 	mbps  float64
 	delay radio.Delay
 }
 
-// outlookLife lets the figures follow a crowd that changes, at a fifth of the cost.
-const outlookLife = 5 * time.Second
+// predictionLife lets the figures follow a crowd that changes, at a fifth of the cost.
+const predictionLife = 5 * time.Second
 
 func (f *forecast) update(p *poll, c *Choice) {
 	if !f.knows(c.Windows) || !f.knows(p.InForce) || p.now >= f.staleAt {
 		f.refresh(p, p.stock, p.InForce, c.Windows)
 	}
-	c.Delays = &radio.Delays{Stock: f.outlooks[p.stock].delay, Chosen: f.outlooks[c.Windows].delay}
+	c.Delays = &radio.Delays{Stock: f.predictions[p.stock].delay, Chosen: f.predictions[c.Windows].delay}
 	c.Predicted = &radio.Prediction{Stock: f.goodput(p, p.stock, c), Chosen: f.goodput(p, c.Windows, c)}
 	c.StockMbps = f.stock.update(p, c)
 }
 
 // knows relies on the model never promising nothing at all.
-func (f *forecast) knows(w radio.Windows) bool { return f.outlooks[w].mbps > 0 }
+func (f *forecast) knows(w radio.Windows) bool { return f.predictions[w].mbps > 0 }
 
 // refresh solves all settings for the same crowd, so that they compare.
 func (f *forecast) refresh(p *poll, settings ...radio.Windows) {
-	f.outlooks, f.staleAt = map[radio.Windows]outlook{}, p.now+outlookLife
+	f.predictions, f.staleAt = map[radio.Windows]prediction{}, p.now+predictionLife
 	for _, w := range settings {
 		if !f.knows(w) {
 			goodput, delay := p.Forecast(w)
-			f.outlooks[w] = outlook{goodput.Total(), delay}
+			f.predictions[w] = prediction{goodput.Total(), delay}
 		}
 	}
 }
@@ -51,7 +51,7 @@ func (f *forecast) goodput(p *poll, w radio.Windows, c *Choice) float64 {
 	own := p.Own().Total()
 	switch {
 	case p.light():
-		return own * f.outlooks[w].mbps / f.outlooks[p.InForce].mbps
+		return own * f.predictions[w].mbps / f.predictions[p.InForce].mbps
 	case !p.Saturated || (c.Windows == p.stock && !p.Unguarded): // the model is of a full channel that is all ours
 		return own
 	}

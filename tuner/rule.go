@@ -55,13 +55,13 @@ func (r *rule) decide(e *estimator.Estimate, config Config) Choice {
 // update is the rule.
 func (r *rule) update(p *poll) Choice {
 	if p.Problem != "" {
-		return r.bridge(p)
+		return r.holdOver(p)
 	}
 	r.gaps = 0
-	wanted, lead := r.demand.update(p)
+	wanted, apShift := r.demand.update(p)
 	ceiling := r.ceiling.update(p)
-	own := p.setting(min(wanted.window, ceiling.window), lead)
-	agreed := p.agree(own, ceiling.window, lead)
+	own := p.setting(min(wanted.window, ceiling.window), apShift)
+	agreed := p.agree(own, ceiling.window, apShift)
 
 	c := Choice{Windows: agreed, Wish: p.wish(own), Doubtful: p.onlyATryCanTell(own)}
 	c.State = r.state(p, agreed, own, wanted)
@@ -87,8 +87,8 @@ func (r *rule) state(p *poll, agreed, own radio.Windows, wanted level) State {
 // A setting outlasts mostGaps polls that cannot be measured, or one bad reading would bring stock back. A late poll spoils two.
 const mostGaps = 2
 
-// bridge answers a poll that could not be measured.
-func (r *rule) bridge(p *poll) Choice {
+// holdOver answers a poll that could not be measured.
+func (r *rule) holdOver(p *poll) Choice {
 	r.gaps++
 	if r.gaps <= mostGaps && r.last.Windows != p.stock {
 		return Choice{Windows: r.last.Windows, Wish: r.last.Wish, State: r.last.State, Doubtful: r.last.Doubtful, Reason: "holding for now: " + p.Problem}

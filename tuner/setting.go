@@ -6,29 +6,29 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// shortTurn is the clients' TXOP limit beside light traffic. At 1504 µs, clients that use
-// RTS/CTS would lose a fifth of their goodput. The AP's turns are not cut, so beside heavy
-// downloads the clients get longerTurn, or files would take over twice as long to upload.
-const shortTurn, longerTurn radio.Micros = 2016, 3008
+// shortTXOP is the clients' TXOP limit beside light traffic. At 1504 µs, clients that use
+// RTS/CTS would lose a fifth of their goodput. The AP's TXOPs are not limited, so beside heavy
+// downloads the clients get longTXOP, or files would take over twice as long to upload.
+const shortTXOP, longTXOP radio.Micros = 2016, 3008
 
 // setting returns all that goes with a window for the clients, within the limits.
-// The AP's own window stays lead doublings below theirs.
-func (p *poll) setting(window radio.CW, lead int) radio.Windows {
+// The AP's own CWmin is theirs, shifted right by apShift.
+func (p *poll) setting(window radio.CW, apShift int) radio.Windows {
 	// An AP that cannot follow would starve the uploads with its downloads.
-	followed := (int(max(p.Limits.AP, p.stock.AP.Min))+1)<<lead - 1
+	followed := (int(max(p.Limits.AP, p.stock.AP.Min))+1)<<apShift - 1
 	clients := raise(p.stock.Clients, radio.CW(min(int(window), followed)), p.Limits.Clients)
 	if clients == p.stock.Clients {
 		return p.stock
 	}
-	turn := shortTurn
-	if lead != apAtStock {
-		turn = longerTurn
+	txop := shortTXOP
+	if apShift != apAtStock {
+		txop = longTXOP
 	}
-	// A limit would lengthen a turn of single frames into a burst, and an operator's own is never lengthened.
-	if p.light() && p.Link.MaxFrames() > 1 && (clients.TXOPLimit == 0 || clients.TXOPLimit > turn) {
-		clients.TXOPLimit = turn
+	// A limit would let a sender of single frames burst. An operator's own limit is never lengthened.
+	if p.light() && p.Link.MaxFrames() > 1 && (clients.TXOPLimit == 0 || clients.TXOPLimit > txop) {
+		clients.TXOPLimit = txop
 	}
-	return radio.Windows{Clients: clients, AP: raise(p.stock.AP, clients.Min>>lead, p.Limits.AP)}
+	return radio.Windows{Clients: clients, AP: raise(p.stock.AP, clients.Min>>apShift, p.Limits.AP)}
 }
 
 // raise returns stock with a larger CWmin, and room to double it once. It never lowers either end.
@@ -50,7 +50,7 @@ func (p *poll) wish(own radio.Windows) *radio.Wish {
 
 // agree turns this radio's setting into the group's. There is no leader: each takes the
 // median of the same wished windows, under its own ceiling, and stays at stock while any wishes for that.
-func (p *poll) agree(own radio.Windows, ceiling radio.CW, lead int) radio.Windows {
+func (p *poll) agree(own radio.Windows, ceiling radio.CW, apShift int) radio.Windows {
 	wishes := p.Site.Wishes
 	switch {
 	case own == p.stock || len(wishes) == 0 || p.Unguarded:
@@ -63,5 +63,5 @@ func (p *poll) agree(own radio.Windows, ceiling radio.CW, lead int) radio.Window
 		windows = append(windows, w.Clients)
 	}
 	slices.Sort(windows)
-	return p.setting(min(windows[(len(windows)-1)/2], ceiling), lead)
+	return p.setting(min(windows[(len(windows)-1)/2], ceiling), apShift)
 }

@@ -3,7 +3,6 @@ package tuner
 import (
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/cwtune/cwtune/radio"
@@ -33,54 +32,55 @@ const (
 	// proportion. Else files in a busy office take over twice as long.
 	fullUplink = 0.68
 
-	// Beside light traffic and heavy downloads, the AP gets a turn for every queuesPerTurn of its
-	// queues. With more turns the downloads starve uploads and calls, and with fewer, pages are slow.
-	queuesPerTurn = 2.4
-	// At stock a crowd's windows double so often that the AP wins about stockTurns for each of theirs.
+	// Beside light traffic and heavy downloads, the AP gets one TXOP for every queuesPerTXOP of its
+	// queues. With more, the downloads starve uploads and calls, and with fewer, pages are slow.
+	queuesPerTXOP = 2.4
+	// At stock the clients' windows double so often that the AP wins about stockAPAccesses for each of a client's.
 	// Where only goodput counts it keeps that many, so that the two directions keep their shares.
-	stockTurns = 4
-	// apAtStock is a lead that no window makes up.
+	stockAPAccesses = 4
+	// apAtStock is a shift so large that the AP's CWmin stays at stock.
 	apAtStock = 16
 )
 
 // A demand follows what the crowd has asked for of late.
 type demand struct {
-	windows, queues peak
-	last            radio.CW
+	windows, apAccesses maxFilter
+	last                radio.CW
 }
 
-// update returns the window that the crowd wants, and by how many doublings the AP's should stay below it.
-func (d *demand) update(p *poll) (wanted level, lead int) {
-	lead = apAtStock
-	if queues := d.queues.update(p.queuesAtAP(), p.now, lightMemory); queues > 0 {
-		lead = doublings(queues)
+// update returns the CWmin that the crowd wants. The AP's is that, shifted right by apShift.
+func (d *demand) update(p *poll) (wanted level, apShift int) {
+	apShift = apAtStock
+	accesses := d.apAccesses.update(p.apAccesses(), p.now, lightMemory)
+	if accesses > 0 {
+		apShift = doublings(accesses)
 	}
 	memory := heavyMemory
 	if p.light() {
 		wanted, memory = p.forTheLight(), lightMemory
 	} else {
-		wanted = p.optimum(d.last, lead)
+		wanted = p.optimum(d.last, apShift)
 	}
 	d.last = radio.CW(d.windows.update(float64(wanted.window), p.now, memory))
 	if d.last > max(wanted.window, p.stock.Clients.Min) {
-		return level{d.last, fmt.Sprintf("%s, and the crowd wanted CWmin %d a moment ago", p.whoContends(), d.last)}, lead
+		return level{d.last, fmt.Sprintf("%s, and the crowd wanted CWmin %d a moment ago", p.whoContends(), d.last)}, apShift
 	}
-	return wanted, lead
+	return wanted, apShift
 }
 
-// queuesAtAP returns how many turns the AP needs for each of a client's. It is zero
+// apAccesses returns how many TXOPs the AP needs for each of a client's. It is zero
 // without heavy downloads, since the AP then takes no more than it needs.
-func (p *poll) queuesAtAP() float64 {
+func (p *poll) apAccesses() float64 {
 	crowd := &p.Crowd
 	switch {
 	case (p.Goal == Throughput || p.Unguarded) && p.Limits.AP > p.stock.AP.Min:
-		return stockTurns
+		return stockAPAccesses
 	case crowd.Downloads == 0:
 		return 0
 	}
 	queues := crowd.Downloads + crowd.Uploads*crowd.Acknowledged
 	if p.light() {
-		queues = (queues + crowd.Light().Stations) / queuesPerTurn
+		queues = (queues + crowd.Light().Stations) / queuesPerTXOP
 	}
 	return max(2, queues/max(1, crowd.APs))
 }
@@ -109,14 +109,14 @@ func (p *poll) forTheLight() level {
 }
 
 // optimum returns the paper's: the window with the most goodput, or the present one if that is about as good.
-func (p *poll) optimum(present radio.CW, lead int) level {
+func (p *poll) optimum(present radio.CW, apShift int) level {
 	switch {
 	case !p.Saturated:
 		return level{why: p.whyRoomy()}
 	case p.UplinkShare < leastUplink && !p.Unguarded:
 		return level{why: mostlyDownload}
 	}
-	goodput := func(window radio.CW) float64 { return p.Predict(p.setting(window, lead)).Total() }
+	goodput := func(window radio.CW) float64 { return p.Predict(p.setting(window, apShift)).Total() }
 	best := p.stock.Clients.Min
 	atStock := goodput(best)
 	most := atStock
@@ -134,22 +134,4 @@ func (p *poll) optimum(present radio.CW, lead int) level {
 		return level{why: "too few stations contend, or their collisions cost too little, for a larger window to pay"}
 	}
 	return level{best, fmt.Sprintf("%s, and the model expects %s more goodput than at stock", p.whoContends(), percent(most/atStock-1))}
-}
-
-// A peak is a windowed maximum: it rises at once, and falls as its samples expire.
-type peak []sample
-
-type sample struct {
-	value   float64
-	expires time.Duration
-}
-
-// update takes in a value that counts for span from now, and returns the highest that still counts.
-func (p *peak) update(value float64, now, span time.Duration) float64 {
-	*p = slices.DeleteFunc(*p, func(s sample) bool { return s.expires <= now })
-	*p = append(*p, sample{value, now + span})
-	for _, s := range *p {
-		value = max(value, s.value)
-	}
-	return value
 }

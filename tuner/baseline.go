@@ -1,0 +1,84 @@
+package tuner
+
+import (
+	"math"
+)
+
+// baselines hold the usual uplink airtime of each uploading station, by its address.
+type baselines map[string]baseline
+
+type baseline struct {
+	// airtime is a moving average over polls.
+	airtime, polls float64
+	// wasActive is of the last poll.
+	wasActive bool
+}
+
+// An uploadGroup sums up some uploads: their airtime in this poll, and their baselines.
+type uploadGroup struct{ count, airtime, baseline float64 }
+
+func (g *uploadGroup) add(airtime, baseline float64) {
+	g.count++
+	g.airtime += airtime
+	g.baseline += baseline
+}
+
+func (g *uploadGroup) kept() float64 { return g.airtime / g.baseline }
+
+const (
+	// A baseline outlasts the polls that it takes to find a loss.
+	baselinePolls = 2 * lastingPolls
+	// An upload is active while it has leastAirtime, which is a part of one TXOP, and is mostlyUp of the station's data.
+	leastAirtime, mostlyUp = 0.001, 0.75
+)
+
+// update returns the uploads that are active, and those below the starvation threshold.
+func (bs *baselines) update(p *poll) (active, starved uploadGroup) {
+	threshold, before := p.starvationThreshold(), *bs
+	*bs = baselines{}
+	for _, s := range p.Shares {
+		if !s.Uploads {
+			continue
+		}
+		b := before[s.MAC]
+		isActive := s.UpAirtime > leastAirtime && s.UpMbps > mostlyUp*s.Mbps
+		if b.airtime > 0 && isActive {
+			active.add(s.UpAirtime, b.airtime)
+		}
+		if b.airtime > 0 && (isActive || b.wasActive) && s.UpAirtime < threshold {
+			starved.add(s.UpAirtime, b.airtime)
+		}
+		(*bs)[s.MAC] = b.next(s.UpAirtime, isActive, p.raised())
+	}
+	return active, starved
+}
+
+// Among 200 uploaders each wins few TXOPs, and any may win none by chance. So nobody
+// is starved unless the threshold is above twoTXOPs, in seconds, of the longest kind.
+const twoTXOPs = 0.012
+
+// starvationThreshold is the airtime-weighted mean share of the uplink, Σa²/Σa, over min(4, √(CWmin ratio)).
+// A client that keeps stock's CWmin wins up to that ratio more TXOPs, and the root is halfway there.
+func (p *poll) starvationThreshold() float64 {
+	var sum, squares float64
+	for _, s := range p.Shares {
+		sum += s.UpAirtime
+		squares += s.UpAirtime * s.UpAirtime
+	}
+	windowRatio := float64(p.InForce.Clients.Min+1) / float64(p.stock.Clients.Min+1)
+	threshold := squares / max(1e-9, sum) / min(4, math.Sqrt(windowRatio))
+	if threshold*p.Interval.Seconds() <= twoTXOPs {
+		return 0
+	}
+	return threshold
+}
+
+// next falls slowly under a raised CWmin, or a young baseline would soon take starvation for usual.
+func (b baseline) next(airtime float64, active, raised bool) baseline {
+	polls := min(b.polls+1, baselinePolls)
+	weight := 1 / polls
+	if raised && airtime < b.airtime {
+		weight = 1.0 / baselinePolls
+	}
+	return baseline{airtime: b.airtime + weight*(airtime-b.airtime), polls: polls, wasActive: active}
+}

@@ -1,0 +1,118 @@
+package tuner
+
+import "fmt"
+
+// A loss is a share of our stations' airtime that has gone elsewhere, with the evidence in words.
+type loss struct {
+	share    float64
+	evidence string
+}
+
+// A lossDetector watches for the three ways in which a raised CWmin gives airtime away.
+type lossDetector struct {
+	maxAirtime maxFilter
+	baselines  baselines
+	// stockAirtime is our payload airtime when stock was last in force.
+	stockAirtime float64
+}
+
+// update returns the worst loss of a poll.
+func (d *lossDetector) update(p *poll) (worst loss) {
+	active, starved := d.baselines.update(p)
+	airtime := p.creditedAirtime()
+	maxAirtime := d.maxAirtime.update(airtime, p.now, airMemory)
+	if !p.raised() {
+		d.stockAirtime = p.PayloadAirtime
+	}
+	for _, found := range []loss{
+		p.airtimeFall(airtime, maxAirtime, active),
+		p.starvation(active, starved),
+		p.foreignLoad(d.stockAirtime),
+	} {
+		if found.share > worst.share {
+			worst = found
+		}
+	}
+	return worst
+}
+
+// The baseline outlasts a lasting loss and the steps down from it: without a survey, nothing else shows a neighbour.
+const airMemory = 2 * lightMemory
+
+// An AP's share of its site's airtime varies by chance, but by less than a factor of siteSwing.
+const siteSwing = 2
+
+// creditedAirtime returns the site's payload airtime, as far as our own share bears it out.
+// Otherwise a partner could claim a neighbour's traffic, and keep the sum up while we starve.
+func (p *poll) creditedAirtime() float64 {
+	own := p.Site.Load
+	if p.Site.Partners == 0 || own.Contenders < 1 {
+		return p.PayloadAirtime
+	}
+	return min(p.PayloadAirtime, siteSwing*own.PayloadTime*p.Contenders/own.Contenders)
+}
+
+// Short TXOPs and small frames leave at most limitedAirtime for payload. Capping the
+// baseline there keeps light traffic that follows bulk uploads from counting as a loss.
+const limitedAirtime = 0.82
+
+// airtimeFall finds a neighbour on any driver: our payload airtime is below its recent maximum,
+// and the active uploads are below their baselines. If others had merely ended, those would be above.
+func (p *poll) airtimeFall(airtime, maxAirtime float64, active uploadGroup) loss {
+	if p.light() {
+		maxAirtime = min(maxAirtime, limitedAirtime)
+	}
+	knownIdle := p.BusyAirtime != nil && !p.Saturated
+	if active.count == 0 || maxAirtime == 0 || knownIdle {
+		return loss{}
+	}
+	return loss{
+		share:    1 - max(airtime/maxAirtime, active.kept()),
+		evidence: fmt.Sprintf("our stations' data fell from %s of the air to %s", percent(maxAirtime), percent(airtime)),
+	}
+}
+
+const (
+	// A few uploads can crawl at any setting, so it takes leastStarved, and starvedShare of them all.
+	leastStarved, starvedShare = 2, 0.2
+	// This loss is measured from a mean and not from a maximum, so half of it is as significant.
+	starvedWeight = 2
+)
+
+// starvation finds clients that ignore the advertised CWmin, by the uploads that they starve.
+func (p *poll) starvation(active, starved uploadGroup) loss {
+	if starved.count < max(leastStarved, starvedShare*active.count) {
+		return loss{}
+	}
+	// The loss is a share of what all compliant stations had, the light included.
+	lightAirtime := max(0, p.ownShare()*p.PayloadAirtime-active.airtime)
+	return loss{
+		share:    starvedWeight * (starved.baseline - starved.airtime) / (starved.baseline + lightAirtime),
+		evidence: fmt.Sprintf("%.0f uploads kept only %s of their air, as if others ignored the window", starved.count, percent(starved.kept())),
+	}
+}
+
+// Separating hidden stations gains hiddenGain at the least. Giving way to a neighbour gains nothing.
+const hiddenGain = 1.15
+
+// foreignLoad finds a neighbour that was there before our load, so that nothing fell. It needs a survey.
+func (p *poll) foreignLoad(stockAirtime float64) loss {
+	if !p.crowdedOut() || (p.mayBeHidden() && p.PayloadAirtime > hiddenGain*stockAirtime) {
+		return loss{}
+	}
+	return loss{p.ForeignAirtime, percent(p.ForeignAirtime) + " of the air went to a neighbour or to hidden stations"}
+}
+
+// A neighbour's calls and pages take their share under any CWmin, and stay below
+// busyNeighbour of what we and it use together. Our own count errs by less than someNeighbour.
+const busyNeighbour, someNeighbour = 0.4, 0.15
+
+func (p *poll) foreignShare() float64 {
+	return p.ForeignAirtime / max(1e-9, p.ForeignAirtime+p.PayloadAirtime)
+}
+
+func (p *poll) crowdedOut() bool { return p.foreignShare() > busyNeighbour }
+
+// mayBeHidden reports whether foreign airtime may be hidden stations that a larger CWmin
+// can separate. It can only if they send single frames: an A-MPDU outlasts any backoff.
+func (p *poll) mayBeHidden() bool { return p.Link.MaxFrames() == 1 }
