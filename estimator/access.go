@@ -11,10 +11,10 @@ import (
 // the model fixes how many idle slots and failures go with each success. So idle
 // time counts the accesses, and busy time that is not ours prices the failures.
 
-// A belief is a quantity refined over intervals by a scalar Kalman filter.
-type belief struct{ mean, variance float64 }
+// A kalman is a scalar Kalman filter.
+type kalman struct{ mean, variance float64 }
 
-func (b *belief) observe(value, deviation, drift float64) {
+func (b *kalman) observe(value, deviation, drift float64) {
 	b.variance += drift * drift
 	gain := b.variance / (b.variance + deviation*deviation)
 	b.mean += gain * (value - b.mean)
@@ -24,11 +24,11 @@ func (b *belief) observe(value, deviation, drift float64) {
 // An accessModel holds the two quantities that the counters only imply.
 type accessModel struct {
 	// logFrames is the log of the frames per access.
-	logFrames belief
+	logFrames kalman
 	// collisionCost is a failure's busy time relative to a data PPDU: about 1 for
 	// basic access, and near 0 with RTS/CTS or when fewer contend than seem to.
-	collisionCost belief
-	// blindAt is the clients' CWmin at which the survey seemed to leave collisions out, plus one.
+	collisionCost kalman
+	// blindAt is CWmin+1 of the window at which the survey seemed to leave collisions out, or zero.
 	blindAt float64
 	// wasSaturated is of the last interval.
 	wasSaturated bool
@@ -36,7 +36,7 @@ type accessModel struct {
 
 // newAccessModel starts from long aggregates, which backlogged stations mostly send.
 func newAccessModel() accessModel {
-	return accessModel{logFrames: belief{math.Log(64), 4}, collisionCost: belief{1, 1}}
+	return accessModel{logFrames: kalman{math.Log(64), 4}, collisionCost: kalman{1, 1}}
 }
 
 // usualCollisionCost is the collision cost to assume where no survey measures it.
@@ -68,9 +68,10 @@ const (
 	// leastFill of what single frames would carry.
 	idleTolerance, idleAllowance = 1.3, 0.02
 	leastFill                    = 0.75
-	// A survey may be blind to collisions if it exceeds our frames' overhead by
-	// blindSlack at most, if they would come to blindFill of the time with their
-	// collisions, and if it shows blindIdle times the idle time of their backoff.
+	// A survey may leave collisions out of its busy time if all three hold:
+	//   - the busy time implies at most 1+blindSlack accesses for each of our packets;
+	//   - those accesses, with the model's collisions, would fill blindFill of the interval;
+	//   - the idle time is over blindIdle times what their backoff explains.
 	blindSlack, blindFill, blindIdle = 0.15, 0.85, 1.4
 	// mostHidden bounds the accesses that hidden stations spoil, per one they do not.
 	mostHidden = 10
@@ -84,18 +85,18 @@ const (
 	leastNoise = 0.004
 )
 
-// A budget is the time, in seconds, that goes with one successful access.
-type budget struct {
+// An accessCycle is the time, in seconds, that goes with one successful access.
+type accessCycle struct {
 	data, acknowledgement float64
 	idle                  float64 // backoff and interframe spaces
 	failures              float64 // how many, not how long
 	gap                   float64 // the idle time after a failure
 }
 
-func budgetFor(link csma.Link, slots csma.Slots) budget {
+func cycleFor(link csma.Link, slots csma.Slots) accessCycle {
 	timing, airtime := mustTime(link)
 	slot := timing.Slot.Seconds()
-	b := budget{data: airtime.Data.Seconds(), acknowledgement: airtime.Acknowledgement.Seconds()}
+	b := accessCycle{data: airtime.Data.Seconds(), acknowledgement: airtime.Acknowledgement.Seconds()}
 	success := max(slots.Success, 1e-6)
 	b.failures = slots.Failure / success
 	b.gap = timing.Failure*slot - b.data + ackTimeout
@@ -103,8 +104,8 @@ func budgetFor(link csma.Link, slots csma.Slots) budget {
 	return b
 }
 
-// cycle is the mean time from one success to the next.
-func (b budget) cycle(collisionCost float64) float64 {
+// duration is the mean time from one success to the next.
+func (b accessCycle) duration(collisionCost float64) float64 {
 	return b.data*(1+collisionCost*b.failures) + b.acknowledgement + b.idle
 }
 
@@ -121,7 +122,7 @@ func mustTime(link csma.Link) (csma.Timing, csma.Airtime) {
 func (m *accessModel) fit(e *Estimate, l *load, assumed *assumptions) {
 	e.Timing, _ = mustTime(e.Link)
 	slots := e.solve(e.InForce)
-	single, mostFrames := budgetFor(e.Link, slots), mostFramesOf(e.Link)
+	single, mostFrames := cycleFor(e.Link, slots), mostFramesOf(e.Link)
 
 	if e.BusyAirtime != nil && surveyLeeway**e.BusyAirtime < min(1, l.payloadTime) {
 		e.BusyAirtime = nil // it cannot have been idle while we were receiving
@@ -129,7 +130,7 @@ func (m *accessModel) fit(e *Estimate, l *load, assumed *assumptions) {
 	assumed.addIf(e.BusyAirtime == nil, noSurvey)
 	if e.BusyAirtime != nil {
 		// Busy time that is not ours brings idle time too, at most as single frames would.
-		mostAccesses := max(l.packets, min(mostHidden*l.packets, *e.BusyAirtime/(single.cycle(1)-single.idle)))
+		mostAccesses := max(l.packets, min(mostHidden*l.packets, *e.BusyAirtime/(single.duration(1)-single.idle)))
 		e.Saturated = 1-*e.BusyAirtime <= idleTolerance*mostAccesses*single.idle+idleAllowance
 		if m.blind(e, l, single, slots) {
 			assumed.addIf(true, blindSurvey)
@@ -137,7 +138,7 @@ func (m *accessModel) fit(e *Estimate, l *load, assumed *assumptions) {
 		}
 	}
 	if e.BusyAirtime == nil {
-		e.Saturated = l.packets*single.cycle(1) >= leastFill
+		e.Saturated = l.packets*single.duration(1) >= leastFill
 	}
 
 	m.logFrames.mean = min(m.logFrames.mean, math.Log(mostFrames))
@@ -149,7 +150,7 @@ func (m *accessModel) fit(e *Estimate, l *load, assumed *assumptions) {
 		m.logFrames.observe(math.Log(clamp(l.packets/accesses, 1, mostFrames)), deviation, framesDrift)
 	}
 	e.Link.Frames = clamp(math.Exp(m.logFrames.mean), 1, mostFrames)
-	b, accesses := budgetFor(e.Link, slots), l.packets/e.Link.Frames
+	b, accesses := cycleFor(e.Link, slots), l.packets/e.Link.Frames
 	e.Accesses = accesses * e.Interval.Seconds()
 	e.OwnAirtime = accesses * (b.data + b.acknowledgement)
 	e.Noise = chanceVariation(e, l)
@@ -159,7 +160,8 @@ func (m *accessModel) fit(e *Estimate, l *load, assumed *assumptions) {
 		assumed.addIf(true, overfull)
 		e.OwnAirtime, e.Noise, e.Saturated = 1, overfullNoise, true
 	case e.BusyAirtime != nil:
-		wasted, expected := *e.BusyAirtime-e.OwnAirtime, max(1e-6, accesses*b.failures*b.data)
+		wasted := *e.BusyAirtime - e.OwnAirtime
+		expected := max(1e-6, accesses*b.failures*b.data)
 		e.ForeignAirtime = max(0, wasted-mostCollisionCost*expected)
 		e.Noise *= 1 + foreignNoise*e.ForeignAirtime
 		// Hidden stations fail far more often than the model's, and so back off for longer.
@@ -176,7 +178,7 @@ func (m *accessModel) fit(e *Estimate, l *load, assumed *assumptions) {
 }
 
 // mostCost bounds the collision cost. Hidden stations multiply it, but a larger window
-// parts their frames only if those are short, so for aggregates the excess is left out.
+// separates their frames only if those are short, so for aggregates the excess is left out.
 func mostCost(mostFrames float64) float64 {
 	if mostFrames == 1 {
 		return mostHidden
@@ -199,7 +201,7 @@ func mostFramesOf(link csma.Link) float64 {
 // blind reports whether the survey may be one that leaves collisions out: it shows
 // our frames alone, and those with their collisions would fill the channel. A load
 // that merely fits looks the same, and only a try can tell them apart.
-func (m *accessModel) blind(e *Estimate, l *load, single budget, slots csma.Slots) bool {
+func (m *accessModel) blind(e *Estimate, l *load, single accessCycle, slots csma.Slots) bool {
 	window := float64(e.InForce.Clients.Min) + 1
 	if m.blindAt > 0 && window > m.blindAt {
 		return true // a larger window has too few collisions to show it
@@ -213,8 +215,8 @@ func (m *accessModel) blind(e *Estimate, l *load, single budget, slots csma.Slot
 	accesses := (*e.BusyAirtime - l.payloadTime) / max(1e-6, overhead)
 	link := e.Link
 	link.Frames = clamp(l.packets/max(1e-9, accesses), 1, mostFramesOf(link))
-	b := budgetFor(link, slots)
-	if accesses > l.packets*(1+blindSlack) || l.packets/link.Frames*b.cycle(m.usualCollisionCost()) < blindFill {
+	b := cycleFor(link, slots)
+	if accesses > l.packets*(1+blindSlack) || l.packets/link.Frames*b.duration(m.usualCollisionCost()) < blindFill {
 		return false
 	}
 	// With RTS/CTS a true survey shows no collisions either, but no idle time in their place.
@@ -225,7 +227,7 @@ func (m *accessModel) blind(e *Estimate, l *load, single budget, slots csma.Slot
 }
 
 // countAccesses returns the successful accesses per second, and their relative error.
-func (m *accessModel) countAccesses(e *Estimate, l *load, single budget) (accesses, deviation float64) {
+func (m *accessModel) countAccesses(e *Estimate, l *load, single accessCycle) (accesses, deviation float64) {
 	requests := 1 + requestsPerFailure*single.failures*m.aggregation()
 	if e.BusyAirtime != nil {
 		idle := 1 - *e.BusyAirtime
@@ -235,7 +237,7 @@ func (m *accessModel) countAccesses(e *Estimate, l *load, single budget) (access
 	// Without a survey, what our payload and its collisions leave must be overhead.
 	// That is a small difference when frames are long, so it then counts for little.
 	stretch := 1 + m.collisionCost.mean*single.failures
-	overhead := single.cycle(m.collisionCost.mean) - stretch*l.payloadTime/l.packets
+	overhead := single.duration(m.collisionCost.mean) - stretch*l.payloadTime/l.packets
 	doubt := payloadError + 0.1*(stretch-1)/stretch
 	left := max(1-stretch*l.payloadTime, doubt/2)
 	return left / overhead / requests, math.Hypot(idleError, doubt/left)

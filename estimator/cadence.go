@@ -39,9 +39,13 @@ func (c *cadence) correct(stations []*station, busy *float64, newWindows bool, a
 	held := 1.0
 	switch {
 	case (impossible || alike) && c.steps == 0:
-		*c, held = cadence{steps: 1}, double
+		*c = cadence{steps: 1}
+		held = double
 	case impossible || alike:
-		c.polls, c.doubles, c.since, held = c.polls+c.since+1, c.doubles+1, 0, double
+		c.polls += c.since + 1
+		c.doubles++
+		c.since = 0
+		held = double
 		c.steps = 1 + c.doubles/c.polls
 	case c.since >= cadenceMemory:
 		*c = cadence{}

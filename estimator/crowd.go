@@ -8,15 +8,15 @@ import (
 )
 
 // describeCrowd sums the stations up by what they ask for. It follows the accessModel's fit.
-func describeCrowd(e *Estimate, sums *radio.Load, atStock bool) {
+func describeCrowd(e *Estimate, sums *radio.Load, backlogged bool) {
 	count := func(n float64) float64 { return min(n, csma.MaxNodes) }
 	e.Streams = sums.Streams
 	e.Crowd = csma.Crowd{
 		Link: e.Link, CollisionCost: min(mostCollisionCost, e.Timing.Failure/e.Timing.Success), APs: float64(1 + e.Site.Partners),
 		Uploads: count(sums.Uploads), Downloads: count(sums.Downloads), Acknowledged: min(1, sums.Answered/max(1e-9, sums.Uploads+sums.Downloads)),
 	}
-	if !e.Saturated && atStock {
-		e.Crowd.Uploads, e.Crowd.Downloads = 0, 0 // nobody has a queue
+	if !backlogged {
+		e.Crowd.Uploads, e.Crowd.Downloads = 0, 0
 	}
 	// Acknowledgements alone never keep the AP busy once it wins more often than a client.
 	e.APContends = e.Crowd.Downloads > 0 || (e.APContends && e.Crowd.Acknowledged == 0)
@@ -30,14 +30,14 @@ func describeCrowd(e *Estimate, sums *radio.Load, atStock bool) {
 	}
 	// The accessModel takes all accesses to be alike, and so overprices a collision of long ones among short.
 	e.Crowd.Link, e.Crowd.CollisionCost = heavyLink(e.Link, sums), min(1, e.Crowd.CollisionCost)
-	e.CallLag = time.Duration(1e9 * min(10, light.Backlog/light.Down))
 }
 
-// heavyLink returns the link of a heavy transfer, which fills its aggregates. It has
-// A-MSDUs if even the mean access, which light ones pull down, is beyond a plain one's half.
+// heavyLink returns the link of a heavy transfer, which fills its A-MPDUs. Light traffic pulls the
+// mean access down, so a heavy one is taken as twice the mean. Beyond a plain A-MPDU, that implies A-MSDUs.
 func heavyLink(mean csma.Link, sums *radio.Load) csma.Link {
 	link := mean
-	if link.FrameBytes = usualFrame + fcsBytes; sums.BulkPackets > 0 {
+	link.FrameBytes = usualFrame + fcsBytes
+	if sums.BulkPackets > 0 {
 		link.FrameBytes = clamp(sums.BulkBytes/sums.BulkPackets+fcsBytes, replyBytes, largestFrame)
 	}
 	link.Frames = clamp(2*mean.Frames*mean.FrameBytes/link.FrameBytes, link.MaxFrames(), mostFramesOf(link))

@@ -37,9 +37,11 @@ type Estimate struct {
 	// Timing's τ_F is as measured, so it is short where RTS/CTS is in use.
 	Timing csma.Timing
 
-	// Crowd is the same channel for the model of delay. CallLag is how long
-	// the AP's backlog towards its light stations would take to send.
-	Crowd   csma.Crowd
+	// Crowd is the same channel for the model of delay.
+	Crowd csma.Crowd
+	// CallLag was how long the AP's backlog towards its light stations would take to send.
+	//
+	// Deprecated: it is always zero. The probes measure lag.
 	CallLag time.Duration
 	// Streams counts the stations with a steady real-time stream. It is for people to read.
 	Streams float64
@@ -60,7 +62,7 @@ type Estimate struct {
 	// OwnAirtime takes in the overhead of each access, and PayloadAirtime does not.
 	OwnAirtime, PayloadAirtime, UplinkShare float64
 	BusyAirtime                             *float64
-	// ForeignAirtime is busy time that neither our frames nor their collisions
+	// ForeignAirtime is busy time that neither our frames nor their collisions and retries
 	// explain: a neighbour's traffic, or stations hidden from each other.
 	ForeignAirtime float64
 

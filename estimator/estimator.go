@@ -33,11 +33,13 @@ type Estimator struct {
 	stations   stationTable
 	access     accessModel
 	cadence    cadence
-	others     neighbourhood
+	peers      peerTable
 	shares     []Share
 	contenders float64
-	// frames is zero unless the last interval was saturated.
-	frames, foreign   float64
+	// frames is the last interval's frames per access, or zero if it was not saturated.
+	frames float64
+	// foreign is its foreign airtime, before it had to show twice.
+	foreign           float64
 	inForce           radio.Windows
 	freqMHz, partners int
 }
@@ -45,10 +47,10 @@ type Estimator struct {
 const (
 	// mostLost is the share of the traffic that may go unmeasured in a sound interval.
 	mostLost = 0.2
-	// apShare is the part of one contender's packets at which the AP counts as another.
+	// The AP counts as a contender once it sends apShare of the packets that a mean contender does.
 	apShare = 0.25
-	// An AP whose window is apLead times smaller than its clients' has a queue only if some download is heavy.
-	apLead = 6
+	// An AP whose CWmin is apWindowRatio times smaller than its clients' has a queue only if some download is heavy.
+	apWindowRatio = 6
 	// leastAirtime is the payload share below which the channel counts as idle.
 	leastAirtime = 0.005
 	longSlotUS   = 20
@@ -59,7 +61,8 @@ func (s *Estimator) Update(snapshot *radio.Snapshot, inForce radio.Windows) Esti
 	e := Estimate{InForce: inForce, Receiver: cmp.Or(s.Config.Receiver, csma.Collision)}
 	var assumed assumptions
 	e.Problem = s.read(snapshot, &e, &assumed)
-	if s.others.hear(snapshot, s.clock.now, s.patience()); e.Problem == "" {
+	s.peers.receive(snapshot, s.clock.now, s.peerTimeout())
+	if e.Problem == "" {
 		s.measure(snapshot, &e, &assumed)
 	}
 	if s.Config.AssumeStations > 0 {
@@ -69,7 +72,7 @@ func (s *Estimator) Update(snapshot *radio.Snapshot, inForce radio.Windows) Esti
 	return e
 }
 
-func (s *Estimator) patience() time.Duration { return max(silentAfter, 3*s.clock.usual) }
+func (s *Estimator) peerTimeout() time.Duration { return max(silentAfter, 3*s.clock.usual) }
 
 // read advances every counter, and says why the interval cannot be used, if it cannot.
 func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, assumed *assumptions) string {
@@ -94,7 +97,7 @@ func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, assumed *assumpt
 		return "the clock jumped or a poll was late"
 	case moved:
 		return "the channel changed"
-	case s.stations.baffled:
+	case s.stations.noneMeasured:
 		return "the stations' counters cannot be true"
 	case s.stations.lost > mostLost:
 		return "busy stations vanished or their counters restarted"
@@ -104,53 +107,86 @@ func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, assumed *assumpt
 
 func countsUplink(s radio.Station) bool { return s.RxBytes != nil || s.RxPackets != nil }
 
+// measure fills in e, for an interval whose counters can be used.
 func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, assumed *assumptions) {
 	stations := s.stations.current
 	newWindows := e.InForce != s.inForce
 	s.inForce = e.InForce
-	if rescale := s.cadence.correct(stations, e.BusyAirtime, newWindows, assumed); rescale != 1 {
+
+	rescale := s.cadence.correct(stations, e.BusyAirtime, newWindows, assumed)
+	if rescale != 1 {
 		e.Rescale = rescale
 	}
 	correctRates(stations, e.BusyAirtime, assumed)
 	l := sumLoad(stations)
+	s.countContenders(e, &l, newWindows)
+	l.sums, e.PriorityAirtime = classify(stations, 1+s.partners, s.clock.now)
+	if snapshot.BSSID != "" {
+		s.addPartners(e, &l)
+	}
+	s.partners = e.Site.Partners
+	describeLink(e, &l, stations, snapshot, assumed)
+	s.fitAccesses(e, &l, assumed)
+	s.confirmForeign(e, &l)
+
+	// At stock, nobody has a queue on a channel with idle time. A raised CWmin itself makes idle time.
+	stockCW := cmp.Or(s.Config.Terms.StockCW, radio.DefaultStock().Clients.Min)
+	backlogged := e.Saturated || e.InForce.Clients.Min > stockCW
+	describeCrowd(e, &l.sums, backlogged)
+	s.shares = s.shares[:0]
+	for _, st := range stations {
+		s.shares = append(s.shares, st.share(backlogged))
+	}
+	e.Shares = s.shares
+}
+
+func (s *Estimator) countContenders(e *Estimate, l *load, newWindows bool) {
 	s.contenders = s.stations.contenders(s.contenders, max(1, s.frames), e.Interval, newWindows)
 	if l.uplinkTime < leastAirtime {
 		s.contenders = 0
 	}
-	l.sums, e.PriorityAirtime = weighDemands(stations, 1+s.partners, s.clock.now)
-	s.shares = s.shares[:0]
-	for _, st := range stations {
-		s.shares = append(s.shares, st.share())
-	}
-	e.Contenders, e.Shares = s.contenders, s.shares
-	if snapshot.BSSID != "" {
-		e.Site.Load = s.ownLoad(e, &l)
-		partners := s.others.join(e, s.Config, s.clock.now, s.patience(), s.foreign)
-		e.Contenders = min(csma.MaxNodes, e.Contenders+l.join(e.Site.Load.Use, partners))
-	}
-	s.partners = e.Site.Partners
+	e.Contenders = s.contenders
+}
 
+// addPartners widens the load and the contenders from this radio's to its site's.
+func (s *Estimator) addPartners(e *Estimate, l *load) {
+	e.Site.Load = s.ownLoad(e, l)
+	partners := s.peers.join(e, s.Config, s.clock.now, s.peerTimeout(), s.foreign)
+	theirContenders := l.join(e.Site.Load.Use, partners)
+	e.Contenders = min(csma.MaxNodes, e.Contenders+theirContenders)
+}
+
+// describeLink gives e what follows from the counters directly: goodput, rate, ρ and μ.
+func describeLink(e *Estimate, l *load, stations []*station, snapshot *radio.Snapshot, assumed *assumptions) {
 	e.Measured, e.PayloadAirtime, e.Link = l.goodput, l.payloadTime, l.link()
 	e.Link.LongSlot = snapshot.SlotUS == longSlotUS
 	e.UplinkShare = l.uplinkTime / max(1e-9, l.payloadTime)
-	e.APContends = l.downPackets > apShare*(l.packets-l.downPackets)/max(1, e.Contenders) &&
-		(e.InForce.Clients.Min < apLead*e.InForce.AP.Min || l.sums.Downloads > 0)
+	packetsEach := (l.packets - l.downPackets) / max(1, e.Contenders)
+	apMayQueue := e.InForce.Clients.Min < apWindowRatio*e.InForce.AP.Min || l.sums.Downloads > 0
+	e.APContends = l.downPackets > apShare*packetsEach && apMayQueue
 	e.SNR = meanSNR(stations, snapshot, assumed)
 	e.Threshold = threshold(e.Link, l.format, snapshot.WidthMHz)
+}
 
+// fitAccesses starts afresh after an interval that was not saturated: what light traffic showed does not hold for a crowd.
+func (s *Estimator) fitAccesses(e *Estimate, l *load, assumed *assumptions) {
 	if s.frames == 0 || e.Site.Regrouped {
 		s.access, s.foreign = newAccessModel(), 1
 	}
-	s.access.fit(e, &l, assumed)
-	// Airtime is foreign if it shows twice running, and is not that of stations which
-	// the poll missed.
-	foreign := max(0, e.ForeignAirtime-s.stations.lost)
-	e.ForeignAirtime, s.foreign = min(foreign, s.foreign), foreign
+	s.access.fit(e, l, assumed)
 	e.Saturated = e.Saturated && l.payloadTime >= leastAirtime
-	describeCrowd(e, &l.sums, e.InForce.Clients.Min <= cmp.Or(s.Config.Terms.StockCW, radio.DefaultStock().Clients.Min))
-	if s.frames = e.Link.Frames; !e.Saturated {
-		s.frames = 0 // what light traffic showed does not hold for the next crowd
+	s.frames = 0
+	if e.Saturated {
+		s.frames = e.Link.Frames
 	}
+}
+
+// confirmForeign keeps the foreign airtime that shows twice running, and is neither
+// our own retries nor the traffic of stations that the poll missed.
+func (s *Estimator) confirmForeign(e *Estimate, l *load) {
+	foreign := max(0, e.ForeignAirtime-l.retryTime-s.stations.lost)
+	e.ForeignAirtime = min(foreign, s.foreign)
+	s.foreign = foreign
 }
 
 // ownLoad sums up this radio's traffic for its peers. Its use of the air is what it
@@ -159,7 +195,7 @@ func (s *Estimator) ownLoad(e *Estimate, l *load) *radio.Load {
 	alone := Estimate{Receiver: e.Receiver, Contenders: e.Contenders, Link: l.link(), SNR: usualSNR, Threshold: 1}
 	alone.Link.Frames = clamp(cmp.Or(s.frames, 64), 1, alone.Link.MaxFrames())
 	alone.Timing, _ = mustTime(alone.Link)
-	b, accesses := budgetFor(alone.Link, alone.solve(e.InForce)), l.packets/alone.Link.Frames
+	b, accesses := cycleFor(alone.Link, alone.solve(e.InForce)), l.packets/alone.Link.Frames
 	own := l.summary(e.Contenders)
 	own.Airtime = accesses * (b.data + b.acknowledgement)
 	own.Use = min(1, own.Airtime+accesses*b.failures*b.data)

@@ -14,6 +14,8 @@ type load struct {
 	bytes                float64
 	// These are shares of the interval. The second leaves acknowledgements out.
 	payloadTime, uplinkTime float64
+	// retryTime is the share of the interval that went to retries on failing downlinks.
+	retryTime float64
 	// sums is the traffic by kind.
 	sums radio.Load
 	// rateSpread is the squared coefficient of variation of the uplink's bit rates.
@@ -31,7 +33,9 @@ func sumLoad(stations []*station) load {
 		l.packets += s.up.packets + s.down.packets
 		l.downPackets += s.down.packets
 		l.bytes += s.up.bytes + s.down.bytes
-		if upTime += s.up.payloadTime(); s.up.bytes > replyBytes*s.up.packets {
+		l.retryTime += s.retries.airtime
+		upTime += s.up.payloadTime()
+		if s.up.bytes > replyBytes*s.up.packets {
 			l.uplinkTime += s.up.payloadTime()
 		}
 		l.payloadTime += s.up.payloadTime() + s.down.payloadTime()
@@ -58,8 +62,8 @@ func (l *load) summary(contenders float64) radio.Load {
 	return s
 }
 
-// join adds the partners' loads, and returns their contenders. Partners that use the
-// air more than once over cannot all hear one another, and count for less.
+// join adds the partners' loads, and returns their contenders. Partners whose use of the
+// air adds up to more than all of it cannot all hear one another, and count for less.
 func (l *load) join(ownUse float64, partners []radio.Load) (contenders float64) {
 	use := ownUse
 	for _, p := range partners {
@@ -70,10 +74,13 @@ func (l *load) join(ownUse float64, partners []radio.Load) (contenders float64) 
 		share = max(0.1, 1-ownUse) / max(0.1, use-ownUse)
 	}
 	for _, p := range partners {
-		l.goodput.Up, l.goodput.Down = l.goodput.Up+p.UpMbps, l.goodput.Down+p.DownMbps
-		l.packets, l.downPackets = l.packets+share*p.Packets, l.downPackets+share*min(p.DownPackets, p.Packets)
+		l.goodput.Up += p.UpMbps
+		l.goodput.Down += p.DownMbps
+		l.packets += share * p.Packets
+		l.downPackets += share * min(p.DownPackets, p.Packets)
 		l.bytes += share * ((p.UpMbps+p.DownMbps)/8e-6 + headerBytes*p.Packets)
-		l.payloadTime, l.uplinkTime = l.payloadTime+share*p.PayloadTime, l.uplinkTime+share*min(p.UplinkTime, p.PayloadTime)
+		l.payloadTime += share * p.PayloadTime
+		l.uplinkTime += share * min(p.UplinkTime, p.PayloadTime)
 		l.sums.Add(p, share)
 		contenders += share * p.Contenders
 	}

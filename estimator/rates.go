@@ -7,13 +7,14 @@ const mostOverhead = 120e-6
 const surveyLeeway = 1.25
 
 // correctRates replaces rates, which are only the last frame's, where other counters
-// contradict them. Rates, airtime and survey are three witnesses of how full the
+// contradict them. Rates, airtime and survey each say how full the
 // air was, and one that is stuck must not pass for a full channel.
 func correctRates(stations []*station, busy *float64, assumed *assumptions) {
 	var byRate, byDriver, byReverse, timed float64
 	for _, s := range stations {
 		byRate += s.up.payloadTime()
-		if byDriver += s.up.airtime; s.up.airtime > 0 {
+		byDriver += s.up.airtime
+		if s.up.airtime > 0 {
 			timed += s.up.payloadTime()
 		}
 		byReverse += s.up.bytes * 8e-6 / megabits(s.reverseRate)
@@ -27,10 +28,10 @@ func correctRates(stations []*station, busy *float64, assumed *assumptions) {
 	}
 
 	// Airtime far below the rates' is believed if it covers the traffic, and the survey does not side with the rates.
-	lone := timed > 0.8*byRate && byDriver > leastAirtime && (busy == nil || *busy < byRate/surveyLeeway)
-	vouched := byDriver > min(1, byRate)/4
+	undercuts := timed > 0.8*byRate && byDriver > leastAirtime && (busy == nil || *busy < byRate/surveyLeeway)
+	agrees := byDriver > min(1, byRate)/4
 	switch {
-	case byDriver <= 1 && (vouched || lone):
+	case byDriver <= 1 && (agrees || undercuts):
 		for _, s := range stations {
 			if f := &s.up; f.airtime > 0 && f.bytes > 0 {
 				payloadTime := clamp(f.payloadTime(), f.airtime-f.packets*mostOverhead, f.airtime)

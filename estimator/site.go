@@ -19,7 +19,9 @@ type Site struct {
 	Regrouped bool
 	// Together says that, as far as we have heard, the partners had our window throughout the interval.
 	Together bool
-	// Mixed says that a figure in the sums may be from another window than ours.
+	// Mixed said that a figure in the sums might be from another window than ours.
+	//
+	// Deprecated: it is always false. Use Together.
 	Mixed bool
 	// Neighbour says that a busy peer in earshot will not move.
 	Neighbour bool
@@ -34,7 +36,7 @@ type peer struct {
 	load    radio.Load
 	heardAt time.Duration
 	// use is smoothed, since shares swing. So is excess: by how much the two radios'
-	// airtimes exceed what could be true if they took turns.
+	// airtimes exceed what could be true if they deferred to each other.
 	use, excess   float64
 	apart, active bool
 	partner       bool
@@ -48,42 +50,43 @@ const (
 	// A peer counts from joinUse of the air, until it falls to leaveUse. From
 	// weightyUse, its coming and going changes the sums.
 	joinUse, leaveUse, weightyUse = 0.02, 0.008, 0.08
-	// Two radios that take turns use the air once over at most. Polls are out of
+	// The airtimes of two radios that defer to each other add up to 1 at most. Polls are out of
 	// step and shares swing, so they are apart beyond apartExcess, until nearExcess.
 	apartExcess, nearExcess = 0.3, 0.15
 )
 
-// A neighbourhood follows the other radios. Its peers are in order of ID, so that sums repeat.
-type neighbourhood struct{ peers []*peer }
+// A peerTable follows the other radios. Its peers are in order of ID, so that sums repeat.
+type peerTable struct{ peers []*peer }
 
-// hear takes in what is new. An announcement may come late, twice or never.
-func (n *neighbourhood) hear(snapshot *radio.Snapshot, now, patience time.Duration) {
+// receive takes in what is new. An announcement may come late, twice or never.
+func (t *peerTable) receive(snapshot *radio.Snapshot, now, peerTimeout time.Duration) {
 	ours, ourID := radio.Channel{FreqMHz: snapshot.FreqMHz, WidthMHz: snapshot.WidthMHz}, snapshot.ID()
-	for _, p := range n.peers {
+	for _, p := range t.peers {
 		p.chose = p.Chosen
 	}
 	for _, a := range snapshot.Peers[:min(len(snapshot.Peers), radio.MaxPeers)] {
-		at, known := slices.BinarySearchFunc(n.peers, a.ID, func(p *peer, id uint32) int { return cmp.Compare(p.ID, id) })
-		if a.ID == 0 || a.ID == ourID || (!known && (len(n.peers) >= radio.MaxPeers || !ours.Overlaps(a.Channel()))) {
+		at, known := slices.BinarySearchFunc(t.peers, a.ID, func(p *peer, id uint32) int { return cmp.Compare(p.ID, id) })
+		if a.ID == 0 || a.ID == ourID || (!known && (len(t.peers) >= radio.MaxPeers || !ours.Overlaps(a.Channel()))) {
 			continue
 		}
 		if !known {
-			n.peers = slices.Insert(n.peers, at, &peer{chose: a.Chosen})
+			t.peers = slices.Insert(t.peers, at, &peer{chose: a.Chosen})
 		}
-		switch p := n.peers[at]; {
+		switch p := t.peers[at]; {
 		case !known || a.Sequence > p.Sequence:
-			if p.Announcement, p.heardAt = a, now; a.Load != nil {
+			p.Announcement, p.heardAt = a, now
+			if a.Load != nil {
 				p.load = a.Load.Bounded()
 			}
-		case now-p.heardAt > patience:
+		case now-p.heardAt > peerTimeout:
 			p.Sequence = a.Sequence // it may have restarted, which its next one will show
 		}
 	}
-	n.peers = slices.DeleteFunc(n.peers, func(p *peer) bool { return now-p.heardAt > forgetAfter || !ours.Overlaps(p.Channel()) })
+	t.peers = slices.DeleteFunc(t.peers, func(p *peer) bool { return now-p.heardAt > forgetAfter || !ours.Overlaps(p.Channel()) })
 }
 
-// weigh updates the evidence on whether p and we take turns on the air.
-func (p *peer) weigh(own *radio.Load) {
+// updateEarshot updates the evidence on whether p and we defer to each other by carrier sense.
+func (p *peer) updateEarshot(own *radio.Load) {
 	excess := own.Use + p.load.Use - 1
 	// Each one's busy time must hold both radios' frames.
 	for _, busy := range []float64{own.Busy, p.load.Busy} {
@@ -93,7 +96,8 @@ func (p *peer) weigh(own *radio.Load) {
 	}
 	if p.active {
 		const keep = 0.65
-		p.use, p.excess = keep*p.use+(1-keep)*p.load.Use, keep*p.excess+(1-keep)*excess
+		p.use = keep*p.use + (1-keep)*p.load.Use
+		p.excess = keep*p.excess + (1-keep)*excess
 	} else {
 		p.use, p.excess = p.load.Use, excess
 	}
@@ -120,13 +124,13 @@ func (p *peer) standing(terms radio.Terms, silent bool) radio.Standing {
 }
 
 // join judges each peer, and returns the partners' loads. foreign is the last poll's foreign airtime.
-func (n *neighbourhood) join(e *Estimate, config Config, now, patience time.Duration, foreign float64) (loads []radio.Load) {
+func (t *peerTable) join(e *Estimate, config Config, now, peerTimeout time.Duration, foreign float64) (loads []radio.Load) {
 	site, window := &e.Site, e.InForce.Clients.Min
 	site.Together = true
-	for _, p := range n.peers {
-		silent := now-p.heardAt > patience
+	for _, p := range t.peers {
+		silent := now-p.heardAt > peerTimeout
 		if !silent {
-			p.weigh(site.Load)
+			p.updateEarshot(site.Load)
 		} else if foreign < weightyUse {
 			p.use *= 0.9 // its stations seem to have gone too
 		}
@@ -134,16 +138,18 @@ func (n *neighbourhood) join(e *Estimate, config Config, now, patience time.Dura
 		site.Peers = append(site.Peers, radio.Peer{ID: p.ID, Standing: standing})
 		partner := standing == radio.Partner || (config.Advisory && standing == radio.Immovable)
 		site.Regrouped = site.Regrouped || (partner != p.partner && p.use >= weightyUse)
-		if p.partner = partner; !partner {
+		p.partner = partner
+		if !partner {
 			site.Neighbour = site.Neighbour || (p.use >= weightyUse && !p.apart)
 			continue
 		}
-		if loads, site.Partners = append(loads, p.load), site.Partners+1; config.Advisory {
+		loads = append(loads, p.load)
+		site.Partners++
+		if config.Advisory {
 			continue
 		}
 		site.Wishes = append(site.Wishes, p.Wish)
 		site.Together = site.Together && p.chose == window && p.Chosen == window
-		site.Mixed = site.Mixed || !site.Together || p.Ran == nil || *p.Ran != window
 	}
 	return loads
 }

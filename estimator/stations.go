@@ -13,7 +13,10 @@ type station struct {
 	demand             demand
 	upMeter, downMeter meter
 	up, down           flow
-	reverseRate        radio.Rate
+	retries            retryMeter
+	// reverseRate is the downlink's rate before any correction. hasRate says that the driver has reported one.
+	reverseRate radio.Rate
+	hasRate     bool
 	// msdus is the uplink's packets a second, counted apart from any A-MSDU, or zero.
 	// priority says that most of them are sent as video or voice.
 	msdus                   float64
@@ -33,68 +36,71 @@ type stationTable struct {
 	// current holds the stations that the latest poll measured.
 	current []*station
 	poll    uint64
-	// typical is the activity of the station behind a random access.
+	// typical is the activity-weighted mean activity, Σa²/Σa.
 	typical float64
 	// lost is the share of recent uplink activity at stations that it could not measure.
 	lost float64
-	// baffled says that it could measure none of the stations that it knew.
-	baffled bool
+	// noneMeasured says that the poll could measure none of the stations that it knew.
+	noneMeasured bool
 }
 
 // rememberPolls bridges a dump that skips a station while others join or leave.
 const rememberPolls = 3
 
-func (r *stationTable) update(stations []radio.Station, now, interval time.Duration, assumed *assumptions) {
-	if r.byMAC == nil {
-		r.byMAC = make(map[string]*station, len(stations))
+func (t *stationTable) update(stations []radio.Station, now, interval time.Duration, assumed *assumptions) {
+	if t.byMAC == nil {
+		t.byMAC = make(map[string]*station, len(stations))
 	}
-	r.poll++
-	r.current = r.current[:0]
+	t.poll++
+	t.current = t.current[:0]
 	var anyKnown bool
 	for i := range stations {
 		raw := &stations[i]
-		s := r.byMAC[raw.MAC]
+		s := t.byMAC[raw.MAC]
 		if s == nil {
 			s = &station{mac: raw.MAC}
-			r.byMAC[raw.MAC] = s
+			t.byMAC[raw.MAC] = s
 		}
-		if s.listed == r.poll {
+		if s.listed == t.poll {
 			continue // a dump can repeat a station
 		}
 		anyKnown = anyKnown || s.listed > 0
-		s.listed = r.poll
+		s.listed = t.poll
 		if s.read(raw, now, interval, assumed) {
-			s.measured = r.poll
-			r.current = append(r.current, s)
+			s.measured = t.poll
+			t.current = append(t.current, s)
 		}
 	}
 
 	var lost, total float64
-	for mac, s := range r.byMAC {
+	for mac, s := range t.byMAC {
 		// Whole numbers add up the same in any order, which keeps replay repeatable.
 		activity := math.Ceil(s.activity * s.weight)
 		total += activity
-		if s.measured+1 == r.poll {
+		if s.measured+1 == t.poll {
 			lost += activity
 		}
-		if r.poll-s.listed >= rememberPolls {
-			delete(r.byMAC, mac)
+		if t.poll-s.listed >= rememberPolls {
+			delete(t.byMAC, mac)
 		}
 	}
-	r.lost, r.baffled = lost/max(1, total), anyKnown && len(r.current) == 0
+	t.lost, t.noneMeasured = lost/max(1, total), anyKnown && len(t.current) == 0
 }
 
 func (s *station) read(raw *radio.Station, now, interval time.Duration, assumed *assumptions) (ok bool) {
 	s.up, ok = s.upMeter.read(rawFlow{raw.RxPackets, raw.RxBytes, raw.RxDurationUS, raw.RxRate, raw.TxRate}, now, assumed)
 	s.down, _ = s.downMeter.read(rawFlow{raw.TxPackets, raw.TxBytes, raw.TxDurationUS, raw.TxRate, raw.RxRate}, now, assumed)
 	s.readCategories(raw.RxMSDUs, now)
+	s.retries.read(raw.TxRetries, &s.down, now)
+	s.hasRate = s.hasRate || plausible(raw.TxRate) || plausible(raw.RxRate)
 	if raw.Answers != nil && interval > 0 {
 		answered := float64(len(raw.RoundTripsMS)) / interval.Seconds()
 		s.msdus = max(0, s.msdus-answered)
 		s.up.discount(answered)
 		s.down.discount(answered + float64(raw.ProbesLost)/interval.Seconds())
 	}
-	if s.backlog = 0; raw.TxBacklogPackets != nil && *raw.TxBacklogPackets <= mostBacklog {
+	s.backlog = 0
+	if raw.TxBacklogPackets != nil && *raw.TxBacklogPackets <= mostBacklog {
 		s.backlog = float64(*raw.TxBacklogPackets)
 	}
 	s.reverseRate, s.signalDBm = s.down.rate, 0
@@ -108,7 +114,8 @@ func (s *station) read(raw *radio.Station, now, interval time.Duration, assumed 
 const mostBacklog = 1 << 16
 
 func (s *station) readCategories(c *radio.Categories, now time.Duration) {
-	if s.msdus, s.priority = 0, false; c == nil {
+	s.msdus, s.priority = 0, false
+	if c == nil {
 		return
 	}
 	// The counts must not exceed what the rate could carry.
@@ -123,11 +130,11 @@ func (s *station) readCategories(c *radio.Categories, now time.Duration) {
 }
 
 // restart makes the next poll the start of every count.
-func (r *stationTable) restart() {
-	for _, s := range r.byMAC {
+func (t *stationTable) restart() {
+	for _, s := range t.byMAC {
 		for _, m := range []*meter{&s.upMeter, &s.downMeter} {
 			m.packets, m.bytes, m.airtime = counter{}, counter{}, counter{}
 		}
-		s.allMSDUs, s.priorityMSDUs = counter{}, counter{}
+		s.allMSDUs, s.priorityMSDUs, s.retries.count = counter{}, counter{}, counter{}
 	}
 }

@@ -74,6 +74,7 @@ type Load struct {
 	Answered    float64 `json:"ack,omitempty"`
 	BulkPackets float64 `json:"bpk,omitempty"`
 	BulkBytes   float64 `json:"bby,omitempty"`
+	// Deprecated: BulkBacklog is not sent, and no release reads it.
 	BulkBacklog float64 `json:"bq,omitempty"`
 
 	// Deprecated: use [Load.Light] and [Load.AddLight], which are these fields. CallJitter is not sent.

@@ -102,7 +102,7 @@ func (p *poll) withoutATry() level {
 	case p.PriorityAirtime > 0: // it is far ahead at stock too, so a try shows little
 		return level{why: "a station uploads as video or voice, and would take whatever air the others gave up"}
 	case !p.raised() && p.crowdedOut() && !p.mayBeHidden(): // a busy neighbour, or a survey that is stuck
-		return level{why: fmt.Sprintf("%s of the air is not counted as ours: unless that is offload or retries, it is a neighbour's, who would take what a larger window gave up", percent(p.ForeignAirtime))}
+		return level{why: fmt.Sprintf("%s of the air is not counted as ours: unless that is offload, it is a neighbour's, who would take what a larger window gave up", percent(p.ForeignAirtime))}
 	}
 	return level{window: radio.MaxCW}
 }

@@ -14,7 +14,7 @@ func (p *poll) whyRoomy() string {
 	case p.BusyAirtime == nil:
 		return "our traffic does not fill the channel, and without a survey nothing shows what else does"
 	case *p.BusyAirtime > 0.5 && p.crowdedOut():
-		return fmt.Sprintf("the channel is %s busy, but little of that is counted as ours: it is a neighbour's, or retries, or offloaded traffic that the driver does not count", percent(*p.BusyAirtime))
+		return fmt.Sprintf("the channel is %s busy, but little of that is counted as ours: it is a neighbour's, or offloaded traffic that the driver does not count", percent(*p.BusyAirtime))
 	}
 	return "the channel has room to spare"
 }

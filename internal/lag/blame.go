@@ -50,30 +50,19 @@ type channel struct {
 	ours, foreign, senders float64
 	// uploads counts the devices that mostly send, and uploadAir is what they were seen to get.
 	uploads, uploadAir float64
-	// The heavy among them have got heavyAir and heavyMbps of late.
-	heavy, heavyAir, heavyMbps float64
-	surveyed, tuned            bool
+	surveyed, tuned    bool
 }
 
 func channelOf(e *estimator.Estimate, tuned bool) channel {
-	return channel{ours: e.PayloadAirtime, foreign: e.ForeignAirtime, senders: e.Contenders + e.Crowd.Downloads, surveyed: e.BusyAirtime != nil, tuned: tuned}
-}
-
-// add counts retries as ours, which the estimate takes for foreign.
-func (c *channel) add(share estimator.Share, d *device) {
-	c.ours, c.foreign = c.ours+d.link.wasted, c.foreign-d.link.wasted
-	if share.UpMbps > max(leastUploadMbps, share.Mbps/2) {
-		c.uploads, c.uploadAir = c.uploads+1, c.uploadAir+share.UpAirtime
+	c := channel{ours: e.PayloadAirtime, foreign: e.ForeignAirtime, senders: e.Contenders + e.Crowd.Downloads, surveyed: e.BusyAirtime != nil, tuned: tuned}
+	for _, share := range e.Shares {
+		c.ours += share.RetryAirtime
+		if share.UpMbps > max(leastUploadMbps, share.Mbps/2) {
+			c.uploads++
+			c.uploadAir += share.UpAirtime
+		}
 	}
-	if share.Heavy && share.Uploads {
-		c.heavy, c.heavyAir, c.heavyMbps = c.heavy+1, c.heavyAir+d.upload.air, c.heavyMbps+d.upload.mbps
-	}
-}
-
-// dwarfs reports an upload that stays below half of the others', as a camera's does. In a crowd
-// the estimator takes it for heavy, since its packets come in fits and starts.
-func (c *channel) dwarfs(u *upload) bool {
-	return u.polls == uploadPolls && 2*u.air*c.heavy < c.heavyAir && 2*u.mbps*c.heavy < c.heavyMbps
+	return c
 }
 
 // offloaded reports whether the foreign air is more likely to be our own uploads, uncounted.
@@ -98,7 +87,8 @@ func (c *channel) judge(r *Reading, share estimator.Share, d *device) {
 		}
 	}
 	if len(r.TripsMS) > 0 {
-		if d.lateRun++; slices.Max(r.TripsMS) <= limit {
+		d.lateRun++
+		if slices.Max(r.TripsMS) <= limit {
 			d.lateRun = 0
 		}
 	}
@@ -106,13 +96,14 @@ func (c *channel) judge(r *Reading, share estimator.Share, d *device) {
 
 // explain says what would have delayed the device in this poll.
 func (c *channel) explain(r *Reading, share estimator.Share, d *device) blame {
-	l := &d.link
-	own := share.Airtime + l.wasted
-	others, weak, lossy := c.ours-own, l.rateMbps > 0 && l.rateMbps < weakMbps, l.retried() >= lossyRetries
+	own := share.Airtime + share.RetryAirtime
+	others := c.ours - own
+	weak := share.RateMbps > 0 && share.RateMbps < weakMbps
+	lossy := share.RetriesPerFrame >= lossyRetries
 	alone := own >= muchAir && own >= max(others, c.foreign)
 	switch {
-	case l.wasted >= muchAir:
-		return blame{retries, l.wasted}
+	case share.RetryAirtime >= muchAir:
+		return blame{retries, share.RetryAirtime}
 	case alone && (!r.Heavy || weak || (lossy && max(others, c.foreign) < muchAir/2)):
 		return blame{slowLink, own}
 	case alone:
@@ -122,7 +113,7 @@ func (c *channel) explain(r *Reading, share estimator.Share, d *device) blame {
 	case c.foreign >= max(muchAir, others):
 		return blame{foreignAir, c.foreign}
 	case !c.surveyed && lossy && !weak && others < muchAir:
-		return blame{collisions, l.retried() / (1 + l.retried())}
+		return blame{collisions, share.RetriesPerFrame / (1 + share.RetriesPerFrame)}
 	case d.lateRun < scanPolls && !r.Heavy && (others < muchAir || c.senders < manySenders):
 		return blame{absence, max(0, others) + max(0, c.foreign)}
 	case others >= muchAir && c.tuned && !r.Heavy:

@@ -63,7 +63,7 @@ func TestCauses(t *testing.T) {
 		"the downlink, quick":        {newRig(20).run(60, mute.with(func(l *load) { l.answers.DownlinkMS = []float64{1, 2} })), lag.Unknown, "downlink alone"},
 		"the downlink, late":         {newRig(950).run(60, mute.with(func(l *load) { l.answers.DownlinkMS = []float64{1, 200} })), lag.Neighbour, "downlink alone"},
 		"walked away":                {newRig(900).run(60, gone.with(func(l *load) { l.retries, l.airtimeMS = 0, 870 }), call), lag.Signal, "Retries to it took 78% of the air"},
-		"and with no airtime":        {newRig(0).run(60, gone, call), lag.Signal, "Retries to it took 74% of the air"},
+		"and with no airtime":        {newRig(0).run(60, gone, call), lag.Signal, "Retries to it took 76% of the air"},
 		"held up by one that did":    {newRig(900).run(60, late, gone), lag.Crowd, ""},
 		"a slow download is no such": {newRig(900).run(60, load{up: flow{200, 86}, down: flow{400, 1534}, mbps: 6, airtimeMS: 880}.answering(9)), lag.None, ""},
 		"under offload":              {newRig(980).run(60, among(late, 20, hidden)...), lag.Unknown, "offload"},

@@ -51,8 +51,6 @@ type device struct {
 	// answers says that it has answered, and silent counts the probes lost since. oneWay says that the driver timed the last of those.
 	answers, oneWay bool
 	silent          int
-	link            link
-	upload          upload
 }
 
 // Update reads a snapshot and its estimate, and returns the addresses to probe until the next.
@@ -61,27 +59,16 @@ func (w *Watcher) Update(snapshot *radio.Snapshot, e *estimator.Estimate, tuned 
 	w.list(snapshot.Stations)
 	poll := Poll{Seconds: e.Interval.Seconds()}
 	if e.Problem != "" || e.Interval == 0 {
-		for _, d := range w.devices {
-			d.link.restart(d.raw)
-		}
 		return poll, nil
 	}
 	channel := channelOf(e, tuned)
 	w.readings = w.readings[:0]
-	for _, share := range e.Shares {
-		if d := w.devices[share.MAC]; d != nil {
-			d.link.update(d.raw, poll.Seconds)
-			d.upload.update(share)
-			channel.add(share, d)
-		}
-	}
 	for _, share := range e.Shares {
 		d := w.devices[share.MAC]
 		if d == nil {
 			continue
 		}
 		r := d.read(share)
-		r.Heavy = share.Heavy && e.Saturated && !channel.dwarfs(&d.upload)
 		r.SecondsEach = cmp.Or(w.secondsEach, 1.0/ProbesEach)
 		channel.judge(&r, share, d)
 		if (e.Saturated || r.Late > 0) && !w.Eager { // a driver without a survey shows a neighbour in no other way
@@ -89,7 +76,8 @@ func (w *Watcher) Update(snapshot *radio.Snapshot, e *estimator.Estimate, tuned 
 		}
 		seldom := (d.silent >= muteProbes && !d.oneWay) || (r.Heavy && w.poll < w.sparingUntil)
 		r.due = d.used >= usedPolls && (!seldom || w.poll%seldomEvery == 0)
-		if w.readings = append(w.readings, r); r.due {
+		w.readings = append(w.readings, r)
+		if r.due {
 			probe = append(probe, share.MAC)
 		}
 	}
@@ -112,14 +100,14 @@ func (w *Watcher) ration(due []string) []string {
 
 // list forgets whoever has gone, but for one dump that skips a station while others come and go.
 func (w *Watcher) list(stations []radio.Station) {
-	if w.poll++; w.devices == nil {
+	w.poll++
+	if w.devices == nil {
 		w.devices = map[string]*device{}
 	}
 	for i := range stations {
 		raw := &stations[i]
 		if w.devices[raw.MAC] == nil && len(raw.MAC) <= mostAddress {
 			w.devices[raw.MAC] = &device{}
-			w.devices[raw.MAC].link.restart(raw)
 		}
 		if d := w.devices[raw.MAC]; d != nil && d.listed != w.poll {
 			d.raw, d.listed = raw, w.poll
@@ -135,8 +123,9 @@ func (w *Watcher) list(stations []radio.Station) {
 // read takes in a device's answers. A lost probe is lag only if answers come again soon:
 // else the device has a firewall, or has left.
 func (d *device) read(share estimator.Share) Reading {
-	r := Reading{MAC: share.MAC, InUse: share.Packets >= inUsePackets, RateMbps: d.link.rateMbps, SignalDBm: d.link.signalDBm}
-	if d.used++; !r.InUse {
+	r := Reading{MAC: share.MAC, InUse: share.Packets >= inUsePackets, Heavy: share.Heavy, RateMbps: share.RateMbps, SignalDBm: share.SignalDBm}
+	d.used++
+	if !r.InUse {
 		d.used = 0
 	}
 	answers := d.raw.Probed()
@@ -151,7 +140,8 @@ func (d *device) read(share estimator.Share) Reading {
 		d.answers, d.silent = true, 0
 	case !d.answers || d.silent >= muteProbes:
 		r.TripsMS, r.Unanswered = bounded(answers.DownlinkMS), lost
-		if r.DownlinkOnly = len(r.TripsMS) > 0; lost > 0 {
+		r.DownlinkOnly = len(r.TripsMS) > 0
+		if lost > 0 {
 			d.oneWay = r.DownlinkOnly
 		}
 	}
