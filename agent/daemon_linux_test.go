@@ -98,7 +98,8 @@ func TestLimitedLevers(t *testing.T) {
 	stop := m.start(m.daemon())
 	m.awaitLog("only the clients are tuned")
 	m.awaitLog("set clients 1023/1023, AP 15/63")
-	if stop(); m.clientsCW() != 15 {
+	stop()
+	if m.clientsCW() != 15 {
 		t.Error("stock was not restored")
 	}
 }
@@ -109,7 +110,8 @@ func TestADriverThatRefusesOnlyTheFirstWriteHasItsClientsTuned(t *testing.T) {
 	m.writeErr = nl80211.ErrUnsupported
 	stop := m.start(m.daemon())
 	m.awaitLog("set clients 63/1023, AP 15/63")
-	if stop(); m.clientsCW() != 15 || !strings.Contains(m.logged(), "only the clients are tuned") {
+	stop()
+	if m.clientsCW() != 15 || !strings.Contains(m.logged(), "only the clients are tuned") {
 		t.Error(m.logged())
 	}
 }

@@ -56,7 +56,8 @@ func (l futileLoad) offStock(seed uint64, withAirtime bool, spoil fault) (share 
 		}
 		spoil(second, s)
 		d, _ := p.Decide(s, config.DefaultSettings())
-		if inForce, reason = d.Windows, d.Reason; inForce != radio.DefaultStock() {
+		inForce, reason = d.Windows, d.Reason
+		if inForce != radio.DefaultStock() {
 			share += 1.0 / seconds
 		}
 	}
@@ -103,7 +104,8 @@ func TestLoadsThatNoWindowCanHelpStayAtStock(t *testing.T) {
 				share, _ := load.offStock(seed, seed%2 == 1, newFault())
 				worst = max(worst, share)
 			}
-			if t.Logf("%s, %v: %.1f%%", name, load, 100*worst); worst > 0.03 {
+			t.Logf("%s, %v: %.1f%%", name, load, 100*worst)
+			if worst > 0.03 {
 				t.Errorf("%s, %v: off stock for %.1f%% of the time", name, load, 100*worst)
 			}
 		}

@@ -66,7 +66,8 @@ func (l *Loop) step(holdStock bool) report.Step {
 	s.Before, s.Stock = l.inForce, l.stock
 
 	if !holdStock && s.Problem == nil && s.Windows != l.stock {
-		if s.Problem = l.radio.Tune(s.Windows); s.Problem == nil {
+		s.Problem = l.radio.Tune(s.Windows)
+		if s.Problem == nil {
 			l.inForce = s.Windows
 		}
 	}

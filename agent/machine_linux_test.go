@@ -104,7 +104,8 @@ func (k machineKernel) Close() { k.with(func() { k.openConns-- }) }
 
 func (k machineKernel) Snapshot(r nl80211.Radio) (*radio.Snapshot, error) {
 	var read func(nl80211.Radio) (*radio.Snapshot, error)
-	if k.with(func() { read = k.read }); read != nil {
+	k.with(func() { read = k.read })
+	if read != nil {
 		return read(r)
 	}
 	return &radio.Snapshot{Version: 1, Interface: r.BSSes[0].Name, Stations: []radio.Station{}}, nil

@@ -51,7 +51,8 @@ func TestAStalledLogHoldsUpNothing(t *testing.T) {
 	stop := m.start(d)
 	m.awaitStatus(`"change_count":1`)
 	m.awaitStatus(`"mode":"dry-run"`)
-	if stop(); m.clientsCW() != 15 {
+	stop()
+	if m.clientsCW() != 15 {
 		t.Errorf("clients %d", m.clientsCW())
 	}
 }
@@ -91,7 +92,8 @@ func TestAnOffSwitchThatCannotBeReadStartsADryRun(t *testing.T) {
 	m := newMachine(t, wlan0)
 	m.reloadable("dryrun = true")
 	m.awaitLog("would set")
-	if m.awaitLog("did you mean dry_run"); m.writes() > 0 {
+	m.awaitLog("did you mean dry_run")
+	if m.writes() > 0 {
 		t.Errorf("%d writes", m.writes())
 	}
 }

@@ -41,7 +41,8 @@ func TestAFailingProberStopsNeitherTuningNorTheRestore(t *testing.T) {
 		stop := m.start(m.daemon())
 		m.awaitStatus(want)
 		m.eventually("it is tuned", func() bool { return m.clientsCW() > 15 })
-		if stop(); m.clientsCW() != 15 {
+		stop()
+		if m.clientsCW() != 15 {
 			t.Errorf("%s: stock was not restored", want)
 		}
 	}

@@ -78,7 +78,8 @@ func TestEachChannelOfAWiphyIsARadio(t *testing.T) {
 	}
 	stop := m.start(m.daemon())
 	m.eventually("both are tuned", func() bool { return m.apWindow("wlan0").Min > 15 && m.apWindow("wlan1").Min > 15 && stateFiles() == 2 })
-	if stop(); m.apWindow("wlan0").Min != 15 || m.apWindow("wlan1").Min != 15 || stateFiles() != 0 {
+	stop()
+	if m.apWindow("wlan0").Min != 15 || m.apWindow("wlan1").Min != 15 || stateFiles() != 0 {
 		t.Errorf("%v, with %d stateFiles", m.queues, stateFiles())
 	}
 }

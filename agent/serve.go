@@ -59,7 +59,8 @@ func (s *supervisor) saveHistory(every time.Duration) {
 	err := s.histories.Save()
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.savedAt, s.volatile = time.Now(), ""; err != nil {
+	s.savedAt, s.volatile = time.Now(), ""
+	if err != nil {
 		s.volatile = err.Error()
 	}
 }

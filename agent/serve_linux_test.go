@@ -49,7 +49,8 @@ func TestTheHistorySurvivesARestart(t *testing.T) {
 	stop()
 	m.cfg.Shared().DryRun = true
 	m.start(m.daemon())
-	if m.awaitStatus("dry-run"); tuned() < 1 {
+	m.awaitStatus("dry-run")
+	if tuned() < 1 {
 		t.Errorf("after the restart: %d s", tuned())
 	}
 }

@@ -196,7 +196,8 @@ func (s *supervisor) retire(chosen func(control.Key) bool) error {
 
 func (s *supervisor) reload() {
 	cfg, err := s.load()
-	if s.refusal = nil; err != nil {
+	s.refusal = nil
+	if err != nil {
 		s.refusal = fmt.Errorf("the reload was refused; keeping the old settings, unless the new ones turn tuning off: %w", err)
 		if refusal, ok := errors.AsType[*config.Refusal](err); ok {
 			s.cfg = s.cfg.SwitchedOffBy(refusal.Rest)

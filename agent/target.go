@@ -36,7 +36,8 @@ type appliedRadio struct {
 
 func (a *appliedRadio) Read() (*radio.Snapshot, error) {
 	s, err := a.Radio.Read()
-	if a.read = a.read || s != nil; s != nil && s.Stock != nil {
+	a.read = a.read || s != nil
+	if s != nil && s.Stock != nil {
 		a.stock = *s.Stock
 	}
 	return s, err

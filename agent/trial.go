@@ -90,7 +90,8 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 	if ctx.Err() != nil {
 		err = nil
 	}
-	if result = trialResult(&e); pinger != nil {
+	result = trialResult(&e)
+	if pinger != nil {
 		select { // for the last block's replies
 		case <-ctx.Done():
 		case <-time.After(trial.LongestTrip):

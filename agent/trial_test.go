@@ -98,7 +98,8 @@ func TestATrialClaimsAnEffectOfAPlaceboAtMostOneTimeInTwenty(t *testing.T) {
 		cfg.Seed = seed
 		channel := sim.New(cfg)
 		result := simulatedTrial(t, channel, placebo{channel}, seed)
-		if verdicts[result.Verdict]++; result.LightP95 == nil {
+		verdicts[result.Verdict]++
+		if result.LightP95 == nil {
 			t.Fatalf("no round trips were compared: %+v", result)
 		}
 	}

@@ -59,7 +59,8 @@ func (s simulator) baselines(ctx context.Context, sc scenario) (b baselines, err
 		w := radio.DefaultStock()
 		w.Clients.TXOPLimit, w.AP.TXOPLimit = 94*radio.TXOPUnit, 94*radio.TXOPUnit
 		o, err := s.fixed(ctx, sc, w, 0, sc.seeds())
-		if b.TXOP94 = &o; err != nil {
+		b.TXOP94 = &o
+		if err != nil {
 			return b, err
 		}
 	}

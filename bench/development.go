@@ -143,7 +143,8 @@ func site(groups ...string) string {
 	words := []string{"standard=ac"}
 	for cell, group := range groups {
 		for word := range strings.FieldsSeq(group) {
-			if words = append(words, word); strings.HasPrefix(word, "count=") {
+			words = append(words, word)
+			if strings.HasPrefix(word, "count=") {
 				words = append(words, fmt.Sprint("cell=", cell))
 			}
 		}

@@ -74,7 +74,8 @@ func (s simulator) searchGrid(ctx context.Context, sc scenario, b *baselines) er
 		if err != nil {
 			return err
 		}
-		if costs[p] = cost(o); costs[p] <= fewLate {
+		costs[p] = cost(o)
+		if costs[p] <= fewLate {
 			break
 		}
 		if p == at || costs[p] < costs[at] {

@@ -139,7 +139,8 @@ func (s simulator) searchFew(ctx context.Context, sc scenario, b *baselines) err
 			return err
 		}
 		var harm checklist
-		if harm.files(o, b.Stock); len(harm) == 0 && o.total() >= leastGoodput*b.Stock.total() && cost(&o) < cost(&b.Stock) {
+		harm.files(o, b.Stock)
+		if len(harm) == 0 && o.total() >= leastGoodput*b.Stock.total() && cost(&o) < cost(&b.Stock) {
 			b.Best, b.BestSetting, b.BestCW = &o, new(p.setting()), p.setting().Clients.Min
 			break
 		}

@@ -108,7 +108,8 @@ func (c Crowd) Forecast(clients, ap Access) (Forecast, error) {
 	if err := c.validate(clients, ap); err != nil {
 		return Forecast{}, err
 	}
-	if c.APs = max(1, c.APs); c.Light().Stations == 0 {
+	c.APs = max(1, c.APs)
+	if c.Light().Stations == 0 {
 		*c.Light() = Light{Up: usualLightPackets, Down: usualLightPackets, Bytes: usualLightBytes}
 	}
 	s := newTurns(&c, clients, ap)

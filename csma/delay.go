@@ -47,7 +47,8 @@ func (s *turns) uplink() Service {
 		late += share * (beyond + f.bursts*excess)
 		waits += share * (mean + f.bursts*(variance+mean*mean)/2)
 		bursts += share * (1 + f.bursts*mean)
-		if reach *= 1 - p; stage < s.clients.Cutoff {
+		reach *= 1 - p
+		if stage < s.clients.Cutoff {
 			window *= 2
 		}
 	}

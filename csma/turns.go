@@ -83,7 +83,8 @@ func newTurns(c *Crowd, clients, ap Access) *turns {
 		if l.Frames > 1 {
 			f.perPPDU = max(1, min(max(64, l.Frames), l.Frames*l.FrameBytes/max(1, frameBytes)))
 		}
-		if f.most = f.perPPDU; side.TXOP > 0 {
+		f.most = f.perPPDU
+		if side.TXOP > 0 {
 			// A limit cuts a long PPDU short, and lets short ones follow each other.
 			overhead := s.preamble + s.sifs + s.response
 			room, whole := side.TXOP.Seconds()-s.handshake+s.sifs, overhead+s.sifs+f.perPPDU*f.frameTime
@@ -241,7 +242,8 @@ func (s *turns) forecast() Forecast {
 	for i := range s.flows {
 		f := &s.flows[i]
 		mbps := f.count * f.accesses * f.frames * f.frameBytes * 8e-6
-		if out.Accesses += f.count * f.accesses; i < stranger {
+		out.Accesses += f.count * f.accesses
+		if i < stranger {
 			out.UpMbps += mbps
 		} else if i > stranger {
 			out.DownMbps += mbps

@@ -20,7 +20,8 @@ func watch(pattern []second, alter func(*radio.Station)) (light, calls int, last
 	f := newFeed()
 	f.alter = func(s *radio.Snapshot) {
 		for i := range s.Stations {
-			if s.Stations[i].TxBacklogPackets = new(uint64(0)); alter != nil {
+			s.Stations[i].TxBacklogPackets = new(uint64(0))
+			if alter != nil {
 				alter(&s.Stations[i])
 			}
 		}
@@ -29,7 +30,8 @@ func watch(pattern []second, alter func(*radio.Station)) (light, calls int, last
 		const header = 34
 		now := pattern[poll%len(pattern)]
 		now.up.bytes, now.down.bytes = now.up.bytes+header, now.down.bytes+header
-		if last = f.run(1, append(amongBackups(now), backup)...); poll >= warmUp && last.Crowd.Light().Stations > 0 {
+		last = f.run(1, append(amongBackups(now), backup)...)
+		if poll >= warmUp && last.Crowd.Light().Stations > 0 {
 			light++
 		}
 		if last.Streams > 0 && poll >= warmUp {

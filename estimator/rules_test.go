@@ -132,7 +132,8 @@ func TestAcknowledgementsAreNeitherUploadsNorAQueueAtTheAP(t *testing.T) {
 		t.Errorf("uploads: %+v", e)
 	}
 	e := newFeed().run(6, download, download)
-	if near(t, "payload", e.PayloadAirtime, 2*(900*86+1800*1534)*8/65e6, 0.001); e.UplinkShare != 0 || e.Contenders != 0 {
+	near(t, "payload", e.PayloadAirtime, 2*(900*86+1800*1534)*8/65e6, 0.001)
+	if e.UplinkShare != 0 || e.Contenders != 0 {
 		t.Errorf("downloads: %+v", e)
 	}
 }

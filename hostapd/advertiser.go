@@ -46,7 +46,8 @@ func (a *Advertiser) Advertise(sockets []Socket, want, stock ClientWindows) erro
 	for _, socket := range sockets {
 		// One BSS that fails must not keep the others from getting back to stock.
 		err := socket.advertise(commands, !a.OffAir)
-		if failure = cmp.Or(failure, err); err == nil {
+		failure = cmp.Or(failure, err)
+		if err == nil {
 			// The values are set, and one command moves another BSS's count.
 			commands = commands[len(commands)-1:]
 		}
@@ -74,7 +75,8 @@ func (a *Advertiser) plan(want, stock ClientWindows) []string {
 	a.highest.Background = a.highest.Background.AtLeast(stock.Background).AtLeast(want.Background)
 
 	bestEffort := steps("be", want.BestEffort, a.highest.BestEffort.Min)
-	if a.TXOPChanged = a.TXOPChanged || want.BestEffort.TXOPLimit != stock.BestEffort.TXOPLimit; a.TXOPChanged {
+	a.TXOPChanged = a.TXOPChanged || want.BestEffort.TXOPLimit != stock.BestEffort.TXOPLimit
+	if a.TXOPChanged {
 		bestEffort = append(bestEffort, fmt.Sprint("SET wmm_ac_be_txop_limit ", uint32(want.BestEffort.TXOPLimit/radio.TXOPUnit)))
 	}
 	background := steps("bk", want.Background, a.highest.Background.Min)

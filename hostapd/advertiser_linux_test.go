@@ -66,7 +66,8 @@ func TestBackgroundNeverOvertakesBestEffort(t *testing.T) {
 	for _, cw := range []radio.CW{63, 1023, 127, 255, 15} {
 		want := Defaults().With(radio.Windows{Clients: radio.Window{Min: cw, Max: 1023}}).Clients
 		for _, command := range a.plan(want, Defaults().Clients) {
-			if state.Handle("wlan0", command); state.Exponents["bk_cwmin"] < state.Exponents["be_cwmin"] {
+			state.Handle("wlan0", command)
+			if state.Exponents["bk_cwmin"] < state.Exponents["be_cwmin"] {
 				t.Errorf("on the way to %d: %v", cw, state.Exponents)
 			}
 		}

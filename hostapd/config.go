@@ -87,10 +87,12 @@ func parseConfig(path, text string) (Config, error) {
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
 		key, value, assigns := strings.Cut(line, "=")
-		if key = strings.TrimSpace(key); key == "" || key[0] == '#' {
+		key = strings.TrimSpace(key)
+		if key == "" || key[0] == '#' {
 			continue
 		}
-		if p.Extent.MidLine = i == len(lines)-1; assigns && isKey(key) {
+		p.Extent.MidLine = i == len(lines)-1
+		if assigns && isKey(key) {
 			p.Extent.Settings, p.Extent.LastKey = p.Extent.Settings+1, key
 		}
 		// The error holds no value, in case a passphrase has run into the line.

@@ -44,7 +44,8 @@ func (p Parameters) With(w radio.Windows) Parameters {
 	if w.Clients != p.Clients.BestEffort {
 		p.Clients = ClientWindows{BestEffort: w.Clients, Background: p.Clients.Background.AtLeast(w.Clients)}
 	}
-	if w.AP.TXOPLimit = 0; w.AP != p.AP.BestEffort.Window {
+	w.AP.TXOPLimit = 0
+	if w.AP != p.AP.BestEffort.Window {
 		p.AP.BestEffort.Window, p.AP.Background.Window = w.AP, p.AP.Background.AtLeast(w.AP)
 	}
 	return p

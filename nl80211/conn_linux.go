@@ -91,7 +91,8 @@ func (c *Conn) Snapshot(r Radio) (*radio.Snapshot, error) {
 	if !r.Driver.surveyRetunes {
 		// Many drivers have no survey, and the estimator can do without.
 		replies, _ := c.execute(unix.NL80211_CMD_GET_SURVEY, netlink.Dump, r.BSSes[0], nil)
-		if s.Survey = decodeSurvey(replies, r.FreqMHz); s.Survey != nil && r.Driver.ownRxOnly {
+		s.Survey = decodeSurvey(replies, r.FreqMHz)
+		if s.Survey != nil && r.Driver.ownRxOnly {
 			s.Survey.RxMS = nil // in a snapshot it means all reception
 		}
 	}

@@ -232,7 +232,8 @@ func (c *Channel) deliver(l *link, frames, airtime float64) {
 	c.cells[g.Cell].delivered += units
 	for _, at := range arrivals {
 		calls, delay := c.delivered.calls(l), c.now+airtime-at
-		if calls.Packets, calls.TotalDelay = calls.Packets+1, calls.TotalDelay+time.Duration(1000*delay); delay > deadline {
+		calls.Packets, calls.TotalDelay = calls.Packets+1, calls.TotalDelay+time.Duration(1000*delay)
+		if delay > deadline {
 			calls.Late++
 		}
 	}
@@ -247,8 +248,12 @@ func (c *Channel) occupy(data float64, succeeded, handshake bool) {
 	}
 	if !succeeded {
 		gaps += controlFrame
-	} else if onAir += controlFrame; handshake {
-		onAir, gaps = onAir+controlFrame, gaps+2*sifs
+	} else {
+		onAir += controlFrame
+		if handshake {
+			onAir += controlFrame
+			gaps += 2 * sifs
+		}
 	}
 	if c.config.SuccessSlots > 0 {
 		onAir, gaps = c.config.FailureSlots*slot, 0

@@ -20,7 +20,8 @@ type flakyRadio struct {
 }
 
 func (f *flakyRadio) Read() (*radio.Snapshot, error) {
-	if f.reads++; f.reads%f.readEvery == 0 {
+	f.reads++
+	if f.reads%f.readEvery == 0 {
 		return nil, errors.New("no answer")
 	}
 	return f.Channel.Read()

@@ -71,7 +71,8 @@ func TestNearTheBestDespiteOddClientsAndDrivers(t *testing.T) {
 			t.Parallel()
 			s := situation{config, 5, 60}
 			got := s.play(t, nil)
-			if atLeast(t, "of the best fixed window", got.total()/s.best(t), 0.97); got.changes > 4 {
+			atLeast(t, "of the best fixed window", got.total()/s.best(t), 0.97)
+			if got.changes > 4 {
 				t.Errorf("%.0f changes a minute", got.changes)
 			}
 		})

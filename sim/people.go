@@ -94,7 +94,8 @@ func (t *ticker) due(now float64, r *rand.Rand) (at float64, ok bool) {
 	if t.next == 0 {
 		t.next = now + r.Float64()*1e6/t.perSecond
 	}
-	if at, ok = t.next, t.next <= now; ok {
+	at, ok = t.next, t.next <= now
+	if ok {
 		t.next += 1e6 / t.perSecond
 	}
 	return at, ok
@@ -113,7 +114,8 @@ func newStream(l *link, x *Experience, smallPerSecond, picturesPerSecond, mbps f
 	s := &stream{link: l, small: ticker{perSecond: smallPerSecond}, pictures: ticker{perSecond: picturesPerSecond}, adapt: ticker{perSecond: 2}, mbps: mbps, mostMbps: mbps}
 	l.arrive = func(p packet, now float64) {
 		s.delays, s.arrived = s.delays+now-p.at, s.arrived+1
-		if x.Megabits, x.Packets = x.Megabits+p.bytes*8e-6, x.Packets+1; now-p.at > deadline {
+		x.Megabits, x.Packets = x.Megabits+p.bytes*8e-6, x.Packets+1
+		if now-p.at > deadline {
 			x.Late++
 		}
 	}
@@ -140,7 +142,8 @@ func (s *stream) advance(now, _ float64, active bool, r *rand.Rand) {
 		}
 	}
 	if _, ok := s.adapt.due(now, r); ok {
-		if s.mbps *= 1.04; s.arrived == 0 || s.delays > tolerable*s.arrived {
+		s.mbps *= 1.04
+		if s.arrived == 0 || s.delays > tolerable*s.arrived {
 			s.mbps *= 0.85 / 1.04
 		}
 		s.mbps, s.delays, s.arrived = min(max(s.mbps, leastMbps), s.mostMbps), 0, 0
@@ -178,7 +181,8 @@ func newTransfers(data, replies *link, x *Experience, h habit) *transfers {
 		return now + beyondAP
 	}
 	data.arrive = func(p packet, now float64) {
-		if x.Megabits, t.missing = x.Megabits+p.bytes*8e-6, t.missing-1; h.mostMB > 0 {
+		x.Megabits, t.missing = x.Megabits+p.bytes*8e-6, t.missing-1
+		if h.mostMB > 0 {
 			x.Done += 1 / t.size
 		}
 		if math.Mod(t.size-t.missing, 2) == 0 {
@@ -210,7 +214,8 @@ func (t *transfers) advance(now, span float64, active bool, r *rand.Rand) {
 		t.experience.Waited += time.Duration(1000 * span)
 	case !t.running && now >= t.startAt:
 		const endless = 1 << 50
-		if t.size = math.Ceil((t.leastMB + r.Float64()*(t.mostMB-t.leastMB)) * 1e6 / packetBytes); t.size == 0 {
+		t.size = math.Ceil((t.leastMB + r.Float64()*(t.mostMB-t.leastMB)) * 1e6 / packetBytes)
+		if t.size == 0 {
 			t.size = endless
 		}
 		t.unsent, t.missing, t.window, t.underWay, t.running = t.size, t.size, firstWindow, 0, true

@@ -32,7 +32,8 @@ type prober struct {
 // Probe has these stations probed until the next call. Each Read holds the answers since the last.
 func (cell *Cell) Probe(macs []string) {
 	p := &cell.prober
-	if p.listed = p.listed[:0]; p.random == nil {
+	p.listed = p.listed[:0]
+	if p.random == nil {
 		p.random = rand.New(rand.NewPCG(cell.channel.config.Seed, uint64(1+cell.index)))
 	}
 	wanted := map[string]bool{}
@@ -43,7 +44,8 @@ func (cell *Cell) Probe(macs []string) {
 		if !wanted[address(i)] {
 			continue
 		}
-		if p.listed = append(p.listed, s); !slices.Contains(cell.ap.links, s.down) {
+		p.listed = append(p.listed, s)
+		if !slices.Contains(cell.ap.links, s.down) {
 			cell.ap.links = append(cell.ap.links, s.down)
 		}
 	}

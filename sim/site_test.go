@@ -54,7 +54,8 @@ func (s site) play(t *testing.T, fixed *radio.Windows) (mbps []float64, last []r
 				}
 			}
 		}
-		if last = make([]radio.Decision, len(members)); mbps == nil {
+		last = make([]radio.Decision, len(members))
+		if mbps == nil {
 			mbps = make([]float64, len(members))
 		}
 		for second := range s.from + s.seconds + 1 {
@@ -69,8 +70,11 @@ func (s site) play(t *testing.T, fixed *radio.Windows) (mbps []float64, last []r
 				}
 				if fixed != nil {
 					_ = m.Apply(*fixed)
-				} else if last[i], _ = loops[i].Step(); testing.Verbose() {
-					t.Logf("seed %d, %d s, AP %d: %s", seed, second, i, agent.Describe(&last[i]))
+				} else {
+					last[i], _ = loops[i].Step()
+					if testing.Verbose() {
+						t.Logf("seed %d, %d s, AP %d: %s", seed, second, i, agent.Describe(&last[i]))
+					}
 				}
 				for _, c := range channels {
 					c.Run(time.Second / time.Duration(len(members))) // so that polls are out of step
@@ -126,7 +130,8 @@ func TestPeersOutOfEarshotTuneAlone(t *testing.T) {
 	got, last := s.play(t, nil)
 	s.hears = func(int, int, int) bool { return false }
 	alone, _ := s.play(t, nil)
-	if eachKeeps(t, got, alone, 0.97); last[0].Estimate.Peers[0].Standing != radio.OutOfEarshot {
+	eachKeeps(t, got, alone, 0.97)
+	if last[0].Estimate.Peers[0].Standing != radio.OutOfEarshot {
 		t.Errorf("%+v", last[0].Estimate.Peers)
 	}
 }
@@ -198,7 +203,8 @@ func TestALiarCausesOnlyShortTries(t *testing.T) {
 			channel.Run(time.Second)
 		}
 		// A try takes two polls, once a minute.
-		if t.Logf("%s: %d s", name, offStock); offStock > 50 {
+		t.Logf("%s: %d s", name, offStock)
+		if offStock > 50 {
 			t.Errorf("%s: off stock for %d s in twenty minutes", name, offStock)
 		}
 	}

@@ -25,7 +25,8 @@ func reportOn(t *testing.T, load sim.Config, span, tuning time.Duration) history
 	for end := now.Add(span); now.Before(end); now = now.Add(time.Second) {
 		snapshot, _ := channel.Read()
 		d, met := p.Decide(snapshot, config.DefaultSettings())
-		if add(snapshot, d, met); now.After(end.Add(-tuning)) && channel.Apply(d.Windows) != nil {
+		add(snapshot, d, met)
+		if now.After(end.Add(-tuning)) && channel.Apply(d.Windows) != nil {
 			t.Fatal(d.Windows)
 		}
 		channel.Probe(d.Probed())
@@ -55,7 +56,8 @@ func TestTheVerdictOnWholeNetworks(t *testing.T) {
 			t.Parallel()
 			for tuning, worthIt := range map[time.Duration]history.Verdict{span: history.KeepOn, 0: history.TurnOn} {
 				r := reportOn(t, c.config, span, tuning)
-				if t.Log(len(r.Busiest)+r.MoreSpells, "spells:", r.Words); (r.Verdict == worthIt) != c.gains || len(r.Busiest) > 3 {
+				t.Log(len(r.Busiest)+r.MoreSpells, "spells:", r.Words)
+				if (r.Verdict == worthIt) != c.gains || len(r.Busiest) > 3 {
 					t.Errorf("tuning %v: %s", tuning, r.Verdict)
 				}
 			}

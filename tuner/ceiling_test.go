@@ -128,11 +128,13 @@ func TestStatesAndReasons(t *testing.T) {
 		{all(roomy), tuner.Resting, "wanted CWmin 511 a moment ago"},
 		{all(roomy), tuner.Watching, "does not fill"},
 	} {
-		if r.run(1, step.load...); r.last.State != step.state || !strings.Contains(r.last.Reason, step.why) {
+		r.run(1, step.load...)
+		if r.last.State != step.state || !strings.Contains(r.last.Reason, step.why) {
 			t.Errorf("poll %d: %s: %s", i, r.last.State, r.last.Reason)
 		}
 	}
-	if r.run(60); r.last.State != tuner.Holding {
+	r.run(60)
+	if r.last.State != tuner.Holding {
 		t.Error(r.last.State)
 	}
 }

@@ -104,7 +104,8 @@ func (r *rig) run(polls int, changes ...change) string {
 		}
 		r.last = r.Decide(&e, r.stock)
 		window := r.last.Windows.Clients.Min
-		if length++; i == 0 || window != e.InForce.Clients.Min {
+		length++
+		if i == 0 || window != e.InForce.Clients.Min {
 			runs, length = append(runs, fmt.Sprint(window)), 1
 		} else {
 			runs[len(runs)-1] = fmt.Sprintf("%d×%d", window, length)

@@ -33,7 +33,8 @@ func TestGoalsAndLimits(t *testing.T) {
 	} {
 		r := newRig()
 		r.Config = c.config
-		if r.run(10, c.load...); r.last.Windows.String() != c.want {
+		r.run(10, c.load...)
+		if r.last.Windows.String() != c.want {
 			t.Errorf("%s: %v: %s", name, r.last.Windows, r.last.Reason)
 		}
 	}
@@ -58,7 +59,8 @@ func TestAnOperatorsTXOPLimitIsNeverLengthened(t *testing.T) {
 	for own, want := range map[radio.Micros]radio.Micros{992: 992, 5024: 2016} {
 		r := newRig()
 		r.stock.Clients.TXOPLimit = own
-		if r.run(1, light(3)); r.last.Windows.Clients.TXOPLimit != want {
+		r.run(1, light(3))
+		if r.last.Windows.Clients.TXOPLimit != want {
 			t.Errorf("from %d µs: %v", own, r.last.Windows)
 		}
 	}
@@ -83,7 +85,8 @@ func TestWhatIsInForceDependsOnTheLastMinuteAlone(t *testing.T) {
 		for range 6 {
 			used.run(rapid.IntRange(1, 70).Draw(t, "polls"), loads.Draw(t, "load")...)
 		}
-		if used.run(60, now...); used.last.Windows != fresh.last.Windows {
+		used.run(60, now...)
+		if used.last.Windows != fresh.last.Windows {
 			t.Fatalf("%v: %s", used.last.Windows, used.last.Reason)
 		}
 	})
@@ -93,13 +96,16 @@ func dryRun(e *estimator.Estimate) { e.InForce = stock }
 
 func TestAChoiceThatIsNotApplied(t *testing.T) {
 	r := newRig()
-	if r.run(3); r.last.Unheeded {
+	r.run(3)
+	if r.last.Unheeded {
 		t.Error("a choice in force counts as unheeded")
 	}
-	if r.run(3, dryRun, foreign(0.1)); !r.last.Unheeded || r.last.State != tuner.Proposing || r.last.Doubtful {
+	r.run(3, dryRun, foreign(0.1))
+	if !r.last.Unheeded || r.last.State != tuner.Proposing || r.last.Doubtful {
 		t.Errorf("%+v", r.last)
 	}
-	if r.run(1, dryRun, foreign(0.2)); !r.last.Doubtful {
+	r.run(1, dryRun, foreign(0.2))
+	if !r.last.Doubtful {
 		t.Errorf("beside a neighbour: %+v", r.last)
 	}
 }
@@ -108,10 +114,12 @@ func TestPredictions(t *testing.T) {
 	var e *estimator.Estimate
 	keep := func(polled *estimator.Estimate) { e = polled }
 	r := newRig()
-	if r.run(3, keep); *r.last.Predicted != (radio.Prediction{Stock: e.Predict(stock).Total(), Chosen: e.Predict(e.InForce).Total()}) {
+	r.run(3, keep)
+	if *r.last.Predicted != (radio.Prediction{Stock: e.Predict(stock).Total(), Chosen: e.Predict(e.InForce).Total()}) {
 		t.Errorf("for uploads: %+v", r.last.Predicted)
 	}
-	if r.run(3, roomy); *r.last.Predicted != (radio.Prediction{Stock: e.Measured.Up, Chosen: e.Measured.Up}) {
+	r.run(3, roomy)
+	if *r.last.Predicted != (radio.Prediction{Stock: e.Measured.Up, Chosen: e.Measured.Up}) {
 		t.Errorf("with room to spare: %+v", r.last.Predicted)
 	}
 	r.run(3, light(10), heavy(6), keep)
@@ -119,7 +127,8 @@ func TestPredictions(t *testing.T) {
 		t.Errorf("for a lesson: %+v, %+v", r.last.Predicted, d)
 	}
 	before := r.last.Delays.Stock.MeanMS()
-	if r.run(6, light(10), heavy(12)); r.last.Delays.Stock.MeanMS() <= before {
+	r.run(6, light(10), heavy(12))
+	if r.last.Delays.Stock.MeanMS() <= before {
 		t.Error("the delay does not follow the crowd")
 	}
 }
@@ -169,10 +178,12 @@ func TestASite(t *testing.T) {
 			nil, all(whenRaised(keeping(0.2), air(usualAir)), partners(true, wish(511)), weStarve), 4, "511×2 15×2"},
 	})
 	r := newRig()
-	if r.run(2, partners(true, nil)); *r.last.Wish != *wish(511) || r.last.State != tuner.Proposing || !strings.Contains(r.last.Reason, "until the other access points agree") {
+	r.run(2, partners(true, nil))
+	if *r.last.Wish != *wish(511) || r.last.State != tuner.Proposing || !strings.Contains(r.last.Reason, "until the other access points agree") {
 		t.Errorf("%+v", r.last)
 	}
-	if r.run(3, roomy, partners(true, wish(511))); r.last.Wish != nil || r.last.Windows != stock {
+	r.run(3, roomy, partners(true, wish(511)))
+	if r.last.Wish != nil || r.last.Windows != stock {
 		t.Errorf("%+v", r.last)
 	}
 }

@@ -53,7 +53,8 @@ func TestWhatACrowdWants(t *testing.T) {
 		"which three APs share":      {all(light(18), heavy(4), downloads(3), threeAPs), besideDownloads("63/127"), ""},
 	} {
 		r := newRig()
-		if r.run(3, c.load...); r.last.Windows.String() != c.want || !strings.Contains(r.last.Reason, c.why) {
+		r.run(3, c.load...)
+		if r.last.Windows.String() != c.want || !strings.Contains(r.last.Reason, c.why) {
 			t.Errorf("%s: %v: %s", name, r.last.Windows, r.last.Reason)
 		}
 	}
@@ -75,10 +76,12 @@ func TestWantedRisesAtOnceAndFallsLate(t *testing.T) {
 func TestTheAPGivesWayForAWhileAfterDownloads(t *testing.T) {
 	r := newRig()
 	r.run(1, downloads(4))
-	if r.run(14); r.last.Windows.AP == stock.AP {
+	r.run(14)
+	if r.last.Windows.AP == stock.AP {
 		t.Error("the AP is back at stock within 15 s")
 	}
-	if r.run(1); r.last.Windows.AP != stock.AP {
+	r.run(1)
+	if r.last.Windows.AP != stock.AP {
 		t.Errorf("after 15 s: %v", r.last.Windows)
 	}
 }

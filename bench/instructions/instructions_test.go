@@ -23,7 +23,8 @@ func run(b *testing.B, input []byte, name string, args ...string) (stderr string
 	var said strings.Builder
 	cmd := exec.CommandContext(b.Context(), name, args...)
 	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOARCH=mipsle", "GOMIPS=softfloat", "GOMAXPROCS=1")
-	if cmd.Stdin, cmd.Stderr = bytes.NewReader(input), &said; cmd.Run() != nil {
+	cmd.Stdin, cmd.Stderr = bytes.NewReader(input), &said
+	if cmd.Run() != nil {
 		b.Fatalf("%s failed, or is not installed:\n%s", name, &said)
 	}
 	return said.String()
@@ -91,7 +92,8 @@ func BenchmarkPoll(b *testing.B) {
 				first, _, _ := bytes.Cut(trace, []byte("\n"))
 				for b.Loop() {
 					millions := (count(b, trace) - count(b, first)) / (polls - 1) / 1e6
-					if b.ReportMetric(millions, "M-instructions/poll"); millions > load.millions {
+					b.ReportMetric(millions, "M-instructions/poll")
+					if millions > load.millions {
 						b.Errorf("%.1f million instructions a poll, against a budget of %g", millions, load.millions)
 					}
 				}

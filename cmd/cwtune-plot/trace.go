@@ -41,7 +41,8 @@ func readRecording(trace io.Reader, path, interfaceName string) (*recording, err
 		if !slices.Contains(names, s.Interface) {
 			names = append(names, s.Interface)
 		}
-		if h.name = cmp.Or(h.name, s.Interface); s.Interface == h.name {
+		h.name = cmp.Or(h.name, s.Interface)
+		if s.Interface == h.name {
 			h.add(s, &d)
 		}
 		return nil

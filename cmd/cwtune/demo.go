@@ -68,7 +68,8 @@ It needs no radio and no root.`,
 			return err
 		}
 		p := newPage(c.OutOrStdout())
-		if p.WriteString(text); !*site {
+		p.WriteString(text)
+		if !*site {
 			p.WriteString("\nWho lags, and why? Five minutes of a dry run in another simulated room:\n\n")
 			week := d.School(true).Report()
 			deviceRows(p, week.Stations)

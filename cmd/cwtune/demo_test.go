@@ -52,7 +52,8 @@ func TestTheDemoServesWhatItCuresAndWhatItCannot(t *testing.T) {
 	if tuned.RoundTrips.Late > stock.RoundTrips.Late/2 {
 		t.Errorf("%+v tuned, and %+v at stock", tuned.RoundTrips, stock.RoundTrips)
 	}
-	if stop(); <-done != nil {
+	stop()
+	if <-done != nil {
 		t.Error("it did not end cleanly")
 	}
 }

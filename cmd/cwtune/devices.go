@@ -25,7 +25,8 @@ func deviceRows(p *page, devices []lag.Device) {
 		if crowdedOut || (d.Cause == lag.None && d.RoundTrips == nil) {
 			continue
 		}
-		if listed++; listed == 1 {
+		listed++
+		if listed == 1 {
 			line("device", "cause", "median", "95th", "late", "load")
 		}
 		name := plain.Text(plain.Clip(cmp.Or(d.Name, d.MAC), 22))
@@ -35,7 +36,8 @@ func deviceRows(p *page, devices []lag.Device) {
 			line(name, string(d.Cause), fmt.Sprintf("%.0f ms", t.MedianMS), fmt.Sprintf("%.0f ms", t.P95MS), lag.Percent(t.Late),
 				string(d.Load)+map[bool]string{true: ", one way"}[t.DownlinkOnly])
 		}
-		if shown[d.Cause]++; shown[d.Cause] == 1 && d.Cause != lag.None {
+		shown[d.Cause]++
+		if shown[d.Cause] == 1 && d.Cause != lag.None {
 			p.row("", strings.TrimSpace(d.Evidence+" "+d.Advice))
 		}
 	}

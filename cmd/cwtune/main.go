@@ -39,7 +39,8 @@ func main() {
 	if !errors.Is(err, errReported) {
 		var said spool.Spool // a stalled log must not keep a stopped service alive
 		for line := range strings.Lines(err.Error()) {
-			if line = strings.TrimSpace(line); line != "" {
+			line = strings.TrimSpace(line)
+			if line != "" {
 				fmt.Fprintln(said.For(os.Stderr.Write), "cwtune:", plain.Message(line))
 			}
 		}

@@ -94,7 +94,8 @@ func TestNoColor(t *testing.T) {
 	defer terminal.Close()
 	t.Setenv("TERM", "xterm")
 	for value, want := range map[string]bool{"": true, "1": false} {
-		if t.Setenv("NO_COLOR", value); newPage(terminal).colour != want {
+		t.Setenv("NO_COLOR", value)
+		if newPage(terminal).colour != want {
 			t.Errorf("NO_COLOR=%s", value)
 		}
 	}
@@ -116,7 +117,8 @@ func TestStatusGivesMeasuredDelayAndNeverTheModels(t *testing.T) {
 func TestACommandIsNeverWrapped(t *testing.T) {
 	command := "`" + strings.Repeat("word ", 20) + "`"
 	p := newPage(io.Discard)
-	if p.row("verdict", "To do that, run "+command+"."); !strings.Contains(p.String(), command+".\n") {
+	p.row("verdict", "To do that, run "+command+".")
+	if !strings.Contains(p.String(), command+".\n") {
 		t.Error(p.String())
 	}
 }

@@ -84,7 +84,8 @@ func fetchReport(cfg *config.Config) (r report.Report, absence, err error) {
 		store := history.NewStore(dir, cfg.Shared().StatusSocket)
 		store.TrialDir = cfg.Shared().StateDir
 		err = store.Reopen(names)
-		if r.Radios = store.Reports(time.Now(), func(string) bool { return false }); watched(r.Radios) {
+		r.Radios = store.Reports(time.Now(), func(string) bool { return false })
+		if watched(r.Radios) {
 			break
 		}
 	}

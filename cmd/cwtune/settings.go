@@ -82,7 +82,8 @@ func addSettings(c *cobra.Command, defaultPath string, settings ...setting) *sou
 
 // read returns a mistake in the file apart from one in the flags.
 func (s *source) read() (cfg *config.Config, mistake, err error) {
-	if cfg = config.Default(); s.path != "" {
+	cfg = config.Default()
+	if s.path != "" {
 		cfg, mistake = config.Salvage(s.path)
 	}
 	s.command.Flags().Visit(func(f *pflag.Flag) {

@@ -66,7 +66,8 @@ signal, a usual rate and full aggregates. It adds an estimate of a call's delay.
 		if err != nil {
 			return err
 		}
-		if a.SNRdB = *snr; *asJSON {
+		a.SNRdB = *snr
+		if *asJSON {
 			return printJSON(c.OutOrStdout(), a)
 		}
 		return q.explain(c.OutOrStdout(), a)

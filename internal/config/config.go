@@ -77,7 +77,8 @@ func (c *Config) set(t *table, key, value string) error {
 	keys, list := c.shared.keys(), &c.given
 	if t != nil {
 		scratch := c.shared
-		if keys = scratch.radioKeys(); keys[key] == nil && scratch.keys()[key] != nil {
+		keys = scratch.radioKeys()
+		if keys[key] == nil && scratch.keys()[key] != nil {
 			return unknownKeyError{fmt.Errorf("%s applies to every radio: move it above the first table, or in UCI to the main section", key)}
 		}
 		maps.Copy(keys, t.deviceKeys())

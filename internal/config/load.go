@@ -55,7 +55,8 @@ func Salvage(path string) (*Config, error) {
 		return unread(fmt.Errorf("reading the configuration: %w", err))
 	}
 	c, err := parse(text, readWireless)
-	if c.path = path; err != nil {
+	c.path = path
+	if err != nil {
 		err = &Refusal{fmt.Errorf("%s, %w", path, err), c}
 	}
 	return c, err
@@ -82,7 +83,8 @@ func parseEither(text []byte, wireless func() []section) (*Config, error) {
 	var keys int
 	var opening string
 	for line := range strings.Lines(string(text)) {
-		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
+		line = strings.TrimSpace(line)
+		if line != "" && line[0] != '#' {
 			if keys == 0 {
 				opening = line
 			}

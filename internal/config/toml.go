@@ -44,7 +44,8 @@ func salvageTOML(text []byte) *Config {
 	c := Default()
 	var heading []byte
 	for i, line := range bytes.Split(text, []byte("\n")) {
-		if line = bytes.TrimSpace(line); len(line) == 0 || line[0] == '#' {
+		line = bytes.TrimSpace(line)
+		if len(line) == 0 || line[0] == '#' {
 			continue
 		}
 		expression := slices.Concat(heading, []byte("\n"), line)

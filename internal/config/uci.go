@@ -54,7 +54,8 @@ func uciWords(line string) (words []string, ok bool) {
 			if inWord {
 				words = append(words, word.String())
 			}
-			if word.Reset(); c == '#' {
+			word.Reset()
+			if c == '#' {
 				return words, true
 			}
 			inWord = false
@@ -71,7 +72,8 @@ func parseUCI(text string) (sections []section, unread []option) {
 	for i, line := range strings.Split(text, "\n") {
 		words, ok := uciWords(line)
 		count := len(words)
-		switch words = append(words, "", "", ""); {
+		words = append(words, "", "", "")
+		switch {
 		case ok && (count == 0 || words[0] == "package"):
 		case ok && words[0] == "config" && count > 1 && count <= 3:
 			sections = append(sections, section{kind: words[1], name: words[2]})

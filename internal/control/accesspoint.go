@@ -82,7 +82,8 @@ func (a *AccessPoint) Acquire() (err error) {
 	if a.writer, err = a.system.newWriter(a.radio, a.settings.StateDir, &a.air); err != nil {
 		return err
 	}
-	if a.ownership = (Ownership{}); a.Changed() && a.writer.saved.current() {
+	a.ownership = (Ownership{})
+	if a.Changed() && a.writer.saved.current() {
 		a.stock.known, a.inspectedAt = a.writer.saved.baseline, time.Time{}
 	}
 	return nil

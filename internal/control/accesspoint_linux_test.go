@@ -27,7 +27,8 @@ func TestASlowInspectionLeavesTheReadingsEvenlySpaced(t *testing.T) {
 		m.Sleep(time.Second - m.Now().Sub(began))
 	}
 	_, err := point.Close()
-	if must(t, err); inspections < 3 {
+	must(t, err)
+	if inspections < 3 {
 		t.Errorf("there were only %d inspections", inspections)
 	}
 }

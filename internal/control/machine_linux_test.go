@@ -176,7 +176,8 @@ func (m *machine) Snapshot(nl80211.Radio) (*radio.Snapshot, error) {
 }
 
 func (m *machine) SetQueues(on nl80211.Interface, q radio.Queues) error {
-	if m.queueWrites++; m.writeErr == nil {
+	m.queueWrites++
+	if m.writeErr == nil {
 		m.queues[on.Name] = q
 	}
 	return m.writeErr

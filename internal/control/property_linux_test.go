@@ -248,13 +248,15 @@ func (p *play) dryRunBeside(t *rapid.T) {
 	_, _ = a.Read()
 	tuneErr, restoreErr := a.Tune(radio.DefaultStock()), a.Restore()
 	_, closeErr := a.Close()
-	if p.readErr = readErr; tuneErr == nil || p.writes() != writes || !slices.Equal(p.stateFiles(), state) {
+	p.readErr = readErr
+	if tuneErr == nil || p.writes() != writes || !slices.Equal(p.stateFiles(), state) {
 		p.fail("a dry run wrote", cmp.Or(restoreErr, closeErr))
 	}
 }
 
 func (p *play) hostapdResets(t *rapid.T) {
-	if p.resetAt = p.Now(); rapid.Bool().Draw(t, "by a restart") {
+	p.resetAt = p.Now()
+	if rapid.Bool().Draw(t, "by a restart") {
 		p.restartHostapd()
 	} else {
 		p.resetRadio()
@@ -307,7 +309,8 @@ func (p *play) fault(t *rapid.T) {
 
 // fileLosesItsEnd leaves a file that hostapd could run. Only who has seen it whole can tell.
 func (p *play) fileLosesItsEnd(t *rapid.T) {
-	if p.tune(t); !p.daemon.Changed() || p.stateDamaged {
+	p.tune(t)
+	if !p.daemon.Changed() || p.stateDamaged {
 		return
 	}
 	tail := strings.SplitAfter(strings.TrimPrefix(p.text, p.head()), "\n")

@@ -57,7 +57,8 @@ func (s *System) Restore(cfg *config.Config, onlyIfChanged bool, out io.Writer) 
 		case err == nil && forced:
 			err = fmt.Errorf("it is off the air, and hostapd does not answer: %w", hostapd.ErrNotRunning)
 		}
-		if errs[i] = nil; err != nil {
+		errs[i] = nil
+		if err != nil {
 			errs[i] = fmt.Errorf("%s: %w", name, err)
 		}
 	}

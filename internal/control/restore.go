@@ -33,7 +33,8 @@ func (a *AccessPoint) confirmProvisional() {
 	if was == nil || a.inspection.obstacle() != nil {
 		return
 	}
-	if a.provisional = nil; was.current() && now.From == was.From && *now.Stock != *was.Stock {
+	a.provisional = nil
+	if was.current() && now.From == was.From && *now.Stock != *was.Stock {
 		a.stateErr = a.writer.save(a.radio, *was, was.Stock.Windows(), a.settings.StateDir)
 	}
 }
@@ -54,7 +55,8 @@ func (a *AccessPoint) restore() (restored *hostapd.Parameters, err error) {
 	}
 	// hostapd may have come back with its sockets in another folder.
 	if err != nil && to.Stock != nil && to.Server.bornNow() == 0 {
-		if a.refresh(); a.inspection.obstacle() == nil {
+		a.refresh()
+		if a.inspection.obstacle() == nil {
 			to = a.stock.known
 			written, err = w.restore(a.radio, to)
 		}
@@ -63,7 +65,8 @@ func (a *AccessPoint) restore() (restored *hostapd.Parameters, err error) {
 		a.inspectedAt = time.Time{}
 		return nil, err
 	}
-	if w.forget(); written && !sure {
+	w.forget()
+	if written && !sure {
 		a.provisional, a.inspectedAt = &to, time.Time{}
 	}
 	if written {

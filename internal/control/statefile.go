@@ -63,7 +63,8 @@ func findStateIn(stateDir string, r nl80211.Radio) (found *stateFile, _ error) {
 			return f, nil
 		}
 		if f.Interfaces == nil {
-			if found = f; r.SeveralChannels {
+			found = f
+			if r.SeveralChannels {
 				f.baseline = baseline{} // it could be any channel's
 			}
 		}

@@ -60,7 +60,8 @@ func (w *writer) tune(r nl80211.Radio) error {
 
 // restore writes stock to every BSS that still runs, and reports whether there was one.
 func (w *writer) restore(r nl80211.Radio, to baseline) (written bool, err error) {
-	if r = w.air.withoutEnded(r, to.Server); len(r.BSSes) == 0 {
+	r = w.air.withoutEnded(r, to.Server)
+	if len(r.BSSes) == 0 {
 		return false, nil
 	}
 	err = w.write(r, to.Server, *to.Stock, *to.Stock)

@@ -39,7 +39,8 @@ type room struct {
 func (r *room) run(second int) {
 	before := r.Experience(sim.Viewer)
 	delivered := r.Run(time.Second)
-	if r.mbps, r.late = delivered.Mbps(delivered.Up+delivered.Down), lateness(r.Experience(sim.Viewer), before); second > crowdArrives && second <= crowdLeaves {
+	r.mbps, r.late = delivered.Mbps(delivered.Up+delivered.Down), lateness(r.Experience(sim.Viewer), before)
+	if second > crowdArrives && second <= crowdLeaves {
 		r.crowdMegabits += r.mbps
 	}
 }

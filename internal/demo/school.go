@@ -28,7 +28,8 @@ func roster() (groups []sim.Group, names []string) {
 			g := sim.Group{Stations: 1, RateMbps: 135, Frames: 42, SNRdB: 40 - float64(i), Person: person}
 			g.Active = func(now time.Duration) bool { return now%round >= from && now%round < until }
 			change(&g)
-			if groups, names = append(groups, g), append(names, name); count > 1 {
+			groups, names = append(groups, g), append(names, name)
+			if count > 1 {
 				names[len(names)-1] += fmt.Sprint("-", i+1)
 			}
 		}
@@ -84,7 +85,8 @@ func (s *School) Advance() {
 	s.now = s.now.Add(time.Second)
 	snapshot, _ := s.channel.Read()
 	step := report.Step{Snapshot: snapshot, Stock: radio.DefaultStock(), Before: *snapshot.InForce, After: *snapshot.InForce}
-	if step.Decision, step.Lag = s.pipeline.Decide(snapshot, s.facts.Settings); !s.facts.Settings.DryRun && s.channel.Apply(step.Windows) == nil {
+	step.Decision, step.Lag = s.pipeline.Decide(snapshot, s.facts.Settings)
+	if !s.facts.Settings.DryRun && s.channel.Apply(step.Windows) == nil {
 		step.After = step.Windows
 	}
 	s.channel.Probe(step.Probed())

@@ -40,7 +40,8 @@ func (d Demo) Site() (string, error) {
 			total += each
 			fmt.Fprintf(&table, "%8.1f", each)
 		}
-		if fmt.Fprintf(&table, "%8.1f", total); m == atStock {
+		fmt.Fprintf(&table, "%8.1f", total)
+		if m == atStock {
 			stockTotal = total
 		} else {
 			fmt.Fprintf(&table, " (%+.0f%%)", 100*(total/stockTotal-1))

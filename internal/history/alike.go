@@ -25,7 +25,8 @@ func sampleOf(t *Totals, met lag.Poll) sample[float64] {
 	var heavy, all, rates float64
 	for i := range met.Readings {
 		if r := &met.Readings[i]; r.InUse {
-			if all, rates = all+1, rates+r.RateMbps; r.Heavy {
+			all, rates = all+1, rates+r.RateMbps
+			if r.Heavy {
 				heavy++
 			}
 		}

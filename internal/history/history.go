@@ -150,7 +150,8 @@ func (h *History) Add(at time.Time, p Poll) {
 
 // mark notes when something was watched, and whether it was part of a spell.
 func (h *History) mark(when Span, t *Totals, met lag.Poll) {
-	if h.watch.add(when); t.Contended > 0 {
+	h.watch.add(when)
+	if t.Contended > 0 {
 		h.spells.add(spellOf(when, t, met))
 	}
 }

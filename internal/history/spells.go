@@ -89,7 +89,8 @@ func (l *spells) add(next *spell[float64]) {
 		join(&l.open, next)
 		return
 	}
-	if join(&l.unlike, next); l.unlike.Sums.Contended < newLoadSeconds {
+	join(&l.unlike, next)
+	if l.unlike.Sums.Contended < newLoadSeconds {
 		return
 	}
 	if l.open.Sums.Contended > gatherSeconds {
@@ -159,7 +160,8 @@ func (l *spells) all() []spell[float64] {
 		join(&all[i], &l.ended[i])
 	}
 	latest := spells{open: l.open, unlike: l.unlike}
-	if latest.takeUnlikeIn(); latest.open.Sums.Contended > 0 {
+	latest.takeUnlikeIn()
+	if latest.open.Sums.Contended > 0 {
 		all = append(all, latest.open)
 	}
 	return all

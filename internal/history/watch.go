@@ -66,7 +66,8 @@ func (w watch) within(span Span) watch {
 	found, sorted := watch{}, slices.Clone(w)
 	sort.SliceStable(sorted, func(i, j int) bool { return sorted[i].Start < sorted[j].Start })
 	for _, s := range sorted {
-		if s = (Span{max(s.Start, span.Start), min(s.End, span.End)}); s.Start < s.End {
+		s = (Span{max(s.Start, span.Start), min(s.End, span.End)})
+		if s.Start < s.End {
 			found.add(s)
 		}
 	}

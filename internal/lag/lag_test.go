@@ -187,7 +187,8 @@ func TestOldLagFades(t *testing.T) {
 	if d := r.run(1000, call.answering(3)).first(); d.Cause != lag.None {
 		t.Errorf("long after: %+v", d)
 	}
-	if r.run(101); len(r.ledger.Tallies) > 0 {
+	r.run(101)
+	if len(r.ledger.Tallies) > 0 {
 		t.Error("a device that has gone is still there")
 	}
 }

@@ -114,7 +114,8 @@ func (l *Ledger) Add(now int64, p Poll) {
 	if l.Tallies == nil {
 		l.Tallies = map[string]*Tally{}
 	}
-	if l.age(now); p.Measured {
+	l.age(now)
+	if p.Measured {
 		l.Latest = now
 	}
 	for i := range p.Readings {

@@ -76,7 +76,8 @@ func (r *rig) run(seconds int, loads ...load) *rig {
 			})
 		}
 		r.decision, r.poll = r.Decide(s, config.DefaultSettings())
-		if r.ledger.Add(r.second, r.poll); slices.Contains(r.decision.Probed(), "0") {
+		r.ledger.Add(r.second, r.poll)
+		if slices.Contains(r.decision.Probed(), "0") {
 			r.listed++
 		}
 	}

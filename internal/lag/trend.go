@@ -20,7 +20,8 @@ func (t *Trends) Add(now int64, p Poll, l *Ledger) {
 		t.points = map[string]*[trendPoints]uint16{}
 	}
 	passed := now/trendStep - t.step
-	if t.step += passed; passed != 0 {
+	t.step += passed
+	if passed != 0 {
 		for mac, points := range t.points {
 			if passed < 0 || passed >= trendPoints || l.Tallies[mac] == nil {
 				delete(t.points, mac)

@@ -50,7 +50,8 @@ func (n *Names) Give(devices []lag.Device) {
 func parse(text string, byMAC map[string]string) {
 	var holder string
 	name := func(mac, name string) {
-		if mac = strings.ToLower(mac); name == "*" {
+		mac = strings.ToLower(mac)
+		if name == "*" {
 			delete(byMAC, mac)
 		} else if strings.Count(mac, ":") == 5 {
 			byMAC[mac] = plain.Text(strings.ToValidUTF8(name[:min(len(name), mostNameBytes)], ""))

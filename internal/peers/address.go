@@ -59,7 +59,8 @@ func makePlan(ctx context.Context, site config.Site, n network) (p plan) {
 	var own netip.AddrPort
 	var ownName error
 	if host != "" {
-		if own, p.err = resolve(ctx, n, site.Listen); errors.Is(p.err, errOwnName) {
+		own, p.err = resolve(ctx, n, site.Listen)
+		if errors.Is(p.err, errOwnName) {
 			own, ownName, p.err = netip.AddrPort{}, p.err, nil
 		}
 	}
@@ -76,11 +77,13 @@ func makePlan(ctx context.Context, site config.Site, n network) (p plan) {
 			p.seeds = append(p.seeds, netip.AddrPortFrom(withZone(seed.Addr(), zone), seed.Port()))
 		}
 	}
-	if p.advertise = withZone(own.Addr(), zone); p.err == nil && needsZone(p.advertise) {
+	p.advertise = withZone(own.Addr(), zone)
+	if p.err == nil && needsZone(p.advertise) {
 		p.err = errNoZone(p.advertise)
 	}
 	if p.err == nil && (!p.advertise.IsValid() || p.advertise.IsUnspecified()) {
-		if p.advertise, p.err = ownAddress(n, p.seeds); p.err != nil && ownName != nil {
+		p.advertise, p.err = ownAddress(n, p.seeds)
+		if p.err != nil && ownName != nil {
 			p.err = fmt.Errorf("%w: add another member to peer_address, or give this one's address as peer_listen", ownName)
 		}
 	}

@@ -62,7 +62,8 @@ func TestCheckRefusesALinkLocalAddressWithoutItsInterface(t *testing.T) {
 	if problem := Check(site); problem == nil || !strings.Contains(problem.Message, "link-local") {
 		t.Errorf("%+v", problem)
 	}
-	if site.Listen = "[fe80::1%lan]:9755"; Check(site) != nil {
+	site.Listen = "[fe80::1%lan]:9755"
+	if Check(site) != nil {
 		t.Errorf("%+v", Check(site))
 	}
 }

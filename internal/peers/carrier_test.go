@@ -172,7 +172,8 @@ func TestItIsOffOrHasAKey(t *testing.T) {
 	for _, path := range []string{"", filepath.Join(t.TempDir(), "absent"), os.DevNull} {
 		c := Start(config.Site{KeyFile: path, Addresses: "127.0.0.1:1"}, Pace)
 		eventually(t, "the key file is named", func() bool { return ap{Carrier: c}.has(BadKeyFile) })
-		if c.Close(); c.Status().Address != "" {
+		c.Close()
+		if c.Status().Address != "" {
 			t.Errorf("it listened with the key file %q", path)
 		}
 	}

@@ -121,7 +121,8 @@ func (m *membership) listen(p *plan) (err error) {
 	if m.list.Load() != nil && (p.err != nil || p.advertise == m.transport.address.Addr()) {
 		return nil
 	}
-	if m.leave(); p.err != nil {
+	m.leave()
+	if p.err != nil {
 		return p.err
 	}
 	if m.transport, err = listen(p.bind, p.advertise); err != nil {

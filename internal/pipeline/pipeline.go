@@ -58,7 +58,8 @@ func (p *Pipeline) Decide(snapshot *radio.Snapshot, s config.Settings) (radio.De
 			Fixed: s.DryRun || choice.Unheeded, Chosen: choice.Windows.Clients.Min, Wish: choice.Wish,
 		}
 		if site := &estimate.Site; site.Load != nil {
-			if d.Announce.Load = new(site.Load.Bounded()); site.Together {
+			d.Announce.Load = new(site.Load.Bounded())
+			if site.Together {
 				d.Announce.Ran = &inForce.Clients.Min
 			}
 		}

@@ -37,7 +37,8 @@ func Replay(trace io.Reader, cfg *config.Config, decided func(*radio.Snapshot, r
 			followers[snapshot.Interface] = f
 		}
 		stations += max(0, len(snapshot.Stations)-f.stations)
-		if f.stations = max(f.stations, len(snapshot.Stations)); len(followers) > mostInterfaces || stations > mostStations {
+		f.stations = max(f.stations, len(snapshot.Stations))
+		if len(followers) > mostInterfaces || stations > mostStations {
 			return fmt.Errorf("the trace has more than %d interfaces, or %d stations among them: split it", mostInterfaces, mostStations)
 		}
 		if err := f.clock.check(snapshot); err != nil {

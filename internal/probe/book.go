@@ -88,7 +88,8 @@ func (b *book) collect(snapshot *radio.Snapshot, now time.Time) {
 		if s == nil || s.on != on {
 			s = &station{mac: mac, on: on}
 		}
-		if b.stations[mac] = s; len(s.answers.RoundTripsMS) > 0 || s.answers.ProbesLost > 0 {
+		b.stations[mac] = s
+		if len(s.answers.RoundTripsMS) > 0 || s.answers.ProbesLost > 0 {
 			raw.Answers, s.answers = new(s.answers), radio.Answers{}
 		}
 	}
@@ -119,7 +120,8 @@ func (b *book) idle(now time.Time) bool { return len(b.listed) == 0 || now.Sub(b
 
 // next returns the station that has waited longest, if its turn has come.
 func (b *book) next(now time.Time) *station {
-	if b.expire(now); b.idle(now) {
+	b.expire(now)
+	if b.idle(now) {
 		return nil
 	}
 	s := slices.MinFunc(b.listed, func(x, y *station) int { return x.probedAt.Compare(y.probedAt) })

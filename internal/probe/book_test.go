@@ -115,7 +115,8 @@ func TestAnAnswerCountsOnceAndOnlyFromItsStation(t *testing.T) {
 	for _, frame := range [][]byte{answerTo(probe, laptop), answerTo(probe, MAC{2, 9}), answerTo(otherToken, phone), damaged, right[:len(right)-1], probe, nil} {
 		b.hear("wlan0", frame)
 	}
-	if b.hear("guest", right); b.answers() != nothing {
+	b.hear("guest", right)
+	if b.answers() != nothing {
 		t.Error("a false answer counted")
 	}
 	b.hear("wlan0", right)
@@ -125,7 +126,8 @@ func TestAnAnswerCountsOnceAndOnlyFromItsStation(t *testing.T) {
 	}
 	late := answerTo(b.probe(200, phone), phone)
 	b.probe(1000)
-	if b.hear("wlan0", late); b.answers() != "{[] 1 []} {[] 0 []}" {
+	b.hear("wlan0", late)
+	if b.answers() != "{[] 1 []} {[] 0 []}" {
 		t.Error("an answer after a second is not lost")
 	}
 }
@@ -135,7 +137,8 @@ func TestADamagedAnswerOverIPv4IsMalformed(t *testing.T) {
 	if parse(frame).kind != answer {
 		t.Errorf("%x is no answer", frame)
 	}
-	if frame[len(frame)-9]++; parse(frame).kind == answer {
+	frame[len(frame)-9]++
+	if parse(frame).kind == answer {
 		t.Errorf("%x is one", frame)
 	}
 }
@@ -147,7 +150,8 @@ func TestTheDriverTimesTheDownlinkOfAProbeThatIsDropped(t *testing.T) {
 		b.delivered(frame, b.now.Add(3*time.Millisecond))
 	}
 	b.hear("wlan0", answerTo(answered, laptop))
-	if b.probe(1000); b.answers() != "{[] 1 [3]} {[7] 0 []}" {
+	b.probe(1000)
+	if b.answers() != "{[] 1 [3]} {[7] 0 []}" {
 		t.Error("the downlink was not timed")
 	}
 }
@@ -165,7 +169,8 @@ func TestOnlyTheRadiosOwnAreProbedAndPolitely(t *testing.T) {
 	if b.next(b.now.Add(listLife+1)) != nil {
 		t.Error("an old list is still probed")
 	}
-	if b.collect(&radio.Snapshot{Interface: "wlan0"}, b.now); b.next(b.now.Add(time.Second)) != nil {
+	b.collect(&radio.Snapshot{Interface: "wlan0"}, b.now)
+	if b.next(b.now.Add(time.Second)) != nil {
 		t.Error("a station that has left is still probed")
 	}
 }
@@ -202,7 +207,8 @@ func TestEachWayIsTriedUntilOneIsAnswered(t *testing.T) {
 func TestTheMadeUpAddressIsDroppedOnceThisMachineHasOne(t *testing.T) {
 	b := newBench(Host{Links: map[string]Link{"wlan0": {MAC: bssid}}})
 	b.hear("wlan0", answerTo(b.probe(0, phone), phone))
-	if b.setHost(wholeHost); MAC(b.probe(200, phone)[6:]) != bridge {
+	b.setHost(wholeHost)
+	if MAC(b.probe(200, phone)[6:]) != bridge {
 		t.Error("it is still in use")
 	}
 }
@@ -217,7 +223,8 @@ func TestOnlyQuestionsForTheMadeUpAddressAreAnswered(t *testing.T) {
 	if again := b.hear("wlan0", questionFor(b.own)); again != nil {
 		t.Error("a flood of questions would be answered")
 	}
-	if b.probe(1000); b.hear("wlan0", questionFor(local.IP)) != nil {
+	b.probe(1000)
+	if b.hear("wlan0", questionFor(local.IP)) != nil {
 		t.Error("it answered for this machine")
 	}
 }

@@ -41,7 +41,8 @@ func checksum(parts ...[]byte) uint16 {
 	var sum uint32
 	for _, part := range parts {
 		for pair := range slices.Chunk(part, 2) {
-			if sum += uint32(pair[0]) << 8; len(pair) == 2 {
+			sum += uint32(pair[0]) << 8
+			if len(pair) == 2 {
 				sum += uint32(pair[1])
 			}
 		}

@@ -50,7 +50,8 @@ func (h *Host) route(s *station, own netip.Addr) (from, to Endpoint, ok bool) {
 	case madeUp:
 		return Endpoint{link.MAC, own}, to, known && (link.Tagged || !link.Local.IP.IsValid())
 	case ownIPv4:
-		if to.IP = s.ipv4; !to.IP.IsValid() {
+		to.IP = s.ipv4
+		if !to.IP.IsValid() {
 			to.IP = h.Neighbours[s.mac]
 		}
 		for _, subnet := range h.Subnets {

@@ -142,7 +142,8 @@ func (p *Prober) send() {
 			p.refresh()
 		}
 		var frame []byte
-		if p.with(func() { frame = p.book.launch(s, time.Now()) }); frame != nil {
+		p.with(func() { frame = p.book.launch(s, time.Now()) })
+		if frame != nil {
 			p.fail(s.on, socket.Send(frame))
 		}
 	}
@@ -191,7 +192,8 @@ func (p *Prober) open(name string) (socket Socket, isNew bool) {
 		return socket, false
 	}
 	socket, err := p.network.Open(name, filter(p.book.mark))
-	if p.with(func() { p.ports[name] = &port{socket, err, time.Now()} }); err != nil {
+	p.with(func() { p.ports[name] = &port{socket, err, time.Now()} })
+	if err != nil {
 		return nil, false
 	}
 	go p.receive(name, socket)

@@ -29,7 +29,8 @@ func (w *wire) Host([]string) Host { return wholeHost }
 func (w *wire) Close()             { w.once.Do(func() { close(w.closed) }) }
 
 func (w *wire) Open(string, []bpf.Instruction) (Socket, error) {
-	if w.opened.Add(1); w.openErr != nil {
+	w.opened.Add(1)
+	if w.openErr != nil {
 		return nil, w.openErr
 	}
 	return w, nil

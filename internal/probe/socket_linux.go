@@ -84,7 +84,8 @@ func (s *packetSocket) Receive(buffer []byte) (length int, delivered bool, err e
 	readErr := s.raw.Read(func(fd uintptr) bool {
 		var controlLength int
 		if length, controlLength, _, _, err = unix.Recvmsg(int(fd), buffer, s.control, unix.MSG_ERRQUEUE|unix.MSG_DONTWAIT); err == nil {
-			if delivered = true; !acknowledged(s.control[:controlLength]) {
+			delivered = true
+			if !acknowledged(s.control[:controlLength]) {
 				length = 0
 			}
 			return true

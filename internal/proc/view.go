@@ -82,7 +82,8 @@ func (v View) Resolve(name string) (string, error) {
 			return "", err
 		}
 		target, err := os.Readlink(ours)
-		switch links++; {
+		links++
+		switch {
 		case errors.Is(err, fs.ErrNotExist), errors.Is(err, fs.ErrPermission):
 			return "", errors.Unwrap(err)
 		case err != nil: // not a link

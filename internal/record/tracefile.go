@@ -64,7 +64,8 @@ func (t *traceFile) resume() error {
 			return err
 		}
 		newline := bytes.LastIndexByte(chunk[:end-start], '\n')
-		if end = start + int64(newline) + 1; newline >= 0 {
+		end = start + int64(newline) + 1
+		if newline >= 0 {
 			break
 		}
 	}

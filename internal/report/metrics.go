@@ -73,7 +73,8 @@ var estimateMetrics = []metric{
 	{"snr_decibels", "Mean signal-to-noise ratio of the contenders.", func(r *RadioStatus, add sample) { add(r.Estimate.SNRdB) }},
 	{"frames_per_access", "Estimated frames in one channel access.", func(r *RadioStatus, add sample) { add(r.Estimate.FramesPerAccess) }},
 	{"airtime_ratio", "Share of the time that the channel was busy, or carried our own frames.", func(r *RadioStatus, add sample) {
-		if add(r.Estimate.OwnAirtime, "use", "own"); r.Estimate.BusyAirtime != nil {
+		add(r.Estimate.OwnAirtime, "use", "own")
+		if r.Estimate.BusyAirtime != nil {
 			add(*r.Estimate.BusyAirtime, "use", "busy")
 		}
 	}},

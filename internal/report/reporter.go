@@ -180,7 +180,8 @@ func (r *Reporter) updateStatus(s *Step, f *control.Facts, now time.Time) {
 	st.State, st.MeasuredStockMbps, st.EstimatedDelay, st.Totals = s.State, s.MeasuredStockMbps, s.EstimatedDelay, r.History.Totals()
 	st.Associated = len(cmp.Or(s.Snapshot, &radio.Snapshot{}).Stations)
 	st.trips.add(s.Lag)
-	if st.history, st.ProbeProblem = r.History, ""; f.ProbeErr != nil {
+	st.history, st.ProbeProblem = r.History, ""
+	if f.ProbeErr != nil {
 		st.ProbeProblem = f.ProbeErr.Error()
 	}
 	st.Ownership, st.LeftChanged, st.Obstacles = "", f.Ownership.Abandoned(), nil

@@ -31,7 +31,8 @@ const findWithin, findEvery = 3 * time.Second, 50 * time.Millisecond
 // its round trip would say nothing of this radio.
 func FindClient(ctx context.Context, n Network, address string, stations []radio.Station) (netip.Addr, error) {
 	ip, err := netip.ParseAddr(address)
-	if ip = ip.Unmap(); err != nil || ip.IsMulticast() || ip.IsUnspecified() {
+	ip = ip.Unmap()
+	if err != nil || ip.IsMulticast() || ip.IsUnspecified() {
 		return ip, fmt.Errorf("--ping %s is not one client's IP address: give one such as 192.168.1.23", plain.Quote(address))
 	}
 	const cure = "give the address of a station that `iw dev INTERFACE station dump` lists, which `ip neigh` shows"

@@ -32,7 +32,8 @@ func TestOnlyAClientOfTheRadioIsPinged(t *testing.T) {
 			cancel() // so as not to wait for nobody
 		}
 		_, err := FindClient(ctx, n, address, stations)
-		if cancel(); (err == nil) != (refusal == "") || (err != nil && !strings.Contains(err.Error(), refusal)) {
+		cancel()
+		if (err == nil) != (refusal == "") || (err != nil && !strings.Contains(err.Error(), refusal)) {
 			t.Errorf("%s: %v", address, err)
 		}
 		if _, asked := n.known["198.51.100.1"]; asked {

@@ -86,7 +86,8 @@ func (e *Experiment) measure(b *block, holdStock bool) error {
 		if err != nil {
 			return err
 		}
-		if b.to = time.Now(); i < SettleSteps {
+		b.to = time.Now()
+		if i < SettleSteps {
 			b.from = b.to
 			continue
 		}

@@ -10,7 +10,8 @@ import (
 
 func main() {
 	datagram := flag.Bool("datagram", false, "bind a datagram socket, as the first release's lock is")
-	if flag.Parse(); *datagram {
+	flag.Parse()
+	if *datagram {
 		conn, err := net.ListenPacket("unixgram", flag.Arg(0))
 		for err == nil {
 			_, _, err = conn.ReadFrom(make([]byte, 1))
