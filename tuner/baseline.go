@@ -15,19 +15,26 @@ type baseline struct {
 }
 
 // An uploadGroup sums up some uploads: their airtime in this poll, and their baselines.
-type uploadGroup struct{ count, airtime, baseline float64 }
+type uploadGroup struct {
+	count, airtime, baseline float64
+	// fallen counts those that are below their baseline.
+	fallen float64
+}
 
 func (g *uploadGroup) add(airtime, baseline float64) {
 	g.count++
 	g.airtime += airtime
 	g.baseline += baseline
+	if airtime < baseline {
+		g.fallen++
+	}
 }
 
 func (g *uploadGroup) kept() float64 { return g.airtime / g.baseline }
 
 const (
-	// A baseline outlasts the polls that it takes to find a loss.
-	baselinePolls = 2 * lastingPolls
+	// A baseline spans twice the polls that the proof of a loss takes at the default interval.
+	baselinePolls = 24
 	// An upload is active while it has leastAirtime, which is a part of one TXOP, and is mostlyUp of the station's data.
 	leastAirtime, mostlyUp = 0.001, 0.75
 )

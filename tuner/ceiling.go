@@ -10,9 +10,10 @@ import (
 const (
 	// Chance and shorter TXOPs cost less than plainLoss of the air. One doubling cannot undo deepLoss.
 	plainLoss, deepLoss = 0.2, 0.45
-	// Whoever takes all that we give up does so at once, so a new window is judged in tryPolls.
-	// A later loss must go on for lastingPolls, which a neighbour's page or file does not.
-	tryPolls, lastingPolls = 2, 12
+	// A station that takes what we give up does so at once, so a new window is judged in tryPolls.
+	tryPolls = 2
+	// A later loss must last for lastingLoss, which a neighbour's page or file does not.
+	lastingLoss = 12 * time.Second
 	// A failed try costs a second or two of goodput, and tryRest keeps that under 5%.
 	// A later loss may soon pass, and if it does not, the next try fails.
 	tryRest, laterRest = 55 * time.Second, 15 * time.Second
@@ -24,11 +25,21 @@ type ceiling struct {
 	liftsAt time.Duration
 
 	losses lossDetector
-	// inForce is the last poll's window. The latest try began age polls ago. harmful counts those with a
-	// plain loss, less those without: the starving of a few slow uploads does not show in every poll.
-	inForce      radio.CW
-	age, harmful int
+	// inForce is the last poll's window.
+	inForce radio.CW
+	try     try
 }
+
+// A try is the record of a window since it was first put in force.
+type try struct {
+	polls, pollsWithLoss int
+	// lossTime is the time with a plain loss, less the time without: the starvation
+	// of a few slow uploads does not show in every poll.
+	lossTime time.Duration
+}
+
+// proofTime is how long a later loss must last. One poll never proves it, however long.
+func (p *poll) proofTime() time.Duration { return max(lastingLoss, p.twoPolls()) }
 
 // update returns the largest window that may be chosen now.
 func (c *ceiling) update(p *poll) level {
@@ -39,7 +50,7 @@ func (c *ceiling) update(p *poll) level {
 		return level{window: radio.MaxCW}
 	case c.failsTry(p, worst):
 		c.lower(p, worst, tryRest)
-	case c.harmful >= lastingPolls:
+	case c.try.lossTime >= p.proofTime():
 		// It counts as deep. A lift by one doubling would be no try, and by then the loss would be forgotten.
 		c.lower(p, loss{1, worst.evidence}, laterRest)
 	case p.light() && c.window < mildWindow && !c.isDown(p) && p.now < c.liftsAt+p.Interval:
@@ -57,39 +68,45 @@ func (c *ceiling) update(p *poll) level {
 func (c *ceiling) count(p *poll, worst loss) {
 	window := p.InForce.Clients.Min
 	if window > c.inForce.Doubled() || c.inForce <= p.stock.Clients.Min {
-		c.age, c.harmful = 0, 0
+		c.try = try{}
 	}
-	c.inForce, c.age, c.harmful = window, c.age+1, c.harmful+1
-	if worst.share < plainLoss || !p.raised() {
-		c.harmful = max(0, c.harmful-2)
+	c.inForce = window
+	c.try.polls++
+	if worst.share >= plainLoss && p.raised() {
+		c.try.pollsWithLoss++
+		c.try.lossTime += p.Interval
+	} else {
+		c.try.lossTime = max(0, c.try.lossTime-p.Interval)
 	}
 }
 
 // failsTry reports whether every poll of a try has shown a plain loss, or its first a deep one.
 func (c *ceiling) failsTry(p *poll, worst loss) bool {
 	switch {
-	case c.harmful < c.age:
+	case c.try.pollsWithLoss < c.try.polls:
 		return false
 	case p.Site.Partners > 0: // they move a poll or more after us, and take our air until then
-		return c.age >= lastingPolls || (c.age >= tryPolls && p.Site.Together)
+		return c.try.lossTime >= p.proofTime() || (c.try.polls >= tryPolls && p.Site.Together)
 	}
-	return c.age >= tryPolls || worst.share > deepLoss
+	return c.try.polls >= tryPolls || worst.share > deepLoss
 }
 
 // lower steps down, and begins a try of the step. Light traffic keeps the mild window until that fails too.
 func (c *ceiling) lower(p *poll, worst loss, rest time.Duration) {
 	c.why = fmt.Sprintf("under CWmin %d %s", c.inForce, worst.evidence)
 	switch {
+	case !p.light():
+		c.window = p.stock.Clients.Min
 	case worst.share <= deepLoss:
 		c.window = c.inForce / 2
-	case p.light() && c.inForce > mildWindow:
+	case c.inForce > mildWindow:
 		c.window = mildWindow
 	default:
 		c.window = p.stock.Clients.Min
 	}
 	// Slower polls make a try longer, and so its rest.
 	c.liftsAt = max(c.liftsAt, p.now+max(rest, time.Duration(rest.Seconds()*float64(p.Interval.Round(time.Second)))))
-	c.age, c.harmful = 0, 0
+	c.try = try{}
 }
 
 func (c *ceiling) isDown(p *poll) bool { return p.now < c.liftsAt }

@@ -1,6 +1,9 @@
 package tuner
 
-import "fmt"
+import (
+	"fmt"
+	"time"
+)
 
 // A loss is a share of our stations' airtime that has gone elsewhere, with the evidence in words.
 type loss struct {
@@ -20,7 +23,7 @@ type lossDetector struct {
 func (d *lossDetector) update(p *poll) (worst loss) {
 	active, starved := d.baselines.update(p)
 	airtime := p.creditedAirtime()
-	maxAirtime := d.maxAirtime.update(airtime, p.now, airMemory)
+	maxAirtime := d.maxAirtime.update(airtime, p.now, p.airMemory())
 	if !p.raised() {
 		d.stockAirtime = p.PayloadAirtime
 	}
@@ -36,8 +39,8 @@ func (d *lossDetector) update(p *poll) (worst loss) {
 	return worst
 }
 
-// The baseline outlasts a lasting loss and the steps down from it: without a survey, nothing else shows a neighbour.
-const airMemory = 2 * lightMemory
+// airMemory outlasts the proof of a loss and the steps down from it: without a survey, nothing else shows a neighbour.
+func (p *poll) airMemory() time.Duration { return p.proofTime() * 5 / 2 }
 
 // An AP's share of its site's airtime varies by chance, but by less than a factor of siteSwing.
 const siteSwing = 2
@@ -73,7 +76,8 @@ func (p *poll) airtimeFall(airtime, maxAirtime float64, active uploadGroup) loss
 }
 
 const (
-	// A few uploads can crawl at any setting, so it takes leastStarved, and starvedShare of them all.
+	// A few uploads can crawl at any setting, so leastStarved must have fallen, and starvedShare of them all.
+	// Fast stations need so little airtime that they are always below the threshold, and have not fallen.
 	leastStarved, starvedShare = 2, 0.2
 	// This loss is measured from a mean and not from a maximum, so half of it is as significant.
 	starvedWeight = 2
@@ -81,7 +85,7 @@ const (
 
 // starvation finds clients that ignore the advertised CWmin, by the uploads that they starve.
 func (p *poll) starvation(active, starved uploadGroup) loss {
-	if starved.count < max(leastStarved, starvedShare*active.count) {
+	if starved.fallen < max(leastStarved, starvedShare*active.count) {
 		return loss{}
 	}
 	// The loss is a share of what all compliant stations had, the light included.

@@ -34,6 +34,9 @@ func (p *poll) light() bool { return p.Goal == Balanced && p.Crowd.Light().Stati
 // raised reports whether the clients had a larger window than stock's.
 func (p *poll) raised() bool { return p.InForce.Clients.Min > p.stock.Clients.Min }
 
+// twoPolls is a span that one poll cannot fill and two do, although intervals jitter.
+func (p *poll) twoPolls() time.Duration { return p.Interval * 3 / 2 }
+
 // ownShare is this radio's part of its site's goodput. With no partners or no traffic, that is all of it.
 func (p *poll) ownShare() float64 { return (p.Own().Total() + 1e-9) / (p.Measured.Total() + 1e-9) }
 
@@ -78,7 +81,7 @@ func (r *rule) state(p *poll, agreed, own radio.Windows, wanted level) State {
 		return Watching
 	case agreed == p.stock || !p.raised():
 		return Proposing
-	case r.ceiling.age <= tryPolls:
+	case r.ceiling.try.polls <= tryPolls:
 		return Trying
 	}
 	return Holding

@@ -9,10 +9,9 @@ import (
 )
 
 const (
-	// A raised window changes who looks heavy, and files come with pauses, so what light
-	// traffic wanted counts for lightMemory. With uploads alone, a window that is too large
-	// only costs goodput, so heavyMemory just bridges one odd poll.
-	lightMemory, heavyMemory = 15 * time.Second, 2 * time.Second
+	// A raised window changes who looks heavy, and files come with pauses, so the window
+	// that light traffic wanted is kept for lightMemory.
+	lightMemory = 15 * time.Second
 
 	// Below leastUplink of our data, what goes up is acknowledgements and requests, which a larger window only delays.
 	leastUplink = 0.1
@@ -55,7 +54,8 @@ func (d *demand) update(p *poll) (wanted level, apShift int) {
 	if accesses > 0 {
 		apShift = doublings(accesses)
 	}
-	memory := heavyMemory
+	// With uploads alone a window that is too large costs goodput, so it is kept for one odd poll only.
+	memory := p.twoPolls()
 	if p.light() {
 		wanted, memory = p.forTheLight(), lightMemory
 	} else {
