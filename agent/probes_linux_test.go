@@ -21,7 +21,7 @@ type badNetwork func() error
 func (badNetwork) Host([]string) probe.Host { return probe.Host{} }
 func (badNetwork) Permitted() error         { return errors.New("it lacks a capability") }
 
-func (n badNetwork) Open(string, []bpf.Instruction) (probe.Socket, error) { return nil, n() }
+func (n badNetwork) Open(probe.Port, []bpf.Instruction) (probe.Socket, error) { return nil, n() }
 
 func TestAFailingProberStopsNeitherTuningNorTheRestore(t *testing.T) {
 	t.Parallel()

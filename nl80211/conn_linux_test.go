@@ -328,3 +328,16 @@ func TestTIDStatisticsAndTheSlot(t *testing.T) {
 		t.Errorf("%+v, long slot %t", s, longSlot)
 	}
 }
+
+func TestWhichDriversMustNotBeAskedForTransmitStatus(t *testing.T) {
+	for harms, names := range map[bool][]string{
+		true:  {"rtw88_8822ce", "rtw_8821cu", "mt76x0u", "mt76x0e", "mt76x2u", "mt76x2e"},
+		false: {"rtw89_8852ae", "mt7615e", "mt7603e", "mt7915e", "ath9k", "mac80211_hwsim"},
+	} {
+		for _, name := range names {
+			if DriverNamed(name).TxStatusHarms != harms {
+				t.Errorf("%s: want %v", name, harms)
+			}
+		}
+	}
+}

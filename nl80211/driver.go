@@ -19,6 +19,8 @@ type Driver struct {
 	// HidesBacklog says that the backlog always reads 0, and HidesCategories that
 	// uploads may all be counted as best effort.
 	HidesBacklog, HidesCategories bool
+	// TxStatusHarms says that no frame may ask for its transmit status.
+	TxStatusHarms bool
 
 	// surveyRetunes: reading the survey takes the radio off its channel.
 	surveyRetunes bool
@@ -44,6 +46,10 @@ func DriverNamed(name string) Driver {
 		d.MaxAPCW = 255 // an 8-bit register
 	case oneOf("ath10k", "ath11k", "ath12k"):
 		d.ownRxOnly = true
+	case oneOf("rtw88", "rtw_"): // it leaks an id for each frame that goes unreported, until nobody can join
+		d.TxStatusHarms = true
+	case oneOf("mt76x0", "mt76x2"): // MT7610 and MT7612 send it as management, and report a timeout as an acknowledgement
+		d.TxStatusHarms = true
 	case oneOf("wcn36xx"):
 		d.noQueues = true
 	}

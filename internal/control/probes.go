@@ -18,7 +18,7 @@ func (a *AccessPoint) collect(snapshot *radio.Snapshot) {
 		return
 	}
 	if a.prober == nil {
-		a.prober = probe.Start(a.system.Network)
+		a.prober = probe.Start(a.system.Network, !a.radio.Driver.TxStatusHarms)
 	}
 	a.prober.Collect(snapshot)
 }

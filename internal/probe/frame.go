@@ -11,9 +11,9 @@ import (
 type (
 	// A MAC is a hardware address.
 	MAC [6]byte
-	// A mark is in every probe of one prober, for the kernel's filter. A token is in one probe alone.
-	mark  [4]byte
-	token [8]byte
+	// An identifier is in every probe of one prober, for the kernel's filter. A nonce is in one probe alone.
+	identifier [4]byte
+	nonce      [8]byte
 )
 
 // An Endpoint is one end of a frame.
@@ -30,7 +30,7 @@ const (
 	echo6, reply6               = 128, 129
 	solicitation, advertisement = 135, 136
 	ethernetBytes, headerBytes6 = 14, 40
-	headerBytes4, messageBytes  = 20, 8 + len(token{})
+	headerBytes4, messageBytes  = 20, 8 + len(nonce{})
 	solicitationBytes, arpBytes = 24, 28
 	// mostFrameBytes holds any frame that is of interest, with IPv4 options or an address option.
 	mostFrameBytes = 128
@@ -71,35 +71,38 @@ func wrap(from, to Endpoint, message []byte) []byte {
 	return slices.Concat(binary.BigEndian.AppendUint16(link, typeIPv4), header, message)
 }
 
-// echoFrame has the mark where the identifier and the sequence number go, and ends with the token.
-func echoFrame(from, to Endpoint, m mark, t token) []byte {
+// echoFrame fills ICMP's identifier and sequence number with id, and ends with the nonce.
+func echoFrame(from, to Endpoint, id identifier, n nonce) []byte {
 	kind := byte(echo4)
 	if to.IP.Is6() {
 		kind = echo6
 	}
-	return wrap(from, to, slices.Concat([]byte{kind, 0, 0, 0}, m[:], t[:]))
+	return wrap(from, to, slices.Concat([]byte{kind, 0, 0, 0}, id[:], n[:]))
 }
 
-// advertisementFrame tells a station where our own address is (RFC 4861, 4.4).
-func advertisementFrame(from, to Endpoint) []byte {
-	const solicitedAndOverride, targetAddressOption = 0x60, 2
-	return wrap(from, to, slices.Concat([]byte{advertisement, 0, 0, 0, solicitedAndOverride, 0, 0, 0}, from.IP.AsSlice(), []byte{targetAddressOption, 1}, from.MAC[:]))
+// The flags of a neighbour advertisement.
+const flagRouter, flagSolicited, flagOverride byte = 0x80, 0x40, 0x20
+
+// advertisementFrame answers a solicitation for the address of from (RFC 4861, 4.4).
+func advertisementFrame(from, to Endpoint, flags byte) []byte {
+	const targetAddressOption = 2
+	return wrap(from, to, slices.Concat([]byte{advertisement, 0, 0, 0, flags | flagSolicited, 0, 0, 0}, from.IP.AsSlice(), []byte{targetAddressOption, 1}, from.MAC[:]))
 }
 
 // A kind is what a frame from a station is. That of a malformed one is zero.
 type kind int
 
 const (
-	// An answer has a token, a question asks for a target, and an introduction is ARP, which shows the sender's IPv4 address.
-	answer kind = iota + 1
-	question
-	introduction
+	echoReply kind = iota + 1
+	neighborSolicitation
+	arp
 )
 
 type message struct {
-	kind   kind
-	from   Endpoint
-	token  token
+	kind kind
+	from Endpoint
+	// nonce is an echo reply's, and target a neighbour solicitation's.
+	nonce  nonce
 	target netip.Addr
 }
 
@@ -116,7 +119,7 @@ func parse(frame []byte) message {
 		m = parse6(packet)
 	case typeARP:
 		if len(packet) >= arpBytes && binary.BigEndian.Uint16(packet[2:]) == typeIPv4 && packet[4] == 6 && packet[5] == 4 {
-			m.kind, m.from.IP = introduction, netip.AddrFrom4([4]byte(packet[14:]))
+			m.kind, m.from.IP = arp, netip.AddrFrom4([4]byte(packet[14:]))
 		}
 	}
 	m.from.MAC = MAC(frame[6:])
@@ -131,7 +134,7 @@ func parse4(packet []byte) message {
 	if start < headerBytes4 || end != start+messageBytes || end > len(packet) || packet[start] != reply4 || checksum(packet[start:end]) != 0 {
 		return message{}
 	}
-	return message{kind: answer, token: token(packet[start+8:])}
+	return message{kind: echoReply, nonce: nonce(packet[start+8:])}
 }
 
 func parse6(packet []byte) message {
@@ -142,42 +145,41 @@ func parse6(packet []byte) message {
 	if length < messageBytes || length > min(len(body), mostFrameBytes) || checksum6(packet[8:headerBytes6], body[:length]) != 0 {
 		return message{}
 	}
+	from := Endpoint{IP: netip.AddrFrom16([16]byte(packet[8:]))}
 	switch {
 	case body[0] == reply6 && length == messageBytes:
-		return message{kind: answer, token: token(body[8:])}
+		return message{kind: echoReply, from: from, nonce: nonce(body[8:])}
 	case body[0] == solicitation && length >= solicitationBytes:
-		return message{kind: question, from: Endpoint{IP: netip.AddrFrom16([16]byte(packet[8:]))}, target: netip.AddrFrom16([16]byte(body[8:]))}
+		return message{kind: neighborSolicitation, from: from, target: netip.AddrFrom16([16]byte(body[8:]))}
 	}
 	return message{}
 }
 
-// filter has the kernel pass only ARP, answers with the mark, and questions for an address that ends with it.
-func filter(m mark) []bpf.Instruction {
+// filter has the kernel pass only ARP, neighbour solicitations, and echo replies with the identifier.
+func filter(id identifier) []bpf.Instruction {
 	const icmp6 = ethernetBytes + headerBytes6
 	return []bpf.Instruction{
 		bpf.LoadAbsolute{Off: 12, Size: 2},
-		bpf.JumpIf{Val: typeARP, SkipTrue: 18},
+		bpf.JumpIf{Val: typeARP, SkipTrue: 16},
 		bpf.JumpIf{Val: typeIPv4, SkipFalse: 7},
 
 		bpf.LoadAbsolute{Off: ethernetBytes + 9, Size: 1},
-		bpf.JumpIf{Val: protocolICMP, SkipFalse: 16},
+		bpf.JumpIf{Val: protocolICMP, SkipFalse: 14},
 		bpf.LoadMemShift{Off: ethernetBytes},
 		bpf.LoadIndirect{Off: ethernetBytes, Size: 1},
-		bpf.JumpIf{Val: reply4, SkipFalse: 13},
+		bpf.JumpIf{Val: reply4, SkipFalse: 11},
 		bpf.LoadIndirect{Off: ethernetBytes + 4, Size: 4},
-		bpf.Jump{Skip: 9},
+		bpf.Jump{Skip: 7},
 
-		bpf.JumpIf{Val: typeIPv6, SkipFalse: 10},
+		bpf.JumpIf{Val: typeIPv6, SkipFalse: 8},
 		bpf.LoadAbsolute{Off: ethernetBytes + 6, Size: 1},
-		bpf.JumpIf{Val: protocolICMP6, SkipFalse: 8},
+		bpf.JumpIf{Val: protocolICMP6, SkipFalse: 6},
 		bpf.LoadAbsolute{Off: icmp6, Size: 1},
-		bpf.JumpIf{Val: reply6, SkipFalse: 2},
+		bpf.JumpIf{Val: solicitation, SkipTrue: 3},
+		bpf.JumpIf{Val: reply6, SkipFalse: 3},
 		bpf.LoadAbsolute{Off: icmp6 + 4, Size: 4},
-		bpf.Jump{Skip: 2},
-		bpf.JumpIf{Val: solicitation, SkipFalse: 3},
-		bpf.LoadAbsolute{Off: icmp6 + solicitationBytes - 4, Size: 4},
 
-		bpf.JumpIf{Val: binary.BigEndian.Uint32(m[:]), SkipFalse: 1},
+		bpf.JumpIf{Val: binary.BigEndian.Uint32(id[:]), SkipFalse: 1},
 		bpf.RetConstant{Val: mostFrameBytes},
 		bpf.RetConstant{Val: 0},
 	}

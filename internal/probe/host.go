@@ -1,14 +1,18 @@
 package probe
 
-import "net/netip"
+import (
+	"cmp"
+	"net/netip"
+)
 
 // A Host is what this machine knows of its own addresses and its neighbours'.
 type Host struct {
 	// Links are by the name of the access point's interface.
 	Links map[string]Link
 	// Subnets are its IPv4 addresses, each with the MAC of the interface that holds it.
-	Subnets    []Subnet
-	Neighbours map[MAC]netip.Addr
+	Subnets []Subnet
+	// Neighbours and LinkLocals are the IPv4 and the IPv6 link-local addresses in the neighbour table.
+	Neighbours, LinkLocals map[MAC]netip.Addr
 }
 
 // A Link is one interface of an access point.
@@ -26,38 +30,31 @@ type Subnet struct {
 	Prefix netip.Prefix
 }
 
-// A way is how to ask for an echo. They are tried in turn, until one is answered.
-type way int
-
-const (
-	// allNodes needs no address of the station: the frame goes to its MAC alone, and the packet to ff02::1.
-	allNodes way = iota
-	// ownIPv4 is for a station without IPv6, or one that ignores that.
-	ownIPv4
-	// madeUp is allNodes from an address of the prober's own, for a link where this machine has none. A
-	// kernel with IPv6 on the link would try to forward the answers, so there it is never used.
-	madeUp
-	ways
-)
-
-// route returns the two ends of a probe, if the way is open.
-func (h *Host) route(s *station, own netip.Addr) (from, to Endpoint, ok bool) {
-	link, known := h.Links[s.on]
+// route returns the two ends of a probe, if the station's method is open.
+func (h *Host) route(s *station, ownAddress netip.Addr) (from, to Endpoint, ok bool) {
+	if s.method == overIPv4 {
+		return h.routeIPv4(s)
+	}
+	linkLocal := cmp.Or(s.linkLocal, h.LinkLocals[s.mac])
 	to = Endpoint{s.mac, netip.IPv6LinkLocalAllNodes()}
-	switch s.way {
-	case allNodes:
+	switch {
+	case s.method.toAllNodes() && !linkLocal.IsValid():
+		return from, to, false // the method before it went there already
+	case !s.method.toAllNodes() && linkLocal.IsValid():
+		to.IP = linkLocal
+	}
+	link, known := h.Links[s.on]
+	if s.method < overIPv4 {
 		return link.Local, to, link.Local.IP.IsValid()
-	case madeUp:
-		return Endpoint{link.MAC, own}, to, known && (link.Tagged || !link.Local.IP.IsValid())
-	case ownIPv4:
-		to.IP = s.ipv4
-		if !to.IP.IsValid() {
-			to.IP = h.Neighbours[s.mac]
-		}
-		for _, subnet := range h.Subnets {
-			if subnet.Prefix.Contains(to.IP) && subnet.Prefix.Addr() != to.IP {
-				return Endpoint{subnet.MAC, subnet.Prefix.Addr()}, to, true
-			}
+	}
+	return Endpoint{link.MAC, ownAddress}, to, known && (link.Tagged || !link.Local.IP.IsValid())
+}
+
+func (h *Host) routeIPv4(s *station) (from, to Endpoint, ok bool) {
+	to = Endpoint{s.mac, cmp.Or(s.ipv4, h.Neighbours[s.mac])}
+	for _, subnet := range h.Subnets {
+		if subnet.Prefix.Contains(to.IP) && subnet.Prefix.Addr() != to.IP {
+			return Endpoint{subnet.MAC, subnet.Prefix.Addr()}, to, true
 		}
 	}
 	return from, to, false

@@ -12,12 +12,15 @@ import (
 // ThisNetwork is the real machine's.
 type ThisNetwork struct{}
 
-// Host leaves out whatever cannot be read, which closes the ways that need it.
+// Host leaves out whatever cannot be read, which closes the methods that need it.
 func (ThisNetwork) Host(names []string) Host {
-	h := Host{Links: map[string]Link{}, Neighbours: map[MAC]netip.Addr{}}
+	h := Host{Links: map[string]Link{}, Neighbours: map[MAC]netip.Addr{}, LinkLocals: map[MAC]netip.Addr{}}
 	for ip, mac := range Neighbours() {
-		if ip.Is4() {
+		switch {
+		case ip.Is4():
 			h.Neighbours[mac] = ip
+		case ip.IsLinkLocalUnicast():
+			h.LinkLocals[mac] = ip
 		}
 	}
 	all, _ := net.Interfaces()

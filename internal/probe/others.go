@@ -13,7 +13,7 @@ import (
 func (ThisNetwork) Permitted() error { return errors.New("probes need Linux") }
 
 // Open fails likewise.
-func (n ThisNetwork) Open(string, []bpf.Instruction) (Socket, error) { return nil, n.Permitted() }
+func (n ThisNetwork) Open(Port, []bpf.Instruction) (Socket, error) { return nil, n.Permitted() }
 
 // Neighbours knows nobody.
 func Neighbours() map[netip.Addr]MAC { return nil }

@@ -1,75 +1,49 @@
 // Package probe measures the round trip from an access point to its stations, with
 // ICMP echoes from a packet socket. It needs no address of theirs, and no set-up.
 //
-// All I/O is on goroutines of its own, so that nothing here can hold up tuning or the restore.
+// The periodic probes do their I/O on goroutines of their own, so that nothing here can hold up tuning or the restore.
 package probe
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/radio"
-	"golang.org/x/net/bpf"
 )
 
-// A Network is the machine that probes go out from. Tests put in their own.
-type Network interface {
-	Open(interfaceName string, filter []bpf.Instruction) (Socket, error)
-	Host(interfaceNames []string) Host
-	// Permitted returns what Open would for want of a capability, and opens nothing.
-	Permitted() error
-}
-
-// A Socket sends and receives frames on one interface.
-type Socket interface {
-	Send(frame []byte) error
-	// Receive waits for a frame that passed the filter, or for one of ours that the driver has delivered.
-	Receive(buffer []byte) (length int, delivered bool, _ error)
-	Close()
-}
-
-const (
-	// mostSockets leaves descriptors for the restore where each station has an interface of its own.
-	mostSockets = 64
-	// Beyond mostFrames in a second on one interface, the rest of that second is left to the kernel to drop.
-	mostFrames = 500
-	// refreshEvery is how soon a new address is noticed, and a socket that failed is opened again.
-	refreshEvery = 10 * time.Second
-)
-
-var errFlood = errors.New("it is flooded with ARP or false answers, so its round trips cannot be timed: look for a device that scans or misbehaves")
+// refreshEvery is how soon a new address is noticed, and a socket that failed is opened again.
+const refreshEvery = 10 * time.Second
 
 // A Prober probes the stations of one radio.
 type Prober struct {
 	network    Network
 	wake, done chan struct{}
 
+	// sending is held while sockets are opened and a probe is sent. It guards refreshed.
+	sending   sync.Mutex
+	refreshed time.Time
+
 	// mutex is never held during I/O.
-	mutex sync.Mutex
-	book  *book
-	// first is the radio's own interface. ports are by name.
+	mutex   sync.Mutex
+	tracker *tracker
+	// first is the radio's own interface.
 	first string
-	ports map[string]*port
+	ports map[Port]*portState
 	crash error
 }
 
-// A port's socket is nil after a failure. Its fault is as of faultAt.
-type port struct {
-	socket  Socket
-	fault   error
-	faultAt time.Time
-}
-
-// Start returns a prober that is idle, and must be closed.
-func Start(network Network) *Prober {
-	p := &Prober{network: network, wake: make(chan struct{}, 1), done: make(chan struct{}), book: newBook(), ports: map[string]*port{}}
-	go p.send()
+// Start returns a prober that is idle, and must be closed. With mayAskTxStatus
+// it has the driver time the downlink of stations that answer no probe.
+func Start(network Network, mayAskTxStatus bool) *Prober {
+	p := &Prober{network: network, wake: make(chan struct{}, 1), done: make(chan struct{}), tracker: newTracker(), ports: map[Port]*portState{}}
+	p.tracker.mayAskTxStatus = mayAskTxStatus
+	go p.run()
 	return p
 }
 
@@ -86,26 +60,38 @@ func (p *Prober) with(use func()) {
 func (p *Prober) Collect(snapshot *radio.Snapshot) {
 	p.with(func() {
 		p.first = snapshot.Interface
-		p.book.collect(snapshot, time.Now())
+		p.tracker.collect(snapshot, time.Now())
 	})
 }
 
 // Probe lists the stations to probe in turn, until the next call.
 func (p *Prober) Probe(macs []string) {
-	p.with(func() { p.book.list(macs, time.Now()) })
+	p.with(func() { p.tracker.list(macs, time.Now()) })
 	select {
 	case p.wake <- struct{}{}:
 	default:
 	}
 }
 
+// Ping sends one probe to a station of the last snapshot, at once and from the caller's goroutine.
+// The channel gets the round trip, if an answer comes within a second. It is nil if nothing was sent.
+func (p *Prober) Ping(mac string) <-chan time.Duration {
+	var s *station
+	p.with(func() { s = p.tracker.station(mac) })
+	roundTrip := make(chan time.Duration, 1)
+	if s == nil || !p.transmit(s, Port{Interface: s.on}, roundTrip) {
+		return nil
+	}
+	return roundTrip
+}
+
 // Problem says why round trips are not measured on some interface, and the cure.
 func (p *Prober) Problem() (err error) {
 	p.with(func() {
 		err = p.crash
-		for _, name := range slices.Sorted(maps.Keys(p.ports)) {
-			if port := p.ports[name]; err == nil && port.fault != nil && time.Since(port.faultAt) < 2*refreshEvery {
-				err = fmt.Errorf("round trips are not measured on %s: %w", name, port.fault)
+		for _, port := range slices.SortedFunc(maps.Keys(p.ports), func(a, b Port) int { return strings.Compare(a.Interface, b.Interface) }) {
+			if state := p.ports[port]; err == nil && state.fault != nil && time.Since(state.faultAt) < 2*refreshEvery {
+				err = fmt.Errorf("round trips are not measured on %s: %w", port.Interface, state.fault)
 			}
 		}
 	})
@@ -121,31 +107,20 @@ func (p *Prober) survive() {
 	}
 }
 
-func (p *Prober) send() {
+func (p *Prober) run() {
 	defer p.closePorts()
 	defer p.survive()
-	var refreshed time.Time
 	for p.wait() {
 		var s *station
-		var first string
-		p.with(func() { s, first = p.book.next(time.Now()), p.first })
-		p.open(first) // so that a missing capability shows before anyone is in use
-		if s == nil {
-			continue
-		}
-		socket, isNew := p.open(s.on)
-		if socket == nil {
-			continue
-		}
-		if isNew || time.Since(refreshed) >= refreshEvery {
-			refreshed = time.Now()
-			p.refresh()
-		}
-		var frame []byte
-		p.with(func() { frame = p.book.launch(s, time.Now()) })
-		if frame != nil {
-			p.fail(s.on, socket.Send(frame))
-		}
+		var port Port
+		p.with(func() {
+			s, port = p.tracker.next(time.Now()), Port{Interface: p.first}
+			if s != nil {
+				port = Port{Interface: s.on, TxStatus: p.tracker.wantsTxStatus(s)}
+			}
+		})
+		// With no station due it still opens the port, so that a missing capability shows before anyone is in use.
+		p.transmit(s, port, nil)
 	}
 }
 
@@ -154,7 +129,7 @@ func (p *Prober) send() {
 func (p *Prober) wait() bool {
 	const gap = time.Second / lag.ProbesPerSecond
 	var idle bool
-	p.with(func() { idle = p.book.idle(time.Now()) })
+	p.with(func() { idle = p.tracker.idle(time.Now()) })
 	wake, due := p.wake, (<-chan time.Time)(nil)
 	if !idle {
 		wake, due = nil, time.After(gap/2+rand.N(gap))
@@ -168,94 +143,42 @@ func (p *Prober) wait() bool {
 	return true
 }
 
+// transmit opens the port, and reports whether it sent s a probe. s may be nil.
+func (p *Prober) transmit(s *station, port Port, roundTrip chan<- time.Duration) bool {
+	p.sending.Lock()
+	defer p.sending.Unlock()
+	socket, isNew := p.open(Port{Interface: port.Interface})
+	if isNew {
+		p.refreshed = time.Time{}
+	}
+	if socket != nil && port.TxStatus {
+		socket, _ = p.open(port)
+	}
+	if socket == nil || s == nil {
+		return false
+	}
+	if time.Since(p.refreshed) >= refreshEvery {
+		p.refresh()
+	}
+	var frame []byte
+	p.with(func() { frame = p.tracker.echoRequest(s, time.Now(), roundTrip) })
+	if frame == nil || !p.send(port, socket, frame) {
+		return false
+	}
+	if port.TxStatus {
+		p.with(func() { p.tracker.unreported++ })
+	}
+	return true
+}
+
 func (p *Prober) refresh() {
 	var names []string
-	p.with(func() { names = slices.Collect(maps.Keys(p.ports)) })
+	p.with(func() {
+		for port := range p.ports {
+			names = append(names, port.Interface)
+		}
+	})
 	host := p.network.Host(names)
-	p.with(func() { p.book.setHost(host) })
-}
-
-// open returns an interface's socket, or nil.
-func (p *Prober) open(name string) (socket Socket, isNew bool) {
-	var wanted bool
-	p.with(func() {
-		maps.DeleteFunc(p.ports, func(_ string, port *port) bool {
-			return port.socket == nil && time.Since(port.faultAt) >= 2*refreshEvery
-		})
-		if port := p.ports[name]; port != nil {
-			socket, wanted = port.socket, port.socket == nil && time.Since(port.faultAt) >= refreshEvery
-		} else {
-			wanted = name != "" && len(p.ports) < mostSockets
-		}
-	})
-	if !wanted {
-		return socket, false
-	}
-	socket, err := p.network.Open(name, filter(p.book.mark))
-	p.with(func() { p.ports[name] = &port{socket, err, time.Now()} })
-	if err != nil {
-		return nil, false
-	}
-	go p.receive(name, socket)
-	return socket, true
-}
-
-// fail does nothing without an error.
-func (p *Prober) fail(name string, err error) {
-	p.with(func() {
-		if port := p.ports[name]; err != nil && port != nil {
-			port.fault, port.faultAt = err, time.Now()
-			p.book.void(name)
-		}
-	})
-}
-
-// receive ends when the interface goes down or away, which is no fault of the prober's.
-func (p *Prober) receive(name string, socket Socket) {
-	defer p.survive()
-	defer socket.Close()
-	defer p.with(func() {
-		p.ports[name] = &port{faultAt: time.Now()}
-		p.book.void(name)
-	})
-	buffer := make([]byte, 2*mostFrameBytes)
-	for began, frames := time.Now(), 0; ; frames++ {
-		if frames == mostFrames {
-			time.Sleep(time.Second - time.Since(began))
-			p.fail(name, errFlood) // the answers that waited meanwhile would look late
-		}
-		length, delivered, err := socket.Receive(buffer)
-		if err != nil {
-			return
-		}
-		now := time.Now()
-		if now.Sub(began) >= time.Second {
-			began, frames = now, 0
-		}
-		var reply []byte
-		p.with(func() {
-			if delivered {
-				p.book.delivered(buffer[:length], now)
-			} else {
-				reply = p.book.receive(name, buffer[:length], now)
-			}
-		})
-		if reply != nil {
-			p.fail(name, socket.Send(reply))
-		}
-	}
-}
-
-func (p *Prober) closePorts() {
-	var sockets []Socket
-	p.with(func() {
-		for _, port := range p.ports {
-			if port.socket != nil {
-				sockets = append(sockets, port.socket)
-			}
-		}
-	})
-	for _, socket := range sockets {
-		socket.Close()
-	}
+	p.with(func() { p.tracker.setHost(host) })
+	p.refreshed = time.Now()
 }

@@ -31,8 +31,8 @@ type packetSocket struct {
 }
 
 // Open binds to every protocol, since a socket for one hears nothing on a bridge's port.
-func (ThisNetwork) Open(name string, filter []bpf.Instruction) (Socket, error) {
-	on, err := net.InterfaceByName(name)
+func (ThisNetwork) Open(port Port, filter []bpf.Instruction) (Socket, error) {
+	on, err := net.InterfaceByName(port.Interface)
 	if err != nil {
 		return nil, errors.New("the interface has gone: check hostapd")
 	}
@@ -53,7 +53,9 @@ func (ThisNetwork) Open(name string, filter []bpf.Instruction) (Socket, error) {
 		// An old kernel lacks these, and then copies each frame that is sent for the filter, or gives no downlink times.
 		err = s.raw.Control(func(fd uintptr) {
 			_ = unix.SetsockoptInt(int(fd), unix.SOL_PACKET, unix.PACKET_IGNORE_OUTGOING, 1)
-			_ = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_WIFI_STATUS, 1)
+			if port.TxStatus {
+				_ = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_WIFI_STATUS, 1)
+			}
 		})
 	}
 	if err != nil {
@@ -80,28 +82,25 @@ func (s *packetSocket) Send(frame []byte) error {
 }
 
 // Receive reads the error queue first, where the driver reports on each frame that was sent.
-func (s *packetSocket) Receive(buffer []byte) (length int, delivered bool, err error) {
+func (s *packetSocket) Receive(buffer []byte) (length int, origin Origin, err error) {
 	readErr := s.raw.Read(func(fd uintptr) bool {
 		var controlLength int
 		if length, controlLength, _, _, err = unix.Recvmsg(int(fd), buffer, s.control, unix.MSG_ERRQUEUE|unix.MSG_DONTWAIT); err == nil {
-			delivered = true
-			if !acknowledged(s.control[:controlLength]) {
-				length = 0
-			}
+			origin = txStatus(s.control[:controlLength])
 			return true
 		}
 		length, err = unix.Read(int(fd), buffer)
 		return !errors.Is(err, unix.EAGAIN) && !errors.Is(err, unix.EINTR)
 	})
-	return length, delivered, cmp.Or(readErr, err)
+	return length, origin, cmp.Or(readErr, err)
 }
 
-func acknowledged(control []byte) bool {
-	messages, _ := unix.ParseSocketControlMessage(control) // none says no
+func txStatus(control []byte) Origin {
+	messages, _ := unix.ParseSocketControlMessage(control) // what cannot be read acknowledges nothing
 	for _, m := range messages {
-		if m.Header.Level == unix.SOL_SOCKET && m.Header.Type == unix.SCM_WIFI_STATUS && len(m.Data) == 4 {
-			return binary.NativeEndian.Uint32(m.Data) != 0
+		if m.Header.Level == unix.SOL_SOCKET && m.Header.Type == unix.SCM_WIFI_STATUS && len(m.Data) == 4 && binary.NativeEndian.Uint32(m.Data) != 0 {
+			return Acknowledged
 		}
 	}
-	return false
+	return Unacknowledged
 }

@@ -42,7 +42,7 @@ func answerTo(probe []byte, from MAC) []byte {
 	return wrap(own, source, append([]byte{kind, 0, 0, 0}, probe[len(probe)-12:]...))
 }
 
-func questionFor(target netip.Addr) []byte {
+func solicitationFor(target netip.Addr) []byte {
 	return wrap(Endpoint{phone, phone6}, Endpoint{bssid, target}, append([]byte{solicitation, 0, 0, 0, 0, 0, 0, 0}, target.AsSlice()...))
 }
 
@@ -50,14 +50,14 @@ func arpFrom(mac MAC, ip netip.Addr) []byte {
 	return slices.Concat(bridge[:], mac[:], []byte{8, 6, 0, 1, 8, 0, 6, 4, 0, 1}, mac[:], ip.AsSlice(), make([]byte, 10))
 }
 
-// A bench is a book with a clock.
+// A bench is a tracker with a clock.
 type bench struct {
-	*book
+	*tracker
 	now time.Time
 }
 
 func newBench(host Host) *bench {
-	b := &bench{newBook(), time.Unix(1e9, 0)}
+	b := &bench{newTracker(), time.Unix(1e9, 0)}
 	b.host = host
 	b.answers()
 	return b
@@ -72,14 +72,15 @@ func (b *bench) probe(ms time.Duration, macs ...MAC) []byte {
 	}
 	b.list(listed, b.now)
 	if s := b.next(b.now); s != nil {
-		return b.launch(s, b.now)
+		return b.echoRequest(s, b.now, nil)
 	}
 	return nil
 }
 
 func (b *bench) hear(on string, frame []byte) []byte {
 	b.now = b.now.Add(7 * time.Millisecond)
-	return b.receive(on, frame, b.now)
+	reply, _ := b.receive(on, frame, b.now)
+	return reply
 }
 
 func (b *bench) answers() string {
@@ -109,10 +110,10 @@ func TestAnAnswerCountsOnceAndOnlyFromItsStation(t *testing.T) {
 	b := newBench(wholeHost)
 	probe := b.probe(0, phone)
 	right := answerTo(probe, phone)
-	otherToken, damaged := slices.Clone(probe), slices.Clone(right)
-	otherToken[len(otherToken)-1]++
+	otherNonce, damaged := slices.Clone(probe), slices.Clone(right)
+	otherNonce[len(otherNonce)-1]++
 	damaged[len(damaged)-9]++
-	for _, frame := range [][]byte{answerTo(probe, laptop), answerTo(probe, MAC{2, 9}), answerTo(otherToken, phone), damaged, right[:len(right)-1], probe, nil} {
+	for _, frame := range [][]byte{answerTo(probe, laptop), answerTo(probe, MAC{2, 9}), answerTo(otherNonce, phone), damaged, right[:len(right)-1], probe, nil} {
 		b.hear("wlan0", frame)
 	}
 	b.hear("guest", right)
@@ -133,12 +134,12 @@ func TestAnAnswerCountsOnceAndOnlyFromItsStation(t *testing.T) {
 }
 
 func TestADamagedAnswerOverIPv4IsMalformed(t *testing.T) {
-	frame := answerTo(echoFrame(Endpoint{bridge, netip.MustParseAddr("192.0.2.1")}, Endpoint{phone, phone4}, mark{}, token{}), phone)
-	if parse(frame).kind != answer {
+	frame := answerTo(echoFrame(Endpoint{bridge, netip.MustParseAddr("192.0.2.1")}, Endpoint{phone, phone4}, identifier{}, nonce{}), phone)
+	if parse(frame).kind != echoReply {
 		t.Errorf("%x is no answer", frame)
 	}
 	frame[len(frame)-9]++
-	if parse(frame).kind == answer {
+	if parse(frame).kind == echoReply {
 		t.Errorf("%x is one", frame)
 	}
 }
@@ -147,11 +148,14 @@ func TestTheDriverTimesTheDownlinkOfAProbeThatIsDropped(t *testing.T) {
 	b := newBench(wholeHost)
 	dropped, answered := b.probe(0, phone), b.probe(0, laptop)
 	for _, frame := range [][]byte{dropped[20:], answered, nil} {
-		b.delivered(frame, b.now.Add(3*time.Millisecond))
+		b.txStatus(frame, true, b.now.Add(3*time.Millisecond))
 	}
+	b.txStatus(b.probe(200, phone), false, b.now)
+	b.now = b.now.Add(-200 * time.Millisecond)
 	b.hear("wlan0", answerTo(answered, laptop))
+	b.probe(200)
 	b.probe(1000)
-	if b.answers() != "{[] 1 [3]} {[7] 0 []}" {
+	if b.answers() != "{[] 2 [3]} {[7] 0 []}" {
 		t.Error("the downlink was not timed")
 	}
 }
@@ -163,8 +167,8 @@ func TestOnlyTheRadiosOwnAreProbedAndPolitely(t *testing.T) {
 			sent[MAC(frame)]++
 		}
 	}
-	if len(sent) != 2 || sent[phone] != 50 || sent[laptop] != 50 || len(b.flights) > 11 {
-		t.Errorf("in 10 s: %v, and %d are under way", sent, len(b.flights))
+	if len(sent) != 2 || sent[phone] != 50 || sent[laptop] != 50 || len(b.pending) > 11 {
+		t.Errorf("in 10 s: %v, and %d are under way", sent, len(b.pending))
 	}
 	if b.next(b.now.Add(listLife+1)) != nil {
 		t.Error("an old list is still probed")
@@ -175,9 +179,9 @@ func TestOnlyTheRadiosOwnAreProbedAndPolitely(t *testing.T) {
 	}
 }
 
-func TestEachWayIsTriedUntilOneIsAnswered(t *testing.T) {
+func TestEachMethodIsTriedUntilOneIsAnswered(t *testing.T) {
 	is4 := func(probe []byte) bool { return probe[12] == typeIPv4>>8 }
-	madeUp := func(probe []byte) bool { return !is4(probe) && MAC(probe[6:]) == bssid }
+	fromProber := func(probe []byte) bool { return !is4(probe) && MAC(probe[6:]) == bssid }
 	for name, c := range map[string]struct {
 		host     Host
 		arp      []byte
@@ -187,9 +191,9 @@ func TestEachWayIsTriedUntilOneIsAnswered(t *testing.T) {
 		"no IPv6 at the station":       {wholeHost, nil, is4, true},
 		"and no neighbour entry":       {Host{Links: wholeHost.Links, Subnets: wholeHost.Subnets}, arpFrom(phone, phone4), is4, true},
 		"ARP that claims a stranger's": {Host{Links: wholeHost.Links, Subnets: wholeHost.Subnets}, arpFrom(phone, netip.MustParseAddr("198.51.100.1")), is4, false},
-		"a bridge with no address":     {Host{Links: map[string]Link{"wlan0": {MAC: bssid}}}, nil, madeUp, true},
-		"its address in another VLAN":  {Host{Links: map[string]Link{"wlan0": {bssid, local, true}}}, nil, madeUp, true},
-		"never beside a real address":  {wholeHost, nil, madeUp, false},
+		"a bridge with no address":     {Host{Links: map[string]Link{"wlan0": {MAC: bssid}}}, nil, fromProber, true},
+		"its address in another VLAN":  {Host{Links: map[string]Link{"wlan0": {bssid, local, true}}}, nil, fromProber, true},
+		"never beside a real address":  {wholeHost, nil, fromProber, false},
 	} {
 		b := newBench(c.host)
 		b.hear("wlan0", c.arp)
@@ -204,7 +208,7 @@ func TestEachWayIsTriedUntilOneIsAnswered(t *testing.T) {
 	}
 }
 
-func TestTheMadeUpAddressIsDroppedOnceThisMachineHasOne(t *testing.T) {
+func TestTheProbersOwnAddressIsDroppedOnceThisMachineHasOne(t *testing.T) {
 	b := newBench(Host{Links: map[string]Link{"wlan0": {MAC: bssid}}})
 	b.hear("wlan0", answerTo(b.probe(0, phone), phone))
 	b.setHost(wholeHost)
@@ -213,36 +217,80 @@ func TestTheMadeUpAddressIsDroppedOnceThisMachineHasOne(t *testing.T) {
 	}
 }
 
-// To answer for the router's address would have the station drop its default route.
-func TestOnlyQuestionsForTheMadeUpAddressAreAnswered(t *testing.T) {
+func destination(probe []byte) string {
+	if probe[12] == typeIPv4>>8 {
+		return netip.AddrFrom4([4]byte(probe[30:])).String()
+	}
+	return netip.AddrFrom16([16]byte(probe[38:])).String()
+}
+
+func TestAStationsOwnLinkLocalAddressIsPreferredOnceKnown(t *testing.T) {
+	inTable := func(address netip.Addr) Host {
+		host := wholeHost
+		host.LinkLocals = map[MAC]netip.Addr{phone: address}
+		return host
+	}
+	for name, c := range map[string]struct {
+		host Host
+		want []string
+	}{
+		"from its first answer":    {wholeHost, []string{"ff02::1", "fe80::9"}},
+		"with no address of ours":  {Host{Links: map[string]Link{"wlan0": {MAC: bssid}}}, []string{"ff02::1", "fe80::9"}},
+		"from the neighbour table": {inTable(phone6), []string{"fe80::9"}},
+		"which may be stale":       {inTable(netip.MustParseAddr("fe80::8")), []string{"fe80::8", "ff02::1", "fe80::9"}},
+	} {
+		b := newBench(c.host)
+		var got []string
+		for range 30 {
+			probe := b.probe(200, phone)
+			got = append(got, destination(probe))
+			if destination(probe) != "fe80::8" {
+				b.hear("wlan0", answerTo(probe, phone))
+			}
+		}
+		if got = slices.Compact(got); !slices.Equal(got, c.want) {
+			t.Errorf("%s: %v", name, got)
+		}
+	}
+}
+
+func TestAProbedStationCanResolveTheProbesSource(t *testing.T) {
+	const flagsAt = ethernetBytes + headerBytes6 + 4
 	b := newBench(wholeHost)
-	reply := b.hear("wlan0", questionFor(b.own))
-	if len(reply) == 0 || MAC(reply) != phone || !bytes.HasSuffix(reply, slices.Concat(b.own.AsSlice(), []byte{2, 1}, bssid[:])) {
-		t.Errorf("%x", reply)
+	if b.hear("wlan0", solicitationFor(local.IP)) != nil {
+		t.Error("it answered a station that it does not probe")
 	}
-	if again := b.hear("wlan0", questionFor(b.own)); again != nil {
-		t.Error("a flood of questions would be answered")
+	// An advertisement for the router's address without the router flag would cost the station its default route.
+	for source, flags := range map[Endpoint]byte{{bssid, b.ownAddress}: 0x60, local: 0xc0} {
+		b.probe(1000, phone)
+		reply := b.hear("wlan0", solicitationFor(source.IP))
+		if len(reply) == 0 || MAC(reply) != phone || reply[flagsAt] != flags || !bytes.HasSuffix(reply, slices.Concat(source.IP.AsSlice(), []byte{2, 1}, source.MAC[:])) {
+			t.Errorf("%v: %x", source, reply)
+		}
+		if b.hear("wlan0", solicitationFor(source.IP)) != nil {
+			t.Error("a flood of solicitations would be answered")
+		}
 	}
-	b.probe(1000)
-	if b.hear("wlan0", questionFor(local.IP)) != nil {
-		t.Error("it answered for this machine")
+	b.probe(1000, phone)
+	if b.hear("wlan0", solicitationFor(netip.MustParseAddr("fe80::7"))) != nil {
+		t.Error("it answered for another machine")
 	}
 }
 
 func TestTheKernelPassesOnlyWhatConcernsTheProber(t *testing.T) {
 	b := newBench(wholeHost)
-	machine, err := bpf.NewVM(filter(b.mark))
+	machine, err := bpf.NewVM(filter(b.identifier))
 	if err != nil {
 		t.Fatal(err)
 	}
-	probe := func(m mark, ip netip.Addr) []byte {
-		return echoFrame(Endpoint{bridge, ip}, Endpoint{phone, ip}, m, token{})
+	probe := func(m identifier, ip netip.Addr) []byte {
+		return echoFrame(Endpoint{bridge, ip}, Endpoint{phone, ip}, m, nonce{})
 	}
-	other := mark{^b.mark[0]}
+	other := identifier{^b.identifier[0]}
 	for want, frames := range map[bool][][]byte{
-		true: {answerTo(probe(b.mark, phone4), phone), answerTo(probe(b.mark, phone6), phone), questionFor(b.own), arpFrom(phone, phone4)},
+		true: {answerTo(probe(b.identifier, phone4), phone), answerTo(probe(b.identifier, phone6), phone), solicitationFor(local.IP), arpFrom(phone, phone4)},
 		false: {
-			answerTo(probe(other, phone4), phone), answerTo(probe(other, phone6), phone), probe(b.mark, phone4), probe(b.mark, phone6), questionFor(local.IP), make([]byte, 100),
+			answerTo(probe(other, phone4), phone), answerTo(probe(other, phone6), phone), probe(b.identifier, phone4), probe(b.identifier, phone6), make([]byte, 100),
 		},
 	} {
 		for _, frame := range frames {
@@ -256,14 +304,15 @@ func TestTheKernelPassesOnlyWhatConcernsTheProber(t *testing.T) {
 func FuzzFrames(f *testing.F) {
 	seed := newBench(wholeHost)
 	f.Add(answerTo(seed.probe(0, phone), phone))
-	f.Add(answerTo(echoFrame(Endpoint{bridge, phone4}, Endpoint{phone, phone4}, mark{}, token{}), phone))
-	f.Add(questionFor(local.IP))
+	f.Add(answerTo(echoFrame(Endpoint{bridge, phone4}, Endpoint{phone, phone4}, identifier{}, nonce{}), phone))
+	f.Add(solicitationFor(local.IP))
 	f.Add(arpFrom(phone, phone4))
 	f.Fuzz(func(t *testing.T, frame []byte) {
 		b := newBench(wholeHost)
 		b.probe(0, phone)
-		b.delivered(frame, b.now)
-		if reply := b.hear("wlan0", frame); reply != nil || b.answers() != nothing || len(b.flights) != 1 || len(b.stations) != 2 {
+		b.txStatus(frame, true, b.now)
+		b.hear("wlan0", frame)
+		if b.answers() != nothing || len(b.pending) != 1 || len(b.stations) != 2 {
 			t.Errorf("%x passed for an answer", frame)
 		}
 	})
