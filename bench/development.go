@@ -156,6 +156,7 @@ func siteSet() []scenario {
 	uploads := func(count int) string { return fmt.Sprintf("count=%d up=udp", count) }
 	const tcp = "count=6 up=tcp"
 	three, five := site(uploads(6), uploads(6), uploads(6)), calls(5, 1200, 1800)
+	viewing := calls(1, 500, 4000) + " count=1 down=tcp"
 	carried := func(s scenario, c carrier) scenario {
 		s.carrier = c
 		return s
@@ -170,6 +171,8 @@ func siteSet() []scenario {
 		slow("site-6", siteUploads, site(uploads(1), uploads(2), uploads(3), uploads(3), uploads(4), uploads(5))).lasting(12, 0),
 		slow("site-calls", siteCalls, site(five, five, five)),
 		slow("site-calls-downloads", siteCalls, site(calls(3, 1200, 1800)+" count=2 down=tcp", calls(3, 1200, 1800)+" count=1 down=tcp")),
+		slow("site-4-downloads", siteCalls, "width=40 "+site(viewing, viewing, viewing, viewing)),
+		slow("site-4-downloads-in-turn", siteCalls, "in-turn=true "+site(viewing, viewing, viewing, viewing)),
 		slow("site-apart", siteApart, "apart=0-1 "+site(uploads(10), uploads(3))),
 		slow("site-chain", siteAwkward, "apart=0-2 "+three).lasting(24, 0),
 		slow("site-stranger", siteAwkward, site(uploads(6), uploads(6))+" count=6 neighbour=true up=udp").lasting(sharesSeconds, 0),

@@ -260,3 +260,44 @@ func TestProbesDoNotMakeAnIdleStationLookLight(t *testing.T) {
 		}
 	}
 }
+
+func TestRetriesCountAsAirtimeOnlyOnAFailingDownlink(t *testing.T) {
+	stream := second{traffic{50, 86}, traffic{100, 1300}}
+	// A frame takes 160 µs at 65 Mbit/s.
+	for perFrame, airtime := range map[uint64]float64{1: 0, 6: 600 * 160e-6} {
+		f := newFeed()
+		f.alter = func(s *radio.Snapshot) { s.Stations[0].TxRetries = new(perFrame * *s.Stations[0].TxPackets) }
+		share := f.run(6, stream).Shares[0]
+		if math.Abs(share.RetriesPerFrame-float64(perFrame)) > 0.01 || math.Abs(share.RetryAirtime-airtime) > 0.005 {
+			t.Errorf("%d retries for each frame: %+v", perFrame, share)
+		}
+	}
+}
+
+func TestAPartnersDownloadCountsItsAP(t *testing.T) {
+	for downloads, want := range map[float64]int{0: 1, 2: 2} {
+		f := newFeed()
+		f.alter = func(s *radio.Snapshot) {
+			s.BSSID, s.FreqMHz = "02:00:00:00:00:a0", 5180
+			s.Peers = []radio.Announcement{{
+				Version: radio.AnnouncementVersion, ID: 7, Sequence: int64(f.polls), FreqMHz: 5180, WidthMHz: 20,
+				Load: &radio.Load{Airtime: 0.45, Use: 0.5, PayloadTime: 0.42, DownMbps: 25, Packets: 2000, Downloads: downloads},
+			}}
+		}
+		if site := f.run(12, download).Site; site.Partners != 1 || site.DownloadingAPs != want {
+			t.Errorf("with %g downloads at the partner: %+v", downloads, site)
+		}
+	}
+}
+
+func TestACameraInACrowdIsNotHeavy(t *testing.T) {
+	f := newFeed()
+	var e estimator.Estimate
+	for poll := range uint64(40) {
+		burst := second{up: traffic{40 + 180*(poll%2), 1300}}
+		e = f.run(1, amongBackups(burst)...)
+	}
+	if e.Shares[0].Heavy || !e.Shares[1].Heavy {
+		t.Errorf("the camera: %+v; a backup: %+v", e.Shares[0], e.Shares[1])
+	}
+}

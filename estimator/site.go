@@ -15,6 +15,8 @@ type Site struct {
 	// A partner is a peer that shares our air, and will move with us. Each has a wish.
 	Partners int
 	Wishes   []*radio.Wish
+	// DownloadingAPs counts this radio and its partners, as far as they have a heavy download.
+	DownloadingAPs int
 	// Regrouped says that a partner that matters came or went, so that sums from before do not compare.
 	Regrouped bool
 	// Together says that, as far as we have heard, the partners had our window throughout the interval.
@@ -127,6 +129,7 @@ func (p *peer) standing(terms radio.Terms, silent bool) radio.Standing {
 func (t *peerTable) join(e *Estimate, config Config, now, peerTimeout time.Duration, foreign float64) (loads []radio.Load) {
 	site, window := &e.Site, e.InForce.Clients.Min
 	site.Together = true
+	site.countDownloads(site.Load)
 	for _, p := range t.peers {
 		silent := now-p.heardAt > peerTimeout
 		if !silent {
@@ -145,6 +148,7 @@ func (t *peerTable) join(e *Estimate, config Config, now, peerTimeout time.Durat
 		}
 		loads = append(loads, p.load)
 		site.Partners++
+		site.countDownloads(&p.load)
 		if config.Advisory {
 			continue
 		}
@@ -152,4 +156,10 @@ func (t *peerTable) join(e *Estimate, config Config, now, peerTimeout time.Durat
 		site.Together = site.Together && p.chose == window && p.Chosen == window
 	}
 	return loads
+}
+
+func (s *Site) countDownloads(ap *radio.Load) {
+	if ap.Downloads >= 0.5 {
+		s.DownloadingAPs++
+	}
 }

@@ -16,18 +16,28 @@ type baseline struct {
 
 // An uploadGroup sums up some uploads: their airtime in this poll, and their baselines.
 type uploadGroup struct {
-	count, airtime, baseline float64
-	// fallen counts those that are below their baseline.
-	fallen float64
+	count, airtime, baseline        float64
+	airtimeSquares, baselineSquares float64
+	// polls adds up the baselines' ages.
+	polls float64
 }
 
-func (g *uploadGroup) add(airtime, baseline float64) {
+func (g *uploadGroup) add(airtime float64, b baseline) {
 	g.count++
 	g.airtime += airtime
-	g.baseline += baseline
-	if airtime < baseline {
-		g.fallen++
-	}
+	g.baseline += b.airtime
+	g.airtimeSquares += airtime * airtime
+	g.baselineSquares += b.airtime * b.airtime
+	g.polls += b.polls
+}
+
+// young reports whether the baselines rest on no more polls than a try has.
+func (g *uploadGroup) young() bool { return g.polls <= tryPolls*g.count }
+
+// concentrated reports whether the airtime-weighted mean share, Σa²/Σa, is above that of the baselines by more than chance.
+func (g *uploadGroup) concentrated() bool {
+	const chance = 1.25
+	return g.airtimeSquares/g.airtime > chance*g.baselineSquares/g.baseline
 }
 
 func (g *uploadGroup) kept() float64 { return g.airtime / g.baseline }
@@ -50,10 +60,10 @@ func (bs *baselines) update(p *poll) (active, starved uploadGroup) {
 		b := before[s.MAC]
 		isActive := s.UpAirtime > leastAirtime && s.UpMbps > mostlyUp*s.Mbps
 		if b.airtime > 0 && isActive {
-			active.add(s.UpAirtime, b.airtime)
+			active.add(s.UpAirtime, b)
 		}
 		if b.airtime > 0 && (isActive || b.wasActive) && s.UpAirtime < threshold {
-			starved.add(s.UpAirtime, b.airtime)
+			starved.add(s.UpAirtime, b)
 		}
 		(*bs)[s.MAC] = b.next(s.UpAirtime, isActive, p.raised())
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// Chance and shorter TXOPs cost less than plainLoss of the air. One doubling cannot undo deepLoss.
+	// Chance and shorter TXOPs cost less than plainLoss of our airtime. Halving CWmin cannot undo a deepLoss.
 	plainLoss, deepLoss = 0.2, 0.45
 	// A station that takes what we give up does so at once, so a new window is judged in tryPolls.
 	tryPolls = 2
@@ -44,17 +44,18 @@ func (p *poll) proofTime() time.Duration { return max(lastingLoss, p.twoPolls())
 // update returns the largest window that may be chosen now.
 func (c *ceiling) update(p *poll) level {
 	worst := c.losses.update(p)
-	c.count(p, worst)
+	c.record(p, worst)
 	switch {
 	case p.Unguarded:
 		return level{window: radio.MaxCW}
 	case c.failsTry(p, worst):
 		c.lower(p, worst, tryRest)
 	case c.try.lossTime >= p.proofTime():
-		// It counts as deep. A lift by one doubling would be no try, and by then the loss would be forgotten.
+		// It steps down as for a deep loss. A return by one doubling would not begin a try, so the loss would go unchecked.
 		c.lower(p, loss{1, worst.evidence}, laterRest)
 	case p.light() && c.window < mildWindow && !c.isDown(p) && p.now < c.liftsAt+p.Interval:
-		// It lifts by way of the mild window. Beside a neighbour, two failed tries a minute would keep a call's rate down.
+		// The rest has just ended, and the mild window is tried first. Beside a neighbour, a failed
+		// try of a large window each minute would keep a call's bit rate down.
 		c.window, c.liftsAt = mildWindow, p.now+(tryPolls+1)*p.Interval
 	}
 	if limit := p.withoutATry(); limit.why != "" || !c.isDown(p) {
@@ -63,9 +64,10 @@ func (c *ceiling) update(p *poll) level {
 	return level{c.window, fmt.Sprintf("%s; the ceiling lifts in %v", c.why, (c.liftsAt - p.now).Round(time.Second))}
 }
 
-// count begins a try on leaving stock, or on a leap: a client that ignores the window may do no plain
-// harm under the mild one. One doubling more is everyday, and too like chance.
-func (c *ceiling) count(p *poll, worst loss) {
+// record adds a poll to the try. A new one begins on leaving stock, and when CWmin more than
+// doubles: a client that ignores the window may do harm only under the larger one. A single
+// doubling begins none, since those are frequent, and each try risks a false alarm.
+func (c *ceiling) record(p *poll, worst loss) {
 	window := p.InForce.Clients.Min
 	if window > c.inForce.Doubled() || c.inForce <= p.stock.Clients.Min {
 		c.try = try{}
@@ -92,6 +94,7 @@ func (c *ceiling) failsTry(p *poll, worst loss) bool {
 }
 
 // lower steps down, and begins a try of the step. Light traffic keeps the mild window until that fails too.
+// Without any, a smaller window would only make the loss too small to see.
 func (c *ceiling) lower(p *poll, worst loss, rest time.Duration) {
 	c.why = fmt.Sprintf("under CWmin %d %s", c.inForce, worst.evidence)
 	switch {
@@ -116,7 +119,7 @@ func (p *poll) withoutATry() level {
 	switch {
 	case p.Site.Neighbour: // a member in a dry run, which a driver without a survey cannot see
 		return level{why: "another access point on this air will not move, and would take what a larger window gave up"}
-	case p.PriorityAirtime > 0: // it is far ahead at stock too, so a try shows little
+	case p.PriorityAirtime > 0: // it starves the others at stock too, so a try would show little
 		return level{why: "a station uploads as video or voice, and would take whatever air the others gave up"}
 	case !p.raised() && p.crowdedOut() && !p.mayBeHidden(): // a busy neighbour, or a survey that is stuck
 		return level{why: fmt.Sprintf("%s of the air is not counted as ours: unless that is offload, it is a neighbour's, who would take what a larger window gave up", percent(p.ForeignAirtime))}

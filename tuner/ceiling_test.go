@@ -14,22 +14,26 @@ func surveyed(e *estimator.Estimate) { e.BusyAirtime = new(0.95) }
 
 func TestTheCeilingComesDownAndLifts(t *testing.T) {
 	lesson := all(light(10), heavy(6))
-	slowPolls := func(e *estimator.Estimate) { e.Interval = 5 * time.Second }
+	every := func(interval time.Duration) change { return func(e *estimator.Estimate) { e.Interval = interval } }
+	slowPolls := every(5 * time.Second)
 	tell(t, map[string]story{
-		"a loss within chance":      {nil, all(whenRaised(keeping(0.82))), 60, "511×60"},
-		"a plain one, one step":     {nil, all(above(255, keeping(0.78))), 59, "511×2 255×55 511×2"},
-		"and another":               {nil, all(above(127, keeping(0.7))), 8, "511×2 255×2 127×4"},
-		"a deep one, at once":       {nil, all(whenRaised(keeping(0.53))), 113, "511 15×55 511 15×55 511"},
-		"not quite deep":            {nil, all(above(255, keeping(0.57))), 4, "511×2 255×2"},
-		"the light keep some":       {nil, append(all(lesson...), above(63, keeping(0.5))), 57, "255 63×55 255"},
-		"unless that does harm":     {nil, append(all(lesson...), whenRaised(keeping(0.5))), 60, "255 63 15×55 63 15×2"},
-		"a later loss must last":    {all(), all(above(255, keeping(0.6))), 30, "511×11 15×15 511×2 255×2"},
-		"a leap is tried":           {all(light(10), heavy(1)), append(all(lesson...), above(63, keeping(0.5))), 3, "255 63×2"},
-		"a step is not":             {all(light(10), heavy(3)), append(all(lesson...), above(127, keeping(0.5))), 4, "255×4"},
-		"slow polls rest longer":    {nil, all(slowPolls, whenRaised(keeping(0.5))), 57, "511 15×55 511"},
-		"a loss at stock is none":   {all(roomy), all(keeping(0.5), roomy), 12, "15×12"},
-		"idle air is nobody's gain": {lesson, append(all(lesson...), keeping(0.55), surveyed, roomy), 13, "255×13"},
-		"busy air is":               {lesson, append(all(lesson...), keeping(0.55), surveyed), 13, "255×11 63×2"},
+		"a loss within chance":       {nil, all(whenRaised(keeping(0.82))), 60, "511×60"},
+		"a plain one means stock":    {nil, all(above(255, keeping(0.78))), 59, "511×2 15×55 511×2"},
+		"but one step for the light": {nil, append(all(lesson...), above(127, keeping(0.78))), 59, "255×2 127×55 255×2"},
+		"and another":                {nil, append(all(lesson...), above(63, keeping(0.7))), 8, "255×2 127×2 63×4"},
+		"a deep one, at once":        {nil, all(whenRaised(keeping(0.53))), 113, "511 15×55 511 15×55 511"},
+		"not quite deep":             {nil, all(above(255, keeping(0.57))), 4, "511×2 15×2"},
+		"the light keep some":        {nil, append(all(lesson...), above(63, keeping(0.5))), 57, "255 63×55 255"},
+		"unless that does harm":      {nil, append(all(lesson...), whenRaised(keeping(0.5))), 60, "255 63 15×55 63 15×2"},
+		"a later loss must last":     {all(), all(above(255, keeping(0.6))), 30, "511×11 15×15 511×2 15×2"},
+		"as long at slow polls":      {all(slowPolls), all(slowPolls, above(255, keeping(0.6))), 4, "511×2 15×2"},
+		"and two of the slowest":     {all(every(time.Minute)), all(every(time.Minute), above(255, keeping(0.6))), 3, "511 15×2"},
+		"a leap is tried":            {all(light(10), heavy(1)), append(all(lesson...), above(63, keeping(0.5))), 3, "255 63×2"},
+		"a step is not":              {all(light(10), heavy(3)), append(all(lesson...), above(127, keeping(0.5))), 4, "255×4"},
+		"slow polls rest longer":     {nil, all(slowPolls, whenRaised(keeping(0.5))), 57, "511 15×55 511"},
+		"a loss at stock is none":    {all(roomy), all(keeping(0.5), roomy), 12, "15×12"},
+		"idle air is nobody's gain":  {lesson, append(all(lesson...), keeping(0.55), surveyed, roomy), 13, "255×13"},
+		"busy air is":                {lesson, append(all(lesson...), keeping(0.55), surveyed), 13, "255×11 63×2"},
 	})
 }
 
@@ -37,6 +41,24 @@ func TestTheCeilingLiftsForTheLightByWayOfTheMildWindow(t *testing.T) {
 	r := newRig()
 	r.run(3, light(10), heavy(6), whenRaised(keeping(0.5)))
 	if got := r.run(59, light(10), heavy(6)); got != "15×54 63×3 255×2" {
+		t.Error(got)
+	}
+}
+
+func TestAShortRestDoesNotEndALongerOne(t *testing.T) {
+	r := newRig()
+	failedTry := r.run(6, light(10), heavy(6), above(127, keeping(0.7)))
+	laterLoss := r.run(52, light(10), heavy(6), above(63, keeping(0.7)))
+	if got := failedTry + ", " + laterLoss; got != "255×2 127×4, 127×11 63×40 255" {
+		t.Error(got)
+	}
+}
+
+func TestTheWinnersOfOnePollAtStockAreNotStarvedAfterIt(t *testing.T) {
+	// Fast stations need little airtime. Four of them won the first poll's lottery.
+	lottery := uploading(slices.Concat(evenly(4, 0.48), evenly(6, 0.02), evenly(10, 0.3))...)
+	usual := whenRaised(uploading(slices.Concat(evenly(10, 0.1), evenly(10, 0.7))...))
+	if got := newRig().run(3, lottery, usual); got != "511×3" {
 		t.Error(got)
 	}
 }
@@ -85,7 +107,7 @@ func TestThoseWhoObeyDoNotPayForThoseWhoDoNot(t *testing.T) {
 	cameras := uploading(0.02, 0.02, 0.02, 0.02, 0.7)
 	tell(t, map[string]story{
 		"one ignores the window":       {nil, all(ahead(1, 0.6)), 3, "511 15×2"},
-		"at a smaller cost":            {nil, all(heavy(5), ahead(1, 0.87), overtaking), 3, "127×2 63"},
+		"at a smaller cost":            {nil, all(heavy(5), ahead(1, 0.87), overtaking), 3, "127×2 15"},
 		"at next to none":              {nil, all(heavy(5), ahead(1, 0.92), overtaking), 12, "127×12"},
 		"most do":                      {nil, all(heavy(10), ahead(7, 0.1)), 3, "255 15×2"},
 		"the others fall silent":       {nil, all(ahead(4, 0)), 3, "511 15×2"},
@@ -122,9 +144,9 @@ func TestStatesAndReasons(t *testing.T) {
 		{all(roomy, surveyed), tuner.Watching, "stock: the channel has room to spare"},
 		{all(), tuner.Proposing, "20 stations contend"},
 		{all(keeping(0.7)), tuner.Trying, "20 stations contend"},
-		{all(keeping(0.7)), tuner.Trying, "but under CWmin 511 our stations' data fell from 80% of the air to 56%; the ceiling lifts in 55s"},
-		{all(keeping(0.5)), tuner.Resting, "stock: 20 stations contend"},
-		{all(), tuner.Resting, "lifts in 54s"},
+		{all(keeping(0.7)), tuner.Resting, "but under CWmin 511 our stations' data fell from 80% of the air to 56%; the ceiling lifts in 55s"},
+		{all(), tuner.Resting, "stock: 20 stations contend"},
+		{all(), tuner.Resting, "lifts in 53s"},
 		{all(roomy), tuner.Resting, "wanted CWmin 511 a moment ago"},
 		{all(roomy), tuner.Watching, "does not fill"},
 	} {

@@ -6,8 +6,6 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-const mostlyDownload = "the traffic is mostly download, which does not collide with itself"
-
 // whyRoomy says what it means that our stations do not fill the air.
 func (p *poll) whyRoomy() string {
 	switch {

@@ -76,8 +76,7 @@ func (p *poll) airtimeFall(airtime, maxAirtime float64, active uploadGroup) loss
 }
 
 const (
-	// A few uploads can crawl at any setting, so leastStarved must have fallen, and starvedShare of them all.
-	// Fast stations need so little airtime that they are always below the threshold, and have not fallen.
+	// A few uploads can crawl at any setting, so it takes leastStarved, and starvedShare of them all.
 	leastStarved, starvedShare = 2, 0.2
 	// This loss is measured from a mean and not from a maximum, so half of it is as significant.
 	starvedWeight = 2
@@ -85,7 +84,12 @@ const (
 
 // starvation finds clients that ignore the advertised CWmin, by the uploads that they starve.
 func (p *poll) starvation(active, starved uploadGroup) loss {
-	if starved.fallen < max(leastStarved, starvedShare*active.count) {
+	if starved.count < max(leastStarved, starvedShare*active.count) {
+		return loss{}
+	}
+	// One poll at stock is a lottery, whose winners fall back under any window. A larger
+	// CWmin evens the shares out, unless some station ignores it.
+	if active.count > 0 && active.young() && !active.concentrated() {
 		return loss{}
 	}
 	// The loss is a share of what all compliant stations had, the light included.

@@ -28,7 +28,17 @@ func (p *poll) setting(window radio.CW, apShift int) radio.Windows {
 	if p.light() && p.Link.MaxFrames() > 1 && (clients.TXOPLimit == 0 || clients.TXOPLimit > txop) {
 		clients.TXOPLimit = txop
 	}
-	return radio.Windows{Clients: clients, AP: raise(p.stock.AP, clients.Min>>apShift, p.Limits.AP)}
+	ap := max(clients.Min>>apShift, p.apWindowInASite(clients.Min))
+	return radio.Windows{Clients: clients, AP: raise(p.stock.AP, ap, p.Limits.AP)}
+}
+
+// apWindowInASite returns the least CWmin for APs that all serve light traffic, and so collide
+// with each other. Each gets slotsEach, as long as that leaves them their lead over the clients.
+func (p *poll) apWindowInASite(clients radio.CW) radio.CW {
+	if p.Site.Partners == 0 || !p.light() {
+		return 0
+	}
+	return min(windowOf(slotsEach*p.Crowd.APs), clients/stockAPAccesses)
 }
 
 // raise returns stock with a larger CWmin, and room to double it once. It never lowers either end.

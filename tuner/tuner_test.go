@@ -173,7 +173,7 @@ func TestASite(t *testing.T) {
 		"a peer that will not move": {nil, all(func(e *estimator.Estimate) { e.Site.Neighbour = true }), 2, "15×2"},
 		"harm takes two polls":      {nil, all(whenRaised(keeping(0.3)), partners(true, wish(511))), 4, "511×2 15×2"},
 		"and partners get time":     {nil, all(whenRaised(keeping(0.3)), partners(false, wish(511))), 13, "511×12 15"},
-		"our ceiling binds":         {nil, all(above(255, keeping(0.7)), partners(true, wish(511), wish(511))), 4, "511×2 255×2"},
+		"our ceiling binds":         {nil, all(light(10), heavy(6), above(127, keeping(0.7)), partners(true, wish(255), wish(255))), 4, "255×2 127×2"},
 		"the sum holds, and we lose": {
 			nil, all(whenRaised(keeping(0.2), air(usualAir)), partners(true, wish(511)), weStarve), 4, "511×2 15×2"},
 	})

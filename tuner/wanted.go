@@ -19,12 +19,14 @@ const (
 	// A move takes moveGain, or a steady crowd's window would flip between two that are about as good.
 	raiseGain, moveGain = 0.015, 0.008
 
-	// Light traffic waits once our data fills busyAir, and mildWindow then does most of the good.
-	// To tune below that harms rooms that have a neighbour, for no gain.
+	// Light traffic begins to queue once our payload airtime reaches busyAir. To tune below that gains
+	// nothing, and harms rooms that have a neighbour. mildWindow is the least CWmin that is worth setting for it.
 	busyAir             = 0.42
 	mildWindow radio.CW = 63
-	// The AP is one contender with a queue for each station in use, so each adds slotsEach to the others' window.
+	// The AP must serve every station in use with one contender's accesses, so each adds slotsEach to the clients' CWmin.
 	slotsEach = 14
+	// APs with heavy downloads always have a frame waiting, so each adds slotsPerAP to the APs' own window.
+	slotsPerAP = 28
 	// Beyond slotsHeavy for each heavy upload, their backoff leaves over a tenth of the air idle.
 	slotsHeavy = 56
 	// Uploads with under fullUplink of our data have less to give, and get a smaller window in
@@ -73,7 +75,7 @@ func (d *demand) update(p *poll) (wanted level, apShift int) {
 func (p *poll) apAccesses() float64 {
 	crowd := &p.Crowd
 	switch {
-	case (p.Goal == Throughput || p.Unguarded) && p.Limits.AP > p.stock.AP.Min:
+	case (p.Goal == Throughput || p.Unguarded) && p.Limits.AP > p.stock.AP.Min, p.apsCollide():
 		return stockAPAccesses
 	case crowd.Downloads == 0:
 		return 0
@@ -87,6 +89,11 @@ func (p *poll) apAccesses() float64 {
 
 func doublings(factor float64) int { return int(math.Round(math.Log2(max(1, factor)))) }
 
+// windowOf returns the legal CWmin that is nearest to so many slots.
+func windowOf(slots float64) radio.CW {
+	return min(radio.Exponent(doublings(slots)), radio.MaxCW.Exponent()).CW()
+}
+
 // forTheLight returns the window that serves light traffic first, as far as the heavy can bear it.
 func (p *poll) forTheLight() level {
 	switch {
@@ -95,7 +102,7 @@ func (p *poll) forTheLight() level {
 	case p.PayloadAirtime > 1: // rates that are stuck, with no survey to correct them
 		return level{why: "the driver's bit rates cannot carry this traffic, so nothing shows how full the channel is"}
 	case p.UplinkShare < leastUplink:
-		return level{why: mostlyDownload}
+		return p.forDownloads()
 	}
 	heavy, light := p.Crowd.Uploads, p.Crowd.Light().Stations
 	if heavy < 0.5 {
@@ -104,8 +111,22 @@ func (p *poll) forTheLight() level {
 	}
 	needed := slotsEach * (heavy + light)
 	bearable := slotsHeavy * heavy * min(1, p.UplinkShare/fullUplink)
-	window := min(radio.Exponent(doublings(min(needed, bearable))), radio.MaxCW.Exponent()).CW()
-	return level{max(mildWindow, window), fmt.Sprintf("%s, and light traffic from %.0f goes first", p.whoContends(), math.Ceil(light))}
+	window := max(mildWindow, windowOf(min(needed, bearable)), p.forDownloads().window)
+	return level{window, fmt.Sprintf("%s, and light traffic from %.0f goes first", p.whoContends(), math.Ceil(light))}
+}
+
+// apsCollide reports whether the heavy contenders are access points, and not stations.
+func (p *poll) apsCollide() bool {
+	return p.Site.DownloadingAPs > 1 && p.Crowd.Downloads > 0 && p.Crowd.Uploads < 0.5
+}
+
+// forDownloads returns the clients' window that goes with the one that the APs need among themselves.
+func (p *poll) forDownloads() level {
+	if !p.apsCollide() {
+		return level{why: "the traffic is mostly download, which does not collide with itself"}
+	}
+	aps := p.Site.DownloadingAPs
+	return level{windowOf(slotsPerAP * stockAPAccesses * float64(aps)), fmt.Sprintf("the downloads of %d access points collide", aps)}
 }
 
 // optimum returns the paper's: the window with the most goodput, or the present one if that is about as good.
@@ -114,7 +135,7 @@ func (p *poll) optimum(present radio.CW, apShift int) level {
 	case !p.Saturated:
 		return level{why: p.whyRoomy()}
 	case p.UplinkShare < leastUplink && !p.Unguarded:
-		return level{why: mostlyDownload}
+		return p.forDownloads()
 	}
 	goodput := func(window radio.CW) float64 { return p.Predict(p.setting(window, apShift)).Total() }
 	best := p.stock.Clients.Min

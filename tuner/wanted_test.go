@@ -17,6 +17,14 @@ func TestWhatACrowdWants(t *testing.T) {
 	contenders := func(n float64) change { return func(e *estimator.Estimate) { e.Contenders = n } }
 	nobodyHeavy := func(e *estimator.Estimate) { e.Crowd.Uploads = 0 }
 	threeAPs := func(e *estimator.Estimate) { e.Crowd.APs = 3 }
+	// site has so many APs, of which some have a heavy download.
+	site := func(aps, downloading int) change {
+		return func(e *estimator.Estimate) {
+			e.Crowd.APs, e.Crowd.Downloads = float64(aps), float64(downloading)
+			e.Site = estimator.Site{Partners: aps - 1, DownloadingAPs: downloading, Load: &radio.Load{}}
+		}
+	}
+	onlyDownloads := func(aps, downloading int) []change { return all(nobodyHeavy, uplink(0.05), site(aps, downloading)) }
 	for name, c := range map[string]struct {
 		load      []change
 		want, why string
@@ -51,6 +59,11 @@ func TestWhatACrowdWants(t *testing.T) {
 		"light, and heavy downloads": {all(light(10), heavy(6), downloads(3)), besideDownloads("63/127"), ""},
 		"with more queues at the AP": {all(light(18), heavy(4), downloads(3)), besideDownloads("31/63"), ""},
 		"which three APs share":      {all(light(18), heavy(4), downloads(3), threeAPs), besideDownloads("63/127"), ""},
+
+		"three APs in calls":       {all(light(18), heavy(18), nobodyHeavy, uplink(0.45), site(3, 0)), "clients 255/1023 with TXOP 2016 µs, AP 31/63", ""},
+		"one AP of four downloads": {onlyDownloads(4, 1), atStock, "mostly download"},
+		"two do":                   {onlyDownloads(4, 2), "clients 255/1023, AP 63/127", "the downloads of 2 access points collide"},
+		"all four, beside calls":   {append(onlyDownloads(4, 4), light(4)), "clients 511/1023 with TXOP 3008 µs, AP 127/255", "4 access points collide"},
 	} {
 		r := newRig()
 		r.run(3, c.load...)
