@@ -17,6 +17,9 @@ import (
 
 var kernel = flag.String("kernel", "linux-image-amd64", "the Debian `package` of the guest's kernel")
 
+// instructionClock counts the guest's time in instructions, so that a busy host cannot stall it.
+const instructionClock = "-i"
+
 func run(t testing.TB, name string, args ...string) string {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), name, args...)
@@ -31,8 +34,8 @@ func run(t testing.TB, name string, args ...string) string {
 // guest runs a script from testdata, with the files in the folder at hand.
 func guest(t testing.TB, script, files string, stations int, options ...string) string {
 	t.Helper()
-	run(t, "cp", "testdata/lib.sh", files)
-	output := run(t, "./hwsim-vm", append(options, "-k", *kernel, "-t", "600", "-n", strconv.Itoa(stations),
+	run(t, "cp", "testdata/lib.sh", "testdata/medium.sh", files)
+	output := run(t, "./hwsim-vm", append(options, "-k", *kernel, "-t", "900", "-n", strconv.Itoa(stations),
 		"-f", files, "-o", t.ArtifactDir(), filepath.Join("testdata", script))...)
 	if !strings.Contains(output, "ok: ") {
 		t.Error("the script checked nothing")
