@@ -60,7 +60,7 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 	point := sys.AccessPoint(radios[0], settings)
 	defer func() {
 		if _, closeErr := point.Close(); closeErr != nil {
-			err = errors.Join(err, notRestored(radios[0], closeErr))
+			err = errors.Join(err, control.NotRestored(radios[0], closeErr))
 		}
 	}()
 	loop := newLoop(point, settings)

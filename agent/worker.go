@@ -103,12 +103,8 @@ func (w *worker) stuck() bool { return time.Since(w.started).Milliseconds() > w.
 func (w *worker) finish() {
 	restored, err := w.point.Close()
 	if err != nil {
-		w.err = notRestored(w.assignment.Load().radio, err)
+		w.err = control.NotRestored(w.assignment.Load().radio, err)
 	} else if restored != nil {
 		w.reporter.Log.Info(fmt.Sprintf("restored stock: %v", restored))
 	}
-}
-
-func notRestored(r nl80211.Radio, cause error) error {
-	return fmt.Errorf("%s may not be at stock: %w; then run `cwtune restore`", r.BSSes[0].Name, cause)
 }

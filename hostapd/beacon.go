@@ -44,7 +44,7 @@ func (s Socket) advertised() (advertisement, bool) {
 // second BSS about a change. If not, only a change shows whether it does, and
 // Advertise then returns ErrLeftBehind.
 func (s Socket) UpdatesEveryBSS() (ok bool, version string, err error) {
-	if version, err = s.request("GET version"); err != nil {
+	if version, err = s.Version(); err != nil {
 		return false, "", err
 	}
 	_, recent := s.advertised()

@@ -119,6 +119,11 @@ func (s Socket) Serving() (bool, error) {
 	return status.Enabled && !status.NoChannel, err
 }
 
+// Version returns hostapd's version, such as "2.10".
+func (s Socket) Version() (string, error) {
+	return s.request("GET version")
+}
+
 // UsesWPA reports whether the BSS runs with WPA. It is false if hostapd does not say.
 func (s Socket) UsesWPA() bool {
 	reply, _ := s.request("GET_CONFIG") // it may hold a passphrase, and goes no further

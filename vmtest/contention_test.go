@@ -60,8 +60,7 @@ const secondsEach = 25
 // contend runs a network on the medium, under each policy in turn.
 func contend(t testing.TB, people []person, policies ...policy) map[policy]outcome {
 	t.Helper()
-	files := t.TempDir()
-	run(t, "go", "build", "-trimpath", "-tags", "nethttpomithttp2", "-o", files, "../cmd/cwtune", "./medium")
+	files := binaries(t)
 	var names, words, options []string
 	for _, p := range policies {
 		names = append(names, string(p))

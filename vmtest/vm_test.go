@@ -47,8 +47,13 @@ func guest(t testing.TB, script, files string, stations int, options ...string) 
 func withBinary(t *testing.T) string {
 	t.Helper()
 	t.Parallel()
+	return binaries(t)
+}
+
+func binaries(t testing.TB) string {
+	t.Helper()
 	files := t.TempDir()
-	run(t, "go", "build", "-trimpath", "-o", files, "../cmd/cwtune", "./squat")
+	run(t, "go", "build", "-trimpath", "-o", files, "../cmd/cwtune", "./squat", "./medium")
 	run(t, "cp", "-R", "../packaging/openwrt", "../packaging/luci", files)
 	return files
 }
@@ -81,18 +86,26 @@ func BenchmarkResidentMemory(b *testing.B) {
 	}
 }
 
+func TestVerify(t *testing.T) { guest(t, "verify.sh", withBinary(t), 8, instructionClock) }
+
+func BenchmarkVerifyThirtyDevices(b *testing.B) {
+	for b.Loop() {
+		guest(b, "verify.sh", binaries(b), 30, instructionClock)
+	}
+}
+
 func TestProbes(t *testing.T) {
 	files := withBinary(t)
 	run(t, "cp", "../systemd/cwtune.service", "../packaging/cwtune.toml", files)
-	guest(t, "probes.sh", files, 5, "-s")
+	guest(t, "probes.sh", files, 5, "-s", instructionClock)
 }
 
-func TestTuning(t *testing.T)        { guest(t, "tuning.sh", withBinary(t), 8) }
+func TestTuning(t *testing.T)        { guest(t, "tuning.sh", withBinary(t), 8, instructionClock) }
 func TestHostapdFaults(t *testing.T) { guest(t, "hostapd.sh", withBinary(t), 2) }
 func TestCrashes(t *testing.T)       { guest(t, "crash.sh", withBinary(t), 2) }
 func TestOffMeansOff(t *testing.T)   { guest(t, "off.sh", withBinary(t), 1) }
 func TestLayouts(t *testing.T)       { guest(t, "layouts.sh", withBinary(t), 3) }
 func TestStarts(t *testing.T)        { guest(t, "starts.sh", withBinary(t), 1) }
 func TestOpenWrtSetUp(t *testing.T)  { guest(t, "openwrt.sh", withBinary(t), 8) }
-func TestCalls(t *testing.T)         { guest(t, "calls.sh", withBinary(t), 6) }
+func TestCalls(t *testing.T)         { guest(t, "calls.sh", withBinary(t), 6, instructionClock) }
 func TestSite(t *testing.T)          { guest(t, "site.sh", withBinary(t), 9) }

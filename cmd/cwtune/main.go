@@ -60,6 +60,7 @@ the rest out for the most goodput, and restores stock when the crowd has gone or
 It also measures each device's lag, and names the cause.`,
 		Example: `  cwtune demo             # see it work, with no radio and no root
   sudo cwtune doctor      # can this access point be tuned?
+  sudo cwtune verify      # do its devices follow the window?
   cwtune run --dry-run    # watch and recommend, and change nothing
   cwtune status           # who is lagging, and why?
   cwtune report           # is it worth it here?
@@ -72,7 +73,7 @@ It also measures each device's lag, and names the cause.`,
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, c.CommandPath())
 	})
-	root.AddCommand(newDemo(), newDoctor(), newRun(), newStatus(), newReport(), newTrial(), newRestore(), newCheck(), newKey(),
+	root.AddCommand(newDemo(), newDoctor(), newVerify(), newRun(), newStatus(), newReport(), newTrial(), newRestore(), newCheck(), newKey(),
 		newReplay(), newSolve(), newVersion(), newManual(), newRPCD())
 	for _, c := range root.Commands() {
 		if c.Args == nil && !c.Hidden {

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"maps"
 	"slices"
@@ -35,34 +36,48 @@ the daemon saved. It changes nothing.`,
 			return nil
 		},
 	}
-	asJSON := c.Flags().Bool("json", false, "write JSON")
+	out := addOutput(c)
 	settings := addSettings(c, config.Locate(), socketFlag)
 
 	c.RunE = func(c *cobra.Command, args []string) error {
-		r, err := settings.report(args)
+		r, err := settings.report(out, args)
 		if err != nil {
-			return err
+			return out.maskError(err)
 		}
-		if *asJSON {
-			return printJSON(c.OutOrStdout(), r)
-		}
-		return printReport(c.OutOrStdout(), r)
+		return writeReport(out, r)
 	}
 	return c
 }
 
+func writeReport(out *output, r report.Report) error {
+	for _, each := range r.Radios {
+		out.mentions(each.Interface)
+	}
+	if out.anonymous {
+		r.HideNames()
+	}
+	return out.write(func(w io.Writer) error {
+		return printJSON(w, struct {
+			About *about `json:"about,omitempty"`
+			report.Report
+		}{out.about, r})
+	}, func(w io.Writer) error { return printReport(w, r) })
+}
+
 // report asks the daemon, unless args name a trace.
-func (s *source) report(args []string) (report.Report, error) {
+func (s *source) report(out *output, args []string) (report.Report, error) {
 	if len(args) > 0 {
+		out.describe(nil)
 		return s.reportOnTrace(args[0])
 	}
 	cfg, err := s.salvage()
 	if err != nil {
 		return report.Report{}, err
 	}
+	out.describe(cfg)
 	r, absence, err := fetchReport(cfg)
 	if absence != nil {
-		warn(s.command, absence.Error())
+		warn(s.command, out.mask(absence.Error()))
 	}
 	return r, err
 }

@@ -28,36 +28,36 @@ func newStatus() *cobra.Command {
 		Long:    "Asks the daemon over a local socket. It changes nothing and needs no privileges.",
 		Example: "  cwtune status --watch",
 	}
-	asJSON := c.Flags().Bool("json", false, "write JSON")
+	out := addOutput(c)
 	watch := c.Flags().Bool("watch", false, "show it again every second")
 	settings := addSettings(c, config.Locate(), socketFlag)
 
 	c.RunE = func(c *cobra.Command, _ []string) error {
 		cfg, mistake, err := settings.read()
 		if err != nil {
-			return err
+			return out.maskError(err)
 		}
-		out := c.OutOrStdout()
+		out.describe(cfg)
 		show := func() error {
 			status, err := fetchStatus(cfg)
 			status.Warnings = withFaultsOf(cfg, mistake, status.Warnings)
+			if out.anonymous {
+				status.HideNames()
+			}
 			if err != nil {
 				for _, warning := range status.Warnings {
 					warn(c, warning)
 				}
-				return err
+				return out.maskError(err)
 			}
-			if *asJSON {
-				return printJSON(out, status)
-			}
-			return printStatus(out, status)
+			return writeStatus(out, status)
 		}
 		if !*watch {
 			return show()
 		}
 		for ; ; time.Sleep(time.Second) {
-			if isTerminal(out) && !*asJSON {
-				fmt.Fprint(out, "\x1b[H\x1b[2J")
+			if isTerminal(c.OutOrStdout()) && !out.asJSON {
+				fmt.Fprint(c.OutOrStdout(), "\x1b[H\x1b[2J")
 			}
 			// The daemon may only be restarting.
 			if err := show(); err != nil {
@@ -66,6 +66,18 @@ func newStatus() *cobra.Command {
 		}
 	}
 	return c
+}
+
+func writeStatus(out *output, status report.Status) error {
+	for _, r := range status.Radios {
+		out.mentions(r.Interface)
+	}
+	return out.write(func(w io.Writer) error {
+		return printJSON(w, struct {
+			About *about `json:"about,omitempty"`
+			report.Status
+		}{out.about, status})
+	}, func(w io.Writer) error { return printStatus(w, status) })
 }
 
 // fetchStatus adds what the daemon cannot know: that it is dead, or has not been

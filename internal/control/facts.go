@@ -28,6 +28,6 @@ func (a *AccessPoint) Facts() Facts {
 	in := &a.inspection
 	return Facts{
 		Radio: a.radio, Settings: a.settings, Stock: in.stock, StockFrom: in.stockPath, Obstacles: in.obstacles(), Caveats: in.caveats,
-		Limitation: in.limitation(a.radio.Driver, a.settings.MaxCW), StateErr: a.stateErr, Ownership: a.ownership, ProbeErr: a.probeProblem(),
+		Limitation: in.limitation(a.radio.Driver, a.settings.MaxCW), StateErr: a.stateErr, Ownership: a.ownership, ProbeErr: a.ProbeProblem(),
 	}
 }

@@ -30,6 +30,14 @@ func (a *AccessPoint) Probe(macs []string) {
 	}
 }
 
+// Ping probes a station of the last Read at once. The channel is closed when the answer comes, and is nil if nothing was sent.
+func (a *AccessPoint) Ping(mac string) <-chan struct{} {
+	if a.prober == nil {
+		return nil
+	}
+	return a.prober.Ping(mac)
+}
+
 func (a *AccessPoint) stopProbing() {
 	if a.prober != nil {
 		a.prober.Close()
@@ -37,8 +45,8 @@ func (a *AccessPoint) stopProbing() {
 	a.prober = nil
 }
 
-// probeProblem says why round trips are not measured. Before the first Read it says why they would not be.
-func (a *AccessPoint) probeProblem() error {
+// ProbeProblem says why round trips are not measured. Before the first Read it says why they would not be.
+func (a *AccessPoint) ProbeProblem() error {
 	switch {
 	case !a.settings.Probe:
 		return ErrProbesOff

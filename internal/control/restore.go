@@ -1,15 +1,22 @@
 package control
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/cwtune/cwtune/hostapd"
+	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
 
 // A channel switch keeps hostapd from changing its beacon for a second or so, so at
 // the end stock is tried for closePatience.
 const closePatience = 3 * time.Second
+
+// NotRestored words a failure of Close, with its cure.
+func NotRestored(r nl80211.Radio, cause error) error {
+	return fmt.Errorf("%s may not be at stock: %w; then run `cwtune restore`", r.BSSes[0].Name, cause)
+}
 
 // Restore undoes Tune, and writes nothing if there is nothing to undo. It returns
 // nil only if the radio is at stock, or is not ours.

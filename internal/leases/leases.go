@@ -29,9 +29,16 @@ type Names struct {
 
 // Give names those of the devices that have a lease with a name.
 func (n *Names) Give(devices []lag.Device) {
+	for i := range devices {
+		devices[i].Name = n.Of(devices[i].MAC)
+	}
+}
+
+// Of returns a device's name, which may be empty.
+func (n *Names) Of(mac string) string {
 	n.mutex.Lock()
 	defer n.mutex.Unlock()
-	if len(devices) > 0 && time.Since(n.readAt) >= readEvery {
+	if time.Since(n.readAt) >= readEvery {
 		n.byMAC, n.readAt = map[string]string{}, time.Now()
 		for _, pattern := range n.Patterns {
 			paths, _ := filepath.Glob(pattern) // names are a courtesy, so no failure is reported
@@ -41,9 +48,7 @@ func (n *Names) Give(devices []lag.Device) {
 			}
 		}
 	}
-	for i := range devices {
-		devices[i].Name = n.byMAC[devices[i].MAC]
-	}
+	return n.byMAC[mac]
 }
 
 // parse takes dnsmasq's lines of "expiry mac address name client", and dhcpd's blocks. A later lease replaces an earlier one.

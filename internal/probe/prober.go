@@ -74,15 +74,15 @@ func (p *Prober) Probe(macs []string) {
 }
 
 // Ping sends one probe to a station of the last snapshot, at once and from the caller's goroutine.
-// The channel gets the round trip, if an answer comes within a second. It is nil if nothing was sent.
-func (p *Prober) Ping(mac string) <-chan time.Duration {
+// The channel is closed if an answer comes within a second. It is nil if nothing was sent.
+func (p *Prober) Ping(mac string) <-chan struct{} {
 	var s *station
 	p.with(func() { s = p.tracker.station(mac) })
-	roundTrip := make(chan time.Duration, 1)
-	if s == nil || !p.transmit(s, Port{Interface: s.on}, roundTrip) {
+	answered := make(chan struct{})
+	if s == nil || !p.transmit(s, Port{Interface: s.on}, answered) {
 		return nil
 	}
-	return roundTrip
+	return answered
 }
 
 // Problem says why round trips are not measured on some interface, and the cure.
@@ -144,7 +144,7 @@ func (p *Prober) wait() bool {
 }
 
 // transmit opens the port, and reports whether it sent s a probe. s may be nil.
-func (p *Prober) transmit(s *station, port Port, roundTrip chan<- time.Duration) bool {
+func (p *Prober) transmit(s *station, port Port, answered chan<- struct{}) bool {
 	p.sending.Lock()
 	defer p.sending.Unlock()
 	socket, isNew := p.open(Port{Interface: port.Interface})
@@ -161,7 +161,7 @@ func (p *Prober) transmit(s *station, port Port, roundTrip chan<- time.Duration)
 		p.refresh()
 	}
 	var frame []byte
-	p.with(func() { frame = p.tracker.echoRequest(s, time.Now(), roundTrip) })
+	p.with(func() { frame = p.tracker.echoRequest(s, time.Now(), answered) })
 	if frame == nil || !p.send(port, socket, frame) {
 		return false
 	}

@@ -172,7 +172,9 @@ func TestAPingGoesOutAtOnce(t *testing.T) {
 		defer p.Close()
 		p.Collect(twoStations())
 		for range 3 {
-			if roundTrip := <-p.Ping(text(phone)); roundTrip != 7*time.Millisecond {
+			began := time.Now()
+			<-p.Ping(text(phone))
+			if roundTrip := time.Since(began); roundTrip != 7*time.Millisecond {
 				t.Error(roundTrip)
 			}
 		}

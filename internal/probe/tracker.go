@@ -31,8 +31,8 @@ type request struct {
 	sent   time.Time
 	// downlinkMS is set once the driver reports that the station acknowledged the frame.
 	downlinkMS []float64
-	// roundTrip, if set, has room for the result.
-	roundTrip chan<- time.Duration
+	// answered, if set, is closed when the reply comes.
+	answered chan<- struct{}
 }
 
 // A tracker matches replies to requests. It does no I/O, and is told the time.
@@ -138,12 +138,12 @@ func (t *tracker) wantsTxStatus(s *station) bool {
 	return s.mute && t.mayAskTxStatus && t.unreported < mostUnreported
 }
 
-// echoRequest returns a probe for s, or nil if no method is open. roundTrip may be nil.
-func (t *tracker) echoRequest(s *station, now time.Time, roundTrip chan<- time.Duration) []byte {
+// echoRequest returns a probe for s, or nil if no method is open. answered may be nil.
+func (t *tracker) echoRequest(s *station, now time.Time, answered chan<- struct{}) []byte {
 	t.expire(now)
 	for range methods {
 		if from, to, ok := t.host.route(s, t.ownAddress); ok {
-			r := request{to: s, method: s.method, sent: now, roundTrip: roundTrip}
+			r := request{to: s, method: s.method, sent: now, answered: answered}
 			_, _ = rand.Read(r.nonce[:])
 			t.pending = append(t.pending, r)
 			s.probedAt = now
@@ -217,8 +217,8 @@ func (t *tracker) complete(r request, now time.Time) {
 		return other.nonce == r.nonce || (other.to == r.to && other.method != r.method)
 	})
 	r.to.answered(r, now)
-	if r.roundTrip != nil {
-		r.roundTrip <- now.Sub(r.sent)
+	if r.answered != nil {
+		close(r.answered)
 	}
 }
 

@@ -1,8 +1,9 @@
 package report
 
 import (
-	"strings"
+	"fmt"
 
+	"github.com/cwtune/cwtune/internal/anonymous"
 	"github.com/cwtune/cwtune/internal/lag"
 )
 
@@ -11,24 +12,58 @@ func (s Source) anonymous() Source {
 	return Source{
 		Status: func() Status {
 			status := s.Status()
-			for _, r := range status.Radios {
-				hide(r.Stations)
-			}
+			status.hideDevices()
 			return status
 		},
 		Report: func() Report {
 			report := s.Report()
-			for _, r := range report.Radios {
-				hide(r.Stations)
-			}
+			report.HideNames()
 			return report
 		},
 	}
 }
 
-// hide keeps two bytes, which tell a room's devices apart, and are too few to follow one elsewhere.
+func (s *Status) hideDevices() {
+	for _, r := range s.Radios {
+		hide(r.Stations)
+	}
+}
+
+// HideNames takes out the names of devices, and the start of their addresses.
+func (r *Report) HideNames() {
+	for _, each := range r.Radios {
+		hide(each.Stations)
+	}
+}
+
+// HideNames does so for a site's members too, and takes out the messages that may quote a name or a setting.
+func (s *Status) HideNames() {
+	const withheld = "its text may hold a name, and is shown without --anonymous"
+	s.hideDevices()
+	for i := range s.Warnings {
+		s.Warnings[i] = "a warning: " + withheld
+	}
+	if s.Site == nil {
+		return
+	}
+	for i := range s.Site.Members {
+		s.Site.Members[i].Name, s.Site.Members[i].Radios = fmt.Sprint("member ", i+1), nil
+	}
+	for i, problem := range s.Site.Problems {
+		s.Site.Problems[i].Message = fmt.Sprintf("%s: %s", problem.Cause, withheld)
+	}
+	for _, r := range s.Radios {
+		if r.Estimate != nil {
+			r.Estimate.Peers = nil // an ID is a short hash of a BSSID, and can be reversed
+		}
+		for i := range r.Peers {
+			r.Peers[i].Name = fmt.Sprint("radio ", i+1)
+		}
+	}
+}
+
 func hide(devices []lag.Device) {
 	for i, d := range devices {
-		devices[i].Name, devices[i].MAC = "", strings.Repeat("xx:", 4)+d.MAC[max(0, len(d.MAC)-len("00:00")):]
+		devices[i].Name, devices[i].MAC = "", anonymous.MAC(d.MAC)
 	}
 }

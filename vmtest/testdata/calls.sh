@@ -41,19 +41,14 @@ within 60 "the clients of both BSSes get a shorter limit" limited
 stop_agent
 within 5 "SIGTERM restores the operator's own" at_stock
 
-# The guest's timing is uneven, so the ceiling may come down just before the signal.
-killed_while_limited() {
-	start_agent --interval 2s
-	within 60 "limited again" limited
-	kill_agent
-	limited
-}
-within 90 "SIGKILL leaves the limit" killed_while_limited
+start_agent
+within 60 "limited again" limited
+kill_agent
+check "SIGKILL leaves the limit" limited
 cwtune restore --if-changed >/dev/null
 within 5 "cwtune restore takes it back" at_stock
 
-# The guest stalls for a second at a time, which must not leave a block without round trips.
-cwtune trial --duration 40s --block 4s --interval 500ms --ping 192.0.2.2 --json >/out/trial.json 2>/dev/null
+cwtune trial --duration 40s --block 4s --ping 192.0.2.2 --json >/out/trial.json 2>/dev/null
 check "a trial measures the round trip" grep -qE '"ping_median":\{"stock_ms":[0-9.]+,.*"ping_p95":.*"change_high_ms"' /out/trial.json
 check "and those of the light clients, unasked" grep -qE '"round_trip_median":\{"stock_ms":[0-9.]+,.*"round_trip_p95":.*"words":"Tuning ' /out/trial.json
 check "its result is in the report" says 'last trial .*: Tuning ' cwtune report

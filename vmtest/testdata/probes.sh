@@ -7,9 +7,8 @@ mac() { echo "02:00:00:00:0$1:00"; }
 device() { cwtune status --json 2>/dev/null | sed 's/{"mac"/\n&/g' | grep "^{\"mac\":\"$(mac "$1")\"" || true; }
 has() { [[ $(device "$1") =~ $2 ]]; }
 median() { device "$1" | sed -n 's/.*"median_ms":\([0-9]*\).*/\1/p'; }
-# The guest is slow, so a quick round trip may take tens of milliseconds.
-quick() { for station; do has "$station" '"count":[0-9]{2}' && ! has "$station" downlink_only && (($(median "$station") < 60)) || return 1; done; }
-slow() { has "$1" '"count":[0-9]{2}' && (($(median "$1") > 260 && $(median "$1") < 400)); }
+quick() { for station; do has "$station" '"count":[0-9]{2}' && ! has "$station" downlink_only && (($(median "$station") < 5)) || return 1; done; }
+slow() { has "$1" '"count":[0-9]{2}' && (($(median "$1") > 270 && $(median "$1") < 330)); }
 echoes() { for station; do in_station "$station" cat /proc/net/snmp6; done | awk '$1 == "Icmp6InEchos" { sum += $2 } END { print sum }'; }
 
 # Each but the idle one sends 25 packets a second, to nobody.
@@ -111,4 +110,28 @@ agent=$!
 within 60 "a delay shows on the guest" slow $GUEST
 within 30 "and on no other" quick $SOUND $ON_VLAN
 check "the host never tried to forward an answer" grep -qE '^Icmp6OutRedirects\s+0$' /proc/net/snmp6
+stop_agent
+
+# As in OpenWrt's guest zone: the bridge has a link-local address alone, and the firewall drops all that comes in.
+in_station $GUEST tc qdisc del dev wlan$GUEST root
+nft -f - <<'END'
+table inet firewall {
+	chain input {
+		type filter hook input priority filter
+		iifname guests counter drop
+	}
+}
+END
+sysctl -qw net.ipv6.conf.guests.disable_ipv6=0
+within 10 "the guest bridge gets a link-local address" has_address guests
+router=$(ip -6 -brief address show dev guests | grep -o 'fe80[^/]*')
+check "which a guest cannot resolve" not in_station $GUEST ping -q -c 1 -W 4 "$router%wlan$GUEST"
+start_agent --dry-run
+within 30 "behind that firewall, it measures all the same" quick $GUEST
+check "and leaves the AP a router" says "$router .* router" in_station $GUEST ip -6 neighbour
+# Android drops pings to all nodes while its screen is off.
+in_station $GUEST sysctl -qw net.ipv6.icmp.echo_ignore_multicast=1
+sleep 45
+check "it goes on past the neighbour cache's expiry, and without multicast" has $GUEST '"count":[0-9]{3},[^}]*"late":0[,}]'
+check "and never falls back on the downlink" not has $GUEST downlink_only
 stop_agent
