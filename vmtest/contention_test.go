@@ -75,7 +75,7 @@ func contend(t testing.TB, people []person, policies ...policy) map[policy]outco
 	if err := os.WriteFile(filepath.Join(files, "plan"), []byte(plan), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	guest(t, "contention.sh", files, len(people), instructionClock)
+	guest(t, "contention.sh", files, len(people))
 
 	outcomes := map[policy]outcome{}
 	for _, p := range policies {

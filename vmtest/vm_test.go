@@ -17,9 +17,6 @@ import (
 
 var kernel = flag.String("kernel", "linux-image-amd64", "the Debian `package` of the guest's kernel")
 
-// instructionClock counts the guest's time in instructions, so that a busy host cannot stall it.
-const instructionClock = "-i"
-
 func run(t testing.TB, name string, args ...string) string {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), name, args...)
@@ -32,10 +29,11 @@ func run(t testing.TB, name string, args ...string) string {
 }
 
 // guest runs a script from testdata, with the files in the folder at hand.
+// Its clock counts instructions, so a busy host cannot stall it.
 func guest(t testing.TB, script, files string, stations int, options ...string) string {
 	t.Helper()
 	run(t, "cp", "testdata/lib.sh", "testdata/medium.sh", files)
-	output := run(t, "./hwsim-vm", append(options, "-k", *kernel, "-t", "900", "-n", strconv.Itoa(stations),
+	output := run(t, "./hwsim-vm", append(options, "-i", "-k", *kernel, "-t", "900", "-n", strconv.Itoa(stations),
 		"-f", files, "-o", t.ArtifactDir(), filepath.Join("testdata", script))...)
 	if !strings.Contains(output, "ok: ") {
 		t.Error("the script checked nothing")
@@ -86,26 +84,26 @@ func BenchmarkResidentMemory(b *testing.B) {
 	}
 }
 
-func TestVerify(t *testing.T) { guest(t, "verify.sh", withBinary(t), 8, instructionClock) }
+func TestVerify(t *testing.T) { guest(t, "verify.sh", withBinary(t), 8) }
 
 func BenchmarkVerifyThirtyDevices(b *testing.B) {
 	for b.Loop() {
-		guest(b, "verify.sh", binaries(b), 30, instructionClock)
+		guest(b, "verify.sh", binaries(b), 30)
 	}
 }
 
 func TestProbes(t *testing.T) {
 	files := withBinary(t)
 	run(t, "cp", "../systemd/cwtune.service", "../packaging/cwtune.toml", files)
-	guest(t, "probes.sh", files, 5, "-s", instructionClock)
+	guest(t, "probes.sh", files, 5, "-s")
 }
 
-func TestTuning(t *testing.T)        { guest(t, "tuning.sh", withBinary(t), 8, instructionClock) }
+func TestTuning(t *testing.T)        { guest(t, "tuning.sh", withBinary(t), 8) }
 func TestHostapdFaults(t *testing.T) { guest(t, "hostapd.sh", withBinary(t), 2) }
 func TestCrashes(t *testing.T)       { guest(t, "crash.sh", withBinary(t), 2) }
 func TestOffMeansOff(t *testing.T)   { guest(t, "off.sh", withBinary(t), 1) }
 func TestLayouts(t *testing.T)       { guest(t, "layouts.sh", withBinary(t), 3) }
 func TestStarts(t *testing.T)        { guest(t, "starts.sh", withBinary(t), 1) }
 func TestOpenWrtSetUp(t *testing.T)  { guest(t, "openwrt.sh", withBinary(t), 8) }
-func TestCalls(t *testing.T)         { guest(t, "calls.sh", withBinary(t), 6, instructionClock) }
+func TestCalls(t *testing.T)         { guest(t, "calls.sh", withBinary(t), 6) }
 func TestSite(t *testing.T)          { guest(t, "site.sh", withBinary(t), 9) }

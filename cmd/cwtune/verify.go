@@ -90,7 +90,7 @@ func printVerification(out io.Writer, radios []verify.Radio) error {
 			counts[verdictOf(s)]++
 		}
 		style, advice := verificationAdvice(counts)
-		p.heading(r.Interface, style, fmt.Sprintf("following %d, ignoring %d, not told %d", counts[follows], counts[ignores], counts[untold]), r.Driver)
+		p.heading(r.Interface, style, fmt.Sprintf("following %d, ignoring %d, unknown %d", counts[follows], counts[ignores], counts[untold]), r.Driver)
 		stationRows(p, r.Stations)
 		counterRows(p, r.Counters)
 		if r.Problem != "" {

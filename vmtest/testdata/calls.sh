@@ -48,7 +48,7 @@ check "SIGKILL leaves the limit" limited
 cwtune restore --if-changed >/dev/null
 within 5 "cwtune restore takes it back" at_stock
 
-cwtune trial --duration 40s --block 4s --ping 192.0.2.2 --json >/out/trial.json 2>/dev/null
+cwtune trial --duration 22s --block 2s --interval 500ms --ping 192.0.2.2 --json >/out/trial.json 2>/dev/null
 check "a trial measures the round trip" grep -qE '"ping_median":\{"stock_ms":[0-9.]+,.*"ping_p95":.*"change_high_ms"' /out/trial.json
 check "and those of the light clients, unasked" grep -qE '"round_trip_median":\{"stock_ms":[0-9.]+,.*"round_trip_p95":.*"words":"Tuning ' /out/trial.json
 check "its result is in the report" says 'last trial .*: Tuning ' cwtune report

@@ -45,7 +45,7 @@ within() {
 check() { within 0 "$@"; }
 not() { ! "$@"; }
 logged() { grep -q -- "$1" /out/cwtune.log; }
-status_has() { cwtune status --json | grep -q -- "$1"; }
+status_has() { cwtune status --json 2>/dev/null | grep -q -- "$1"; }
 
 clients_have() {
 	for phy in $clients; do [[ $(given "$phy" $BE) == "$1" ]] || return 1; done
@@ -66,6 +66,7 @@ was_raised() {
 }
 
 start_agent() {
+	: >/out/cwtune.log # or a check could read the last agent's log before this one has started
 	cwtune run "$@" >/out/cwtune.log 2>&1 &
 	agent=$!
 }

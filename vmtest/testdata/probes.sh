@@ -125,7 +125,8 @@ END
 sysctl -qw net.ipv6.conf.guests.disable_ipv6=0
 within 10 "the guest bridge gets a link-local address" has_address guests
 router=$(ip -6 -brief address show dev guests | grep -o 'fe80[^/]*')
-check "which a guest cannot resolve" not in_station $GUEST ping -q -c 1 -W 4 "$router%wlan$GUEST"
+in_station $GUEST ping -q -c 1 -W 4 "$router%wlan$GUEST" >/dev/null || true
+check "which a guest cannot resolve" says "$router .* FAILED" in_station $GUEST ip -6 neighbour
 start_agent --dry-run
 within 30 "behind that firewall, it measures all the same" quick $GUEST
 check "and leaves the AP a router" says "$router .* router" in_station $GUEST ip -6 neighbour

@@ -39,7 +39,7 @@ for ((i = 2; i <= STATIONS; i++)); do
 done
 within 90 "the clients of both get the same larger window" clients_raised
 kill_agent
-within 5 "they counted more than the four that each has" logged 'wlan0: set .* [5-8] stations contend at 2 access points'
+within 5 "they counted together" logged 'wlan0: set .* 8 stations contend at 2 access points'
 clients=$first
 within 15 "once the other is killed, the survivor returns to stock" at_stock
 within 30 "and drops the dead member" says 'site: 0 other members' of 0 status
