@@ -33,7 +33,8 @@ func (c *cadence) correct(stations []*station, busy *float64, newWindows bool, a
 		room = *busy
 	}
 	ratio, before := bytes/max(1, c.bytes), max(1, c.steps)
-	// Only traffic that cannot fit proves a step. Once proved, a doubling on an unchanged channel is one.
+	// Steps are first proved by more traffic than the busy time can hold. After that,
+	// twice the bytes at an unchanged busy time count as a double step too.
 	impossible := fill > room && c.fill <= room && ratio > double-doubleSlack && ratio < 2*double
 	alike := c.steps > 0 && !newWindows && math.Abs(ratio-double) < doubleSlack && math.Abs(room-c.busy) < 0.05
 	held := 1.0

@@ -23,7 +23,8 @@ const (
 	leastEachWay, leastBothWays, leastOneWay = 5, 20, 30
 	// A page that is starved gets few packets, but full ones: leastDownBytes is seven a second.
 	leastDownBytes = 10e3
-	// A reader's next page comes within thinkTime nearly always, and is over before a poll could see it.
+	// A station stays light for thinkTime after it falls quiet. Its next page nearly always
+	// comes by then, and would be over before a poll could react to it.
 	thinkTime = 20 * time.Second
 
 	// An upload is light if it is under lightShare of a typical one, and moves by less than
@@ -41,8 +42,8 @@ const (
 	// A download is heavy after outlasting a page: in outgrowPolls if it gets more air than an
 	// uploader, and in outlastPolls if it is starved, when a page takes longer too.
 	outgrowPolls, outlastPolls = 3, 15
-	// Below leastDownload of the air, a download is in nobody's way. Nor are several below
-	// crowdingDownlink, which a room of readers seldom reaches for long.
+	// A download is not heavy with under leastDownload of the air. Nor is it while all downloads
+	// together have under crowdingDownlink, which web browsing seldom exceeds for long.
 	leastDownload, crowdingDownlink = 0.01, 0.25
 
 	// A page is over within streamPolls, and a stream is not.

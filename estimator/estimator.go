@@ -38,7 +38,7 @@ type Estimator struct {
 	contenders float64
 	// frames is the last interval's frames per access, or zero if it was not saturated.
 	frames float64
-	// foreign is its foreign airtime, before it had to show twice.
+	// foreign is the last interval's foreign airtime, as it was before confirmForeign.
 	foreign           float64
 	inForce           radio.Windows
 	freqMHz, partners int

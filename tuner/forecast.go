@@ -32,7 +32,7 @@ func (f *forecast) update(p *poll, c *Choice) {
 	c.StockMbps = f.stock.update(p, c)
 }
 
-// knows relies on the model never promising nothing at all.
+// knows reports whether w has a prediction. The model never predicts zero goodput.
 func (f *forecast) knows(w radio.Windows) bool { return f.predictions[w].mbps > 0 }
 
 // refresh solves all settings for the same crowd, so that they compare.

@@ -39,7 +39,7 @@ the daemon saved. It changes nothing.`,
 	out := addOutput(c)
 	settings := addSettings(c, config.Locate(), socketFlag)
 
-	c.RunE = func(c *cobra.Command, args []string) error {
+	c.RunE = func(_ *cobra.Command, args []string) error {
 		r, err := settings.report(out, args)
 		if err != nil {
 			return out.maskError(err)
