@@ -63,6 +63,14 @@ func TestTheWinnersOfOnePollAtStockAreNotStarvedAfterIt(t *testing.T) {
 	}
 }
 
+func TestStarvationThatLastsIsFoundAlthoughTheAirIsInNoFewerHands(t *testing.T) {
+	lottery := uploading(slices.Concat(evenly(6, 0.3), evenly(2, 0.4), evenly(10, 0.1))...)
+	mostIgnore := whenRaised(uploading(slices.Concat(evenly(6, 0.02), evenly(12, 0.78))...))
+	if got := newRig().run(15, lottery, mostIgnore); got != "511×14 15" {
+		t.Error(got)
+	}
+}
+
 func TestShortLossesDoNotAddUp(t *testing.T) {
 	r := newRig()
 	for range 5 {

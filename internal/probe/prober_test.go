@@ -20,6 +20,8 @@ type wire struct {
 	panics, floods   bool
 	// mute stations never answer, and a driver that leaks never reports.
 	mute, leaks bool
+	// quick stations answer after 1 ms.
+	quick bool
 	// addressAt is when this machine gets its addresses.
 	addressAt time.Time
 
@@ -62,6 +64,8 @@ func (s *wireSocket) Send(frame []byte) error {
 		if !s.leaks {
 			time.AfterFunc(3*time.Millisecond, func() { s.frames <- frame })
 		}
+	case s.quick:
+		time.AfterFunc(time.Millisecond, func() { s.frames <- answerTo(frame, MAC(frame)) })
 	case s.sendErr == nil && !s.mute:
 		time.AfterFunc(7*time.Millisecond, func() { s.frames <- answerTo(frame, MAC(frame)) })
 	}
@@ -166,16 +170,16 @@ func TestAnAddressThatComesLaterIsUsed(t *testing.T) {
 	})
 }
 
-func TestAPingGoesOutAtOnce(t *testing.T) {
+func TestPingsGoOutAtOnceAndAreNoFlood(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		p := Start(&wire{}, true)
+		p := Start(&wire{quick: true}, true)
 		defer p.Close()
 		p.Collect(twoStations())
-		for range 3 {
+		for range 2 * mostFrames {
 			began := time.Now()
 			<-p.Ping(text(phone))
-			if roundTrip := time.Since(began); roundTrip != 7*time.Millisecond {
-				t.Error(roundTrip)
+			if roundTrip := time.Since(began); roundTrip != time.Millisecond {
+				t.Fatal(roundTrip)
 			}
 		}
 		if p.Ping("02:00:00:00:00:09") != nil {

@@ -28,6 +28,8 @@ type device struct {
 	retries float64
 	// dozes has it answer at the next beacon.
 	dozes bool
+	// missesChange, if set, says which changes to the large window it does not hear, counted from 1.
+	missesChange func(int) bool
 
 	backoffEnds time.Time
 	answers     uint64
@@ -52,8 +54,10 @@ type room struct {
 	tuneErr  error
 	spoil    func(*radio.Station)
 
-	cwMin radio.CW
-	tunes int
+	// cwMin reaches the devices with the beacon at heardAt.
+	cwMin   radio.CW
+	heardAt time.Time
+	tunes   int
 }
 
 func newRoom(seed uint64, devices ...device) *room {
@@ -75,7 +79,7 @@ func (r *room) Read() (*radio.Snapshot, error) {
 }
 
 func (r *room) Tune(w radio.Windows) error {
-	r.cwMin = w.Clients.Min
+	r.cwMin, r.heardAt = w.Clients.Min, time.Now().Add(time.Second)
 	r.tunes++
 	return r.tuneErr
 }
@@ -98,9 +102,11 @@ func (r *room) Ping(mac string) <-chan struct{} {
 	if r.random.Float64() < d.drops {
 		return answered
 	}
-	backoff := func() time.Duration {
-		return r.upTo(time.Duration(int(min(r.cwMin, d.mostCW))*r.slotUS) * time.Microsecond)
+	cwMin := min(r.cwMin, d.mostCW)
+	if time.Now().Before(r.heardAt) || (d.missesChange != nil && d.missesChange(r.tunes)) {
+		cwMin = 15
 	}
+	backoff := func() time.Duration { return r.upTo(time.Duration(int(cwMin)*r.slotUS) * time.Microsecond) }
 	wait := max(d.fastest+r.upTo(d.slowest-d.fastest), time.Until(d.backoffEnds))
 	for r.random.Float64() < d.retries {
 		wait += ms/5 + backoff()
@@ -201,12 +207,23 @@ func TestItNeverGivesAWrongAnswer(t *testing.T) {
 	}
 }
 
+func TestADeviceThatFollowedInOneRoundIsNotSaidToIgnore(t *testing.T) {
+	d := follower().with(func(d *device) {
+		d.fastest, d.slowest = 2*ms, 3*ms
+		d.missesChange = func(change int) bool { return change != 2 }
+	})
+	if got := verdicts(t, d, func(*room) {}); got["untold"] < seeds*97/100 {
+		t.Error(got)
+	}
+}
+
 func TestItSaysWhyItCouldNotTell(t *testing.T) {
 	for why, change := range map[string]func(*device){
 		"answered no ping":      func(d *device) { d.drops = 1 },
 		"may doze":              func(d *device) { d.dozes = true },
 		"would hide a backoff":  func(d *device) { d.fastest, d.slowest = 7*ms, 8*ms },
 		"It may cap the window": func(d *device) { d.mostCW = 255 },
+		"in some rounds only":   func(d *device) { d.missesChange = func(change int) bool { return change == 2 } },
 	} {
 		result, _, _ := newRoom(1, follower().with(change)).check(t, time.Hour)
 		if s := result.Stations[0]; s.Follows != nil || !strings.Contains(s.Reason, why) {

@@ -149,6 +149,22 @@ func TestTheBackoffAfterAFrameDelaysOnlyOneThatFollowsSoon(t *testing.T) {
 	}
 }
 
+func TestFramesThatFindTheChannelBusyBackOff(t *testing.T) {
+	const rounds = 1000
+	b := newBench(3, nil)
+	for range rounds {
+		b.enqueue(udpFrame(1, apRadio, at12, fullFrame, 1), b.now)
+		b.now += 500 * time.Microsecond
+		b.runUntil(b.now)
+		b.enqueue(udpFrame(2, apRadio, at12, 100, 1), b.now)
+		b.enqueue(udpFrame(3, apRadio, at12, 100, 1), b.now)
+		b.now += 100 * time.Millisecond
+		b.runUntil(b.now)
+	}
+	collisions := (b.attempts - 3*rounds) / 2
+	near(t, "collisions", float64(collisions), rounds/16, 0.3)
+}
+
 func TestASparseFlowPassesABacklogWhichCoDelDrains(t *testing.T) {
 	b := newBench(1, nil)
 	for range mostQueued + 21 {
