@@ -34,18 +34,20 @@ func at(mbps int, people []person) []person {
 var callsAmongUploads = slices.Concat(some(3, "call"), some(1, "web"), some(10, "backup"))
 
 var networks = []struct {
-	name   string
-	people []person
+	name string
+	// The best fixed CWmin is sought at this exponent, and at the two beside it.
+	exponent int
+	people   []person
 }{
-	{"floods", some(14, "flood")},
-	{"backups", some(14, "backup")},
-	{"calls", callsAmongUploads},
-	{"two", slices.Concat(some(1, "call"), some(1, "web"), some(2, "backup"))},
-	{"downloads", slices.Concat(some(2, "call"), some(1, "web"), some(6, "download"))},
-	{"deaf", slices.Concat(some(2, "call"), some(8, "backup"), slices.Repeat([]person{{"backup", 12, true}}, 2))},
-	{"bbr", slices.Concat(some(3, "call"), some(1, "web"), some(10, "bbr"))},
-	{"mixed-rates", slices.Concat(some(2, "call"), some(1, "web"), at(6, some(3, "backup")), some(3, "backup"), at(24, some(4, "backup")))},
-	{"both-ways", slices.Concat(some(2, "call"), some(1, "web"), some(7, "backup"), some(4, "download"))},
+	{"floods", 7, some(14, "flood")},
+	{"backups", 7, some(14, "backup")},
+	{"calls", 8, callsAmongUploads},
+	{"two", 6, slices.Concat(some(1, "call"), some(1, "web"), some(2, "backup"))},
+	{"downloads", 6, slices.Concat(some(2, "call"), some(1, "web"), some(6, "download"))},
+	{"deaf", 6, slices.Concat(some(2, "call"), some(8, "backup"), slices.Repeat([]person{{"backup", 12, true}}, 2))},
+	{"bbr", 8, slices.Concat(some(3, "call"), some(1, "web"), some(10, "bbr"))},
+	{"mixed-rates", 8, slices.Concat(some(2, "call"), some(1, "web"), at(6, some(3, "backup")), some(3, "backup"), at(24, some(4, "backup")))},
+	{"both-ways", 7, slices.Concat(some(2, "call"), some(1, "web"), some(7, "backup"), some(4, "download"))},
 }
 
 // A policy is stock, the daemon, or a fixed CWmin for the clients.
@@ -126,12 +128,12 @@ func best(outcomes map[policy]outcome, exponents []int) (cwMin int, _ outcome) {
 
 // BenchmarkContention prints a row of the table in docs/benchmarks.md for each network.
 func BenchmarkContention(b *testing.B) {
-	exponents := []int{5, 6, 7, 8, 9}
-	policies := []policy{stock, daemon}
-	for _, exponent := range exponents {
-		policies = append(policies, fixed(exponent))
-	}
 	for _, network := range networks {
+		exponents := []int{network.exponent - 1, network.exponent, network.exponent + 1}
+		policies := []policy{stock, daemon}
+		for _, exponent := range exponents {
+			policies = append(policies, fixed(exponent))
+		}
 		b.Run(network.name, func(b *testing.B) {
 			for b.Loop() {
 				outcomes := contend(b, network.people, policies...)

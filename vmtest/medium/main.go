@@ -8,7 +8,6 @@
 package main
 
 import (
-	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -16,6 +15,7 @@ import (
 	"runtime"
 	"strconv"
 	"time"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -80,10 +80,12 @@ func run(radios int, seed uint64, deaf, lossy radioSet) error {
 	return kernel.err
 }
 
+// readable waits without telling Go's runtime, whose monitor thread would otherwise wake several times for each frame.
 func readable(socket int, timeout time.Duration) bool {
-	ready, err := unix.Ppoll([]unix.PollFd{{Fd: int32(socket), Events: unix.POLLIN}}, new(unix.NsecToTimespec(int64(timeout))), nil)
-	if err != nil && !errors.Is(err, unix.EINTR) {
-		log.Fatal(err)
+	wanted, wait := unix.PollFd{Fd: int32(socket), Events: unix.POLLIN}, unix.NsecToTimespec(int64(timeout))
+	ready, _, errno := unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&wanted)), 1, uintptr(unsafe.Pointer(&wait)), 0, 0, 0)
+	if errno != 0 && errno != unix.EINTR {
+		log.Fatal(errno)
 	}
-	return ready > 0
+	return errno == 0 && ready > 0
 }

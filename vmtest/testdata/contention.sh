@@ -26,7 +26,7 @@ act() {
 	case $does in
 	backup) "${transfer[@]}" --congestion cubic ;;
 	bbr) "${transfer[@]}" --congestion bbr ;;
-	flood) "${transfer[@]}" --udp --bitrate 2M --window 32K ;;
+	flood) "${transfer[@]}" --udp --bitrate 2M --window 32K --pacing-timer 5000 ;;
 	download) "${transfer[@]}" --reverse ;;
 	call) in_station "$station" irtt client -Q -i 20ms -l 172 -d "${DURATION}s" --timer=simple --wait=1s -o - $AP ;;
 	web) browse "$station" ;;
