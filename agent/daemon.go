@@ -11,7 +11,6 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/leases"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/record"
@@ -43,7 +42,7 @@ func (d Daemon) load() (*config.Config, error) {
 
 func (d Daemon) run(ctx context.Context, sys *control.System) (err error) {
 	defer sys.Close()
-	s := &supervisor{Daemon: d, system: sys, workers: map[control.Key]*worker{}, names: leases.Names{Patterns: sys.Leases}}
+	s := &supervisor{Daemon: d, system: sys, workers: map[control.Key]*worker{}}
 	s.cfg, err = d.load()
 	// An off switch that cannot be read asks for a dry run, and not for no run.
 	if refusal, ok := errors.AsType[*config.Refusal](err); ok && refusal.Rest.InDoubt() {

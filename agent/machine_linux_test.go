@@ -18,6 +18,7 @@ import (
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
+	"github.com/cwtune/cwtune/internal/names"
 	"github.com/cwtune/cwtune/internal/probe"
 	"github.com/cwtune/cwtune/internal/record"
 	"github.com/cwtune/cwtune/internal/report"
@@ -130,7 +131,7 @@ func (k machineKernel) SetQueues(on nl80211.Interface, q radio.Queues) (err erro
 
 func (m *machine) system() *control.System {
 	return &control.System{
-		Finder: machineFinder{m}, LockPrefix: m.lock, Clock: m, Network: m.network, Leases: m.leases, CheckPermission: func() error { return nil },
+		Finder: machineFinder{m}, LockPrefix: m.lock, Clock: m, Network: m.network, Names: &names.Directory{Sources: names.Sources{Leases: m.leases}}, CheckPermission: func() error { return nil },
 		Connect: func() control.Kernel {
 			m.with(func() { m.openConns++ })
 			return machineKernel{m}

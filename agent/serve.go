@@ -70,18 +70,19 @@ func (s *supervisor) report() report.Report {
 	r := report.Report{Radios: s.setup.Advise(s.histories.Reports(time.Now(), s.setup.Tunes)), Volatile: s.volatile}
 	s.mutex.Unlock()
 	for _, each := range r.Radios {
-		s.names.Give(each.Stations)
+		s.system.Names.Give(each.Stations)
 	}
 	return r
 }
 
-// status reads the leases with no lock held, since a file can block.
+// status looks names up with no lock held, since a file or DNS can block.
 func (s *supervisor) status() report.Status {
 	status := s.briefStatus()
 	for i := range status.Radios {
 		status.Radios[i].ListDevices()
-		s.names.Give(status.Radios[i].Stations)
+		s.system.Names.Give(status.Radios[i].Stations)
 	}
+	status.Warnings = slices.Concat(status.Warnings, s.system.Names.Problems())
 	return status
 }
 

@@ -12,7 +12,6 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
-	"github.com/cwtune/cwtune/internal/leases"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/record"
@@ -50,7 +49,6 @@ type supervisor struct {
 	warnings  []string
 	histories *history.Store
 	setup     report.Setup
-	names     leases.Names
 	// volatile is why the history was not saved, at savedAt.
 	volatile string
 	savedAt  time.Time

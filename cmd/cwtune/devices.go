@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"net/netip"
 	"strings"
 
 	"github.com/cwtune/cwtune/internal/lag"
@@ -12,10 +13,19 @@ import (
 // So many devices fit on a screen beside the rest. Of each cause, the worst is explained.
 const mostListed, mostOfACause = 12, 4
 
+func deviceLabel(name, mac string) string { return plain.Text(plain.Clip(cmp.Or(name, mac), 20)) }
+
+func addressLabel(ip netip.Addr) string {
+	if !ip.IsValid() {
+		return ""
+	}
+	return ip.String()
+}
+
 // deviceRows lists those that were in use, the worst first. The worst of each cause is never left out.
 func deviceRows(p *page, devices []lag.Device) {
-	line := func(name, cause, median, p95, late, load string) {
-		fmt.Fprintf(p, "  %-24s %-12s %9s %9s %5s  %s\n", name, cause, median, p95, late, load)
+	line := func(name, cause, median, p95, late, load, address string) {
+		p.line(fmt.Sprintf("%-21s %-12s %7s %7s %4s  %-5s %s", name, cause, median, p95, late, load, address))
 	}
 	var listed int
 	shown := map[lag.Cause]int{}
@@ -27,14 +37,14 @@ func deviceRows(p *page, devices []lag.Device) {
 		}
 		listed++
 		if listed == 1 {
-			line("device", "cause", "median", "95th", "late", "load")
+			line("device", "cause", "median", "95th", "late", "load", "")
 		}
-		name := plain.Text(plain.Clip(cmp.Or(d.Name, d.MAC), 22))
+		name, address := deviceLabel(d.Name, d.MAC), addressLabel(d.IP)
 		if t := d.RoundTrips; t == nil {
-			line(name, string(d.Cause), "-", "-", "-", string(d.Load))
+			line(name, string(d.Cause), "-", "-", "-", string(d.Load), address)
 		} else {
 			line(name, string(d.Cause), fmt.Sprintf("%.0f ms", t.MedianMS), fmt.Sprintf("%.0f ms", t.P95MS), lag.Percent(t.Late),
-				string(d.Load)+map[bool]string{true: ", one way"}[t.DownlinkOnly])
+				string(d.Load)+map[bool]string{true: ", one way"}[t.DownlinkOnly], address)
 		}
 		shown[d.Cause]++
 		if shown[d.Cause] == 1 && d.Cause != lag.None {

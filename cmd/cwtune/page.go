@@ -68,6 +68,9 @@ func (p *page) row(label, text string) {
 	p.WriteString(line + "\n")
 }
 
+// line adds a line of a table as it is.
+func (p *page) line(text string) { p.WriteString("  " + strings.TrimRight(text, " ") + "\n") }
+
 func (p *page) rows(label string, texts []string) {
 	for _, text := range texts {
 		p.row(label, text)

@@ -13,7 +13,6 @@ import (
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
-	"github.com/cwtune/cwtune/internal/leases"
 	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
@@ -105,9 +104,8 @@ func fetchReport(cfg *config.Config) (r report.Report, absence, err error) {
 		}
 	}
 	if len(r.Radios) > 0 {
-		names := leases.Names{Patterns: sys.Leases}
 		for _, each := range r.Radios {
-			names.Give(each.Stations)
+			sys.Names.Give(each.Stations)
 		}
 		return report.Report{Radios: setup.Advise(r.Radios), Saved: true}, absence, nil
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"net/netip"
 	"slices"
 	"strings"
 	"syscall"
@@ -58,7 +59,7 @@ func writeVerification(out *output, radios []verify.Radio) error {
 	for _, r := range radios {
 		for i := range r.Stations {
 			if out.anonymous {
-				r.Stations[i].Name = ""
+				r.Stations[i].Name, r.Stations[i].IP = "", netip.Addr{}
 			}
 		}
 	}
@@ -121,8 +122,8 @@ func stationRows(p *page, stations []verify.Station) {
 	if len(stations) == 0 {
 		return
 	}
-	line := func(name, verdict, stock, large string) {
-		fmt.Fprintf(p, "  %-24s %-15s %12s %14s\n", name, verdict, stock, large)
+	line := func(name, verdict, stock, large, address string) {
+		p.line(fmt.Sprintf("%-21s %-14s %11s %12s  %s", name, verdict, stock, large, address))
 	}
 	trip := func(ms *float64) string {
 		if ms == nil {
@@ -130,12 +131,12 @@ func stationRows(p *page, stations []verify.Station) {
 		}
 		return fmt.Sprintf("%.1f ms", *ms)
 	}
-	line("device", "window", "ping, stock", "large window")
+	line("device", "window", "ping, stock", "large window", "")
 	sorted := slices.SortedStableFunc(slices.Values(stations), func(a, b verify.Station) int {
 		return cmp.Or(strings.Compare(verdictOf(b), verdictOf(a)), strings.Compare(a.Reason, b.Reason))
 	})
 	for i, s := range sorted {
-		line(plain.Text(plain.Clip(cmp.Or(s.Name, s.MAC), 22)), verdictOf(s), trip(s.StockMS), trip(s.LargeMS))
+		line(deviceLabel(s.Name, s.MAC), verdictOf(s), trip(s.StockMS), trip(s.LargeMS), addressLabel(s.IP))
 		if i == len(sorted)-1 || sorted[i+1].Reason != s.Reason {
 			p.row("", s.Reason)
 		}

@@ -18,7 +18,7 @@ func (a *AccessPoint) collect(snapshot *radio.Snapshot) {
 		return
 	}
 	if a.prober == nil {
-		a.prober = probe.Start(a.system.Network, !a.radio.Driver.TxStatusHarms)
+		a.prober = probe.Start(a.system.Network, probe.Options{MayAskTxStatus: !a.radio.Driver.TxStatusHarms, Heard: a.system.Names.Heard})
 	}
 	a.prober.Collect(snapshot)
 }

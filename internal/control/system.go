@@ -5,13 +5,15 @@ package control
 import (
 	"errors"
 	"fmt"
+	"net"
+	"net/netip"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/leases"
+	"github.com/cwtune/cwtune/internal/names"
 	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/probe"
 	"github.com/cwtune/cwtune/nl80211"
@@ -57,8 +59,8 @@ type System struct {
 	LockPrefix string
 	// UsualStateDirs are searched for state files too, since state_dir may have been edited.
 	UsualStateDirs []string
-	// Leases are the patterns of the files that hold the devices' names.
-	Leases []string
+	// Names identifies devices. With none, they go by their MAC addresses.
+	Names *names.Directory
 
 	finding gate
 }
@@ -68,8 +70,22 @@ func ThisSystem() *System {
 	return &System{
 		Finder: &nl80211.Finder{}, Connect: func() Kernel { return &nl80211.Conn{} },
 		CheckPermission: nl80211.CheckPermission, FindConfig: hostapd.FindConfig, Network: probe.ThisNetwork{}, Clock: realClock{},
-		LockPrefix: "@cwtune-phy", UsualStateDirs: []string{config.DefaultStateDir, config.UCIStateDir}, Leases: leases.Usual,
+		LockPrefix: "@cwtune-phy", UsualStateDirs: []string{config.DefaultStateDir, config.UCIStateDir},
+		Names: &names.Directory{Sources: names.Sources{
+			Ethers: "/etc/ethers", Leases: names.UsualLeases, Neighbours: ipv4Neighbours, LookupAddr: net.DefaultResolver.LookupAddr,
+		}},
 	}
+}
+
+func ipv4Neighbours() map[string]netip.Addr {
+	byMAC := map[string]netip.Addr{}
+	for ip, mac := range probe.Neighbours() {
+		// The table may hold a stale address too. To take the higher one at least does not flicker.
+		if ip.Is4() && ip.Compare(byMAC[mac.String()]) > 0 {
+			byMAC[mac.String()] = ip
+		}
+	}
+	return byMAC
 }
 
 func (s *System) since(t time.Time) time.Duration { return s.Now().Sub(t) }

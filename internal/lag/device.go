@@ -3,6 +3,7 @@ package lag
 import (
 	"fmt"
 	"math"
+	"net/netip"
 	"sort"
 	"strings"
 )
@@ -10,9 +11,10 @@ import (
 // A Device is one station's lag, for people. Its sentences hold no name or address.
 type Device struct {
 	MAC string `json:"mac"`
-	// Name is from a DHCP lease, and so is outside text.
-	Name  string `json:"name,omitempty"`
-	Cause Cause  `json:"cause"`
+	// Name is outside text.
+	Name  string     `json:"name,omitempty"`
+	IP    netip.Addr `json:"ip,omitzero"`
+	Cause Cause      `json:"cause"`
 	// RoundTrips is nil if none was measured.
 	RoundTrips *Trips  `json:"round_trips,omitempty"`
 	Load       Load    `json:"load"`

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{count: number, median_ms: number, p95_ms: number, late: number, downlink_only?: boolean}} Trips
- * @typedef {{mac: string, name?: string, cause: string, load: string, round_trips?: Trips, rate_mbps?: number, signal_dbm?: number,
+ * @typedef {{mac: string, name?: string, ip?: string, cause: string, load: string, round_trips?: Trips, rate_mbps?: number, signal_dbm?: number,
  *   evidence: string, advice?: string, recent_ms?: number[]}} Device
  */
 
@@ -39,7 +39,7 @@ function row(d) {
 			html('span', 'trip', ...t ? [html('b', '', `${t.median_ms.toFixed(0)} ms`), `${t.downlink_only ? ' one way' : ''}, ${percent(t.late)} late`] : ['not measured']),
 			trend(d.recent_ms ?? []), html('span', 'link', link), html('span', 'load', d.load)),
 		html('p', '', ...prose(d.evidence), ' ', html('b', '', ...prose(d.advice ?? ''))),
-		html('p', '', html('small', '', `${t ? measured(t) : ''} Its address is ${d.mac}.`)));
+		html('p', '', html('small', '', `${t ? measured(t) : ''} Its MAC address is ${d.mac}${d.ip ? `, and its IP address ${d.ip}` : ''}.`)));
 }
 
 /** @param {Device[]} devices @param {number} more were left out of the reply @param {boolean} all */

@@ -2,6 +2,7 @@ package probe
 
 import (
 	"encoding/binary"
+	"net"
 	"net/netip"
 	"slices"
 
@@ -15,6 +16,8 @@ type (
 	identifier [4]byte
 	nonce      [8]byte
 )
+
+func (m MAC) String() string { return net.HardwareAddr(m[:]).String() }
 
 // An Endpoint is one end of a frame.
 type Endpoint struct {

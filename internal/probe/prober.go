@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"net/netip"
 	"slices"
 	"strings"
 	"sync"
@@ -38,11 +39,18 @@ type Prober struct {
 	crash error
 }
 
-// Start returns a prober that is idle, and must be closed. With mayAskTxStatus
-// it has the driver time the downlink of stations that answer no probe.
-func Start(network Network, mayAskTxStatus bool) *Prober {
+// Options are what a prober may do beside its pings.
+type Options struct {
+	// MayAskTxStatus has the driver time the downlink of stations that answer no probe.
+	MayAskTxStatus bool
+	// Heard, if set, is told each new IPv4 address that a station's ARP shows. It must not block.
+	Heard func(mac string, ip netip.Addr)
+}
+
+// Start returns a prober that is idle, and must be closed.
+func Start(network Network, options Options) *Prober {
 	p := &Prober{network: network, wake: make(chan struct{}, 1), done: make(chan struct{}), tracker: newTracker(), ports: map[Port]*portState{}}
-	p.tracker.mayAskTxStatus = mayAskTxStatus
+	p.tracker.Options = options
 	go p.run()
 	return p
 }

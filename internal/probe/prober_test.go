@@ -103,7 +103,7 @@ func probeFor(seconds int, p *Prober) (all radio.Answers, problem error) {
 		all.RoundTripsMS = append(all.RoundTripsMS, answers.RoundTripsMS...)
 		all.DownlinkMS = append(all.DownlinkMS, answers.DownlinkMS...)
 		all.ProbesLost += answers.ProbesLost
-		p.Probe([]string{text(phone)})
+		p.Probe([]string{phone.String()})
 		time.Sleep(time.Second)
 	}
 	problem = p.Problem()
@@ -122,7 +122,7 @@ func TestAProberMeasuresOrSaysWhyNot(t *testing.T) {
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			const seconds = 30
-			answers, problem := probeFor(seconds, Start(w, true))
+			answers, problem := probeFor(seconds, Start(w, Options{}))
 			trips := answers.RoundTripsMS
 			if want == "" && (problem != nil || len(trips) < 3*seconds || len(trips) > 5*seconds || trips[0] != 7) {
 				t.Errorf("%d trips: %v", len(trips), problem)
@@ -149,7 +149,7 @@ func TestTransmitStatusIsAskedForOnlyWhereItIsNeededAndSafe(t *testing.T) {
 		"one that never reports": {&wire{mute: true, leaks: true}, true, 256, 256},
 	} {
 		synctest.Test(t, func(t *testing.T) {
-			answers, problem := probeFor(300, Start(c.wire, c.mayAsk))
+			answers, problem := probeFor(300, Start(c.wire, Options{MayAskTxStatus: c.mayAsk}))
 			asked := c.wire.askedTxStatus.Load()
 			if asked < c.least || asked > c.most || problem != nil {
 				t.Errorf("%s: %d frames asked: %v", name, asked, problem)
@@ -163,7 +163,7 @@ func TestTransmitStatusIsAskedForOnlyWhereItIsNeededAndSafe(t *testing.T) {
 
 func TestAnAddressThatComesLaterIsUsed(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		answers, _ := probeFor(30, Start(&wire{addressAt: time.Now().Add(5 * time.Second)}, true))
+		answers, _ := probeFor(30, Start(&wire{addressAt: time.Now().Add(5 * time.Second)}, Options{MayAskTxStatus: true}))
 		if count := len(answers.RoundTripsMS); count < 50 || count > 100 {
 			t.Errorf("%d round trips, where the last 20 s should have them", count)
 		}
@@ -172,12 +172,12 @@ func TestAnAddressThatComesLaterIsUsed(t *testing.T) {
 
 func TestPingsGoOutAtOnceAndAreNoFlood(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		p := Start(&wire{quick: true}, true)
+		p := Start(&wire{quick: true}, Options{})
 		defer p.Close()
 		p.Collect(twoStations())
 		for range 2 * mostFrames {
 			began := time.Now()
-			<-p.Ping(text(phone))
+			<-p.Ping(phone.String())
 			if roundTrip := time.Since(began); roundTrip != time.Millisecond {
 				t.Fatal(roundTrip)
 			}

@@ -37,6 +37,7 @@ type request struct {
 
 // A tracker matches replies to requests. It does no I/O, and is told the time.
 type tracker struct {
+	Options
 	identifier identifier
 	// ownAddress is the prober's own link-local address, for links on which this machine has none.
 	ownAddress netip.Addr
@@ -47,9 +48,8 @@ type tracker struct {
 	listedAt time.Time
 	pending  []request
 
-	// mayAskTxStatus is false on drivers that it harms. unreported counts the frames that asked and got no report.
-	mayAskTxStatus bool
-	unreported     int
+	// unreported counts the frames that asked for their transmit status, and got no report.
+	unreported int
 }
 
 func newTracker() *tracker {
@@ -135,7 +135,7 @@ func (t *tracker) next(now time.Time) *station {
 
 // wantsTxStatus reports whether the driver's report is the only way left to time s, and is safe to ask for.
 func (t *tracker) wantsTxStatus(s *station) bool {
-	return s.mute && t.mayAskTxStatus && t.unreported < mostUnreported
+	return s.mute && t.MayAskTxStatus && t.unreported < mostUnreported
 }
 
 // echoRequest returns a probe for s, or nil if no method is open. answered may be nil.
@@ -204,7 +204,11 @@ func (t *tracker) receive(on string, frame []byte, now time.Time) (reply []byte,
 			return nil, true
 		}
 	case arp:
+		known := s.ipv4
 		s.learn(m.from.IP)
+		if s.ipv4 != known && t.Heard != nil {
+			t.Heard(s.mac.String(), s.ipv4)
+		}
 	case neighborSolicitation:
 		s.learn(m.from.IP)
 		return t.advertise(s, m, now), false

@@ -3,7 +3,6 @@ package probe
 import (
 	"bytes"
 	"fmt"
-	"net"
 	"net/netip"
 	"slices"
 	"testing"
@@ -26,10 +25,8 @@ var (
 	}
 )
 
-func text(mac MAC) string { return net.HardwareAddr(mac[:]).String() }
-
 func twoStations() *radio.Snapshot {
-	return &radio.Snapshot{Interface: "wlan0", Stations: []radio.Station{{MAC: text(phone)}, {MAC: text(laptop)}, {MAC: "ff:ff:ff:ff:ff:ff"}}}
+	return &radio.Snapshot{Interface: "wlan0", Stations: []radio.Station{{MAC: phone.String()}, {MAC: laptop.String()}, {MAC: "ff:ff:ff:ff:ff:ff"}}}
 }
 
 // answerTo returns what a station would send back.
@@ -68,7 +65,7 @@ func (b *bench) probe(ms time.Duration, macs ...MAC) []byte {
 	b.now = b.now.Add(ms * time.Millisecond) //nolint:durationcheck // it is a count
 	var listed []string
 	for _, mac := range macs {
-		listed = append(listed, text(mac))
+		listed = append(listed, mac.String())
 	}
 	b.list(listed, b.now)
 	if s := b.next(b.now); s != nil {
@@ -205,6 +202,18 @@ func TestEachMethodIsTriedUntilOneIsAnswered(t *testing.T) {
 		if got := b.stations[phone].answers; (len(got.RoundTripsMS) >= 20 && got.ProbesLost == 0) != c.measured {
 			t.Errorf("%s: %v", name, got)
 		}
+	}
+}
+
+func TestEachNewAddressInAStationsARPIsPassedOn(t *testing.T) {
+	b := newBench(wholeHost)
+	var heard []string
+	b.Heard = func(mac string, ip netip.Addr) { heard = append(heard, fmt.Sprint(mac, " ", ip)) }
+	for _, frame := range [][]byte{arpFrom(phone, netip.IPv4Unspecified()), arpFrom(phone, phone4), arpFrom(phone, phone4), arpFrom(MAC{2, 9}, phone4)} {
+		b.hear("wlan0", frame)
+	}
+	if !slices.Equal(heard, []string{"02:00:00:00:00:01 192.0.2.9"}) {
+		t.Error(heard)
 	}
 }
 

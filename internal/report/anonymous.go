@@ -2,12 +2,13 @@ package report
 
 import (
 	"fmt"
+	"net/netip"
 
 	"github.com/cwtune/cwtune/internal/anonymous"
 	"github.com/cwtune/cwtune/internal/lag"
 )
 
-// anonymous returns a source whose devices have no names, and only the ends of their addresses.
+// anonymous returns a source whose devices have no names or IP addresses, and only the ends of their MAC addresses.
 func (s Source) anonymous() Source {
 	return Source{
 		Status: func() Status {
@@ -29,7 +30,7 @@ func (s *Status) hideDevices() {
 	}
 }
 
-// HideNames takes out the names of devices, and the start of their addresses.
+// HideNames takes out the devices' names and IP addresses, and the start of their MAC addresses.
 func (r *Report) HideNames() {
 	for _, each := range r.Radios {
 		hide(each.Stations)
@@ -64,6 +65,6 @@ func (s *Status) HideNames() {
 
 func hide(devices []lag.Device) {
 	for i, d := range devices {
-		devices[i].Name, devices[i].MAC = "", anonymous.MAC(d.MAC)
+		devices[i].Name, devices[i].IP, devices[i].MAC = "", netip.Addr{}, anonymous.MAC(d.MAC)
 	}
 }

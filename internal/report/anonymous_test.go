@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/json"
+	"net/netip"
 	"strings"
 	"testing"
 
@@ -15,7 +16,7 @@ func TestAStatusKeepsNoNameOnceTheyAreHidden(t *testing.T) {
 	status := Status{
 		Warnings: []string{`peer_address: "secret.example" is not found`},
 		Radios: []RadioStatus{{
-			Stations: []lag.Device{{MAC: "3c:22:fb:01:4d:5e", Name: "secret-phone"}},
+			Stations: []lag.Device{{MAC: "3c:22:fb:01:4d:5e", Name: "secret-phone", IP: netip.MustParseAddr("192.0.2.9")}},
 			Estimate: &radio.Estimate{Peers: []radio.Peer{{ID: id, Standing: radio.Partner}}},
 		}},
 		Site: &peers.Status{
@@ -30,7 +31,7 @@ func TestAStatusKeepsNoNameOnceTheyAreHidden(t *testing.T) {
 		t.Fatal(err)
 	}
 	for text, wanted := range map[string]bool{
-		"secret": false, "3c:22": false, "987654321": false,
+		"secret": false, "3c:22": false, "192.0.2": false, "987654321": false,
 		"4d:5e": true, string(radio.Partner): true, string(peers.WrongKey): true,
 	} {
 		if strings.Contains(string(data), text) != wanted {

@@ -50,17 +50,30 @@ func Read(path string) ([]byte, error) {
 	return readAll(file)
 }
 
-// ReadRegular is Read for a file that someone else chose. It refuses a pipe or a
-// device, which could block, or take input that was meant for another reader.
-func ReadRegular(path string) ([]byte, error) {
+// OpenRegular opens a file that someone else chose. It refuses a pipe or a device,
+// which could block, or take input that was meant for another reader.
+func OpenRegular(path string) (*os.File, error) {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, &fs.PathError{Op: "read", Path: path, Err: errors.New("not a regular file")}
 	}
-	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	return os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+}
+
+// ReadRegular is Read for such a file.
+func ReadRegular(path string) ([]byte, error) {
+	file, err := OpenRegular(path)
 	if err != nil {
 		return nil, err
 	}
 	return readAll(file)
+}
+
+// ScanLines splits at each line feed or carriage return, so both together add an empty line.
+func ScanLines(data []byte, atEOF bool) (advance int, line []byte, _ error) {
+	if end := bytes.IndexAny(data, "\r\n"); end >= 0 {
+		return end + 1, data[:end], nil
+	}
+	return bufio.ScanLines(data, atEOF)
 }
 
 func readAll(file *os.File) ([]byte, error) {

@@ -9,10 +9,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/netip"
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/leases"
+	"github.com/cwtune/cwtune/internal/names"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -30,8 +31,9 @@ type Radio struct {
 
 // A Station is the result for one station.
 type Station struct {
-	MAC  string `json:"mac"`
-	Name string `json:"name,omitempty"`
+	MAC  string     `json:"mac"`
+	Name string     `json:"name,omitempty"`
+	IP   netip.Addr `json:"ip,omitzero"`
 	// Follows is nil if that could not be told.
 	Follows *bool  `json:"follows"`
 	Reason  string `json:"reason"`
@@ -47,7 +49,6 @@ func Run(ctx context.Context, sys *control.System, cfg *config.Config, progress 
 	if err != nil {
 		return nil, err
 	}
-	names := leases.Names{Patterns: sys.Leases}
 	var results []Radio
 	for _, r := range radios {
 		name := r.BSSes[0].Name
@@ -57,12 +58,20 @@ func Run(ctx context.Context, sys *control.System, cfg *config.Config, progress 
 			result.Problem = problem.Error()
 			err = errors.Join(err, fmt.Errorf("%s: %w", name, problem))
 		}
-		for i := range result.Stations {
-			result.Stations[i].Name = names.Of(result.Stations[i].MAC)
-		}
+		identify(result.Stations, sys.Names)
 		results = append(results, result)
 	}
 	return results, err
+}
+
+func identify(stations []Station, directory *names.Directory) {
+	var macs []string
+	for _, s := range stations {
+		macs = append(macs, s.MAC)
+	}
+	for i, id := range directory.Identify(macs) {
+		stations[i].Name, stations[i].IP = id.Name, id.IP
+	}
 }
 
 func check(ctx context.Context, sys *control.System, r nl80211.Radio, settings config.Settings, progress func(string)) (_ Radio, err error) {

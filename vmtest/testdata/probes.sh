@@ -25,13 +25,18 @@ install -D -m 644 cwtune.toml /etc/cwtune/cwtune.toml
 install -m 644 cwtune.service /etc/systemd/system/
 mkdir -p /var/lib/misc
 echo "0 $(mac $DELAYED) 192.0.2.3 slow-laptop *" >/var/lib/misc/dnsmasq.leases
+echo "$(mac $MUTE) front-desk" >/etc/ethers
+echo 'nameserver 127.0.0.1' >/etc/resolv.conf
+dnsmasq --user=root --no-resolv --no-hosts --interface=lo --host-record=library-pc.school.example,192.0.2.2
 systemctl daemon-reload
 forget_writes
 systemctl start cwtune
 within 60 "under the unit, a delay of 300 ms shows on its client" slow $DELAYED
 within 40 "and on no other, one without IPv6 included" quick $SOUND $NO_IPV6
 check "that client comes first, by its name" says 'device cause median 95th late load slow-laptop' as_nobody cwtune status
-check "and so it does in the report" says '"stations":\[{"mac":"'"$(mac $DELAYED)"'","name":"slow-laptop"' cwtune report --json
+check "and so it does in the report" says '"stations":\[{"mac":"'"$(mac $DELAYED)"'","name":"slow-laptop","ip":"192.0.2.3"' cwtune report --json
+check "another has the operator's name" has $MUTE '"name":"front-desk"'
+check "and a third its name in reverse DNS" has $SOUND '"name":"library-pc","ip":"192.0.2.2"'
 within 20 "a client that drops pings is reported as such" has $MUTE '"cause":"unknown".*does not answer probes'
 check "with the time of its downlink alone" has $MUTE '"downlink_only":true'
 check "an idle client is left in peace" test "$(echoes $IDLE)" = 0
@@ -100,6 +105,8 @@ capabilities=$(sed -n '/ambient/{s/.*\[//; s/[]" ]//g; s/,$//; s/CAP_/+/g; p}' o
 setpriv --reuid 101 --regid 101 --clear-groups --inh-caps "$capabilities" --ambient-caps "$capabilities" cwtune run --dry-run >/out/cwtune.log 2>&1 &
 agent=$!
 within 40 "as uid 101, it measures on a bridge with no IPv4 address" quick $SOUND
+in_station $SOUND ping -q -c 1 -W 1 192.0.2.201 >/dev/null || true
+check "and learns a client's address from its ARP" has $SOUND '"ip":"192.0.2.2"'
 within 30 "on a guest BSS whose bridge has no address at all" quick $GUEST
 within 30 "and on a VLAN" quick $ON_VLAN
 within 20 "it finds the client that drops pings" has $MUTE '"downlink_only":true'

@@ -8,7 +8,7 @@ mac() { printf '02:00:00:00:%02x:00' "$1"; }
 found() {
 	local pattern=$1 station
 	shift
-	for station; do grep -qE "\"mac\":\"$(mac "$station")\"(,\"name\":\"[^\"]*\")?,\"follows\":($pattern)," /out/verify.json || return 1; done
+	for station; do grep -qE "\"mac\":\"$(mac "$station")\"[^}]*,\"follows\":($pattern)," /out/verify.json || return 1; done
 }
 verify() { cwtune verify --json >/out/verify.json 2>/out/progress || fail "verify fails: $(</out/progress)"; }
 large_for() { [[ $(cwmin "$1") == 1023 ]]; }
