@@ -13,6 +13,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/store"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -24,7 +25,7 @@ func startAfterAWeek(t *testing.T) *machine {
 	m := newMachine(t, wlan0)
 	s := m.cfg.Shared()
 	s.AssumeStations, s.Interval, s.MetricsListen, s.StateDir, s.DryRun = 0, 200*time.Millisecond, freeAddress(t), folderInRAM(t), true
-	store, stock := history.NewStore(s.StateDir, s.StatusSocket), radio.DefaultStock()
+	saved, stock := store.New(store.Folders{RAM: s.StateDir}, s.StatusSocket), radio.DefaultStock()
 	start := time.Now().Add(-5 * 24 * time.Hour)
 	for minute := range 5 * 24 * 60 {
 		at, day, inDay := start.Add(time.Duration(minute)*time.Minute), minute/(24*60), minute%(24*60)
@@ -36,10 +37,10 @@ func startAfterAWeek(t *testing.T) *machine {
 			d.Clients.Min, d.Estimate, d.MeasuredMbps = 255, &radio.Estimate{Contenders: 20 + float64(day), Saturated: true, Light: 4}, new(41.0)
 		}
 		if day != 2 || inDay < 900 {
-			store.For("wlan0").Add(at, history.Poll{Decision: &d, Stock: stock, InForce: stock})
+			saved.For("wlan0").Add(at, history.Poll{Decision: &d, Stock: stock, InForce: stock})
 		}
 	}
-	if err := store.Save(); err != nil {
+	if err := saved.Save(time.Now(), true).RAM; err != nil {
 		t.Fatal(err)
 	}
 	// The number of stations changes at each poll, so that each redraw has something to change.

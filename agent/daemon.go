@@ -78,10 +78,10 @@ func (d Daemon) run(ctx context.Context, sys *control.System) (err error) {
 
 	ticker := time.NewTicker(discoverEvery)
 	defer ticker.Stop()
-	for {
-		s.discover(ctx)
+	s.discover(ctx)
+	defer s.scribe.start()()
+	for ; ; s.discover(ctx) {
 		s.notify()
-		s.saveHistory(saveEvery)
 		select {
 		case <-ticker.C:
 		case <-d.Reload:

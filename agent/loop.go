@@ -9,7 +9,6 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/pipeline"
-	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -42,8 +41,8 @@ func (l *Loop) Step() (radio.Decision, error) {
 }
 
 // step restores stock in place of the decision if holdStock is set.
-func (l *Loop) step(holdStock bool) report.Step {
-	var s report.Step
+func (l *Loop) step(holdStock bool) pipeline.Step {
+	var s pipeline.Step
 	s.Snapshot, s.Problem = l.radio.Read()
 	if s.Snapshot == nil {
 		s.Decision = radio.Decision{Version: radio.FormatVersion, Windows: l.stock}

@@ -17,6 +17,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/store"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/sim"
@@ -115,14 +116,14 @@ func startInALesson(t *testing.T, name string) (m *machine, stop func()) {
 	m.radios[0].Driver.Name = "built-in simulator"
 	s := m.cfg.Shared()
 	s.AssumeStations, s.Interval, s.MetricsListen, s.StateDir = 0, time.Second, freeAddress(t), folderInRAM(t)
-	channel, store := lesson(), history.NewStore(s.StateDir, s.StatusSocket)
+	channel, saved := lesson(), store.New(store.Folders{RAM: s.StateDir}, s.StatusSocket)
 	loop := NewLoop(channel, DefaultConfig())
 	for at := time.Now().Add(-15 * time.Minute); time.Until(at) < 0; at = at.Add(time.Second) {
 		step := loop.step(false)
-		store.For(name).Add(at, history.PollOf(step.Snapshot, &step.Decision, step.Lag))
+		saved.For(name).Add(at, history.PollOf(step.Snapshot, &step.Decision, step.Lag))
 		channel.Run(time.Second)
 	}
-	if err := store.Save(); err != nil {
+	if err := saved.Save(time.Now(), true).RAM; err != nil {
 		t.Fatal(err)
 	}
 	// The daemon finds the radio at stock, where queues have had time to build up.

@@ -11,9 +11,10 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
 	"github.com/cwtune/cwtune/internal/peers"
+	"github.com/cwtune/cwtune/internal/store"
+	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/internal/textfile"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
@@ -174,19 +175,19 @@ func TestTheSecondReleasesHistoryOpens(t *testing.T) {
 	const name = "history-87e88299e6f2096a" // of wlan0, under the usual status socket
 	dir := folderInRAM(t)
 	write(t, filepath.Join(dir, name), unpacked(t, secondRelease+name+".gz"))
-	var want history.Report
+	var want summary.Report
 	if err := json.Unmarshal([]byte(unpacked(t, secondRelease+"report.json.gz")), &want); err != nil {
 		t.Fatal(err)
 	}
-	store := history.NewStore(dir, "@cwtune")
-	if err := store.Reopen([]string{"wlan0"}); err != nil {
+	saved := store.New(store.Folders{RAM: dir}, "@cwtune")
+	if err := saved.Reopen([]string{"wlan0"}); err != nil {
 		t.Fatal(err)
 	}
-	store.SetRunning([]string{"wlan0"})
-	got := store.Reports(time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC), func(string) bool { return true })[0]
+	saved.SetRunning([]string{"wlan0"})
+	got := saved.Reports(time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC), func(string) bool { return true })[0]
 	// What that release reported is promised, but for the wording. The rest has been added since.
 	added := cmp.Options{
-		cmpopts.IgnoreFields(history.Report{}, "Words", "Tuning", "Watch", "Busiest", "Stations"), cmpopts.IgnoreFields(history.Point{}, "Late"),
+		cmpopts.IgnoreFields(summary.Report{}, "Words", "Tuning", "Watch", "Busiest", "Stations", "Episodes"), cmpopts.IgnoreFields(summary.Point{}, "Late"),
 	}
 	// It had a crowd and then calls, and took them for one spell.
 	if was, s := want.Busiest[0], got.Busiest; len(s) != 2 || s[0].Start != was.Start || s[1].End != was.End || s[0].ContendedS+s[1].ContendedS != was.ContendedS {

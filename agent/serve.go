@@ -9,12 +9,9 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/store"
 )
-
-// saveEvery is the most history that a crash can lose.
-const saveEvery = time.Minute
 
 func (s *supervisor) source() report.Source { return report.Source{Status: s.status, Report: s.report} }
 
@@ -27,20 +24,25 @@ func (s *supervisor) serveSockets() (stop func()) {
 	if stopSockets == nil {
 		socket, stopSockets = "", func() {}
 	}
-	s.histories = history.NewStore(s.historyFolder(), socket)
-	s.histories.TrialDir = s.cfg.Shared().StateDir
-	return func() {
-		s.saveHistory(0)
-		stopSockets()
-	}
+	shared := s.cfg.Shared()
+	s.histories = store.New(store.Folders{RAM: s.ramFolder(), Disk: shared.HistoryFolder(store.ServiceFolder()), Trials: shared.StateDir}, socket)
+	s.histories.Resume()
+	s.scribe = &scribe{histories: s.histories, names: s.system.Names, tunes: s.tunes, lagLog: report.LagLog{Log: s.log}}
+	return stopSockets
 }
 
-// historyFolder is the state folder, unless that is root's and this is a user's own dry run.
-func (s *supervisor) historyFolder() string {
+func (s *supervisor) tunes(name string) bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.setup.Tunes(name)
+}
+
+// ramFolder is the state folder, unless that is root's and this is a user's own dry run.
+func (s *supervisor) ramFolder() string {
 	const writable = 2 // W_OK
 	dir := s.cfg.Shared().StateDir
 	if (dir == config.DefaultStateDir || dir == config.UCIStateDir) && syscall.Access(dir, writable) != nil {
-		return cmp.Or(history.UsersFolder(), dir)
+		return cmp.Or(store.UsersFolder(), dir)
 	}
 	return dir
 }
@@ -52,25 +54,16 @@ func (s *supervisor) serveMetrics() (err error) {
 	return err
 }
 
-func (s *supervisor) saveHistory(every time.Duration) {
-	if time.Since(s.savedAt) < every {
-		return
-	}
-	err := s.histories.Save()
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	s.savedAt, s.volatile = time.Now(), ""
-	if err != nil {
-		s.volatile = err.Error()
-	}
-}
-
 func (s *supervisor) report() report.Report {
 	s.mutex.Lock()
-	r := report.Report{Radios: s.setup.Advise(s.histories.Reports(time.Now(), s.setup.Tunes)), Volatile: s.volatile}
+	setup, histories, scribe := s.setup, s.histories, s.scribe
 	s.mutex.Unlock()
+	r := report.Report{Radios: setup.Advise(histories.Reports(time.Now(), setup.Tunes)), Warnings: scribe.problems()}
+	if err := scribe.outcome().Volatile; err != nil {
+		r.Volatile = err.Error()
+	}
 	for _, each := range r.Radios {
-		s.system.Names.Give(each.Stations)
+		s.system.Names.Give(each.Stations, each.Episodes)
 	}
 	return r
 }
@@ -80,7 +73,7 @@ func (s *supervisor) status() report.Status {
 	status := s.briefStatus()
 	for i := range status.Radios {
 		status.Radios[i].ListDevices()
-		s.system.Names.Give(status.Radios[i].Stations)
+		s.system.Names.Give(status.Radios[i].Stations, nil)
 	}
 	status.Warnings = slices.Concat(status.Warnings, s.system.Names.Problems())
 	return status

@@ -11,11 +11,11 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/record"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/store"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/systemd"
@@ -47,11 +47,9 @@ type supervisor struct {
 	workers   map[control.Key]*worker
 	absence   string
 	warnings  []string
-	histories *history.Store
+	histories *store.Store
 	setup     report.Setup
-	// volatile is why the history was not saved, at savedAt.
-	volatile string
-	savedAt  time.Time
+	scribe    *scribe
 }
 
 // checkStart returns the faults that waiting would not cure.
@@ -93,11 +91,12 @@ func (s *supervisor) discover(ctx context.Context) {
 	s.assign(ctx)
 	s.waiting.Report(s.log, err, "")
 	warnings := s.cfg.Warnings(all)
-	for _, err := range []error{s.refusal, s.serveMetrics()} {
+	for _, err := range []error{s.refusal, s.serveMetrics(), s.lineProblem()} {
 		if err != nil {
 			warnings = append(warnings, plain.Message(err.Error()))
 		}
 	}
+	warnings = append(warnings, s.scribe.problems()...)
 	faults := slices.Clone(warnings)
 	for _, problem := range s.carrier.Problems() {
 		faults = append(faults, problem.Message)
@@ -109,6 +108,11 @@ func (s *supervisor) discover(ctx context.Context) {
 	s.absence, s.warnings = s.waiting.Last, warnings
 	s.setup.Config, s.setup.Radios = s.cfg, s.radios
 	s.explainDryRuns()
+}
+
+func (s *supervisor) lineProblem() error {
+	host, _ := s.cfg.Shared().LineTarget()
+	return s.system.Line.Problem(host)
 }
 
 func (s *supervisor) explainDryRuns() {
@@ -203,7 +207,7 @@ func (s *supervisor) reload() {
 		return
 	}
 	if cfg.Shared().ProcessSettings != s.cfg.Shared().ProcessSettings {
-		s.log.Warn("the log, recording, metrics, page, status socket, state folder and peers change only on a restart")
+		s.log.Warn("the log, recording, metrics, page, status socket, folders and peers change only on a restart")
 		cfg.Shared().ProcessSettings = s.cfg.Shared().ProcessSettings
 	}
 	s.cfg = cfg

@@ -7,8 +7,9 @@ import (
 	"math"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/store"
+	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/internal/trial"
 )
 
@@ -133,6 +134,6 @@ func (r TrialResult) save(dir, name string, now time.Time) error {
 		return nil
 	}
 	data, err := json.Marshal(r)
-	kept := history.Trial{Time: now.Unix(), Gain: r.Verdict == TrialGain, Loss: r.Verdict == TrialLoss, Words: r.Words, Result: data}
-	return cmp.Or(err, kept.Save(dir, name))
+	kept := summary.Trial{Time: now.Unix(), Gain: r.Verdict == TrialGain, Loss: r.Verdict == TrialLoss, Words: r.Words, Result: data}
+	return cmp.Or(err, store.SaveTrial(dir, name, &kept))
 }

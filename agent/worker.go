@@ -90,6 +90,9 @@ func (w *worker) tick(now time.Time) {
 
 	s := w.loop.step(job.settings.DryRun)
 	w.changed.Store(w.point.Changed())
+	if s.Lag.LightInUse() {
+		w.point.ProbeLine()
+	}
 	if s.Snapshot != nil {
 		w.recorder.Record(s.Snapshot)
 	}

@@ -15,8 +15,8 @@ func (g Goodput) Total() float64 { return g.Up + g.Down }
 
 // An Estimate describes the channel over one interval.
 type Estimate struct {
-	// Problem, if set, says why the interval could not be measured. Only Interval
-	// and InForce are then valid.
+	// Problem, if set, says why the interval could not be measured. Only Interval,
+	// InForce and OffChannel are then valid.
 	Problem string
 	// Interval is the time that has passed, with jumps of the clock removed.
 	Interval time.Duration
@@ -65,6 +65,11 @@ type Estimate struct {
 	// ForeignAirtime is busy time that neither our frames nor their collisions and retries
 	// explain: a neighbour's traffic, or stations hidden from each other.
 	ForeignAirtime float64
+	// GroupAirtime is the part of that in which the radio itself sent, to none of its
+	// stations: multicast, broadcast and beacons.
+	GroupAirtime float64
+	// OffChannel is the share of the interval for which the survey's clock stood still, as it does in a scan.
+	OffChannel float64
 
 	// PriorityAirtime is the payload of backlogged uploads that are sent as video or voice.
 	PriorityAirtime float64

@@ -83,7 +83,8 @@ func (s *Estimator) read(snapshot *radio.Snapshot, e *Estimate, assumed *assumpt
 		// How much time really passed is unknown, so counting starts afresh.
 		s.stations.restart()
 	}
-	e.BusyAirtime = s.survey.busyShare(snapshot.Survey, e.Interval)
+	s.survey.read(snapshot.Survey, s.clock.now, e.Interval)
+	e.BusyAirtime, e.OffChannel = s.survey.busy, s.survey.offChannel
 	s.stations.update(snapshot.Stations, s.clock.now, e.Interval, assumed)
 	moved := snapshot.FreqMHz != s.freqMHz && snapshot.FreqMHz != 0 && s.freqMHz != 0
 	s.freqMHz = snapshot.FreqMHz
@@ -128,6 +129,7 @@ func (s *Estimator) measure(snapshot *radio.Snapshot, e *Estimate, assumed *assu
 	describeLink(e, &l, stations, snapshot, assumed)
 	s.fitAccesses(e, &l, assumed)
 	s.confirmForeign(e, &l)
+	e.GroupAirtime = clamp(s.survey.tx-unicastAirtime(stations), 0, e.ForeignAirtime)
 
 	// At stock, nobody has a queue on a channel with idle time. A raised CWmin itself makes idle time.
 	stockCW := cmp.Or(s.Config.Terms.StockCW, radio.DefaultStock().Clients.Min)

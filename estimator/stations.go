@@ -95,8 +95,9 @@ func (s *station) read(raw *radio.Station, now, interval time.Duration, assumed 
 	s.hasRate = s.hasRate || plausible(raw.TxRate) || plausible(raw.RxRate)
 	if raw.Answers != nil && interval > 0 {
 		answered := float64(len(raw.RoundTripsMS)) / interval.Seconds()
-		s.msdus = max(0, s.msdus-answered)
-		s.up.discount(answered)
+		replies := answered + float64(raw.LateAnswers)/interval.Seconds()
+		s.msdus = max(0, s.msdus-replies)
+		s.up.discount(replies)
 		s.down.discount(answered + float64(raw.ProbesLost)/interval.Seconds())
 	}
 	s.backlog = 0

@@ -123,6 +123,8 @@ func decodeCounters(info []byte, s *radio.Station) {
 		switch kind {
 		case unix.NL80211_STA_INFO_INACTIVE_TIME:
 			s.InactiveMS = unsigned(value)
+		case unix.NL80211_STA_INFO_CONNECTED_TIME:
+			s.ConnectedS = unsigned(value)
 		case unix.NL80211_STA_INFO_SIGNAL:
 			s.SignalDBm = dBm(value)
 		case unix.NL80211_STA_INFO_SIGNAL_AVG:

@@ -29,8 +29,10 @@ type Snapshot struct {
 	// StockMbps is what the same network delivered meanwhile at stock. Only a simulator can know.
 	StockMbps *float64 `json:"stock_mbps,omitempty"`
 	// Peers are the other radios' latest announcements.
-	Peers    []Announcement `json:"peers,omitempty"`
-	Stations []Station      `json:"stations"`
+	Peers []Announcement `json:"peers,omitempty"`
+	// Line is what became of the pings beyond the AP. It is nil if none were sent.
+	Line     *Line     `json:"line,omitempty"`
+	Stations []Station `json:"stations"`
 }
 
 // ID returns what the radio goes by in announcements. It is never zero.
@@ -80,6 +82,8 @@ type Station struct {
 	TxDurationUS *uint64 `json:"tx_duration_us,omitempty"`
 	RxRate       *Rate   `json:"rx_rate,omitempty"`
 	TxRate       *Rate   `json:"tx_rate,omitempty"`
+	// ConnectedS is the time since it associated.
+	ConnectedS *uint64 `json:"connected_s,omitempty"`
 	// TxBacklogPackets wait for the station in the AP's best-effort queue now.
 	TxBacklogPackets *uint64 `json:"tx_backlog_packets,omitempty"`
 	// RxMSDUs counts each packet of an A-MSDU, which RxPackets may not.
@@ -95,8 +99,22 @@ type Answers struct {
 	RoundTripsMS []float64 `json:"round_trips_ms,omitempty"`
 	// ProbesLost passed a second unanswered.
 	ProbesLost uint64 `json:"probes_lost,omitempty"`
+	// LateAnswers came to probes that had been counted as lost.
+	LateAnswers uint64 `json:"late_answers,omitempty"`
 	// DownlinkMS says how long the lost probes took to reach the station, where the driver tells.
 	DownlinkMS []float64 `json:"downlink_ms,omitempty"`
+}
+
+// A Line is the way beyond the AP.
+type Line struct {
+	Answers
+	// Route changes when another address is pinged, which has another usual round trip.
+	Route uint32 `json:"route,omitempty"`
+}
+
+// Empty reports whether no probe was answered or lost.
+func (a *Answers) Empty() bool {
+	return len(a.RoundTripsMS) == 0 && a.ProbesLost == 0 && a.LateAnswers == 0
 }
 
 // Probed returns the station's Answers, which may be none.

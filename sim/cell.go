@@ -66,7 +66,7 @@ func (cell *Cell) Read() (*radio.Snapshot, error) {
 			RxPackets: new(up.packets), RxBytes: new(up.bytes), RxRate: new(rate),
 			TxPackets: new(down.packets), TxBytes: new(down.bytes), TxRate: new(rate), TxRetries: new(down.retries),
 		}
-		if len(st.answers.RoundTripsMS) > 0 || st.answers.ProbesLost > 0 {
+		if !st.answers.Empty() {
 			out.Answers, *st.answers = new(*st.answers), radio.Answers{}
 		}
 		if c.config.Driver == FullDriver {

@@ -7,8 +7,8 @@ import (
 	"time"
 )
 
-// A probe has echoBytes, goes out every probeGap on average, and is lost after probePatience.
-const echoBytes, probeGap, probePatience = 56, 50e3, 1e6
+// A probe has echoBytes, goes out every probeGap on average, and is lost after probePatience. Its answer is a late one until latePatience.
+const echoBytes, probeGap, probePatience, latePatience = 56, 50e3, 1e6, 10e6
 
 // scan is how long Windows leaves the channel to look for other networks.
 const scan = 700 * time.Millisecond
@@ -74,6 +74,8 @@ func (l *link) deliverEchoes(now float64) {
 			s.up.echoes = append(s.up.echoes, e)
 		case l.uplink && !e.settled:
 			e.settled, s.answers.RoundTripsMS = true, append(s.answers.RoundTripsMS, math.Round((now-e.sent)/100)/10)
+		case l.uplink && now-e.sent <= latePatience:
+			s.answers.LateAnswers++
 		}
 	}
 	l.echoes = l.echoes[:0]

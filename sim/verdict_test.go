@@ -9,12 +9,13 @@ import (
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
+	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/sim"
 )
 
 // reportOn runs the agent for a while, of which the last part is tuned, and then has it watch a quiet day.
-func reportOn(t *testing.T, load sim.Config, span, tuning time.Duration) history.Report {
+func reportOn(t *testing.T, load sim.Config, span, tuning time.Duration) summary.Report {
 	t.Helper()
 	channel, h, now := sim.New(load), history.New(), time.Date(2026, 9, 7, 8, 0, 0, 0, time.UTC)
 	add := func(s *radio.Snapshot, d radio.Decision, met lag.Poll) {
@@ -35,7 +36,7 @@ func reportOn(t *testing.T, load sim.Config, span, tuning time.Duration) history
 	for end := now.Add(24 * time.Hour); now.Before(end); now = now.Add(time.Minute) {
 		add(&radio.Snapshot{}, radio.Decision{Windows: radio.DefaultStock()}, lag.Poll{})
 	}
-	return h.Week("sim0", now, tuning > 0, nil)
+	return summary.Week(h, "sim0", now, tuning > 0, nil)
 }
 
 func TestTheVerdictOnWholeNetworks(t *testing.T) {
@@ -54,7 +55,7 @@ func TestTheVerdictOnWholeNetworks(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			for tuning, worthIt := range map[time.Duration]history.Verdict{span: history.KeepOn, 0: history.TurnOn} {
+			for tuning, worthIt := range map[time.Duration]summary.Verdict{span: summary.KeepOn, 0: summary.TurnOn} {
 				r := reportOn(t, c.config, span, tuning)
 				t.Log(len(r.Busiest)+r.MoreSpells, "spells:", r.Words)
 				if (r.Verdict == worthIt) != c.gains || len(r.Busiest) > 3 {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/when"
 	"gonum.org/v1/plot"
 )
 
@@ -23,9 +23,9 @@ func timeAxis(start, end float64) (ticks plot.ConstantTicks, label string) {
 			break
 		}
 	}
-	if !(history.Span{Start: int64(start)}).Dated() {
+	if !(when.Span{Start: int64(start)}).Dated() {
 		for at := step * int64(math.Ceil(start/float64(step))); float64(at) <= end; at += step {
-			ticks = append(ticks, plot.Tick{Value: float64(at), Label: history.Duration(at)})
+			ticks = append(ticks, plot.Tick{Value: float64(at), Label: when.Duration(at)})
 		}
 		return ticks, "time"
 	}

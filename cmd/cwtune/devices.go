@@ -22,8 +22,13 @@ func addressLabel(ip netip.Addr) string {
 	return ip.String()
 }
 
-// deviceRows lists those that were in use, the worst first. The worst of each cause is never left out.
+// deviceRows lists those that were in use.
 func deviceRows(p *page, devices []lag.Device) {
+	deviceTable(p, devices, func(d *lag.Device) bool { return d.Cause != lag.None || d.RoundTrips != nil })
+}
+
+// deviceTable lists the worst first. The worst of each cause is never left out.
+func deviceTable(p *page, devices []lag.Device, wanted func(*lag.Device) bool) {
 	line := func(name, cause, median, p95, late, load, address string) {
 		p.line(fmt.Sprintf("%-21s %-12s %7s %7s %4s  %-5s %s", name, cause, median, p95, late, load, address))
 	}
@@ -32,7 +37,7 @@ func deviceRows(p *page, devices []lag.Device) {
 	for i := range devices {
 		d := &devices[i]
 		crowdedOut := len(devices) > mostListed && (shown[d.Cause] >= mostOfACause || (listed >= mostListed && shown[d.Cause] > 0))
-		if crowdedOut || (d.Cause == lag.None && d.RoundTrips == nil) {
+		if crowdedOut || !wanted(d) {
 			continue
 		}
 		listed++
@@ -47,7 +52,7 @@ func deviceRows(p *page, devices []lag.Device) {
 				string(d.Load)+map[bool]string{true: ", one way"}[t.DownlinkOnly], address)
 		}
 		shown[d.Cause]++
-		if shown[d.Cause] == 1 && d.Cause != lag.None {
+		if shown[d.Cause] == 1 && (d.Cause != lag.None || listed == 1) {
 			p.row("", strings.TrimSpace(d.Evidence+" "+d.Advice))
 		}
 	}

@@ -15,6 +15,8 @@ import (
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/store"
+	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/spf13/cobra"
 )
@@ -22,11 +24,15 @@ import (
 func newReport() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "report [FILE|-]",
-		Short: "Say who lagged, why, and whether tuning is worth it here",
+		Short: "Say who lagged, when and why, and whether tuning is worth it here",
 		Long: `Sums up the daemon's last week, or a recorded trace, and ends with a verdict and
 the command that acts on it. If the daemon is stopped, it reads the history that
-the daemon saved. It changes nothing.`,
+the daemon saved. It changes nothing.
+
+With --device, --since or --until, it explains each episode of lag that matches.
+Times are local, and are written as for journalctl.`,
 		Example: `  cwtune report
+  cwtune report --device anna --since "yesterday 10:30" --until "yesterday 11:00"
   cwtune report --json trace.jsonl`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) > 1 {
@@ -35,32 +41,42 @@ the daemon saved. It changes nothing.`,
 			return nil
 		},
 	}
-	out := addOutput(c)
+	out, filterFlags := addOutput(c), addFilter(c)
 	settings := addSettings(c, config.Locate(), socketFlag)
 
 	c.RunE = func(_ *cobra.Command, args []string) error {
+		filter, err := filterFlags.read(time.Now())
+		if err != nil {
+			return err
+		}
 		r, err := settings.report(out, args)
 		if err != nil {
 			return out.maskError(err)
 		}
-		return writeReport(out, r)
+		return writeReport(out, r, filter)
 	}
 	return c
 }
 
-func writeReport(out *output, r report.Report) error {
-	for _, each := range r.Radios {
-		out.mentions(each.Interface)
+func writeReport(out *output, r report.Report, filter *summary.Filter) error {
+	for i := range r.Radios {
+		out.mentions(r.Radios[i].Interface)
+		if filter != nil {
+			r.Radios[i].Narrow(*filter)
+		}
 	}
 	if out.anonymous {
 		r.HideNames()
+		if filter != nil && filter.Device != "" {
+			filter.Device = "that text"
+		}
 	}
 	return out.write(func(w io.Writer) error {
 		return printJSON(w, struct {
 			About *about `json:"about,omitempty"`
 			report.Report
 		}{out.about, r})
-	}, func(w io.Writer) error { return printReport(w, r) })
+	}, func(w io.Writer) error { return printReport(w, r, filter) })
 }
 
 // report asks the daemon, unless args name a trace.
@@ -93,30 +109,50 @@ func fetchReport(cfg *config.Config) (r report.Report, absence, err error) {
 	for _, each := range setup.Radios {
 		names = append(names, each.BSSes[0].Name)
 	}
-	absence, err = setup.Explain(err), nil
-	for _, dir := range []string{history.UsersFolder(), cfg.Shared().StateDir} {
-		store := history.NewStore(dir, cfg.Shared().StatusSocket)
-		store.TrialDir = cfg.Shared().StateDir
-		err = store.Reopen(names)
-		r.Radios = store.Reports(time.Now(), func(string) bool { return false })
-		if watched(r.Radios) {
+	absence = setup.Explain(err)
+	var unread []error
+	r.Radios, unread = savedReports(cfg.Shared(), names)
+	if len(r.Radios) == 0 {
+		return r, nil, withUnread(absence, unread)
+	}
+	for _, each := range r.Radios {
+		sys.Names.Give(each.Stations, each.Episodes)
+	}
+	for _, err := range unread {
+		r.Warnings = append(r.Warnings, err.Error())
+	}
+	r.Radios, r.Saved = setup.Advise(r.Radios), true
+	return r, absence, nil
+}
+
+// savedReports prefers this user's own dry run to the service's history.
+func savedReports(s *config.Settings, likely []string) (reports []summary.Report, unread []error) {
+	for _, folders := range []store.Folders{
+		{RAM: store.UsersFolder(), Disk: s.HistoryFolder(""), Trials: s.StateDir},
+		{RAM: s.StateDir, Disk: s.HistoryFolder(store.PackagedFolder), Trials: s.StateDir},
+	} {
+		saved := store.New(folders, s.StatusSocket)
+		unread = saved.Reopen(likely)
+		reports = saved.Reports(time.Now(), func(string) bool { return false })
+		if folders.RAM != "" && watched(reports) {
 			break
 		}
 	}
-	if len(r.Radios) > 0 {
-		for _, each := range r.Radios {
-			sys.Names.Give(each.Stations)
-		}
-		return report.Report{Radios: setup.Advise(r.Radios), Saved: true}, absence, nil
-	}
-	if errors.Is(err, fs.ErrPermission) {
-		absence = fmt.Errorf("%w. Only root can read any history that it saved", absence)
-	}
-	return r, nil, absence
+	return reports, unread
 }
 
-func watched(radios []history.Report) bool {
-	return slices.ContainsFunc(radios, func(r history.Report) bool { return r.WatchedS > 0 })
+func withUnread(absence error, unread []error) error {
+	switch {
+	case errors.Is(errors.Join(unread...), fs.ErrPermission):
+		return fmt.Errorf("%w. Only root can read any history that it saved", absence)
+	case len(unread) > 0:
+		return fmt.Errorf("%w. Also, %w", absence, unread[0])
+	}
+	return absence
+}
+
+func watched(radios []summary.Report) bool {
+	return slices.ContainsFunc(radios, func(r summary.Report) bool { return r.WatchedS > 0 })
 }
 
 func (s *source) reportOnTrace(name string) (r report.Report, _ error) {
@@ -137,11 +173,12 @@ func (s *source) reportOnTrace(name string) (r report.Report, _ error) {
 		followers[d.Interface].Add(time.UnixMilli(d.TimeMS), history.PollOf(snapshot, &d, met))
 		return nil
 	})
-	r.Radios = []history.Report{}
+	r.Radios = []summary.Report{}
 	for _, name := range slices.Sorted(maps.Keys(followers)) {
 		f := followers[name]
+		f.Lag.Settle()
 		tuning := f.Totals().Tuned > 0 && (f.last.Settings == nil || !f.last.Settings.Fixed)
-		r.Radios = append(r.Radios, f.Whole(name, time.UnixMilli(f.last.TimeMS), tuning))
+		r.Radios = append(r.Radios, summary.Whole(f.History, name, time.UnixMilli(f.last.TimeMS), tuning))
 	}
 	here, _ := config.Salvage(config.Locate()) // it only words the command
 	report.Setup{Config: here, Process: platform.NoDaemon()}.Advise(r.Radios)

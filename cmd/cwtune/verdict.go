@@ -7,15 +7,16 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/when"
 )
 
-var verdictStyles = map[history.Verdict]string{
-	history.KeepOn: green, history.TurnOn: green, history.TurnOff: red, history.NotNeeded: bold, history.CannotTell: yellow,
+var verdictStyles = map[summary.Verdict]string{
+	summary.KeepOn: green, summary.TurnOn: green, summary.TurnOff: red, summary.NotNeeded: bold, summary.CannotTell: yellow,
 }
 
-func printReport(out io.Writer, all report.Report) error {
+func printReport(out io.Writer, all report.Report, filter *summary.Filter) error {
 	const undecided = "cannot tell yet"
 	p := newPage(out)
 	if len(all.Radios) == 0 {
@@ -23,8 +24,13 @@ func printReport(out io.Writer, all report.Report) error {
 	}
 	for i := range all.Radios {
 		r := &all.Radios[i]
-		p.heading(r.Interface, verdictStyles[r.Verdict], strings.Replace(string(r.Verdict), string(history.CannotTell), undecided, 1), "watched for "+history.Duration(r.WatchedS))
+		if filter != nil {
+			narrowedRows(p, r, *filter)
+			continue
+		}
+		p.heading(r.Interface, verdictStyles[r.Verdict], strings.Replace(string(r.Verdict), string(summary.CannotTell), undecided, 1), "watched for "+when.Duration(r.WatchedS))
 		deviceRows(p, r.Stations)
+		latestEpisodeRows(p, r.Episodes)
 		watchRows(p, r.Watch)
 		figureRows(p, r)
 		spellRows(p, r)
@@ -36,27 +42,28 @@ func printReport(out io.Writer, all report.Report) error {
 		}
 		p.row("verdict", r.Words)
 	}
+	p.rows("warning", all.Warnings)
 	return p.print(out)
 }
 
-func watchRows(p *page, watch []history.Span) {
+func watchRows(p *page, watch []when.Span) {
 	if len(watch) == 0 {
 		return
 	}
-	p.row("dates", history.Span{Start: watch[0].Start, End: watch[len(watch)-1].End}.String())
+	p.row("dates", when.Span{Start: watch[0].Start, End: watch[len(watch)-1].End}.String())
 	label := "gaps"
 	for i, next := range watch[1:] {
-		gap := history.Span{Start: watch[i].End, End: next.Start}
-		p.row(label, fmt.Sprintf("%v: %s not watched", gap, history.Duration(gap.End-gap.Start)))
+		gap := when.Span{Start: watch[i].End, End: next.Start}
+		p.row(label, fmt.Sprintf("%v: %s not watched", gap, when.Duration(gap.End-gap.Start)))
 		label = ""
 	}
 }
 
-func figureRows(p *page, r *history.Report) {
-	p.row("contended", fmt.Sprintf("%s; the largest crowd was %d", history.Duration(r.ContendedS), r.LargestCrowd))
-	p.row("tuned", history.Duration(r.TunedS))
+func figureRows(p *page, r *summary.Report) {
+	p.row("contended", fmt.Sprintf("%s; the largest crowd was %d", when.Duration(r.ContendedS), r.LargestCrowd))
+	p.row("tuned", when.Duration(r.TunedS))
 	if r.BlockedS > 0 {
-		p.row("blocked", history.Duration(r.BlockedS))
+		p.row("blocked", when.Duration(r.BlockedS))
 	}
 	if r.BackedOut > 0 {
 		p.row("backed out", fmt.Sprintf("%d of its tries; the last time, %s", r.BackedOut, strings.TrimPrefix(r.LastBackOut, "stock: ")))
@@ -65,14 +72,14 @@ func figureRows(p *page, r *history.Report) {
 		p.row("lag", "measured: "+r.RoundTrips.String())
 	}
 	if g := r.Measured; g != nil {
-		p.row("measured", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f in %s (%s), over %s in all", g.Chosen, g.Stock, cmp.Or(r.Against, "checks of stock"), g.Percent(), history.Duration(g.Seconds)))
+		p.row("measured", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f in %s (%s), over %s in all", g.Chosen, g.Stock, cmp.Or(r.Against, "checks of stock"), g.Percent(), when.Duration(g.Seconds)))
 	}
 	if g := r.Predicted; g != nil {
-		p.row("predicted", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f at stock (%s), over %s in all", g.Chosen, g.Stock, g.Percent(), history.Duration(g.Seconds)))
+		p.row("predicted", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f at stock (%s), over %s in all", g.Chosen, g.Stock, g.Percent(), when.Duration(g.Seconds)))
 	}
 }
 
-func spellRows(p *page, r *history.Report) {
+func spellRows(p *page, r *summary.Report) {
 	label := "busy spells"
 	for _, s := range r.Busiest {
 		p.row(label, fmt.Sprintf("%v, with up to %d stations:", s.Span, s.LargestCrowd))

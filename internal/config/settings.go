@@ -20,6 +20,8 @@ type Settings struct {
 	// Stock stands in where neither hostapd.conf nor a trace gives it.
 	Stock                 radio.Windows
 	Interval, ReportEvery time.Duration
+	// LineHost is pinged to measure the line. It is Auto for the default gateway, and empty for nothing.
+	LineHost string
 	ProcessSettings
 }
 
@@ -28,7 +30,9 @@ type ProcessSettings struct {
 	LogJSON, Syslog, RecordRealMACs, PageNames    bool
 	RecordBytes                                   int64
 	Record, MetricsListen, StatusSocket, StateDir string
-	Site                                          Site
+	// HistoryDir keeps the history through a reboot. It is Auto for the service's own folder, and empty for none.
+	HistoryDir string
+	Site       Site
 }
 
 // Site says how to tune together with other access points. Its zero value is off.
@@ -43,6 +47,9 @@ const (
 	UCIStateDir     = "/var/run/cwtune"
 )
 
+// Auto is the value of a setting that cwtune works out for itself.
+const Auto = "auto"
+
 // PeerPort is where members listen unless told otherwise, on TCP and UDP.
 const PeerPort = 9755
 
@@ -53,8 +60,8 @@ const WhileContended time.Duration = -1
 func DefaultSettings() Settings {
 	return Settings{
 		Enabled: true, AllowMUEDCA: true, Probe: true, Goal: tuner.Balanced, Model: csma.Collision, MaxCW: radio.MaxCW, Stock: radio.DefaultStock(),
-		Interval: time.Second, ReportEvery: WhileContended,
-		ProcessSettings: ProcessSettings{RecordBytes: 8 << 20, StatusSocket: "@cwtune", StateDir: DefaultStateDir},
+		Interval: time.Second, ReportEvery: WhileContended, LineHost: Auto,
+		ProcessSettings: ProcessSettings{RecordBytes: 8 << 20, StatusSocket: "@cwtune", StateDir: DefaultStateDir, HistoryDir: Auto},
 	}
 }
 
@@ -94,6 +101,7 @@ func (s *Settings) keys() map[string]setter {
 	keys := s.radioKeys()
 	keys["interval"] = into(&s.Interval, parseInterval)
 	keys["report_every"] = into(&s.ReportEvery, parsePeriod)
+	keys["line_host"] = into(&s.LineHost, parseLineHost)
 	keys["log_format"] = into(&s.LogJSON, parseLogFormat)
 	keys["syslog"] = into(&s.Syslog, parseSwitch)
 	keys["record"] = into(&s.Record, parsePath)
@@ -103,10 +111,27 @@ func (s *Settings) keys() map[string]setter {
 	keys["page_names"] = into(&s.PageNames, parseSwitch)
 	keys["status_socket"] = into(&s.StatusSocket, parsePath)
 	keys["state_dir"] = into(&s.StateDir, parsePath)
+	keys["history_dir"] = into(&s.HistoryDir, parseHistoryDir)
 	keys["peer_key_file"] = into(&s.Site.KeyFile, parsePath)
 	keys["peer_address"] = into(&s.Site.Addresses, parsePeers)
 	keys["peer_listen"] = into(&s.Site.Listen, parsePeer)
 	return keys
+}
+
+// LineTarget returns the host that is to be pinged beyond the AP, which is empty for the default gateway.
+func (s *Settings) LineTarget() (host string, wanted bool) {
+	if s.LineHost != Auto {
+		host = s.LineHost
+	}
+	return host, s.Probe && s.LineHost != ""
+}
+
+// HistoryFolder returns HistoryDir, given what Auto stands for.
+func (s *ProcessSettings) HistoryFolder(auto string) string {
+	if s.HistoryDir == Auto {
+		return auto
+	}
+	return s.HistoryDir
 }
 
 // Recorded returns what a trace must carry of s, or nil if that is nothing.

@@ -141,6 +141,36 @@ func parseAddress(text string) (string, error) {
 
 var hostName = regexp.MustCompile(`^[\w.-]*$`)
 
+// parseLineHost takes a switch too, since UCI drops an option that is empty.
+func parseLineHost(text string) (string, error) {
+	on, switchErr := parseSwitch(text)
+	address := strings.Trim(text, "[]")
+	_, ipErr := netip.ParseAddr(address)
+	switch {
+	case on || strings.EqualFold(text, Auto):
+		return Auto, nil
+	case switchErr == nil || text == "" || strings.EqualFold(text, "none"):
+		return "", nil
+	case ipErr == nil:
+		return address, nil
+	case hostName.MatchString(text) && strings.Trim(text, "0123456789.") != "":
+		return text, nil
+	}
+	return "", fmt.Errorf(`%s is not a host: give a name or an address with no port, or "auto" for the default gateway, or "off"`, plain.Quote(text))
+}
+
+func parseHistoryDir(text string) (string, error) {
+	switch on, switchErr := parseSwitch(text); {
+	case strings.EqualFold(text, Auto):
+		return Auto, nil
+	case text == "" || (switchErr == nil && !on):
+		return "", nil
+	case strings.HasPrefix(text, "/"):
+		return text, nil
+	}
+	return "", fmt.Errorf(`%s is not a folder: give its whole path, or "" to keep the history in RAM alone`, plain.Quote(text))
+}
+
 // parsePeer adds the usual port to an address without one.
 func parsePeer(text string) (string, error) {
 	host, port, err := net.SplitHostPort(text)

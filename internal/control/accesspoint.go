@@ -42,6 +42,7 @@ type AccessPoint struct {
 	air     air
 	stock   stockReader
 	prober  *probe.Prober
+	line    probe.LineListener
 
 	inspection  inspection
 	inspectedAt time.Time
@@ -62,7 +63,7 @@ type AccessPoint struct {
 func (s *System) AccessPoint(r nl80211.Radio, settings config.Settings) *AccessPoint {
 	return &AccessPoint{
 		system: s, radio: r, settings: settings, started: s.Now(),
-		reader: s.Connect(), air: air{kernel: s.Connect()}, stock: stockReader{system: s},
+		reader: s.Connect(), air: air{kernel: s.Connect()}, stock: stockReader{system: s}, line: probe.LineListener{Line: s.Line},
 	}
 }
 

@@ -13,6 +13,7 @@ var ErrProbesOff = errors.New("round trips are not measured, since probes are tu
 
 // collect starts or stops the prober as the settings ask, and adds its answers to a snapshot.
 func (a *AccessPoint) collect(snapshot *radio.Snapshot) {
+	snapshot.Line = a.line.Collect()
 	if !a.settings.Probe || a.system.Network == nil {
 		a.stopProbing()
 		return
@@ -27,6 +28,13 @@ func (a *AccessPoint) collect(snapshot *radio.Snapshot) {
 func (a *AccessPoint) Probe(macs []string) {
 	if a.prober != nil {
 		a.prober.Probe(macs)
+	}
+}
+
+// ProbeLine has the line pinged for a while, unless the settings forbid that.
+func (a *AccessPoint) ProbeLine() {
+	if host, ok := a.settings.LineTarget(); ok {
+		a.line.Want(host)
 	}
 }
 

@@ -122,6 +122,7 @@ func (a *AccessPoint) Close() (*radio.Windows, error) {
 	}
 	a.letGo()
 	a.stopProbing()
+	a.line.Close()
 	a.reading.finally(a.reader.Close)
 	a.air.gate.finally(a.air.kernel.Close)
 	if restored == nil {

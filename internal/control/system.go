@@ -54,6 +54,8 @@ type System struct {
 	FindConfig      func(interfaceName string) (hostapd.Config, error)
 	// Network is where probes go out. With none, nothing is probed.
 	Network probe.Network
+	// Line pings beyond the AP. With none, the line is not measured.
+	Line *probe.Line
 	Clock
 	// LockPrefix starts the name of the lock on each radio.
 	LockPrefix string
@@ -69,7 +71,8 @@ type System struct {
 func ThisSystem() *System {
 	return &System{
 		Finder: &nl80211.Finder{}, Connect: func() Kernel { return &nl80211.Conn{} },
-		CheckPermission: nl80211.CheckPermission, FindConfig: hostapd.FindConfig, Network: probe.ThisNetwork{}, Clock: realClock{},
+		CheckPermission: nl80211.CheckPermission, FindConfig: hostapd.FindConfig, Clock: realClock{},
+		Network: probe.ThisNetwork{}, Line: probe.NewLine(probe.ThisNetwork{}),
 		LockPrefix: "@cwtune-phy", UsualStateDirs: []string{config.DefaultStateDir, config.UCIStateDir},
 		Names: &names.Directory{Sources: names.Sources{
 			Ethers: "/etc/ethers", Leases: names.UsualLeases, Neighbours: ipv4Neighbours, LookupAddr: net.DefaultResolver.LookupAddr,

@@ -12,6 +12,7 @@ import (
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/sim"
@@ -19,7 +20,7 @@ import (
 
 // A school's round has a game in the corridor, a call on a laptop that scans, and then a lesson among backups.
 // It is as long as a device's small chart, so that each device always has something to show.
-const callBegins, lessonBegins, round = 35 * time.Second, 70 * time.Second, 150 * time.Second
+const callBegins, callEnds, lessonBegins, round = 35 * time.Second, 66 * time.Second, 70 * time.Second, 150 * time.Second
 
 // roster returns the school's devices, each a group of its own, and their names.
 func roster() (groups []sim.Group, names []string) {
@@ -38,9 +39,9 @@ func roster() (groups []sim.Group, names []string) {
 	add("pupil", 3, sim.Viewer, lessonBegins, round, usual)
 	add("backup", 10, sim.Backup, lessonBegins, round, func(g *sim.Group) { g.RateMbps, g.Frames = 65, 28 })
 	add("corridor-tablet", 1, sim.CloudGamer, 0, callBegins, func(g *sim.Group) { g.RateMbps, g.Frames, g.SNRdB = 3, 2, 12 })
-	add("staff-laptop", 1, sim.Caller, callBegins, lessonBegins, func(g *sim.Group) { g.ScanEvery = 15 * time.Second })
-	add("office-phone", 1, sim.Caller, callBegins, lessonBegins, usual)
-	add("office-pc", 1, sim.Caller, callBegins, lessonBegins, func(g *sim.Group) { g.DropsPings = true })
+	add("staff-laptop", 1, sim.Caller, callBegins, callEnds, func(g *sim.Group) { g.ScanEvery = 15 * time.Second })
+	add("office-phone", 1, sim.Caller, callBegins, callEnds, usual)
+	add("office-pc", 1, sim.Caller, callBegins, callEnds, func(g *sim.Group) { g.DropsPings = true })
 	return groups, names
 }
 
@@ -84,7 +85,7 @@ func (s *School) Advance() {
 	s.channel.Run(time.Second)
 	s.now = s.now.Add(time.Second)
 	snapshot, _ := s.channel.Read()
-	step := report.Step{Snapshot: snapshot, Stock: radio.DefaultStock(), Before: *snapshot.InForce, After: *snapshot.InForce}
+	step := pipeline.Step{Snapshot: snapshot, Stock: radio.DefaultStock(), Before: *snapshot.InForce, After: *snapshot.InForce}
 	step.Decision, step.Lag = s.pipeline.Decide(snapshot, s.facts.Settings)
 	if !s.facts.Settings.DryRun && s.channel.Apply(step.Windows) == nil {
 		step.After = step.Windows
@@ -110,10 +111,15 @@ func (s *School) Status() report.RadioStatus {
 }
 
 // Report is as the daemon's of a radio.
-func (s *School) Report() history.Report {
+func (s *School) Report() summary.Report {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	r := s.reporter.History.Week(s.reporter.Status.Interface, s.now, !s.facts.Settings.DryRun, nil)
+	r := summary.Week(s.reporter.History, s.reporter.Status.Interface, s.now, !s.facts.Settings.DryRun, nil)
 	s.name(r.Stations)
+	for _, e := range r.Episodes {
+		for i := range e.Devices {
+			e.Devices[i].Name = s.names[e.Devices[i].MAC]
+		}
+	}
 	return r
 }

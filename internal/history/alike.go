@@ -1,27 +1,36 @@
 package history
 
-import "github.com/cwtune/cwtune/internal/lag"
+import (
+	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/when"
+)
 
-// A sample is the dry or the tuned part of a spell. Its trips are as in totals, and the rest is summed over its Seconds.
-type sample[F float32 | float64] struct {
-	Seconds, Megabits F
+// A Sample is the dry or the tuned part of a spell. Its trips are as in Sums, and the rest is summed over its Seconds.
+type Sample[F float32 | float64] struct {
+	Seconds  F `json:"seconds"`
+	Megabits F `json:"megabits"`
 	// These describe the devices in use, in ways that no setting changes.
-	Heavy, Light, RateMbps F
-	Trips, Probed, Late    F
+	Heavy    F `json:"heavy"`
+	Light    F `json:"light"`
+	RateMbps F `json:"rate_mbps"`
+
+	Trips  F `json:"round_trips"`
+	Probed F `json:"probed_s"`
+	Late   F `json:"late_s"`
 }
 
-func (s *sample[F]) sums() [8]*F {
+func (s *Sample[F]) sums() [8]*F {
 	return [...]*F{&s.Seconds, &s.Megabits, &s.Heavy, &s.Light, &s.RateMbps, &s.Trips, &s.Probed, &s.Late}
 }
 
-func pool[To, From float32 | float64](to *sample[To], from *sample[From]) {
+func pool[To, From float32 | float64](to *Sample[To], from *Sample[From]) {
 	sums := to.sums()
 	for i, value := range from.sums() {
 		*sums[i] += To(*value)
 	}
 }
 
-func sampleOf(t *Totals, met lag.Poll) sample[float64] {
+func sampleOf(t *Totals, met lag.Poll) Sample[float64] {
 	var heavy, all, rates float64
 	for i := range met.Readings {
 		if r := &met.Readings[i]; r.InUse {
@@ -32,9 +41,9 @@ func sampleOf(t *Totals, met lag.Poll) sample[float64] {
 		}
 	}
 	if all == 0 {
-		return sample[float64]{}
+		return Sample[float64]{}
 	}
-	return sample[float64]{t.Watched, t.Megabits, heavy * t.Watched, (all - heavy) * t.Watched, rates / all * t.Watched, t.Trips, t.Probed, t.Late}
+	return Sample[float64]{t.Watched, t.Megabits, heavy * t.Watched, (all - heavy) * t.Watched, rates / all * t.Watched, t.Trips, t.Probed, t.Late}
 }
 
 const (
@@ -44,7 +53,7 @@ const (
 	sampleSeconds, sampleTrips = 60, 100
 )
 
-func (s *sample[F]) isLike(other *sample[F]) bool {
+func (s *Sample[F]) isLike(other *Sample[F]) bool {
 	within := func(a, b, factor, slack F) bool {
 		a, b = a/s.Seconds, b/other.Seconds
 		return max(a, b) <= factor*min(a, b)+slack
@@ -52,29 +61,29 @@ func (s *sample[F]) isLike(other *sample[F]) bool {
 	return within(s.Heavy, other.Heavy, likeCount, 1) && within(s.Light, other.Light, likeCount, 1) && within(s.RateMbps, other.RateMbps, likeRate, 0)
 }
 
-// A finding is one spell or several, as a report reads them.
-type finding struct {
-	Span
+// A Finding is one spell or several, as a report reads them.
+type Finding struct {
+	when.Span
 	Totals
-	// alike is the part of Compared for which stock is that of a dry run.
-	alike float64
-	// Of the light devices' comparedProbed seconds, tunedLate were late, and dryLate would have been at the dry run's share.
-	comparedProbed, tunedLate, dryLate float64
+	// Alike is the part of Compared for which stock is that of a dry run.
+	Alike float64
+	// Of the light devices' ComparedProbed seconds, TunedLate were late, and DryLate would have been at the dry run's share.
+	ComparedProbed, TunedLate, DryLate float64
 }
 
-func (f *finding) add(other *finding) {
+func (f *Finding) add(other *Finding) {
 	merge(&f.Totals, &other.Totals)
-	f.alike, f.comparedProbed = f.alike+other.alike, f.comparedProbed+other.comparedProbed
-	f.tunedLate, f.dryLate = f.tunedLate+other.tunedLate, f.dryLate+other.dryLate
+	f.Alike, f.ComparedProbed = f.Alike+other.Alike, f.ComparedProbed+other.ComparedProbed
+	f.TunedLate, f.DryLate = f.TunedLate+other.TunedLate, f.DryLate+other.DryLate
 }
 
 // compare sets a spell's tuned part against the dry parts that were alike. It returns only what that adds.
-func compare(s *spell[float64], all []spell[float64]) (f finding) {
+func compare(s *Spell[float64], all []Spell[float64]) (f Finding) {
 	tuned := &s.Tuned
 	if tuned.Seconds < sampleSeconds {
 		return f
 	}
-	var dry sample[float64]
+	var dry Sample[float64]
 	for i := range all {
 		if other := &all[i].Dry; other.Seconds > 0 && tuned.isLike(other) {
 			pool(&dry, other)
@@ -83,9 +92,9 @@ func compare(s *spell[float64], all []spell[float64]) (f finding) {
 	if dry.Seconds < sampleSeconds {
 		return f
 	}
-	f.alike, f.Compared, f.TunedMegabits, f.StockMegabits = tuned.Seconds, tuned.Seconds, tuned.Megabits, tuned.Seconds*dry.Megabits/dry.Seconds
+	f.Alike, f.Compared, f.TunedMegabits, f.StockMegabits = tuned.Seconds, tuned.Seconds, tuned.Megabits, tuned.Seconds*dry.Megabits/dry.Seconds
 	if min(tuned.Trips, dry.Trips) >= sampleTrips {
-		f.comparedProbed, f.tunedLate, f.dryLate = tuned.Probed, tuned.Late, tuned.Probed*dry.Late/dry.Probed
+		f.ComparedProbed, f.TunedLate, f.DryLate = tuned.Probed, tuned.Late, tuned.Probed*dry.Late/dry.Probed
 	}
 	return f
 }

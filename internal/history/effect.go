@@ -1,7 +1,5 @@
 package history
 
-import "fmt"
-
 const (
 	// Loads that are alike still differ, and the model errs, so goodput must move by leastGain.
 	leastGain = 0.05
@@ -12,20 +10,21 @@ const (
 	leastCrowded, leastLate = 0.015, 5
 	// Light devices count as measured from leastTripRate round trips a second.
 	leastTripRate = 0.1
-	// A figure needs leastSeconds: a try that fails is shorter.
-	leastSeconds = 5
+	// LeastSeconds is what a figure needs: a try that fails is shorter.
+	LeastSeconds = 5
 )
 
-// An effect is what tuning did in one spell, or would have done.
-type effect int
+// An Effect is what tuning did in one spell, or would have done.
+type Effect int
 
+// The effects.
 const (
-	noEffect effect = iota
-	gained
-	lost
+	NoEffect Effect = iota
+	Gained
+	Lost
 	// In a dry run the crowd made devices lag, or else the model promised more goodput.
-	lagged
-	promised
+	Lagged
+	Promised
 )
 
 func ratio(chosen, stock float64) float64 {
@@ -36,10 +35,10 @@ func ratio(chosen, stock float64) float64 {
 }
 
 // benefit returns the measured change that counts most, as a share. It is zero if there is none to speak of.
-func (f *finding) benefit() float64 {
-	goodput, lateCut := ratio(f.TunedMegabits, f.StockMegabits), (f.dryLate-f.tunedLate)/max(1, f.comparedProbed)
+func (f *Finding) benefit() float64 {
+	goodput, lateCut := ratio(f.TunedMegabits, f.StockMegabits), (f.DryLate-f.TunedLate)/max(1, f.ComparedProbed)
 	switch {
-	case f.Compared < leastSeconds:
+	case f.Compared < LeastSeconds:
 		return 0
 	case lateCut <= -leastLateCut, lateCut >= leastLateCut && goodput > -mostPrice:
 		return lateCut
@@ -49,43 +48,37 @@ func (f *finding) benefit() float64 {
 	return 0
 }
 
-func (f *finding) crowdedShare() float64 { return f.Crowded / max(1, f.Probed) }
+// CrowdedShare is the share of the light devices' time that the crowd made late, while a setting was only advised.
+func (f *Finding) CrowdedShare() float64 { return f.Crowded / max(1, f.Probed) }
 
-func (f *finding) effect() effect {
+func (f *Finding) effect() Effect {
 	// Where light devices were measured and did not lag, the crowd is not what the model takes it for.
 	credible := f.Light < f.Contended/2 || f.Trips < f.Light*leastTripRate
 	switch benefit := f.benefit(); {
 	case benefit > 0:
-		return gained
+		return Gained
 	case benefit < 0:
-		return lost
-	case f.Compared >= leastSeconds:
-		return noEffect
-	case f.crowdedShare() >= max(leastCrowded, leastLate/max(1, f.Trips)):
-		return lagged
-	case credible && f.Advised >= leastSeconds && ratio(f.PredictedChosen, f.PredictedStock) >= leastGain:
-		return promised
+		return Lost
+	case f.Compared >= LeastSeconds:
+		return NoEffect
+	case f.CrowdedShare() >= max(leastCrowded, leastLate/max(1, f.Trips)):
+		return Lagged
+	case credible && f.Advised >= LeastSeconds && ratio(f.PredictedChosen, f.PredictedStock) >= leastGain:
+		return Promised
 	}
-	return noEffect
+	return NoEffect
 }
 
-// A group sums up the spells that had one effect.
-type group struct {
-	finding
-	spells int
-	// worth is the sum of each one's benefit, times its length.
-	worth float64
+// A Group sums up the spells that had one effect.
+type Group struct {
+	Finding
+	Spells int
+	// Worth is the sum of each one's benefit, times its length.
+	Worth float64
 }
 
-func (g *group) add(f *finding) {
-	g.finding.add(f)
-	g.spells, g.worth = g.spells+1, g.worth+f.benefit()*f.Compared
-}
-
-func (g *group) describe() string {
-	spells := "one busy spell of " + Duration(whole(g.Contended))
-	if g.spells > 1 {
-		spells = fmt.Sprintf("%d busy spells, of %s in all", g.spells, Duration(whole(g.Contended)))
-	}
-	return fmt.Sprintf("In %s, %s.", spells, g.effects().Summary())
+func (g *Group) add(f *Finding) {
+	g.Finding.add(f)
+	g.Spells++
+	g.Worth += f.benefit() * f.Compared
 }

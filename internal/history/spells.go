@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/when"
 )
 
 const (
@@ -23,17 +24,20 @@ const (
 	mostSpells = 64
 )
 
-// A spell is a stretch of contention under one load.
-type spell[F float32 | float64] struct {
-	Span
-	Sums totals[F]
+// A Spell is a stretch of contention under one load. History files hold it under these keys.
+type Spell[F float32 | float64] struct {
+	when.Span
+	Sums Sums[F] `json:"sums"`
 	// Crowd and Promise tell its load. They are summed over Typical seconds, which leave lulls out.
-	Crowd, Promise, Typical F
+	Crowd   F `json:"crowd"`
+	Promise F `json:"promise"`
+	Typical F `json:"typical_s"`
 	// Dry is its part in which a setting was only advised, and Tuned that in which one was in force.
-	Dry, Tuned sample[F]
+	Dry   Sample[F] `json:"dry,omitzero"`
+	Tuned Sample[F] `json:"tuned,omitzero"`
 }
 
-func join[To, From float32 | float64](to *spell[To], from *spell[From]) {
+func join[To, From float32 | float64](to *Spell[To], from *Spell[From]) {
 	if to.Sums.Contended == 0 {
 		to.Span = from.Span
 	}
@@ -46,9 +50,9 @@ func join[To, From float32 | float64](to *spell[To], from *spell[From]) {
 
 // spellOf takes a poll, or a bucket. Its promise is the gain in goodput that the model
 // advises, and the share of light packets that it would save from being late.
-func spellOf(when Span, t *Totals, met lag.Poll) *spell[float64] {
+func spellOf(at when.Span, t *Totals, met lag.Poll) *Spell[float64] {
 	promise := t.Advised*ratio(t.PredictedChosen, t.PredictedStock) + (t.StockLate - t.ChosenLate)
-	s := &spell[float64]{Span: when, Sums: *t, Crowd: t.Crowd * t.Contended, Promise: promise, Typical: t.Contended}
+	s := &Spell[float64]{Span: at, Sums: *t, Crowd: t.Crowd * t.Contended, Promise: promise, Typical: t.Contended}
 	if t.Tuned > 0 {
 		s.Tuned = sampleOf(t, met)
 	} else if t.Advised > 0 {
@@ -57,25 +61,25 @@ func spellOf(when Span, t *Totals, met lag.Poll) *spell[float64] {
 	return s
 }
 
-func alike(a, b *spell[float64]) bool {
+func alike(a, b *Spell[float64]) bool {
 	x, y := a.Crowd/a.Typical, b.Crowd/b.Typical
 	return max(x, y) < otherCrowd*max(1, min(x, y)) && math.Abs(a.Promise/a.Typical-b.Promise/b.Typical) < otherPromise
 }
 
 // lull returns s for another spell to take in, without changing what that is like.
-func lull(s spell[float64]) *spell[float64] {
+func lull(s Spell[float64]) *Spell[float64] {
 	s.Crowd, s.Promise, s.Typical = 0, 0, 0
 	return &s
 }
 
 // spells divides the contended time up as it passes.
 type spells struct {
-	ended []spell[float32]
+	ended []Spell[float32]
 	// open goes on now. unlike holds the latest polls while they differ from it.
-	open, unlike spell[float64]
+	open, unlike Spell[float64]
 }
 
-func (l *spells) add(next *spell[float64]) {
+func (l *spells) add(next *Spell[float64]) {
 	pause := next.Start - max(l.open.End, l.unlike.End)
 	over := max(pause, -pause) > longestPause || next.Start-l.open.Start >= longestSpell
 	if over || pause > newLoadSeconds/2 { // those were a crowd's last moments, and not the next one's first
@@ -98,11 +102,11 @@ func (l *spells) add(next *spell[float64]) {
 	}
 	l.open = *lull(l.open)
 	join(&l.open, &l.unlike)
-	l.unlike = spell[float64]{}
+	l.unlike = Spell[float64]{}
 }
 
 // resume takes in those of a file. The last may go on after a restart.
-func (l *spells) resume(saved []spell[float32]) {
+func (l *spells) resume(saved []Spell[float32]) {
 	if last := len(saved) - 1; last >= 0 {
 		l.ended = saved[:last]
 		join(&l.open, &saved[last])
@@ -112,7 +116,7 @@ func (l *spells) resume(saved []spell[float32]) {
 func (l *spells) takeUnlikeIn() {
 	if l.unlike.Sums.Contended > 0 {
 		join(&l.open, lull(l.unlike))
-		l.unlike = spell[float64]{}
+		l.unlike = Spell[float64]{}
 	}
 }
 
@@ -124,38 +128,38 @@ func (l *spells) endOpen() {
 		forgotten := l.leastTelling()
 		l.ended = slices.Delete(l.ended, forgotten, forgotten+1)
 	}
-	var ended spell[float32]
+	var ended Spell[float32]
 	join(&ended, &l.open)
-	l.ended, l.open = append(l.ended, ended), spell[float64]{}
+	l.ended, l.open = append(l.ended, ended), Spell[float64]{}
 }
 
 // leastTelling returns the index of the spell to forget: one from before the week, if there is one.
 func (l *spells) leastTelling() (index int) {
 	least := math.Inf(1)
 	for i := range l.ended {
-		var s spell[float64]
+		var s Spell[float64]
 		join(&s, &l.ended[i])
-		if s.Start < l.open.Start-week {
+		if s.Start < l.open.Start-when.Week {
 			return i
 		}
-		if w := weight(&finding{Totals: s.Sums}); w < least {
+		if w := (&Finding{Totals: s.Sums}).Weight(); w < least {
 			index, least = i, w
 		}
 	}
 	return index
 }
 
-// weight ranks spells by what they tell: those in which tuning made a difference come first.
-func weight(f *finding) float64 {
-	if f.effect() != noEffect {
+// Weight ranks spells by what they tell: those in which tuning made a difference come first.
+func (f *Finding) Weight() float64 {
+	if f.effect() != NoEffect {
 		return longestSpell + f.Contended
 	}
 	return f.Contended
 }
 
 // all returns them as they began.
-func (l *spells) all() []spell[float64] {
-	all := make([]spell[float64], len(l.ended), len(l.ended)+1)
+func (l *spells) all() []Spell[float64] {
+	all := make([]Spell[float64], len(l.ended), len(l.ended)+1)
 	for i := range l.ended {
 		join(&all[i], &l.ended[i])
 	}
@@ -169,8 +173,8 @@ func (l *spells) all() []spell[float64] {
 
 // within returns those that began in a span, in order of time. After a clock was set
 // back, one may lie upon another, and then gives way to it.
-func (l *spells) within(span Span) []spell[float64] {
-	found := slices.DeleteFunc(l.all(), func(s spell[float64]) bool { return s.Start < span.Start || s.Start > span.End })
+func (l *spells) within(span when.Span) []Spell[float64] {
+	found := slices.DeleteFunc(l.all(), func(s Spell[float64]) bool { return s.Start < span.Start || s.Start > span.End })
 	sort.SliceStable(found, func(i, j int) bool { return found[i].Start < found[j].Start })
 	reached := span.Start
 	for i := range found {

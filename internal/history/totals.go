@@ -2,12 +2,13 @@ package history
 
 import (
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/radio"
 )
 
-// totals sum polls up. Times are in seconds, and a figure that is summed over a
-// time follows it. A measured figure is never added to a predicted one.
-type totals[F float32 | float64] struct {
+// Sums add polls up. Times are in seconds, and a figure that is summed over a time follows it.
+// A measured figure is never added to a predicted one. The status and history files hold these keys.
+type Sums[F float32 | float64] struct {
 	Watched  F `json:"watched_s"`
 	Megabits F `json:"megabits"`
 	Blocked  F `json:"blocked_s"`
@@ -57,9 +58,9 @@ type totals[F float32 | float64] struct {
 }
 
 // Totals are exact over years.
-type Totals = totals[float64]
+type Totals = Sums[float64]
 
-func (t *totals[F]) sums() [26]*F {
+func (t *Sums[F]) sums() [26]*F {
 	return [...]*F{
 		&t.Watched, &t.Megabits, &t.Blocked, &t.Doubtful, &t.Tuned, &t.Contended, &t.ContendedMegabits, &t.StockDelay, &t.ChosenDelay,
 		&t.Compared, &t.TunedMegabits, &t.StockMegabits, &t.Advised, &t.AdvisedMegabits, &t.PredictedChosen, &t.PredictedStock,
@@ -67,9 +68,9 @@ func (t *totals[F]) sums() [26]*F {
 	}
 }
 
-func (t *totals[F]) peaks() [3]*F { return [...]*F{&t.Crowd, &t.InForceCW, &t.ChosenCW} }
+func (t *Sums[F]) peaks() [3]*F { return [...]*F{&t.Crowd, &t.InForceCW, &t.ChosenCW} }
 
-func merge[To, From float32 | float64](to *totals[To], from *totals[From]) {
+func merge[To, From float32 | float64](to *Sums[To], from *Sums[From]) {
 	sums, peaks := to.sums(), to.peaks()
 	for i, value := range from.sums() {
 		*sums[i] += To(*value)
@@ -77,11 +78,6 @@ func merge[To, From float32 | float64](to *totals[To], from *totals[From]) {
 	for i, value := range from.peaks() {
 		*peaks[i] = max(*peaks[i], To(*value))
 	}
-}
-
-// Contended reports whether there was anything for a window to do.
-func Contended(d *radio.Decision, stock radio.Windows) bool {
-	return d.Windows != stock || (d.Estimate != nil && d.Estimate.Saturated && d.Estimate.Contenders >= 2)
 }
 
 // totalsOf takes the choice of the poll before, to see whether it was applied.
@@ -102,7 +98,7 @@ func totalsOf(p Poll, seconds float64, before radio.Windows) Totals {
 	if tuned && p.MeasuredStockMbps != nil {
 		t.Compared, t.TunedMegabits, t.StockMegabits = seconds, t.Megabits, *p.MeasuredStockMbps*seconds
 	}
-	if !Contended(p.Decision, p.Stock) && !tuned {
+	if !pipeline.Contended(p.Decision, p.Stock) && !tuned {
 		return t
 	}
 	delay := p.EstimatedDelay

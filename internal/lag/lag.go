@@ -1,17 +1,25 @@
-// Package lag says which devices to probe, how long their round trips were, and why.
-// It is pure: it reads no clock and does no I/O. No choice of setting rests on it.
+// Package lag says which devices lagged, when, and why. It is pure: it reads no clock
+// and does no I/O. No choice of setting rests on it.
 //
-// A Watcher blames each late round trip on what the air was doing just then. A Ledger
-// sums that up for each device, whose cause is the one that got the most blame.
+// A Watcher chooses whom to probe, and reads each poll's answers and silences. A Journal
+// takes those polls in. Its detector finds each device's bouts of lag, and sums up the
+// Figures of their late seconds, from which follows the cause. Bouts with one cause
+// make an Episode, and a device's row sums its episodes up.
 package lag
 
-// A Cause is the main reason why a device lagged.
+import "time"
+
+// A Cause is why devices lagged. History files hold these names.
 type Cause string
 
-// The causes. Only Crowd is one that a window can cure.
+// The causes. Crowd is the one that cwtune is for.
 const (
 	Crowd       Cause = "crowd"
 	Neighbour   Cause = "neighbour"
+	Multicast   Cause = "multicast"
+	Stall       Cause = "stall"
+	Line        Cause = "line"
+	Disconnects Cause = "disconnects"
 	Signal      Cause = "signal"
 	OwnTransfer Cause = "own transfer"
 	Away        Cause = "away"
@@ -20,23 +28,42 @@ const (
 )
 
 // Causes lists them all.
-var Causes = [...]Cause{Crowd, Neighbour, Signal, OwnTransfer, Away, None, Unknown}
+var Causes = [...]Cause{Crowd, Neighbour, Multicast, Stall, Line, Disconnects, Signal, OwnTransfer, Away, None, Unknown}
+
+// BeyondTuning reports whether no window could have helped. One can shorten the wait behind a device's own transfer too.
+func (c Cause) BeyondTuning() bool {
+	return c != Crowd && c != OwnTransfer && c != None && c != Unknown
+}
 
 const (
 	// LateMS is the round trip from which a call or a game suffers.
 	LateMS = 100
 	// LostMS is what a lost probe counts as. Leaving it out would flatter a setting that loses more.
 	LostMS = 1000
+	// SlowestAnswer is how long the answer to a lost probe is still awaited.
+	SlowestAnswer = 10 * time.Second
 )
 
 // A Poll is what the devices of one radio met in one interval. It lasts until the next.
 type Poll struct {
-	// Measured is false of an interval that has no Readings because its counters could not be used.
-	Measured bool
-	Seconds  float64
+	Seconds float64
+	// Readings has one for each associated device.
 	Readings []Reading
 	// Uncounted says that much of the air looked like our own traffic, hidden by hardware offload.
 	Uncounted bool
+
+	air  air
+	line lineReading
+}
+
+// LightInUse reports whether some device would suffer from a slow line.
+func (p *Poll) LightInUse() bool {
+	for i := range p.Readings {
+		if p.Readings[i].lightInUse() {
+			return true
+		}
+	}
+	return false
 }
 
 // A Reading is one device's part of a Poll.
@@ -52,19 +79,37 @@ type Reading struct {
 	DownlinkOnly bool
 	// SecondsEach is the time for which each trip stands: longer on a full channel, or when more devices share the probes.
 	SecondsEach float64
-	// Curable says that any delay was the crowd's, at a time when the tuner had a setting for that.
+	// Curable says that other devices crowded the air, at a time when the tuner had a setting for that.
 	Curable bool
-	// Unanswered counts the probes that it ignored, as a firewall does.
-	Unanswered int
 
 	// due says that it is to be probed.
 	due bool
-	// blame holds if some were late, or if the device wastes air.
-	blame blame
+	// silent says that its last probes are unanswered, and waiting that it is too early to say why.
+	silent, waiting bool
+	// unanswered counts the probes that it ignored, as a firewall does.
+	unanswered int
+	// dozed counts the trips over LateMS that waking from a doze explains.
+	dozed int
+	// lateMS is the sum of the late trips.
+	lateMS float64
+	// stopped says that its steady traffic fell away, in this poll or just before.
+	stopped bool
+	// absentSeconds is positive if it has just come back from losing its association while in use.
+	absentSeconds float64
+	link          link
 }
 
-// Cause returns why the reading's late trips were late.
-func (r *Reading) Cause() Cause { return explanations[r.blame.reason].cause }
+// A link is a device's own part of the air.
+type link struct{ airtime, retryAirtime, retriesPerFrame float64 }
 
 // Light reports whether it has whole round trips of a device that asks for little.
 func (r *Reading) Light() bool { return len(r.TripsMS) > 0 && !r.Heavy && !r.DownlinkOnly }
+
+func (r *Reading) lightInUse() bool { return r.InUse && !r.Heavy }
+
+func oneIf(condition bool) float32 {
+	if condition {
+		return 1
+	}
+	return 0
+}

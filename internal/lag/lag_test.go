@@ -12,15 +12,16 @@ import (
 )
 
 func TestCauses(t *testing.T) {
-	late, quick := call.answering(20, 300), call.answering(3, 4)
-	mute := call.with(func(l *load) { l.answers.ProbesLost = 2 })
-	bigUpload := load{up: flow{4200, 1534}, down: flow{2100, 86}}.answering(200)
+	late, quick := call.answering(20, 300), call.answering(3, 4, 3, 4, 3)
+	mute := call.with(func(l *load) { l.answers.ProbesLost = 5 })
+	bigUpload := load{up: flow{4200, 1534}, down: flow{2100, 86}}.answering(200, 200, 200)
 	hidden := load{up: flow{18, 1534}, down: flow{9, 86}}
-	gone := load{down: flow{40, 1534}, mbps: 6, retries: 370}
+	gone := load{down: flow{40, 1534}, mbps: 6, retries: 370, answers: mute.answers}
 	moments := func(busyMS uint64, usual, then load, others ...load) *rig {
 		r := newRig(busyMS)
-		for range 5 {
-			r.run(30, append([]load{usual}, others...)...).run(1, append([]load{then}, others...)...)
+		r.Eager = true // sparing probes cannot tell that lag is brief
+		for range 14 {
+			r.run(27, append([]load{usual}, others...)...).run(2, append([]load{then}, others...)...)
 		}
 		return r
 	}
@@ -36,39 +37,39 @@ func TestCauses(t *testing.T) {
 		cause    lag.Cause
 		evidence string
 	}{
-		"among uploads":              {newRig(970).run(60, among(late, 9, backup)...), lag.Crowd, "50% of its round trips were late, and at those times other devices on this radio took 70%"},
+		"among uploads":              {newRig(970).run(60, among(late, 9, backup)...), lag.Crowd, "Other devices on this radio took 70% of the air, mostly by sending"},
 		"among uploads, and quick":   {newRig(970).run(60, among(call.answering(20, 100), 9, backup)...), lag.None, "did not lag"},
 		"a camera among them":        {newRig(970).run(60, among(load{up: flow{130, 1200}}.answering(300), 9, backup)...), lag.Crowd, ""},
-		"one of them":                {newRig(970).run(60, among(backup.answering(300), 9, backup)...), lag.OwnTransfer, ""},
-		"beside a neighbour":         {newRig(950).run(60, late), lag.Neighbour, "not counted as this radio's"},
-		"and with no survey":         {newRig(0).run(60, late.with(func(l *load) { l.retries = 30 })), lag.Neighbour, "points to a neighbour"},
-		"and with no retries":        {newRig(0).run(60, late.with(func(l *load) { l.retries = 8 })), lag.Unknown, "its link was sound"},
-		"a stream on a slow link":    {newRig(900).run(60, load{up: flow{100, 160}, down: flow{1000, 1000}, mbps: 13}.answering(200)), lag.Signal, "too slow or lossy"},
+		"one of them":                {newRig(970).run(60, among(backup.answering(300, 300, 300), 9, backup)...), lag.Crowd, ""},
+		"and calls are well":         {newRig(970).run(60, append(among(backup.answering(300, 300, 300), 9, backup), quick)...), lag.Crowd, ""},
+		"beside a neighbour":         {newRig(950).run(60, late), lag.Neighbour, "not this radio's took 94%"},
+		"and with no survey":         {newRig(0).run(60, late.with(func(l *load) { l.retries = 30 })), lag.Neighbour, "points to a network"},
+		"and with no retries":        {newRig(0).run(60, late.with(func(l *load) { l.retries = 8 })), lag.Unknown, "link was sound"},
+		"a stream on a slow link":    {newRig(900).run(60, load{up: flow{100, 160}, down: flow{1000, 1000}, mbps: 13}.answering(200)), lag.Signal, "at 13 Mbit/s, was too slow"},
 		"an upload on a sound link":  {newRig(950).run(60, bigUpload), lag.OwnTransfer, "its own transfer"},
 		"on a lossy one":             {newRig(950).run(60, bigUpload.with(func(l *load) { l.retries = 700 })), lag.Signal, ""},
-		"on a weak one":              {newRig(950).run(60, backup.answering(200).with(func(l *load) { l.mbps = 6 })), lag.Signal, ""},
-		"a scan":                     {moments(20, quick, call.answering(600, 200)), lag.Away, "for moments"},
-		"a scan that loses probes":   {moments(20, quick, mute), lag.Away, ""},
-		"a scan beside one upload":   {moments(950, quick, call.answering(600), bigUpload), lag.Away, ""},
-		"one late trip in 300":       {moments(20, call.answering(slices.Repeat([]float64{3}, 10)...), call.answering(600)), lag.None, ""},
-		"two late trips":             {newRig(20).run(9, quick).run(1, call.answering(600, 600)), lag.None, ""},
-		"late all the time":          {newRig(20).run(60, late), lag.Unknown, "its link was sound"},
-		"and sending one way only":   {newRig(20).run(60, load{up: flow{25, 100}}.answering(200)), lag.Unknown, "its link was sound"},
+		"on a weak one":              {newRig(950).run(60, backup.answering(200, 200, 200).with(func(l *load) { l.mbps = 6 })), lag.Signal, ""},
+		"a scan":                     {moments(20, quick, call.answering(600, 200), quick), lag.Away, "for moments"},
+		"a scan that loses probes":   {moments(20, quick, mute, quick), lag.Away, ""},
+		"a scan beside one upload":   {moments(950, quick, call.answering(600, 600, 600), bigUpload), lag.Unknown, ""},
+		"two late trips":             {newRig(20).run(99, quick).run(1, call.answering(600, 600)), lag.None, ""},
+		"late all the time":          {newRig(20).run(60, late), lag.Unknown, "link was sound"},
+		"and sending one way only":   {newRig(20).run(60, load{up: flow{25, 100}}.answering(200)), lag.Unknown, "link was sound"},
 		"waking from a doze":         {bursts(310), lag.None, ""},
-		"more than a doze":           {bursts(700), lag.Unknown, "100% of its round trips were late"},
+		"more than a doze":           {bursts(700), lag.Unknown, "700 ms"},
 		"idle":                       {newRig(20).run(60, load{up: flow{1, 100}}), lag.None, "not in use"},
 		"a firewall":                 {newRig(970).run(60, among(mute, 9, backup)...), lag.Unknown, "does not answer"},
 		"a firewall that goes up":    {newRig(20).run(10, quick).run(60, mute).run(1, quick), lag.Unknown, "does not answer"},
-		"never probed":               {newRig(20).run(60, call), lag.Unknown, "no probe was sent"},
+		"never probed":               {newRig(20).run(60, call), lag.Unknown, "no round trip was measured"},
 		"the downlink, quick":        {newRig(20).run(60, mute.with(func(l *load) { l.answers.DownlinkMS = []float64{1, 2} })), lag.Unknown, "downlink alone"},
-		"the downlink, late":         {newRig(950).run(60, mute.with(func(l *load) { l.answers.DownlinkMS = []float64{1, 200} })), lag.Neighbour, "downlink alone"},
+		"the downlink, late":         {newRig(950).run(60, mute.with(func(l *load) { l.answers.DownlinkMS = []float64{1, 200} })), lag.Neighbour, "only its downlink"},
 		"walked away":                {newRig(900).run(60, gone.with(func(l *load) { l.retries, l.airtimeMS = 0, 870 }), call), lag.Signal, "Retries to it took 78% of the air"},
-		"and with no airtime":        {newRig(0).run(60, gone, call), lag.Signal, "Retries to it took 76% of the air"},
+		"and with no airtime":        {newRig(0).run(60, gone, call), lag.Signal, "Retries to it took 73% of the air"},
 		"held up by one that did":    {newRig(900).run(60, late, gone), lag.Crowd, ""},
 		"a slow download is no such": {newRig(900).run(60, load{up: flow{200, 86}, down: flow{400, 1534}, mbps: 6, airtimeMS: 880}.answering(9)), lag.None, ""},
 		"under offload":              {newRig(980).run(60, among(late, 20, hidden)...), lag.Unknown, "offload"},
 	} {
-		if d := c.first(); d.Cause != c.cause || !strings.Contains(d.Evidence, c.evidence) || (d.Lags() && d.Advice == "") {
+		if d := c.first(); d.Cause != c.cause || !strings.Contains(d.Evidence, c.evidence) || (d.Episodes > 0 && d.Advice == "") {
 			t.Errorf("%s: %s: %s", name, d.Cause, d.Evidence)
 		}
 	}
@@ -119,7 +120,7 @@ func TestWhoIsProbed(t *testing.T) {
 		"keep-alives":                  {newRig(20).run(seconds, load{up: flow{7, 100}, down: flow{7, 100}}), 0, 0},
 		"a short burst":                {briefly, 0, 0},
 		"kept busy by the probes only": {newRig(20).run(5, probed).run(seconds, probed.with(func(l *load) { l.up, l.down = flow{}, flow{} })), 3, 3},
-		"with a firewall":              {newRig(20).run(seconds, call.with(func(l *load) { l.answers.ProbesLost = 10 })), 9, 12},
+		"with a firewall":              {newRig(20).run(seconds, call.with(func(l *load) { l.answers.ProbesLost = 10 })), 18, 22},
 		"and downlink times":           {newRig(20).run(seconds, call.with(func(l *load) { l.answers = radio.Answers{ProbesLost: 1, DownlinkMS: []float64{1}} })), 205, 210},
 		"on a full channel":            {crowd(false), 29, 31},
 		"late, with no survey":         {newRig(0).run(seconds, call.answering(900)), 29, 34},
@@ -138,14 +139,14 @@ func TestRoundTripsAreSummedUpToWithinABin(t *testing.T) {
 		trips = append(trips, ms)
 	}
 	got := newRig(20).run(60, call.answering(append(trips, -5, 1e300)...)).first().RoundTrips
-	if math.Abs(got.MedianMS-100) > 5 || math.Abs(got.P95MS-192) > 10 || math.Abs(got.Late-0.5) > 0.03 {
+	if math.Abs(got.MedianMS-100) > 5 || math.Abs(got.P95MS-192) > 10 || math.Abs(got.Late-0.5) > 0.04 {
 		t.Errorf("%+v", got)
 	}
 }
 
 func TestSparingProbesStandForTheTimeBetweenThem(t *testing.T) {
 	each := func(r *rig) float64 { return r.poll.Readings[0].SecondsEach }
-	calm, late := newRig(20).run(30, call.answering(5)), newRig(20).run(30, call.answering(900))
+	calm, late := newRig(20).run(30, call.answering(5)), newRig(0).run(30, call.answering(900))
 	if each(calm) != 0.2 || math.Abs(each(late)-1.4) > 1e-9 {
 		t.Errorf("a trip stands for %g s in calm, and %g s where probes are sparing", each(calm), each(late))
 	}
@@ -154,7 +155,7 @@ func TestSparingProbesStandForTheTimeBetweenThem(t *testing.T) {
 func TestTheWorstComeFirst(t *testing.T) {
 	loads := slices.Concat([]load{{}, call.answering(3), call, backup.answering(900), call.answering(3, 3, 300), call.answering(300)}, slices.Repeat([]load{backup.answering(9)}, 8))
 	var order []string
-	for _, d := range newRig(970).run(60, loads...).ledger.Devices(0) {
+	for _, d := range newRig(970).run(60, loads...).rows(false) {
 		order = append(order, d.MAC)
 	}
 	if got := fmt.Sprint(order[:5], order[len(order)-1:]); got != "[5 4 3 2 1] [0]" {
@@ -162,33 +163,52 @@ func TestTheWorstComeFirst(t *testing.T) {
 	}
 }
 
-func TestChurnCostsBoundedMemoryAndKeepsThoseWhoLagged(t *testing.T) {
-	l, trends := lag.Ledger{Most: 50, HalfLife: 1e6, Keep: 1e6}, lag.Trends{}
-	l.Add(0, lag.Poll{Readings: []lag.Reading{{MAC: "idle"}}})
-	for _, r := range newRig(20).run(9, call.answering(900)).poll.Readings {
-		l.Add(0, lag.Poll{Readings: []lag.Reading{r}})
-	}
-	for now := range int64(2000) {
-		p := lag.Poll{Seconds: 1, Readings: []lag.Reading{{MAC: fmt.Sprint("new", now), InUse: true, TripsMS: []float64{5}}}}
-		l.Add(1+now, p)
-		trends.Add(1+now, p, &l)
-	}
-	if len(l.Tallies) != 50 || l.Tallies["0"] == nil || l.Tallies["new1999"] == nil || l.Tallies["idle"] != nil || trends.Of("new1800") != nil || trends.Of("new1999")[29] != 5 {
-		t.Errorf("%d devices, and the last has %v", len(l.Tallies), trends.Of("new1999"))
+func TestAdviceFitsTheModeAndTheLoad(t *testing.T) {
+	download := load{up: flow{450, 86}, down: flow{900, 1534}}
+	late := call.answering(300, 300, 300)
+	for name, c := range map[string]struct {
+		*rig
+		tuning bool
+		words  string
+	}{
+		"uploads in a dry run": {newRig(970).run(60, among(late, 9, backup)...), false, "mostly by sending. The late round trips took 300 ms on average. This is the lag that cwtune is for, and this is only a dry run: turn tuning on."},
+		"and tuning since":     {newRig(970).run(60, among(late, 9, backup)...), true, "its setting was not in force"},
+		"one of the uploads":   {newRig(970).run(60, among(backup.answering(300, 300, 300), 9, backup)...), false, "turn tuning on"},
+		"downloads":            {newRig(970).run(60, among(late, 4, download)...), false, "mostly by receiving. The late round trips took 300 ms on average. cwtune chose stock"},
+	} {
+		if d := c.rows(c.tuning)[0]; !strings.Contains(d.Evidence+" "+d.Advice, c.words) {
+			t.Errorf("%s: %s %s", name, d.Evidence, d.Advice)
+		}
 	}
 }
 
-func TestOldLagFades(t *testing.T) {
-	r := newRig(20)
-	r.ledger.HalfLife, r.ledger.Keep = 100, 100
-	if d := r.run(200, call.answering(300)).run(100, call.answering(3)).first(); !d.Lags() {
-		t.Errorf("soon after: %+v", d)
+func TestAHeavyDevicesTripsStandForAllItsTime(t *testing.T) {
+	r := newRig(970).run(2100, among(backup.answering(300, 300), 9, backup)...)
+	// The ten share 20 probes a second, so each gets two when it is listed.
+	if d := r.first(); math.Abs(d.LagSeconds/2100-1) > 0.03 {
+		t.Errorf("%g s", d.LagSeconds)
 	}
-	if d := r.run(1000, call.answering(3)).first(); d.Cause != lag.None {
-		t.Errorf("long after: %+v", d)
+}
+
+func TestRetriesMakeNoPromptTripLate(t *testing.T) {
+	retried := load{down: flow{40, 1534}, up: flow{20, 100}, mbps: 6, retries: 370}.answering(8, 8)
+	if d := newRig(900).run(120, retried).first(); d.RoundTrips.Late != 0 || d.Cause != lag.None {
+		t.Errorf("%+v: %+v", d, d.RoundTrips)
 	}
-	r.run(101)
-	if len(r.ledger.Tallies) > 0 {
-		t.Error("a device that has gone is still there")
+}
+
+func TestAStarvedDeviceStaysInUseAndOneThatHasFinishedDoesNot(t *testing.T) {
+	for packets, want := range map[uint64]bool{3: true, 0: false} {
+		r := newRig(970).run(20, among(call.answering(300), 9, backup)...).run(100, among(load{up: flow{packets, 200}}.answering(300), 9, backup)...)
+		if r.poll.Readings[0].InUse != want {
+			t.Errorf("with %d packets a second: %+v", packets, r.poll.Readings[0])
+		}
+	}
+}
+
+func TestAnUploadThatIsStarvedHasNotBecomeLight(t *testing.T) {
+	r := newRig(970).run(64, among(backup.answering(300), 9, backup)...).run(8, among(load{up: flow{3, 1534}}.answering(300), 9, backup)...)
+	if first := r.poll.Readings[0]; !first.InUse || !first.Heavy {
+		t.Errorf("%+v", first)
 	}
 }

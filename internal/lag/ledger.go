@@ -1,6 +1,7 @@
 package lag
 
 import (
+	"cmp"
 	"math"
 	"sort"
 )
@@ -16,71 +17,72 @@ var edges = func() (ms [bins]float64) {
 	return ms
 }()
 
-// A Tally sums up one device. It has a fixed size, and history files hold it as it is.
-// Its weights are the seconds for which the trips stand.
+// A Tally sums up one device's round trips from some time on. History files hold it under these keys.
 type Tally struct {
-	// Seen is when the device was last associated, in Unix seconds.
-	Seen  int64
-	Trips [bins]float32
-	// Blame has the weight of late trips for each reason, and that times its share.
-	Blame [reasons]struct{ Weight, Share float32 }
-	// These count trips, those of them that were late or one-way, and ignored probes.
-	Count, Late, DownlinkOnly, Unanswered float32
-	// Used is the time in use. Of that, Heavy is when it took all that it could, and Due when it was to be probed.
-	Used, Heavy, Due float32
-	// These are the latest.
-	RateMbps  float32
-	SignalDBm int8
+	// Since is in Unix seconds.
+	Since int64 `json:"since"`
+	// Bins hold the seconds for which the trips stand, and LateSeconds is the part that was late.
+	Bins        [bins]float32 `json:"bins_s"`
+	LateSeconds float32       `json:"late_s,omitzero"`
+	// These count trips, those of them that were one-way or slowed by a doze, and ignored probes.
+	Trips        float32 `json:"trips,omitzero"`
+	DownlinkOnly float32 `json:"downlink_only,omitzero"`
+	Dozed        float32 `json:"dozed,omitzero"`
+	Unanswered   float32 `json:"unanswered,omitzero"`
+	// Used is the time in use. Of that, Heavy is when it took all that it could, Due when it
+	// was to be probed, and WithLine when the line was measured.
+	Used     float32 `json:"used_s,omitzero"`
+	Heavy    float32 `json:"heavy_s,omitzero"`
+	Due      float32 `json:"due_s,omitzero"`
+	WithLine float32 `json:"with_line_s,omitzero"`
+	// Untimed is from a release that kept no episodes.
+	Untimed *Untimed `json:"untimed,omitempty"`
 }
 
-func (t *Tally) add(r *Reading, seconds float64) {
-	t.RateMbps, t.SignalDBm = float32(r.RateMbps), int8(r.SignalDBm)
+// Untimed is the cause that an earlier release gave for a device's lag, and its reason.
+type Untimed struct {
+	Cause    Cause  `json:"cause"`
+	Evidence string `json:"evidence"`
+}
+
+func (t *Tally) add(r *Reading, p *Poll) {
 	if r.InUse {
-		t.Used += float32(seconds)
-	}
-	if r.InUse && r.Heavy {
-		t.Heavy += float32(seconds)
-	}
-	if r.due {
-		t.Due += float32(seconds)
+		seconds := float32(p.Seconds)
+		t.Used += seconds
+		t.Heavy += seconds * oneIf(r.Heavy)
+		t.Due += seconds * oneIf(r.due)
+		t.WithLine += seconds * oneIf(p.line.measured)
 	}
 	for _, trip := range r.TripsMS {
-		t.Trips[sort.SearchFloat64s(edges[:bins-1], trip)] += float32(r.SecondsEach)
+		t.Bins[sort.SearchFloat64s(edges[:bins-1], trip)] += float32(r.SecondsEach)
 	}
-	t.Count, t.Late, t.Unanswered = t.Count+float32(len(r.TripsMS)), t.Late+float32(r.Late), t.Unanswered+float32(r.Unanswered)
-	if r.DownlinkOnly {
-		t.DownlinkOnly += float32(len(r.TripsMS))
-	}
-	weight := float64(r.Late) * r.SecondsEach
-	if r.blame.reason == retries {
-		weight = seconds // one that has gone answers nothing
-	}
-	t.Blame[r.blame.reason].Weight += float32(weight)
-	t.Blame[r.blame.reason].Share += float32(weight * r.blame.share)
+	t.LateSeconds += float32(float64(r.Late) * r.SecondsEach)
+	t.Trips += float32(len(r.TripsMS))
+	t.DownlinkOnly += float32(len(r.TripsMS)) * oneIf(r.DownlinkOnly)
+	t.Dozed += float32(r.dozed)
+	t.Unanswered += float32(r.unanswered)
 }
 
-func (t *Tally) halve() {
-	for i := range t.Trips {
-		t.Trips[i] /= 2
+func (t *Tally) sums() [9]*float32 {
+	return [...]*float32{&t.LateSeconds, &t.Trips, &t.DownlinkOnly, &t.Dozed, &t.Unanswered, &t.Used, &t.Heavy, &t.Due, &t.WithLine}
+}
+
+func (t *Tally) merge(other *Tally) {
+	for i, seconds := range other.Bins {
+		t.Bins[i] += seconds
 	}
-	for i := range t.Blame {
-		t.Blame[i].Weight, t.Blame[i].Share = t.Blame[i].Weight/2, t.Blame[i].Share/2
+	theirs := other.sums()
+	for i, sum := range t.sums() {
+		*sum += *theirs[i]
 	}
-	for _, sum := range []*float32{&t.Count, &t.Late, &t.DownlinkOnly, &t.Unanswered, &t.Used, &t.Heavy, &t.Due} {
-		*sum /= 2
+	if other.Untimed != nil {
+		t.Untimed = other.Untimed
 	}
 }
 
 func (t *Tally) measuredSeconds() (sum float32) {
-	for _, weight := range t.Trips {
-		sum += weight
-	}
-	return sum
-}
-
-func (t *Tally) lateSeconds() (sum float32) {
-	for _, b := range t.Blame {
-		sum += b.Weight
+	for _, seconds := range t.Bins {
+		sum += seconds
 	}
 	return sum
 }
@@ -88,7 +90,7 @@ func (t *Tally) lateSeconds() (sum float32) {
 // quantile takes the trips of a bin to be spread evenly.
 func (t *Tally) quantile(q float32) float64 {
 	left, low := q*t.measuredSeconds(), 0.0
-	for i, weight := range t.Trips {
+	for i, weight := range t.Bins {
 		if weight > 0 && left <= weight {
 			return low + (edges[i]-low)*float64(left/weight)
 		}
@@ -97,74 +99,98 @@ func (t *Tally) quantile(q float32) float64 {
 	return LostMS
 }
 
-// A Ledger holds the tallies of up to Most devices, by address. What it holds fades by
-// half every HalfLife seconds, and a device goes once it has been absent for Keep.
-type Ledger struct {
-	Most           int
-	HalfLife, Keep int64
-	Tallies        map[string]*Tally
-	// Latest is the time of the last poll that could be measured.
-	Latest int64
-	// era counts the half-lives up to the last poll.
-	era int64
+// An Account is one device's part of a ledger.
+type Account struct {
+	MAC string `json:"mac"`
+	// Seen is when it was last associated, in Unix seconds. The rate and the signal are from then.
+	Seen      int64   `json:"seen"`
+	RateMbps  float32 `json:"rate_mbps,omitzero"`
+	SignalDBm int8    `json:"signal_dbm,omitzero"`
+	// Current becomes Earlier once it is half as old as the ledger keeps things. So figures never fade: they are kept whole, or dropped.
+	Current Tally  `json:"current"`
+	Earlier *Tally `json:"earlier,omitempty"`
 }
 
-// Add takes in a poll at a time in Unix seconds.
-func (l *Ledger) Add(now int64, p Poll) {
-	if l.Tallies == nil {
-		l.Tallies = map[string]*Tally{}
-	}
-	l.age(now)
-	if p.Measured {
-		l.Latest = now
-	}
-	for i := range p.Readings {
-		if t := l.Tallies[p.Readings[i].MAC]; t != nil {
-			t.Seen = now
+// since sums up the tallies that began at or after a time.
+func (a *Account) since(start int64) (sum Tally) {
+	for _, t := range []*Tally{a.Earlier, &a.Current} {
+		if t != nil && t.Since >= start {
+			sum.merge(t)
 		}
 	}
-	room := true
+	return sum
+}
+
+// A ledger holds the accounts of up to MostDevices, by address, for keep seconds.
+type ledger struct {
+	keep     int64
+	accounts map[string]*Account
+}
+
+func (l *ledger) add(now int64, p *Poll) {
+	for i := range p.Readings {
+		if a := l.accounts[p.Readings[i].MAC]; a != nil {
+			a.Seen = now
+		}
+	}
+	idleLeft := true
 	for i := range p.Readings {
 		r := &p.Readings[i]
-		if l.Tallies[r.MAC] == nil && len(l.Tallies) >= l.Most && room && (r.InUse || r.blame.reason == retries) {
-			room = l.forgetOne(now)
+		if l.accounts[r.MAC] == nil && len(l.accounts) >= MostDevices {
+			if r.Late > 0 {
+				l.forgetOne(func(*Account) bool { return true })
+			} else if r.InUse && idleLeft {
+				idleLeft = l.forgetOne(func(a *Account) bool { return a.lateSeconds() == 0 && (a.Seen != now || a.Current.Used == 0) })
+			}
 		}
-		if l.Tallies[r.MAC] == nil && len(l.Tallies) < l.Most {
-			l.Tallies[r.MAC] = &Tally{Seen: now}
+		if l.accounts[r.MAC] == nil && len(l.accounts) < MostDevices {
+			l.accounts[r.MAC] = &Account{MAC: r.MAC, Seen: now, Current: Tally{Since: now}}
 		}
-		if t := l.Tallies[r.MAC]; t != nil {
-			t.add(r, p.Seconds)
+		if a := l.accounts[r.MAC]; a != nil {
+			a.add(r, p, l.keep)
 		}
 	}
 }
 
-func (l *Ledger) age(now int64) {
-	era := now / l.HalfLife
-	for mac, t := range l.Tallies {
-		if era != l.era && l.era != 0 {
-			t.halve()
-		}
-		if now-t.Seen > l.Keep || t.Seen-now > l.Keep {
-			delete(l.Tallies, mac)
-		}
+func (a *Account) add(r *Reading, p *Poll, keep int64) {
+	if a.Seen-a.Current.Since >= keep/2 {
+		a.Earlier, a.Current = new(a.Current), Tally{Since: a.Seen}
 	}
-	l.era = era
+	if r.RateMbps > 0 || r.SignalDBm != 0 {
+		a.RateMbps, a.SignalDBm = float32(r.RateMbps), int8(r.SignalDBm)
+	}
+	a.Current.add(r, p)
 }
 
-// forgetOne drops the device that tells least, of those that have gone or were never in use.
-func (l *Ledger) forgetOne(now int64) bool {
-	var least string
-	var leastLate float32
-	for mac, t := range l.Tallies {
-		late := t.lateSeconds()
-		if t.Seen == now && (t.Used > 0 || late > 0) {
+func (a *Account) lateSeconds() float32 {
+	if a.Earlier == nil {
+		return a.Current.LateSeconds
+	}
+	return a.Current.LateSeconds + a.Earlier.LateSeconds
+}
+
+// forgetOne drops the device that lagged least, of those that may go, and reports whether there was one.
+func (l *ledger) forgetOne(mayGo func(*Account) bool) bool {
+	var least *Account
+	for _, a := range l.accounts {
+		if !mayGo(a) {
 			continue
 		}
 		// The address settles a tie, so that a replay repeats.
-		if least == "" || late < leastLate || (late == leastLate && mac < least) {
-			least, leastLate = mac, late
+		if least == nil || cmp.Or(cmp.Compare(a.lateSeconds(), least.lateSeconds()), cmp.Compare(a.Seen, least.Seen), cmp.Compare(least.MAC, a.MAC)) < 0 {
+			least = a
 		}
 	}
-	delete(l.Tallies, least)
-	return least != ""
+	if least != nil {
+		delete(l.accounts, least.MAC)
+	}
+	return least != nil
+}
+
+func (l *ledger) expire(now int64) {
+	for mac, a := range l.accounts {
+		if a.Seen < now-l.keep {
+			delete(l.accounts, mac)
+		}
+	}
 }

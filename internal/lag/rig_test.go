@@ -8,6 +8,7 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
+	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -38,10 +39,10 @@ func (l load) with(change func(*load)) load {
 	return l
 }
 
-// A rig makes a driver's counters from loads, and runs them through the pipeline.
+// A rig makes a driver's counters from loads, and runs them through the pipeline. A station that is probed gives the answers of its load.
 type rig struct {
 	pipeline.Pipeline
-	ledger lag.Ledger
+	journal *lag.Journal
 	// busyMS is the survey's growth each second, or zero for no survey.
 	busyMS, busy uint64
 	second       int64
@@ -53,7 +54,7 @@ type rig struct {
 }
 
 func newRig(busyMS uint64) *rig {
-	return &rig{busyMS: busyMS, ledger: lag.Ledger{Most: 200, HalfLife: 1e6, Keep: 1e6}, totals: make([]load, 64)}
+	return &rig{busyMS: busyMS, journal: lag.NewJournal(lag.Saved{}), totals: make([]load, 64)}
 }
 
 // run adds the probes to the counters, as a driver does.
@@ -62,6 +63,9 @@ func (r *rig) run(seconds int, loads ...load) *rig {
 		r.second, r.busy = r.second+1, r.busy+r.busyMS
 		s := &radio.Snapshot{TimeMS: 1000 * r.second, WidthMHz: 20, Survey: &radio.Survey{ActiveMS: new(1000 * uint64(r.second)), BusyMS: new(r.busy)}}
 		for i, l := range loads {
+			if !slices.Contains(r.decision.Probed(), fmt.Sprint(i)) {
+				l.answers = radio.Answers{}
+			}
 			sum, answered := &r.totals[i], uint64(len(l.answers.RoundTripsMS))
 			add := func(sum *flow, f flow, probes uint64) {
 				*sum = flow{sum.packets + f.packets + probes, sum.bytes + f.packets*f.bytes + 90*probes}
@@ -76,7 +80,7 @@ func (r *rig) run(seconds int, loads ...load) *rig {
 			})
 		}
 		r.decision, r.poll = r.Decide(s, config.DefaultSettings())
-		r.ledger.Add(r.second, r.poll)
+		r.journal.Add(r.second, &r.poll)
 		if slices.Contains(r.decision.Probed(), "0") {
 			r.listed++
 		}
@@ -84,8 +88,14 @@ func (r *rig) run(seconds int, loads ...load) *rig {
 	return r
 }
 
+func (r *rig) rows(tuning bool) []lag.Device {
+	r.journal.Settle()
+	_, rows := r.journal.Within(when.Span{End: r.second}, tuning)
+	return rows
+}
+
 func (r *rig) first() lag.Device {
-	devices := r.ledger.Devices(0)
+	devices := r.rows(false)
 	return devices[slices.IndexFunc(devices, func(d lag.Device) bool { return d.MAC == "0" })]
 }
 

@@ -8,14 +8,14 @@ import (
 // A trend has a point for each trendStep seconds of the last few minutes.
 const trendPoints, trendStep = 30, 5
 
-// Trends hold the longest round trip of each step, by address, for a small chart. Zero is none.
-type Trends struct {
+// trends hold the longest round trip of each step, by address, for a small chart. Zero is none.
+type trends struct {
 	points map[string]*[trendPoints]uint16
 	step   int64
 }
 
-// Add takes in a poll at a time in Unix seconds. It follows only the devices that are in the ledger.
-func (t *Trends) Add(now int64, p Poll, l *Ledger) {
+// add takes in a poll at a time in Unix seconds. It follows only the devices that are in the ledger.
+func (t *trends) add(now int64, p *Poll, l *ledger) {
 	if t.points == nil {
 		t.points = map[string]*[trendPoints]uint16{}
 	}
@@ -23,16 +23,19 @@ func (t *Trends) Add(now int64, p Poll, l *Ledger) {
 	t.step += passed
 	if passed != 0 {
 		for mac, points := range t.points {
-			if passed < 0 || passed >= trendPoints || l.Tallies[mac] == nil {
+			if passed < 0 || passed >= trendPoints || l.accounts[mac] == nil {
 				delete(t.points, mac)
 				continue
 			}
 			clear(points[copy(points[:], points[passed:]):])
+			if *points == [trendPoints]uint16{} {
+				delete(t.points, mac)
+			}
 		}
 	}
 	for i := range p.Readings {
 		r := &p.Readings[i]
-		if len(r.TripsMS) == 0 || l.Tallies[r.MAC] == nil {
+		if len(r.TripsMS) == 0 || l.accounts[r.MAC] == nil {
 			continue
 		}
 		if t.points[r.MAC] == nil {
@@ -43,8 +46,8 @@ func (t *Trends) Add(now int64, p Poll, l *Ledger) {
 	}
 }
 
-// Of returns a device's points, the oldest first, or nil.
-func (t *Trends) Of(mac string) []uint16 {
+// of returns a device's points, the oldest first, or nil.
+func (t *trends) of(mac string) []uint16 {
 	if points := t.points[mac]; points != nil {
 		return slices.Clone(points[:])
 	}

@@ -1,21 +1,18 @@
 package lag
 
 import (
-	"cmp"
+	"time"
 
 	"github.com/cwtune/cwtune/estimator"
 	"github.com/cwtune/cwtune/radio"
 )
 
 const (
-	// The thinnest call in public captures has 25 packets a second. Keep-alives stay
-	// below inUsePackets, and so do the probes of a second cwtune, with their answers.
-	inUsePackets = 15
 	// A device is probed once it has been in use for usedPolls, so that a short burst does not keep a phone awake.
 	usedPolls = 2
-	// One that has ignored muteProbes in a row is listed in one poll of seldomEvery. So is a heavy one
-	// while probes are sparing: its lag is its own, and a probe to it can collide with a long frame.
-	muteProbes, seldomEvery = 20, 3 * sparingEvery
+	// One that drops pings is listed in one poll of seldomEvery. So is a heavy one while probes
+	// are sparing: its lag is its own, and a probe to it can collide with a long frame.
+	seldomEvery = 3 * sparingEvery
 	// On a full channel a probe takes one of the few turns that the AP wins, and at the full rate the
 	// rooms lose 5 points of their gain. There, devices are listed in one poll of sparingEvery. The
 	// period is prime, so that it does not keep step with what happens each minute.
@@ -24,134 +21,112 @@ const (
 	ProbesPerSecond = 20
 	// ProbesEach is the most of them that one device gets.
 	ProbesEach = 5
-	// mostTrips is far more than the longest poll brings, and mostAddress than any address has. They bound what a trace can claim.
-	mostTrips, mostAddress = 2000, 32
+	// ListLife is how long a list is probed, so that a slow or blocked poll keeps no phone awake.
+	ListLife = 3 * time.Second
+	// mostAddress is longer than any address. It bounds what a trace can claim.
+	mostAddress = 32
 )
+
+// Tuning is what the tuner is doing, which the advice on a crowd depends on.
+type Tuning struct {
+	// Wanted says that it has a setting for the load, and InForce that one held during the poll.
+	Wanted, InForce bool
+}
 
 // A Watcher follows one radio. Its zero value is ready to use.
 type Watcher struct {
 	// Eager probes at the full rate on a full channel too, as a trial needs.
 	Eager bool
 
-	devices  map[string]*device
+	stations map[string]*station
+	// present holds those of the latest poll, and readings what each of them met.
+	present  []*station
 	readings []Reading
-	poll     uint64
-	// secondsEach is the time for which each trip of the last list stands.
-	secondsEach float64
+	// air is the latest that could be measured.
+	air  air
+	line lineMeter
+	poll uint64
+	now  time.Duration
 	// sparingUntil is the poll from which the full rate is used again.
 	sparingUntil uint64
 }
 
-// A device is what is remembered of a station between polls.
-type device struct {
-	raw *radio.Station
-	// listed is the poll that last had it. used and lateRun count the polls in a row in which it was in use, and late.
-	listed        uint64
-	used, lateRun int
-	// answers says that it has answered, and silent counts the probes lost since. oneWay says that the driver timed the last of those.
-	answers, oneWay bool
-	silent          int
-}
-
 // Update reads a snapshot and its estimate, and returns the addresses to probe until the next.
-// tuned says that the tuner has a setting for this load.
-func (w *Watcher) Update(snapshot *radio.Snapshot, e *estimator.Estimate, tuned bool) (_ Poll, probe []string) {
+func (w *Watcher) Update(snapshot *radio.Snapshot, e *estimator.Estimate, tuning Tuning) (_ Poll, probe []string) {
+	w.poll++
+	w.now += e.Interval
 	w.list(snapshot.Stations)
-	poll := Poll{Seconds: e.Interval.Seconds()}
-	if e.Problem != "" || e.Interval == 0 {
-		return poll, nil
+	if e.Interval == 0 {
+		return Poll{}, nil
 	}
-	channel := channelOf(e, tuned)
+	// A device that leaves can spoil a poll's counters, and the others' answers still count.
+	if e.Problem == "" {
+		w.measure(e)
+	}
+	w.air.offChannel, w.air.wanted, w.air.tuned = e.OffChannel, tuning.Wanted, tuning.InForce
+
 	w.readings = w.readings[:0]
-	for _, share := range e.Shares {
-		d := w.devices[share.MAC]
-		if d == nil {
-			continue
-		}
-		r := d.read(share)
-		r.SecondsEach = cmp.Or(w.secondsEach, 1.0/ProbesEach)
-		channel.judge(&r, share, d)
-		if (e.Saturated || r.Late > 0) && !w.Eager { // a driver without a survey shows a neighbour in no other way
+	for _, s := range w.present {
+		r := s.read(&w.air, w.now, e.Interval)
+		// Without a survey, lag is all that shows a neighbour.
+		if (e.Saturated || r.Late > 0) && w.air.mayBeBusy() && !w.Eager {
 			w.sparingUntil = w.poll + sparingEvery + 1
 		}
-		seldom := (d.silent >= muteProbes && !d.oneWay) || (r.Heavy && w.poll < w.sparingUntil)
-		r.due = d.used >= usedPolls && (!seldom || w.poll%seldomEvery == 0)
 		w.readings = append(w.readings, r)
-		if r.due {
-			probe = append(probe, share.MAC)
-		}
 	}
-	poll.Measured, poll.Readings, poll.Uncounted = true, w.readings, channel.offloaded()
-	return poll, w.ration(probe)
+	probe = w.choose(e.Interval)
+	return Poll{
+		Seconds: e.Interval.Seconds(), Readings: w.readings, Uncounted: w.air.offloaded,
+		air: w.air, line: w.line.read(snapshot.Line, w.now),
+	}, probe
 }
 
-// ration returns those that are due, or none.
-func (w *Watcher) ration(due []string) []string {
-	polls := 1.0
-	if w.poll < w.sparingUntil {
-		polls = sparingEvery
-		if w.poll%sparingEvery != 0 {
-			return nil
+func (w *Watcher) measure(e *estimator.Estimate) {
+	w.air = airOf(e)
+	for i := range e.Shares {
+		if s := w.stations[e.Shares[i].MAC]; s != nil {
+			s.share, s.shareAge = e.Shares[i], 0
 		}
 	}
-	w.secondsEach = polls * max(1.0/ProbesEach, float64(len(due))/ProbesPerSecond)
-	return due
 }
 
-// list forgets whoever has gone, but for one dump that skips a station while others come and go.
+// choose marks those that are due, and returns them unless this poll is spared.
+func (w *Watcher) choose(interval time.Duration) (macs []string) {
+	sparing := w.poll < w.sparingUntil
+	var listed []*station
+	for i, s := range w.present {
+		r := &w.readings[i]
+		seldom := s.dropsPings() || (r.Heavy && sparing)
+		r.due = s.usedPolls >= usedPolls && (!seldom || w.poll%seldomEvery == 0)
+		if r.due && (!sparing || w.poll%sparingEvery == 0) {
+			listed = append(listed, s)
+		}
+	}
+	for _, s := range listed {
+		s.expect(min(ProbesEach, ProbesPerSecond/float64(len(listed))) * min(interval, ListLife).Seconds())
+		macs = append(macs, s.mac)
+	}
+	return macs
+}
+
 func (w *Watcher) list(stations []radio.Station) {
-	w.poll++
-	if w.devices == nil {
-		w.devices = map[string]*device{}
+	if w.stations == nil {
+		w.stations = map[string]*station{}
 	}
+	w.present = w.present[:0]
 	for i := range stations {
 		raw := &stations[i]
-		if w.devices[raw.MAC] == nil && len(raw.MAC) <= mostAddress {
-			w.devices[raw.MAC] = &device{}
+		if w.stations[raw.MAC] == nil && len(raw.MAC) <= mostAddress {
+			w.stations[raw.MAC] = newStation(raw.MAC)
 		}
-		if d := w.devices[raw.MAC]; d != nil && d.listed != w.poll {
-			d.raw, d.listed = raw, w.poll
-		}
-	}
-	for mac, d := range w.devices {
-		if w.poll-d.listed > 1 {
-			delete(w.devices, mac)
+		if s := w.stations[raw.MAC]; s != nil && s.listedPoll != w.poll {
+			s.list(raw, w.poll, w.now)
+			w.present = append(w.present, s)
 		}
 	}
-}
-
-// read takes in a device's answers. A lost probe is lag only if answers come again soon:
-// else the device has a firewall, or has left.
-func (d *device) read(share estimator.Share) Reading {
-	r := Reading{MAC: share.MAC, InUse: share.Packets >= inUsePackets, Heavy: share.Heavy, RateMbps: share.RateMbps, SignalDBm: share.SignalDBm}
-	d.used++
-	if !r.InUse {
-		d.used = 0
-	}
-	answers := d.raw.Probed()
-	lost := int(min(answers.ProbesLost, mostTrips))
-	d.silent = min(d.silent+lost, mostTrips)
-	switch {
-	case len(answers.RoundTripsMS) > 0:
-		r.TripsMS = bounded(answers.RoundTripsMS)
-		for ; d.answers && d.silent > 0 && d.silent < muteProbes; d.silent-- {
-			r.TripsMS = append(r.TripsMS, LostMS)
-		}
-		d.answers, d.silent = true, 0
-	case !d.answers || d.silent >= muteProbes:
-		r.TripsMS, r.Unanswered = bounded(answers.DownlinkMS), lost
-		r.DownlinkOnly = len(r.TripsMS) > 0
-		if lost > 0 {
-			d.oneWay = r.DownlinkOnly
+	for mac, s := range w.stations {
+		if s.forgettable(w.poll, w.now) {
+			delete(w.stations, mac)
 		}
 	}
-	return r
-}
-
-func bounded(trips []float64) []float64 {
-	copied := make([]float64, min(len(trips), mostTrips))
-	for i := range copied {
-		copied[i] = min(max(0, trips[i]), LostMS)
-	}
-	return copied
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/cwtune/cwtune/internal/lag"
 )
 
 const (
@@ -69,7 +71,7 @@ func (d *Directory) claimLookup(mac string) (*entry, netip.Addr) {
 		return nil, ip
 	}
 	if e.dns.IP != ip {
-		e.dns = Identity{IP: ip}
+		e.dns = lag.Identity{IP: ip}
 	}
 	e.dnsAt = time.Now()
 	return e, ip

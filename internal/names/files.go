@@ -13,6 +13,8 @@ import (
 	"strings"
 
 	"github.com/cwtune/cwtune/internal/textfile"
+
+	"github.com/cwtune/cwtune/internal/lag"
 )
 
 // UsualLeases are where dnsmasq keeps its leases on OpenWrt, on Debian and under NetworkManager, and where ISC's dhcpd does.
@@ -25,7 +27,7 @@ const mostFileBytes = 64 << 20
 
 // list returns what the files and the neighbour table say of the wanted devices. The operator's
 // own name in ethers comes before a device's, and an address in use before one on paper.
-func (s *Sources) list(wanted map[string]bool) (listed map[string]Identity, problems []string) {
+func (s *Sources) list(wanted map[string]bool) (listed map[string]lag.Identity, problems []string) {
 	read := func(path string, take func(line string)) {
 		if err := scan(path, take); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			problems = append(problems, fmt.Sprintf("some devices may lack their names: %v", err))
@@ -39,10 +41,10 @@ func (s *Sources) list(wanted map[string]bool) (listed map[string]Identity, prob
 			read(path, parser.take)
 		}
 	}
-	ethers := map[string]Identity{}
+	ethers := map[string]lag.Identity{}
 	read(s.Ethers, func(line string) {
 		if mac, id := parseEthers(line); wanted[mac] {
-			ethers[mac] = ethers[mac].or(id)
+			ethers[mac] = ethers[mac].Or(id)
 		}
 	})
 	var neighbours map[string]netip.Addr
@@ -50,9 +52,9 @@ func (s *Sources) list(wanted map[string]bool) (listed map[string]Identity, prob
 		neighbours = s.Neighbours()
 	}
 
-	listed = map[string]Identity{}
+	listed = map[string]lag.Identity{}
 	for mac := range wanted {
-		listed[mac] = Identity{ethers[mac].Name, neighbours[mac]}.or(leases.latest[mac].Identity).or(ethers[mac])
+		listed[mac] = lag.Identity{Name: ethers[mac].Name, IP: neighbours[mac]}.Or(leases.latest[mac].Identity).Or(ethers[mac])
 	}
 	return listed, problems
 }
@@ -96,7 +98,7 @@ func parseMAC(text string) string {
 }
 
 // parseEthers takes a MAC address, and then a name, an IP address or both.
-func parseEthers(line string) (mac string, id Identity) {
+func parseEthers(line string) (mac string, id lag.Identity) {
 	line, _, _ = strings.Cut(line, "#")
 	words := strings.Fields(line)
 	if len(words) < 2 {
@@ -104,9 +106,9 @@ func parseEthers(line string) (mac string, id Identity) {
 	}
 	for _, word := range words[1:] {
 		if ip, err := netip.ParseAddr(word); err == nil {
-			id = id.or(Identity{IP: ip.WithZone("")})
+			id = id.Or(lag.Identity{IP: ip.WithZone("")})
 		} else {
-			id = id.or(Identity{Name: asName(word)})
+			id = id.Or(lag.Identity{Name: asName(word)})
 		}
 	}
 	return parseMAC(words[0]), id

@@ -2,7 +2,6 @@
 package names
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"net/netip"
@@ -14,17 +13,6 @@ import (
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/plain"
 )
-
-// An Identity is what is known of a device beside its MAC address. Either part may be unset.
-type Identity struct {
-	Name string
-	IP   netip.Addr
-}
-
-// or fills in what is unset from other.
-func (i Identity) or(other Identity) Identity {
-	return Identity{cmp.Or(i.Name, other.Name), cmp.Or(i.IP, other.IP)}
-}
 
 // Sources are where a Directory looks. Each may be unset.
 type Sources struct {
@@ -54,18 +42,18 @@ type Directory struct {
 
 type entry struct {
 	// listed is from the files and the neighbour table, once isRead. heard is from the device's own ARP.
-	listed Identity
+	listed lag.Identity
 	isRead bool
 	heard  netip.Addr
 	// dns is the answer for its IP, as of dnsAt.
-	dns           Identity
+	dns           lag.Identity
 	dnsAt, usedAt time.Time
 }
 
-func (e *entry) identity() Identity {
-	id := Identity{IP: e.heard}.or(e.listed)
+func (e *entry) identity() lag.Identity {
+	id := lag.Identity{IP: e.heard}.Or(e.listed)
 	if e.dns.IP == id.IP {
-		return id.or(e.dns)
+		return id.Or(e.dns)
 	}
 	return id
 }
@@ -110,8 +98,11 @@ func (d *Directory) Heard(mac string, ip netip.Addr) {
 }
 
 // Identify reads files and waits a moment for DNS, so it must not be called on a poll's path.
-func (d *Directory) Identify(macs []string) []Identity {
-	identities := make([]Identity, len(macs))
+func (d *Directory) Identify(macs []string) []lag.Identity {
+	identities := make([]lag.Identity, len(macs))
+	for i, mac := range macs {
+		identities[i].MAC = mac
+	}
 	if d == nil || len(macs) == 0 {
 		return identities
 	}
@@ -120,19 +111,28 @@ func (d *Directory) Identify(macs []string) []Identity {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	for i, mac := range macs {
-		identities[i] = d.entry(mac).identity()
+		found := d.entry(mac).identity()
+		identities[i].Name, identities[i].IP = found.Name, found.IP
 	}
 	return identities
 }
 
-// Give identifies the devices in place.
-func (d *Directory) Give(devices []lag.Device) {
-	macs := make([]string, len(devices))
-	for i := range devices {
-		macs[i] = devices[i].MAC
+// Give names devices in place. A row takes the name that its device has now, and an
+// episode keeps the one that it had then. Each stands in where the other is not known.
+func (d *Directory) Give(rows []lag.Device, episodes []lag.Entry) {
+	macs := make([]string, len(rows))
+	for i := range rows {
+		macs[i] = rows[i].MAC
 	}
-	for i, id := range d.Identify(macs) {
-		devices[i].Name, devices[i].IP = id.Name, id.IP
+	byMAC := map[string]lag.Identity{}
+	for i, now := range d.Identify(macs) {
+		rows[i].Identity = now.Or(rows[i].Identity)
+		byMAC[now.MAC] = rows[i].Identity
+	}
+	for _, e := range episodes {
+		for i, then := range e.Devices {
+			e.Devices[i].Identity = then.Or(byMAC[then.MAC])
+		}
 	}
 }
 
@@ -163,7 +163,7 @@ func (d *Directory) read(macs []string) {
 	for mac := range wanted {
 		// A device keeps its name after its lease has gone, since a report looks back a week.
 		if e := d.entries[mac]; e != nil {
-			e.listed, e.isRead = listed[mac].or(e.listed), true
+			e.listed, e.isRead = listed[mac].Or(e.listed), true
 		}
 	}
 }

@@ -47,7 +47,7 @@ func (p *Pipeline) Decide(snapshot *radio.Snapshot, s config.Settings) (radio.De
 		roundFigures(&d)
 	}
 	p.watcher.Eager = p.Eager
-	met, probe := p.watcher.Update(snapshot, &estimate, choice.Windows != stock)
+	met, probe := p.watcher.Update(snapshot, &estimate, lag.Tuning{Wanted: choice.Windows != stock, InForce: inForce != stock})
 	if s.Probe && len(probe) > 0 {
 		d.Probe = &probe
 	}

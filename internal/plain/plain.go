@@ -32,6 +32,14 @@ func Clip(s string, length int) string {
 // Quote returns input in quotes, short enough for a message.
 func Quote(s string) string { return strconv.Quote(Clip(s, 60)) }
 
+// Count words a number of things whose plural ends in s.
+func Count(number int, thing string) string {
+	if number == 1 {
+		return "1 " + thing
+	}
+	return strconv.Itoa(number) + " " + thing + "s"
+}
+
 // Shell returns s as one word of a command that someone may paste into a shell.
 func Shell(s string) string {
 	harmless := func(r rune) bool {

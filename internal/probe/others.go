@@ -3,7 +3,9 @@
 package probe
 
 import (
+	"context"
 	"errors"
+	"net"
 	"net/netip"
 
 	"golang.org/x/net/bpf"
@@ -17,3 +19,11 @@ func (n ThisNetwork) Open(Port, []bpf.Instruction) (Socket, error) { return nil,
 
 // Neighbours knows nobody.
 func Neighbours() map[netip.Addr]MAC { return nil }
+
+// Locate finds nothing.
+func (n ThisNetwork) Locate(context.Context, string) ([]netip.Addr, error) { return nil, n.Permitted() }
+
+// ListenICMP fails.
+func (n ThisNetwork) ListenICMP(netip.Addr, uint16) (net.PacketConn, error) {
+	return nil, n.Permitted()
+}

@@ -86,11 +86,15 @@ func (s *station) lost(r request) {
 }
 
 func (s *station) answered(r request, now time.Time) {
-	if !s.proven {
+	if !s.proven && !r.overdue {
 		// The losses were the other methods', and no lag.
 		s.answers = radio.Answers{RoundTripsMS: s.answers.RoundTripsMS}
 	}
 	s.use(r.method)
 	s.proven, s.silent, s.mute = true, false, false
-	s.answers.RoundTripsMS = append(s.answers.RoundTripsMS, r.milliseconds(now))
+	if r.overdue {
+		s.answers.LateAnswers++
+		return
+	}
+	s.answers.RoundTripsMS = append(s.answers.RoundTripsMS, milliseconds(now.Sub(r.sent)))
 }

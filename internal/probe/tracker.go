@@ -13,9 +13,8 @@ import (
 )
 
 const (
+	// A probe counts as lost after timeout. Its answer is still taken, as a late one, until lag.SlowestAnswer.
 	timeout = lag.LostMS * time.Millisecond
-	// A list expires after listLife, so that a slow or blocked poll keeps no phone awake.
-	listLife = 3 * time.Second
 	// Neither probes nor neighbour advertisements go to one station more often than leastGap.
 	leastGap = time.Second / lag.ProbesEach
 	// mac80211 has 8191 ids for transmit status, which hostapd needs too. A driver may leak the id
@@ -31,7 +30,9 @@ type request struct {
 	sent   time.Time
 	// downlinkMS is set once the driver reports that the station acknowledged the frame.
 	downlinkMS []float64
-	// answered, if set, is closed when the reply comes.
+	// overdue says that it has been counted as lost.
+	overdue bool
+	// answered, if set, is closed if the reply comes in time.
 	answered chan<- struct{}
 }
 
@@ -83,7 +84,7 @@ func (t *tracker) collect(snapshot *radio.Snapshot, now time.Time) {
 			s = &station{mac: mac, on: on}
 		}
 		t.stations[mac] = s
-		if len(s.answers.RoundTripsMS) > 0 || s.answers.ProbesLost > 0 {
+		if !s.answers.Empty() {
 			raw.Answers, s.answers = new(s.answers), radio.Answers{}
 		}
 	}
@@ -116,7 +117,7 @@ func (t *tracker) list(macs []string, now time.Time) {
 }
 
 func (t *tracker) idle(now time.Time) bool {
-	return len(t.listed) == 0 || now.Sub(t.listedAt) > listLife
+	return len(t.listed) == 0 || now.Sub(t.listedAt) > lag.ListLife
 }
 
 // next returns the listed station that has waited longest, if it is due.
@@ -160,16 +161,18 @@ func (t *tracker) cancel(on string) {
 }
 
 func (t *tracker) expire(now time.Time) {
-	for len(t.pending) > 0 && now.Sub(t.pending[0].sent) >= timeout {
-		r := t.pending[0]
-		t.pending = slices.Delete(t.pending, 0, 1)
-		r.to.lost(r)
+	for i := range t.pending {
+		if r := &t.pending[i]; !r.overdue && now.Sub(r.sent) >= timeout {
+			r.overdue = true
+			r.to.lost(*r)
+		}
 	}
+	t.pending = slices.DeleteFunc(t.pending, func(r request) bool { return now.Sub(r.sent) > lag.SlowestAnswer })
 }
 
-func (r *request) milliseconds(now time.Time) float64 {
+func milliseconds(d time.Duration) float64 {
 	const tenth = 100 * time.Microsecond
-	return float64(now.Sub(r.sent)/tenth) / 10
+	return float64(d/tenth) / 10
 }
 
 func (t *tracker) find(n nonce) int {
@@ -183,7 +186,7 @@ func (t *tracker) txStatus(frame []byte, acknowledged bool, now time.Time) {
 		return
 	}
 	if at := t.find(nonce(frame[len(frame)-len(nonce{}):])); at >= 0 {
-		t.pending[at].downlinkMS = []float64{t.pending[at].milliseconds(now)}
+		t.pending[at].downlinkMS = []float64{milliseconds(now.Sub(t.pending[at].sent))}
 	}
 }
 
@@ -221,7 +224,7 @@ func (t *tracker) complete(r request, now time.Time) {
 		return other.nonce == r.nonce || (other.to == r.to && other.method != r.method)
 	})
 	r.to.answered(r, now)
-	if r.answered != nil {
+	if r.answered != nil && !r.overdue {
 		close(r.answered)
 	}
 }
@@ -229,7 +232,7 @@ func (t *tracker) complete(r request, now time.Time) {
 // advertise answers a station that is being probed, and must resolve the probes' source to reply.
 // That includes this machine's own address, since a guest zone's firewall keeps the kernel from answering.
 func (t *tracker) advertise(s *station, solicitation message, now time.Time) []byte {
-	isProbed := now.Sub(s.probedAt) <= listLife
+	isProbed := now.Sub(s.probedAt) <= lag.ListLife
 	if !isProbed || solicitation.from.IP.IsUnspecified() || now.Sub(s.advertisedAt) < leastGap {
 		return nil
 	}

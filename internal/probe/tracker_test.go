@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/radio"
 	"golang.org/x/net/bpf"
 	"golang.org/x/net/icmp"
@@ -86,7 +87,7 @@ func (b *bench) answers() string {
 	return fmt.Sprint(snapshot.Stations[0].Probed(), snapshot.Stations[1].Probed())
 }
 
-const nothing = "{[] 0 []} {[] 0 []}"
+const nothing = "{[] 0 0 []} {[] 0 0 []}"
 
 func TestAProbeIsABestEffortEchoInAFrameForOneStation(t *testing.T) {
 	b := newBench(wholeHost)
@@ -119,14 +120,21 @@ func TestAnAnswerCountsOnceAndOnlyFromItsStation(t *testing.T) {
 	}
 	b.hear("wlan0", right)
 	b.hear("wlan0", right)
-	if got := b.answers(); got != "{[63] 0 []} {[] 0 []}" {
+	if got := b.answers(); got != "{[63] 0 0 []} {[] 0 0 []}" {
 		t.Error(got)
 	}
 	late := answerTo(b.probe(200, phone), phone)
 	b.probe(1000)
 	b.hear("wlan0", late)
-	if b.answers() != "{[] 1 []} {[] 0 []}" {
-		t.Error("an answer after a second is not lost")
+	b.hear("wlan0", late)
+	if got := b.answers(); got != "{[] 1 1 []} {[] 0 0 []}" {
+		t.Error("an answer after a second is not lost, and then late:", got)
+	}
+	tooLate := answerTo(b.probe(200, phone), phone)
+	b.probe(10001)
+	b.hear("wlan0", tooLate)
+	if got := b.answers(); got != "{[] 1 0 []} {[] 0 0 []}" {
+		t.Error("an answer after ten seconds counted:", got)
 	}
 }
 
@@ -152,7 +160,7 @@ func TestTheDriverTimesTheDownlinkOfAProbeThatIsDropped(t *testing.T) {
 	b.hear("wlan0", answerTo(answered, laptop))
 	b.probe(200)
 	b.probe(1000)
-	if b.answers() != "{[] 2 [3]} {[7] 0 []}" {
+	if b.answers() != "{[] 2 0 [3]} {[7] 0 0 []}" {
 		t.Error("the downlink was not timed")
 	}
 }
@@ -164,10 +172,10 @@ func TestOnlyTheRadiosOwnAreProbedAndPolitely(t *testing.T) {
 			sent[MAC(frame)]++
 		}
 	}
-	if len(sent) != 2 || sent[phone] != 50 || sent[laptop] != 50 || len(b.pending) > 11 {
+	if len(sent) != 2 || sent[phone] != 50 || sent[laptop] != 50 || len(b.pending) > 101 {
 		t.Errorf("in 10 s: %v, and %d are under way", sent, len(b.pending))
 	}
-	if b.next(b.now.Add(listLife+1)) != nil {
+	if b.next(b.now.Add(lag.ListLife+1)) != nil {
 		t.Error("an old list is still probed")
 	}
 	b.collect(&radio.Snapshot{Interface: "wlan0"}, b.now)

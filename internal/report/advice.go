@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/nl80211"
 )
 
@@ -36,14 +36,14 @@ func (s Setup) Tunes(name string) bool {
 }
 
 // Advise ends each verdict with the command that acts on it.
-func (s Setup) Advise(radios []history.Report) []history.Report {
-	needless := func(r history.Report) bool { return r.Verdict == history.NotNeeded || r.Verdict == history.TurnOff }
-	othersNeedIt := slices.ContainsFunc(radios, func(r history.Report) bool { return !needless(r) && (!r.Stopped || !s.Process.Running()) })
+func (s Setup) Advise(radios []summary.Report) []summary.Report {
+	needless := func(r summary.Report) bool { return r.Verdict == summary.NotNeeded || r.Verdict == summary.TurnOff }
+	othersNeedIt := slices.ContainsFunc(radios, func(r summary.Report) bool { return !needless(r) && (!r.Stopped || !s.Process.Running()) })
 	for i := range radios {
 		switch r := &radios[i]; {
-		case r.Verdict == history.TurnOn:
+		case r.Verdict == summary.TurnOn:
 			r.Words += " To turn it on, " + s.TurnOn(r.Interface) + "."
-		case r.Verdict == history.KeepOn:
+		case r.Verdict == summary.KeepOn:
 			r.Words += " There is nothing to change. To see it at work, run `cwtune status --watch`."
 		case needless(*r) && !s.Config.For(s.Radio(r.Interface)).Enabled:
 			r.Words += " It is off already, so there is nothing to run."

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/summary"
 )
 
 func setupWith(t *testing.T, file string, p platform.Process) Setup {
@@ -34,22 +34,22 @@ func TestAVerdictEndsWithTheCommandThatActsOnIt(t *testing.T) {
 	for _, c := range []struct {
 		file    string
 		process platform.Process
-		verdict history.Verdict
+		verdict summary.Verdict
 		end     string
 	}{
-		{"dry_run = true", service, history.TurnOn, "cwtune.toml' && sudo systemctl reload cwtune`."},
-		{"", platform.Process{Service: true}, history.TurnOn, "run `sudo systemctl restart cwtune`."},
-		{"[interface.wlan0]\ndry_run = true", service, history.TurnOn, "cwtune.toml, and run `sudo systemctl reload cwtune`."},
-		{"dry_run = perhaps", service, history.TurnOn, "`cwtune check` names, and run `sudo systemctl reload cwtune`."},
-		{"", byHand, history.TurnOn, "run `kill 7 && sleep 1 && sudo ./cwtune run 'wlan 0;'`."},
-		{"dry_run = true", asRoot, history.TurnOn, "run `sudo kill 7 && sleep 1 && sudo cwtune run --dry-run=false`."},
-		{"", service, history.TurnOff, "run `sudo systemctl disable --now cwtune`."},
-		{"", byHand, history.NotNeeded, "run `kill 7`."},
-		{"enabled = false", service, history.NotNeeded, "off already, so there is nothing to run."},
-		{"", platform.Process{Args: asRoot.Args}, history.TurnOn, "my cwtune.toml'`."},
-		{"", service, history.KeepOn, "run `cwtune status --watch`."},
+		{"dry_run = true", service, summary.TurnOn, "cwtune.toml' && sudo systemctl reload cwtune`."},
+		{"", platform.Process{Service: true}, summary.TurnOn, "run `sudo systemctl restart cwtune`."},
+		{"[interface.wlan0]\ndry_run = true", service, summary.TurnOn, "cwtune.toml, and run `sudo systemctl reload cwtune`."},
+		{"dry_run = perhaps", service, summary.TurnOn, "`cwtune check` names, and run `sudo systemctl reload cwtune`."},
+		{"", byHand, summary.TurnOn, "run `kill 7 && sleep 1 && sudo ./cwtune run 'wlan 0;'`."},
+		{"dry_run = true", asRoot, summary.TurnOn, "run `sudo kill 7 && sleep 1 && sudo cwtune run --dry-run=false`."},
+		{"", service, summary.TurnOff, "run `sudo systemctl disable --now cwtune`."},
+		{"", byHand, summary.NotNeeded, "run `kill 7`."},
+		{"enabled = false", service, summary.NotNeeded, "off already, so there is nothing to run."},
+		{"", platform.Process{Args: asRoot.Args}, summary.TurnOn, "my cwtune.toml'`."},
+		{"", service, summary.KeepOn, "run `cwtune status --watch`."},
 	} {
-		got := setupWith(t, c.file, c.process).Advise([]history.Report{{Interface: "wlan0", Verdict: c.verdict}})
+		got := setupWith(t, c.file, c.process).Advise([]summary.Report{{Interface: "wlan0", Verdict: c.verdict}})
 		if !strings.HasSuffix(got[0].Words, c.end) {
 			t.Errorf("%+v: %s", c, got[0].Words)
 		}
@@ -57,7 +57,7 @@ func TestAVerdictEndsWithTheCommandThatActsOnIt(t *testing.T) {
 }
 
 func TestOneRadiosVerdictDoesNotStopTheOthers(t *testing.T) {
-	got := setupWith(t, "", service).Advise([]history.Report{{Verdict: history.NotNeeded}, {Verdict: history.KeepOn}})
+	got := setupWith(t, "", service).Advise([]summary.Report{{Verdict: summary.NotNeeded}, {Verdict: summary.KeepOn}})
 	if !strings.Contains(got[0].Words, "for this radio alone") {
 		t.Error(got[0].Words)
 	}

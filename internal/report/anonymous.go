@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"net/netip"
 
 	"github.com/cwtune/cwtune/internal/anonymous"
 	"github.com/cwtune/cwtune/internal/lag"
@@ -34,6 +33,13 @@ func (s *Status) hideDevices() {
 func (r *Report) HideNames() {
 	for _, each := range r.Radios {
 		hide(each.Stations)
+		for i := range each.Episodes {
+			e := &each.Episodes[i]
+			for k := range e.Devices {
+				e.Devices[k].Identity = hidden(e.Devices[k].Identity)
+			}
+			e.SetDevices(e.Devices)
+		}
 	}
 }
 
@@ -64,7 +70,9 @@ func (s *Status) HideNames() {
 }
 
 func hide(devices []lag.Device) {
-	for i, d := range devices {
-		devices[i].Name, devices[i].IP, devices[i].MAC = "", netip.Addr{}, anonymous.MAC(d.MAC)
+	for i := range devices {
+		devices[i].Identity = hidden(devices[i].Identity)
 	}
 }
+
+func hidden(id lag.Identity) lag.Identity { return lag.Identity{MAC: anonymous.MAC(id.MAC)} }

@@ -29,7 +29,6 @@ func (c *tripCounts) add(p lag.Poll) {
 		r, h := &p.Readings[i], &c.heavy
 		if r.Light() {
 			h = &c.light
-			c.late[slices.Index(lag.Causes[:], r.Cause())] += float64(r.Late)
 		} else if r.DownlinkOnly {
 			continue
 		}

@@ -5,12 +5,14 @@ import (
 	"net/http/httptest"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/peers"
+	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -22,12 +24,13 @@ func ask(method, path string) *httptest.ResponseRecorder {
 		Estimate: &radio.Estimate{Contenders: 12, Light: 3, BusyAirtime: new(0.9)}, MeasuredMbps: new(80.0), PredictedMbps: &radio.Prediction{Stock: 40, Chosen: 80},
 		EstimatedDelay: &radio.Delays{Stock: radio.Delay{Up: radio.Service{MeanMS: 250}, Late: 0.5}}, Totals: history.Totals{Tuned: 60, TunedMegabits: 8},
 	}
-	tuned.Stations = []lag.Device{{MAC: "02:00:00:00:00:01", Cause: lag.Crowd}, {Cause: lag.Crowd}, {Cause: lag.OwnTransfer}}
+	tuned.Stations = []lag.Device{{Identity: lag.Identity{MAC: "02:00:00:00:00:01"}, Cause: lag.Crowd}, {Cause: lag.Crowd}, {Cause: lag.OwnTransfer}}
 	tuned.trips.add(lag.Poll{Readings: []lag.Reading{
 		{TripsMS: []float64{3, 100, 147, lag.LostMS}, Late: 2}, {TripsMS: []float64{300}, Late: 1, Heavy: true}, {TripsMS: []float64{1}, DownlinkOnly: true},
 	}})
+	tuned.trips.late[slices.Index(lag.Causes[:], lag.Unknown)] = 2
 	status := Status{Version: "1.2", Radios: []RadioStatus{tuned, {Interface: "wlan1", Mode: ModeDryRun}}, Site: &peers.Status{}}
-	report := Report{Radios: []history.Report{{Interface: "wlan1", Verdict: history.TurnOn}}}
+	report := Report{Radios: []summary.Report{{Interface: "wlan1", Verdict: summary.TurnOn}}}
 	answer := httptest.NewRecorder()
 	Source{Status: func() Status { return status }, Report: func() Report { return report }}.handler().ServeHTTP(answer, httptest.NewRequest(method, path, nil))
 	return answer

@@ -13,27 +13,11 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
-	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/radio"
 )
-
-// A Step is what one turn of the loop saw and did.
-type Step struct {
-	radio.Decision
-	// Snapshot is nil if the radio could not be read.
-	Snapshot *radio.Snapshot
-	// Lag is what each device met.
-	Lag lag.Poll
-	// Before and After are the windows in force.
-	Stock, Before, After radio.Windows
-	// Problem kept the loop from tuning, and RestoreErr the radio from stock.
-	Problem, RestoreErr error
-}
-
-// Contended reports whether there was anything for a window to do.
-func (s *Step) Contended() bool { return history.Contended(&s.Decision, s.Stock) }
 
 // A Reporter tells people what one radio's loop does: in the log, in a dry run's
 // recommendations, and in the status.
@@ -57,7 +41,7 @@ const (
 )
 
 // Observe takes in one turn of the loop.
-func (r *Reporter) Observe(s *Step, f *control.Facts, now time.Time) {
+func (r *Reporter) Observe(s *pipeline.Step, f *control.Facts, now time.Time) {
 	r.Log.radio = f.Radio.BSSes[0].Name
 	if mode := modeOf(s, f); mode != r.Status.Mode && mode != ModeBlocked {
 		source := "from " + f.StockFrom
@@ -104,7 +88,7 @@ func (r *Reporter) Observe(s *Step, f *control.Facts, now time.Time) {
 	r.updateStatus(s, f, now)
 }
 
-func (r *Reporter) remember(s *Step, now time.Time) {
+func (r *Reporter) remember(s *pipeline.Step, now time.Time) {
 	if s.Snapshot != nil {
 		poll := history.PollOf(s.Snapshot, &s.Decision, s.Lag)
 		poll.Stock, poll.Blocked = s.Stock, poll.Blocked || s.Problem != nil
@@ -112,7 +96,7 @@ func (r *Reporter) remember(s *Step, now time.Time) {
 	}
 }
 
-func modeOf(s *Step, f *control.Facts) Mode {
+func modeOf(s *pipeline.Step, f *control.Facts) Mode {
 	switch {
 	case s.Problem != nil:
 		return ModeBlocked
@@ -122,7 +106,7 @@ func modeOf(s *Step, f *control.Facts) Mode {
 	return ModeTuning
 }
 
-func (r *Reporter) changed(s *Step, now time.Time) {
+func (r *Reporter) changed(s *pipeline.Step, now time.Time) {
 	d := s.Decision
 	if d.Windows != s.After {
 		d.Windows, d.Reason = s.After, "stock: this is now a dry run"
@@ -133,7 +117,7 @@ func (r *Reporter) changed(s *Step, now time.Time) {
 	r.Status.Changes = append([]Change{{Time: now, Windows: d.Windows, Reason: d.Reason}}, kept...)
 }
 
-func (r *Reporter) recommend(s *Step, f *control.Facts) {
+func (r *Reporter) recommend(s *pipeline.Step, f *control.Facts) {
 	r.recommended = s.Windows
 	r.Log.Info(fmt.Sprintf("would set %v; %s", s.Windows, s.Reason), decisionFields("recommendation", &s.Decision)...)
 	if r.Log.json {
@@ -151,7 +135,7 @@ func (r *Reporter) recommend(s *Step, f *control.Facts) {
 	_, _ = fmt.Fprintf(r.Advice, "# hostapd.conf for %s, under the present load (%s)\n%s", plain.Text(r.Log.radio), plain.Text(s.Reason), lines)
 }
 
-func (r *Reporter) reportEstimate(s *Step, every time.Duration, now time.Time) {
+func (r *Reporter) reportEstimate(s *pipeline.Step, every time.Duration, now time.Time) {
 	describe := Describe
 	if every == config.WhileContended {
 		if !s.Contended() {
@@ -171,7 +155,7 @@ func (r *Reporter) reportEstimate(s *Step, every time.Duration, now time.Time) {
 	}
 }
 
-func (r *Reporter) updateStatus(s *Step, f *control.Facts, now time.Time) {
+func (r *Reporter) updateStatus(s *pipeline.Step, f *control.Facts, now time.Time) {
 	st := &r.Status
 	st.Interface, st.Radio, st.Driver, st.FreqMHz = r.Log.radio, f.Radio.Name, f.Radio.Driver.Name, f.Radio.FreqMHz
 	st.Mode, st.Updated, st.Reason = modeOf(s, f), now, s.Reason
@@ -180,7 +164,8 @@ func (r *Reporter) updateStatus(s *Step, f *control.Facts, now time.Time) {
 	st.State, st.MeasuredStockMbps, st.EstimatedDelay, st.Totals = s.State, s.MeasuredStockMbps, s.EstimatedDelay, r.History.Totals()
 	st.Associated = len(cmp.Or(s.Snapshot, &radio.Snapshot{}).Stations)
 	st.trips.add(s.Lag)
-	st.history, st.ProbeProblem = r.History, ""
+	st.trips.late = r.History.Lag.LateTrips()
+	st.history, st.tuning, st.ProbeProblem = r.History, !f.Settings.DryRun, ""
 	if f.ProbeErr != nil {
 		st.ProbeProblem = f.ProbeErr.Error()
 	}

@@ -4,8 +4,8 @@ import (
 	"encoding/json"
 	"slices"
 
-	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/summary"
 )
 
 // A chart has at most 180 points, and a list 200 devices, so seven halvings leave each two.
@@ -22,6 +22,18 @@ func keepWorst(devices *[]lag.Device, more *int, doublings int) {
 	*devices, *more = (*devices)[:kept], *more+len(*devices)-kept
 }
 
+// keepLatest keeps twice as many episodes as keepWorst does devices, each with some of its worst devices.
+func keepLatest(r *summary.Report, doublings int) {
+	dropped := max(0, len(r.Episodes)-(2<<doublings-2))
+	r.Episodes, r.MoreEpisodes = slices.Clone(r.Episodes[dropped:]), r.MoreEpisodes+dropped
+	for i := range r.Episodes {
+		e := &r.Episodes[i]
+		kept := min(len(e.Devices), 1+1<<doublings/4)
+		e.MoreDevices += len(e.Devices) - kept
+		e.SetDevices(e.Devices[:kept])
+	}
+}
+
 // Within returns the status with as many of the worst devices as fit into size bytes of JSON.
 func (s Status) Within(size int) Status {
 	s.Radios = slices.Clone(s.Radios)
@@ -34,8 +46,8 @@ func (s Status) Within(size int) Status {
 }
 
 // Within returns the report with as much detail as fits into size bytes of JSON. The
-// charts of stopped radios go first. Then the others get coarser and the lists of devices lose
-// their best, and at last both go. Every radio keeps its figures and its verdict.
+// charts of stopped radios go first. Then the others get coarser and the lists of devices and
+// episodes shorter, and at last they all go. Every radio keeps its figures and its verdict.
 func (r Report) Within(size int) Report {
 	r.Radios = slices.Clone(r.Radios)
 	for round := 0; round <= halvings+1 && !fits(r, size); round++ {
@@ -43,10 +55,11 @@ func (r Report) Within(size int) Report {
 			radio := &r.Radios[i]
 			if round > 0 {
 				keepWorst(&radio.Stations, &radio.MoreStations, halvings+1-round)
+				keepLatest(radio, halvings+1-round)
 			}
-			for _, chart := range []*history.Chart{&radio.Charts.Minutes, &radio.Charts.Day, &radio.Charts.Week} {
+			for _, chart := range []*summary.Chart{&radio.Charts.Minutes, &radio.Charts.Day, &radio.Charts.Week} {
 				if radio.Stopped || round > halvings {
-					chart.Points = []history.Point{}
+					chart.Points = []summary.Point{}
 				} else if round > 0 {
 					chart.Coarsen()
 				}

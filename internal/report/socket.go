@@ -10,9 +10,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/localsocket"
 	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/summary"
 )
 
 const (
@@ -23,9 +23,11 @@ const (
 
 // A Report is the history of each radio.
 type Report struct {
-	Radios []history.Report `json:"radios"`
+	Radios []summary.Report `json:"radios"`
 	// Volatile says why the history will not survive a restart, if it will not.
 	Volatile string `json:"volatile,omitempty"`
+	// Warnings are about its files.
+	Warnings []string `json:"warnings,omitempty"`
 	// Saved says that no daemon answered, and that this is the history that the last one saved.
 	Saved bool `json:"saved,omitempty"`
 }

@@ -80,10 +80,12 @@ type RadioStatus struct {
 
 	history *history.History
 	trips   tripCounts
+	// tuning says that it is not in a dry run, even if it is blocked.
+	tuning bool
 }
 
 // ListDevices fills Stations in.
-func (r *RadioStatus) ListDevices() { r.Stations = r.history.Devices() }
+func (r *RadioStatus) ListDevices() { r.Stations = r.history.Lag.Recent(r.tuning) }
 
 // A Change is one change of the windows in force.
 type Change struct {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/pipeline"
 )
 
 // SettleSteps of each block are left out, while beacons go out and queues adjust.
@@ -16,7 +16,7 @@ const SettleSteps = 2
 // An Experiment is a trial's procedure and data, apart from the clock and the radio.
 type Experiment struct {
 	// Step runs one turn of the loop, and applies stock if holdStock is set.
-	Step       func(holdStock bool) report.Step
+	Step       func(holdStock bool) pipeline.Step
 	BlockSteps int
 	Coin       *rand.Rand
 	Wait       func() error
@@ -34,9 +34,9 @@ type block struct {
 	tripsMS  []float64
 }
 
-func (e *Experiment) step(holdStock bool) (report.Step, error) {
+func (e *Experiment) step(holdStock bool) (pipeline.Step, error) {
 	if err := e.Wait(); err != nil {
-		return report.Step{}, err
+		return pipeline.Step{}, err
 	}
 	s := e.Step(holdStock)
 	e.contended = s.Contended()

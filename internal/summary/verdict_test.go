@@ -1,4 +1,4 @@
-package history
+package summary
 
 import (
 	"slices"
@@ -6,21 +6,23 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 )
 
-func crowdOf(n, gain float64) func() Poll {
-	return changed(advised, func(p *Poll) { p.Estimate.Contenders, p.PredictedMbps.Chosen = n, 40*(1+gain) })
+func crowdOf(n, gain float64) func() history.Poll {
+	return changed(advised, func(p *history.Poll) { p.Estimate.Contenders, p.PredictedMbps.Chosen = n, 40*(1+gain) })
 }
 
-func measuring(gain float64) func() Poll {
-	return changed(paying, func(p *Poll) { p.MeasuredMbps = new(40 * (1 + gain)) })
+func measuring(gain float64) func() history.Poll {
+	return changed(paying, func(p *history.Poll) { p.MeasuredMbps = new(40 * (1 + gain)) })
 }
 
 // withLight adds a light device, so many of whose hundred round trips a poll were late through the crowd.
-func withLight(load func() Poll, late int) func() Poll {
-	return changed(load, func(p *Poll) {
+func withLight(load func() history.Poll, late int) func() history.Poll {
+	return changed(load, func(p *history.Poll) {
 		trips := slices.Concat(slices.Repeat([]float64{500}, late), slices.Repeat([]float64{10}, 100-late))
 		p.Estimate.Light, p.Lag.Readings = 1, append(p.Lag.Readings, lag.Reading{MAC: "light", InUse: true, RateMbps: 65, TripsMS: trips, Late: late, SecondsEach: 0.2, Curable: true})
 	})
@@ -29,8 +31,10 @@ func withLight(load func() Poll, late int) func() Poll {
 func TestVerdicts(t *testing.T) {
 	const hour, minute, second = time.Hour, time.Minute, time.Second
 	afterADay := func() *diary { return newDiary().spend(24*hour, quiet) }
-	after := func(dryRun func() Poll) *diary { return afterADay().spend(hour, dryRun).pause(hour) }
-	unprobed := func(load func() Poll) func() Poll { return changed(load, func(p *Poll) { p.Estimate.Light = 1 }) }
+	after := func(dryRun func() history.Poll) *diary { return afterADay().spend(hour, dryRun).pause(hour) }
+	unprobed := func(load func() history.Poll) func() history.Poll {
+		return changed(load, func(p *history.Poll) { p.Estimate.Light = 1 })
+	}
 	at := func(o time.Duration) *diary { return diaryFrom(monday.Add(o)) }
 	backOut := func(d *diary) *diary {
 		return d.spend(10*second, changed(measuring(-0.6), rest)).spend(hour, changed(crowded, rest))
@@ -71,9 +75,9 @@ func TestVerdicts(t *testing.T) {
 		"a gain among losses": {after(advised).spend(10*minute, paying).pause(hour).spend(2*hour, losing), TurnOff, "do not make up for that"},
 		"a failed try":        {backOut(afterADay()), NotNeeded, "the settings that were tried did not pay"},
 		"a broken promise":    {backOut(after(advised)), NotNeeded, "promised a gain, but"},
-		"offload?":            {afterADay().spend(hour, changed(crowded, func(p *Poll) { p.Lag.Uncounted = true })), CannotTell, "hardware offload"},
-		"a neighbour?":        {afterADay().spend(hour, changed(advised, func(p *Poll) { p.Doubtful = true })), CannotTell, "cwtune trial"},
-		"blocked":             {afterADay().spend(48*hour, changed(crowded, func(p *Poll) { p.Blocked = true })), CannotTell, "cwtune status"},
+		"offload?":            {afterADay().spend(hour, changed(crowded, func(p *history.Poll) { p.Lag.Uncounted = true })), CannotTell, "hardware offload"},
+		"a neighbour?":        {afterADay().spend(hour, changed(advised, func(p *history.Poll) { p.Doubtful = true })), CannotTell, "cwtune trial"},
+		"blocked":             {afterADay().spend(48*hour, changed(crowded, func(p *history.Poll) { p.Blocked = true })), CannotTell, "cwtune status"},
 	} {
 		if r := c.diary.summary(); r.Verdict != c.verdict || !strings.Contains(r.Words, c.words) || strings.Contains(r.Words, "estimate") {
 			t.Errorf("%s: %s: %s", name, r.Verdict, r.Words)
@@ -83,11 +87,11 @@ func TestVerdicts(t *testing.T) {
 
 func TestTheVerdictFitsWhatIsRunningNow(t *testing.T) {
 	for _, c := range []struct {
-		load          func() Poll
+		load          func() history.Poll
 		tuning, inDry Verdict
 	}{{paying, KeepOn, TurnOn}, {advised, KeepOn, TurnOn}, {losing, TurnOff, NotNeeded}} {
 		d := newDiary().spend(time.Hour, advised).pause(time.Hour).spend(time.Hour, c.load)
-		if tuning, inDry := d.Week("", d.now, true, nil).Verdict, d.Week("", d.now, false, nil).Verdict; tuning != c.tuning || inDry != c.inDry {
+		if tuning, inDry := Week(d.History, "", d.now, true, nil).Verdict, Week(d.History, "", d.now, false, nil).Verdict; tuning != c.tuning || inDry != c.inDry {
 			t.Errorf("%s and %s, want %s and %s", tuning, inDry, c.tuning, c.inDry)
 		}
 	}
@@ -99,11 +103,11 @@ func TestSpellsHaveTheirTrueEnds(t *testing.T) {
 	d.spend(130*second, quiet).spend(20*second, crowdOf(3, 0)).spend(200*second, advised)                                  // a crowd that gathers
 	d.spend(30*second, crowdOf(3, 0)).spend(50*second, advised).spend(90*second, crowdOf(3, 0))                            // a lull, and then another load
 	r := d.pause(time.Hour).spend(time.Minute, quiet).summary()
-	var got []Span
+	var got [][2]int64
 	for _, s := range append([]Spell{{Span: r.Watch[0]}, {Span: r.Watch[1]}}, r.Busiest...) {
-		got = append(got, Span{s.Start - monday.Unix(), s.End - monday.Unix()})
+		got = append(got, [2]int64{s.Start - monday.Unix(), s.End - monday.Unix()})
 	}
-	if want := []Span{{0, 1090}, {4690, 4750}, {100, 570}, {700, 1000}, {1000, 1090}}; !slices.Equal(got, want) {
+	if want := [][2]int64{{0, 1090}, {4690, 4750}, {100, 570}, {700, 1000}, {1000, 1090}}; !slices.Equal(got, want) {
 		t.Errorf("the watch and the spells are %d, want %d", got, want)
 	}
 }
@@ -125,7 +129,7 @@ func TestSpellsDoNotOverlapWhenTheClockIsSetBack(t *testing.T) {
 
 func TestAShortSpellWithAGainOutlastsManyWithNone(t *testing.T) {
 	d := newDiary().spend(15*time.Minute, advised)
-	for range 2 * mostSpells {
+	for range 128 {
 		d.spend(5*time.Minute, quiet).spend(20*time.Minute, crowded)
 	}
 	if r := d.summary(); r.Verdict != TurnOn || r.Busiest[0].Predicted == nil || r.MoreSpells == 0 {
@@ -134,26 +138,9 @@ func TestAShortSpellWithAGainOutlastsManyWithNone(t *testing.T) {
 }
 
 func TestPeopleWhoAreNotThereAreNeverLate(t *testing.T) {
-	hypothetical := changed(advised, func(p *Poll) { p.EstimatedDelay.Stock = radio.Delay{Up: radio.Service{MeanMS: 1e5}, Late: 1} })
+	hypothetical := changed(advised, func(p *history.Poll) { p.EstimatedDelay.Stock = radio.Delay{Up: radio.Service{MeanMS: 1e5}, Late: 1} })
 	if r := newDiary().spend(time.Hour, hypothetical).summary(); r.Late != nil || r.Charts.Day.Points[1].Late != nil || strings.Contains(r.Words, "late") {
 		t.Errorf("%+v: %s", r.Late, r.Words)
-	}
-}
-
-func TestTimesAreLocalWithTheirZone(t *testing.T) {
-	at := func(day, hour, minute, second int) int64 {
-		return time.Date(2026, 9, day, hour, minute, second, 0, time.Local).Unix()
-	}
-	zone := monday.Format(" MST")
-	for want, span := range map[string]Span{
-		"Mon 7 Sep 09:00 to 10:30" + zone:           {at(7, 9, 0, 0), at(7, 10, 30, 0)},
-		"Mon 7 Sep 09:00:05 to 09:00:13" + zone:     {at(7, 9, 0, 5), at(7, 9, 0, 13)},
-		"Mon 7 Sep 23:00 to Tue 8 Sep 01:00" + zone: {at(7, 23, 0, 0), at(8, 1, 0, 0)},
-		"from 3 s to 1 min 5 s":                     {3, 65},
-	} {
-		if span.String() != want {
-			t.Errorf("%v, want %s", span, want)
-		}
 	}
 }
 
@@ -162,18 +149,18 @@ func TestATrialOutweighsAllElseForAWeek(t *testing.T) {
 	now := d.now.Unix()
 	for want, trial := range map[string]Trial{
 		"Turn it on. A trial measured it. Said.":        {Time: now, Gain: true, Words: "Said."},
-		"Do not turn it on. A trial measured it. Said.": {Time: now - 6*day, Loss: true, Words: "Said."},
-		"Turn it on. In one busy spell":                 {Time: now - 8*day, Loss: true},
+		"Do not turn it on. A trial measured it. Said.": {Time: now - 6*when.Day, Loss: true, Words: "Said."},
+		"Turn it on. In one busy spell":                 {Time: now - 8*when.Day, Loss: true},
 		"Turn it on. In one busy":                       {Time: now},
 	} {
-		if r := d.Week("", d.now, false, &trial); !strings.HasPrefix(r.Words, want) || r.Trial == nil {
+		if r := Week(d.History, "", d.now, false, &trial); !strings.HasPrefix(r.Words, want) || r.Trial == nil {
 			t.Errorf("%+v: %s", trial, r.Words)
 		}
 	}
 }
 
 func TestAFullChannelCountsForItsTimeAlthoughItGetsFewerProbes(t *testing.T) {
-	sparing := changed(withLight(advised, 100), func(p *Poll) { p.Lag.Readings[len(p.Lag.Readings)-1].SecondsEach *= 9 })
+	sparing := changed(withLight(advised, 100), func(p *history.Poll) { p.Lag.Readings[len(p.Lag.Readings)-1].SecondsEach *= 9 })
 	got := newDiary().spend(time.Minute, quiet).spend(time.Minute, withLight(quiet, 0)).spend(time.Minute, sparing).summary().RoundTrips
 	if want := (RoundTrips{Count: 1200, MeanMS: 451, Late: 0.9}); *got != want {
 		t.Errorf("%+v, want %+v", *got, want)

@@ -1,5 +1,5 @@
 //go:build !linux
 
-package history
+package store
 
 func inRAM(string) bool { return false }

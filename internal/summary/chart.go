@@ -1,4 +1,6 @@
-package history
+package summary
+
+import "github.com/cwtune/cwtune/internal/history"
 
 // Charts hold the last quarter of an hour, day and week.
 type Charts struct {
@@ -45,13 +47,11 @@ type Point struct {
 	RoundTrips *RoundTrips `json:"round_trips,omitempty"`
 }
 
-func (r ring) chart(now int64) Chart {
-	c := Chart{StepS: r.seconds, Points: []Point{}}
-	c.End = (r.slot(now) + 1) * c.StepS
-	c.Start = c.End - int64(len(r.buckets))*c.StepS
-	for _, p := range r.periods(now) {
+func chartOf(s history.Series) Chart {
+	c := Chart{Start: s.Start, End: s.End, StepS: s.StepSeconds, Points: []Point{}}
+	for _, p := range s.Periods {
 		point := Point{
-			Time: p.start, Crowd: rounded(p.Crowd), InForceCW: p.InForceCW, ChosenCW: p.ChosenCW,
+			Time: p.Start, Crowd: rounded(p.Crowd), InForceCW: p.InForceCW, ChosenCW: p.ChosenCW,
 			DelayMS: means(p.StockDelay, p.ChosenDelay, p.Contended), Late: means(p.StockLate, p.ChosenLate, p.Light),
 			RoundTrips: roundTrips(&p.Totals),
 		}

@@ -1,9 +1,11 @@
-package history
+package summary
 
 import (
 	"fmt"
 
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/when"
 )
 
 // A Verdict answers the question whether to tune.
@@ -32,14 +34,12 @@ const (
 
 // evidence is all that a verdict rests on.
 type evidence struct {
-	finding
-	groups  [promised + 1]group
+	history.Digest
 	devices []lag.Device
 	// trial is nil unless one was run in the time that is reported on.
 	trial *Trial
-	// workingTime is as of a watch, and tuning says that the radio is not in a dry run now.
-	workingTime int64
-	tuning      bool
+	// tuning says that the radio is not in a dry run now.
+	tuning bool
 }
 
 func (e *evidence) matters(seconds, least float64) bool {
@@ -48,10 +48,10 @@ func (e *evidence) matters(seconds, least float64) bool {
 
 // judge goes by the best evidence that there is. It weighs each spell on its own, so that hours with nothing to gain do not dilute a lesson.
 func (e *evidence) judge() (Verdict, string) {
-	gains, losses, lags, promises := &e.groups[gained], &e.groups[lost], &e.groups[lagged], &e.groups[promised]
+	gains, losses, lags, promises := &e.Groups[history.Gained], &e.Groups[history.Lost], &e.Groups[history.Lagged], &e.Groups[history.Promised]
 	var loss string
-	if losses.spells > 0 {
-		loss = fmt.Sprintf(" Tuning did worse than stock for %s. %s", Duration(whole(losses.Compared)), losses.describe())
+	if losses.Spells > 0 {
+		loss = fmt.Sprintf(" Tuning did worse than stock for %s. %s", when.Duration(whole(losses.Compared)), describe(losses))
 	}
 	// Tries that failed outweigh what a dry run seemed to show.
 	held := e.Tuned - trySeconds*e.BackedOut
@@ -61,25 +61,33 @@ func (e *evidence) judge() (Verdict, string) {
 		return e.yes("A trial measured it. " + e.trial.Words)
 	case e.trial != nil && e.trial.Loss:
 		return e.no(" A trial measured it. " + e.trial.Words)
-	case e.matters(losses.Compared, measuredSeconds) && -losses.worth > gains.worth:
+	case e.matters(losses.Compared, measuredSeconds) && -losses.Worth > gains.Worth:
 		return e.no(loss + e.smallGains())
 	case e.matters(gains.Compared, measuredSeconds):
-		return e.yes(gains.describe() + loss)
-	case e.matters(badCrowd*lags.Contended*lags.crowdedShare(), measuredSeconds) && !disproved:
-		return e.yes("At stock, the crowd made devices lag. " + lags.describe() + loss + " `cwtune trial` measures how much of that cwtune cures.")
+		return e.yes(describe(gains) + loss)
+	case e.matters(badCrowd*lags.Contended*lags.CrowdedShare(), measuredSeconds) && !disproved:
+		return e.yes("At stock, the crowd made devices lag. " + describe(lags) + loss + " `cwtune trial` measures how much of that cwtune cures.")
 	case e.matters(promises.Advised, 2*measuredSeconds) && !disproved:
-		return e.yes(promises.describe() + loss + " That is a prediction, which `cwtune trial` can put to the test.")
+		return e.yes(describe(promises) + loss + " That is a prediction, which `cwtune trial` can put to the test.")
 	case e.matters(held-e.Compared, measuredSeconds) && e.tuning:
 		return e.yes(e.uncompared() + loss)
 	}
 	if missing := e.missing(held); missing != "" {
 		return CannotTell, "Cannot tell yet." + loss + " " + missing + e.otherLag()
 	}
-	words := fmt.Sprintf("On the evidence of %s, this network does not need cwtune: %s.", Duration(whole(e.Watched)), e.whyNot(disproved)) + loss
-	if e.Watched < week-day {
+	words := fmt.Sprintf("On the evidence of %s, this network does not need cwtune: %s.", when.Duration(whole(e.Watched)), e.whyNot(disproved)) + loss
+	if e.Watched < when.Week-when.Day {
 		words += " Make sure that this took in its busiest hours."
 	}
 	return NotNeeded, words + e.otherLag()
+}
+
+func describe(g *history.Group) string {
+	spells := "one busy spell of " + when.Duration(whole(g.Contended))
+	if g.Spells > 1 {
+		spells = fmt.Sprintf("%d busy spells, of %s in all", g.Spells, when.Duration(whole(g.Contended)))
+	}
+	return fmt.Sprintf("In %s, %s.", spells, effectsOf(&g.Finding).Summary())
 }
 
 func (e *evidence) yes(why string) (Verdict, string) {
@@ -97,15 +105,15 @@ func (e *evidence) no(why string) (Verdict, string) {
 }
 
 func (e *evidence) uncompared() string {
-	text := "It has tuned for " + Duration(whole(e.Tuned))
-	if trips := e.effects().RoundTrips; trips != nil {
+	text := "It has tuned for " + when.Duration(whole(e.Tuned))
+	if trips := roundTrips(&e.Totals); trips != nil {
 		text += ", and " + trips.String()
 	}
 	return text + ". No like load was measured at stock, so no gain is claimed: `cwtune trial` measures it."
 }
 
 func (e *evidence) smallGains() string {
-	if e.groups[gained].spells == 0 {
+	if e.Groups[history.Gained].Spells == 0 {
 		return ""
 	}
 	return " The gains in other spells do not make up for that."
@@ -115,7 +123,7 @@ func (e *evidence) smallGains() string {
 func (e *evidence) otherLag() string {
 	var count int
 	for i := range e.devices {
-		if d := &e.devices[i]; d.Lags() && d.Cause != lag.Crowd {
+		if e.devices[i].Cause.BeyondTuning() {
 			count++
 		}
 	}
@@ -126,7 +134,7 @@ func (e *evidence) otherLag() string {
 }
 
 func (e *evidence) usefulSeconds() float64 {
-	return e.groups[gained].Compared + e.groups[lagged].Advised + e.groups[promised].Advised
+	return e.Groups[history.Gained].Compared + e.Groups[history.Lagged].Advised + e.Groups[history.Promised].Advised
 }
 
 // missing says what has to be seen before cwtune can be called needless.
@@ -136,23 +144,23 @@ func (e *evidence) missing(held float64) string {
 	case e.Blocked > e.Watched/2:
 		return "Something kept cwtune from choosing a setting for most of the time. To see what, run `cwtune status`."
 	case e.Uncounted > e.Watched/2 || e.matters(e.Uncounted, measuredSeconds):
-		return fmt.Sprintf("For %s, the channel was busy with far more than the devices' counters show: %s.", Duration(whole(e.Uncounted)), offload)
+		return fmt.Sprintf("For %s, the channel was busy with far more than the devices' counters show: %s.", when.Duration(whole(e.Uncounted)), offload)
 	case e.Tuned == 0 && e.matters(e.Doubtful, measuredSeconds):
 		return fmt.Sprintf("For %s, air went to a neighbour or to hidden stations, or else %s. Tuning helps with hidden stations, and a dry run cannot tell which it was. "+
-			"While the network is busy, run `cwtune trial` as root.", Duration(whole(e.Doubtful)), offload)
+			"While the network is busy, run `cwtune trial` as root.", when.Duration(whole(e.Doubtful)), offload)
 	case e.matters(held-e.Compared, measuredSeconds):
 		return e.uncompared()
 	case e.Trips == 0 && e.matters(min(e.Light, e.Advised), 2*measuredSeconds):
 		return "Light traffic shared a busy channel, but no round trip was measured, so its lag is not known. `cwtune status` says if probes are off."
-	case float64(e.workingTime) >= mostlySeen*workSeconds:
+	case float64(e.WorkingSeconds) >= mostlySeen*history.WorkSeconds:
 		return ""
 	}
 	seen := "There has been no gain so far"
 	if useful := whole(e.usefulSeconds()); useful > 0 {
-		seen = fmt.Sprintf("There has been something to gain for %s, which is too little to go by", Duration(useful))
+		seen = fmt.Sprintf("There has been something to gain for %s, which is too little to go by", when.Duration(useful))
 	}
 	return fmt.Sprintf("%s, and only %s of a day's working hours (%02d:00 to %d:00) have been watched. Let it watch through a busy day, and then run `cwtune report`.",
-		seen, Duration(e.workingTime), workFrom, workTo)
+		seen, when.Duration(e.WorkingSeconds), history.WorkFrom, history.WorkTo)
 }
 
 func (e *evidence) whyNot(disproved bool) string {
@@ -160,13 +168,13 @@ func (e *evidence) whyNot(disproved bool) string {
 	case whole(e.Contended) == 0:
 		return "the channel was never contended"
 	case !e.matters(e.Contended, 0):
-		return "the channel was contended for only " + Duration(whole(e.Contended))
+		return "the channel was contended for only " + when.Duration(whole(e.Contended))
 	case disproved && e.usefulSeconds() > 0:
 		return "a dry run promised a gain, but the settings that were tried did not pay"
 	case disproved:
 		return "the settings that were tried did not pay"
 	case e.usefulSeconds() > 0:
-		return "there was something to gain for only " + Duration(whole(e.usefulSeconds()))
+		return "there was something to gain for only " + when.Duration(whole(e.usefulSeconds()))
 	}
-	return fmt.Sprintf("the channel was contended for %s, but in no busy spell was there much to gain", Duration(whole(e.Contended)))
+	return fmt.Sprintf("the channel was contended for %s, but in no busy spell was there much to gain", when.Duration(whole(e.Contended)))
 }

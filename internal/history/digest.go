@@ -1,0 +1,61 @@
+package history
+
+import (
+	"math"
+	"time"
+
+	"github.com/cwtune/cwtune/internal/when"
+)
+
+// A Digest is what a history shows of one span of time.
+type Digest struct {
+	// Finding has that span, and its sums.
+	Finding
+	// Watch holds the stretches that were watched, and WorkingSeconds is their part of a day's working hours.
+	Watch          []when.Span
+	WorkingSeconds int64
+	// Spells are in order of time, and Groups sum them up by their effect.
+	Spells []Finding
+	Groups [Promised + 1]Group
+	// BackOut is why the latest try was given up.
+	BackOut            string
+	Minutes, Day, Week Series
+}
+
+// Week returns the week up to now.
+func (h *History) Week(now time.Time) Digest {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	week := h.week.series(now.Unix())
+	sum := Finding{Span: when.Span{Start: week.Start, End: now.Unix()}}
+	for i := range week.Periods {
+		merge(&sum.Totals, &week.Periods[i].Totals)
+	}
+	return h.digest(&sum)
+}
+
+// Whole returns everything up to now, but for the series, which go back no further than ever.
+func (h *History) Whole(now time.Time) Digest {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	sum := Finding{Span: when.Span{Start: math.MinInt64, End: now.Unix()}, Totals: h.totals}
+	sum.Compared, sum.TunedMegabits, sum.StockMegabits = 0, 0, 0 // as in the buckets
+	return h.digest(&sum)
+}
+
+func (h *History) digest(sum *Finding) Digest {
+	watch, spells, now := h.watch.within(sum.Span), h.spells.within(sum.Span), sum.End
+	d := Digest{
+		Finding: *sum, Watch: watch, WorkingSeconds: watch.workingTime(), Spells: make([]Finding, len(spells)), BackOut: h.backOut,
+		Minutes: h.short.series(now), Day: h.day.series(now), Week: h.week.series(now),
+	}
+	for i := range spells {
+		f := &d.Spells[i]
+		*f = compare(&spells[i], spells)
+		d.add(f)
+		f.Span = spells[i].Span
+		merge(&f.Totals, &spells[i].Sums)
+		d.Groups[f.effect()].add(f)
+	}
+	return d
+}

@@ -1,0 +1,85 @@
+package lag
+
+import "math"
+
+// Figures show what was going on while devices lagged. Each is a mean over the late polls.
+type Figures struct {
+	// TripMS is the late round trips', of which none counts as over LostMS. UsualMS is the line's.
+	TripMS  float32 `json:"round_trip_ms,omitzero"`
+	UsualMS float32 `json:"usual_ms,omitzero"`
+
+	// These are shares of the air. OwnAir takes in RetryAir, and Rise is how far BusyAir was above its level when all were well.
+	OwnAir       float32 `json:"own_air,omitzero"`
+	RetryAir     float32 `json:"retry_air,omitzero"`
+	OthersAir    float32 `json:"others_air,omitzero"`
+	ForeignAir   float32 `json:"foreign_air,omitzero"`
+	MulticastAir float32 `json:"multicast_air,omitzero"`
+	BusyAir      float32 `json:"busy_air,omitzero"`
+	Rise         float32 `json:"busy_air_rise,omitzero"`
+	OffChannel   float32 `json:"off_channel,omitzero"`
+	// Uplink is the share of our stations' air in which they sent.
+	Uplink float32 `json:"uplink,omitzero"`
+
+	// Peers counts the other light devices that were measured, and LatePeers those of them that lagged too.
+	Peers     float32 `json:"peers,omitzero"`
+	LatePeers float32 `json:"late_peers,omitzero"`
+
+	RateMbps float32 `json:"rate_mbps,omitzero"`
+	// Retries are for each frame to the device, and PeerRetries for each to the others.
+	Retries     float32 `json:"retries,omitzero"`
+	PeerRetries float32 `json:"peer_retries,omitzero"`
+
+	// The rest are the shares of the polls in which something held.
+	Surveyed  float32 `json:"surveyed,omitzero"`
+	Full      float32 `json:"full,omitzero"`
+	Congested float32 `json:"congested,omitzero"`
+	Offloaded float32 `json:"offloaded,omitzero"`
+	Heavy     float32 `json:"heavy,omitzero"`
+	// Stopped is of the device's own traffic. Brief says that it was prompt for most of the time around.
+	Stopped float32 `json:"stopped,omitzero"`
+	Brief   float32 `json:"brief,omitzero"`
+	// Wanted says that cwtune had a setting for the load, and Tuned that one was in force.
+	Wanted float32 `json:"wanted,omitzero"`
+	Tuned  float32 `json:"tuned,omitzero"`
+}
+
+func (f *Figures) parts() [25]*float32 {
+	return [...]*float32{
+		&f.TripMS, &f.UsualMS, &f.OwnAir, &f.RetryAir, &f.OthersAir, &f.ForeignAir, &f.MulticastAir, &f.BusyAir, &f.Rise, &f.OffChannel, &f.Uplink,
+		&f.Peers, &f.LatePeers, &f.RateMbps, &f.Retries, &f.PeerRetries,
+		&f.Surveyed, &f.Full, &f.Congested, &f.Offloaded, &f.Heavy, &f.Stopped, &f.Brief, &f.Wanted, &f.Tuned,
+	}
+}
+
+// blend moves the means towards other, which has this share of the weight of both.
+func (f *Figures) blend(other *Figures, share float32) {
+	theirs := other.parts()
+	for i, mean := range f.parts() {
+		*mean += share * (*theirs[i] - *mean)
+	}
+}
+
+func (f Figures) rounded() Figures {
+	for _, mean := range f.parts() {
+		*mean = float32(math.Round(100*float64(*mean)) / 100)
+	}
+	return f
+}
+
+// figuresOf returns those of one poll, but for what takes other polls to tell.
+func figuresOf(r *Reading, a *air) Figures {
+	f := Figures{
+		OwnAir: float32(r.link.airtime + r.link.retryAirtime), RetryAir: float32(r.link.retryAirtime), OthersAir: float32(a.others(r.link)),
+		ForeignAir: float32(a.foreign), MulticastAir: float32(a.group), BusyAir: float32(a.busy), OffChannel: float32(a.offChannel),
+		RateMbps: float32(r.RateMbps), Retries: float32(r.link.retriesPerFrame),
+		Surveyed: oneIf(a.surveyed), Full: oneIf(a.full), Congested: oneIf(a.congested(r.link)), Offloaded: oneIf(a.offloaded),
+		Heavy: oneIf(r.Heavy), Stopped: oneIf(r.stopped), Wanted: oneIf(a.wanted), Tuned: oneIf(a.tuned),
+	}
+	if a.ours > 0 {
+		f.Uplink = float32(a.upload / a.ours)
+	}
+	if a.inUse > 1 {
+		f.PeerRetries = float32(max(0, a.retriesPerFrame-r.link.retriesPerFrame) / (a.inUse - 1))
+	}
+	return f
+}

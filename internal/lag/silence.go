@@ -1,0 +1,94 @@
+package lag
+
+import (
+	"slices"
+	"time"
+)
+
+const (
+	// Losses between two answers are lag if they are fewLosses, or stand for briefSeconds at most.
+	// More of them, beside traffic that goes on as before, are a filter's.
+	fewLosses, briefSeconds = 3, 4
+	// It takes manyLosses to tell a filter from a congested channel, or from chance.
+	manyLosses = 20
+)
+
+// A silence is a run of lost probes. The worse the lag, the fewer answers come, so it has to be read.
+type silence struct {
+	since time.Duration
+	// lost counts the probes, and seconds is the time for which they stand.
+	lost    int
+	seconds float64
+	// Of its polls, the device's own traffic had stopped in stoppedPolls.
+	polls, stoppedPolls int
+	// settled says that it has been taken for a filter.
+	settled bool
+}
+
+func (s *silence) undecided() bool { return s.lost > 0 && !s.settled }
+
+func (s *silence) trafficStopped() bool { return 2*s.stoppedPolls > s.polls }
+
+// expired reports whether no answer can come any more that would make it lag.
+func (s *silence) expired(now time.Duration) bool {
+	length := now - s.since
+	return length > longestAbsence || (length > SlowestAnswer && s.lost >= manyLosses && !s.trafficStopped())
+}
+
+// wasLag judges a silence that a prompt answer has ended.
+func (s *silence) wasLag(congested, trafficIsBack bool) bool {
+	brief := s.lost <= fewLosses || s.seconds <= briefSeconds
+	return brief || (congested && s.lost < manyLosses) || (s.trafficStopped() && trafficIsBack)
+}
+
+// readAnswers gives r its trips. Lost probes join them, as trips of LostMS, once they are known to be lag.
+func (s *station) readAnswers(r *Reading, congested bool, now time.Duration) {
+	answers, silence := s.raw.Probed(), &s.silence
+	lost := int(min(answers.ProbesLost, mostTrips))
+	if silence.lost == 0 {
+		silence.since = now
+	}
+	silence.lost = min(silence.lost+lost, mostTrips)
+	silence.seconds += float64(lost) * s.secondsEach
+	if silence.undecided() {
+		silence.polls++
+		silence.stoppedPolls += min(1, s.stoppedFor)
+	}
+
+	switch {
+	case answers.LateAnswers > 0:
+		late := int(min(answers.LateAnswers, mostTrips))
+		if !silence.settled {
+			late = silence.lost
+		}
+		s.endSilence(r, late)
+	case len(answers.RoundTripsMS) > 0 && s.answers && silence.wasLag(congested, s.hasTraffic()):
+		s.endSilence(r, silence.lost)
+	case len(answers.RoundTripsMS) > 0:
+		s.endSilence(r, 0)
+	case silence.undecided() && silence.expired(now):
+		silence.settled, s.answers, r.unanswered = true, false, silence.lost
+	case silence.settled:
+		r.unanswered = lost
+	}
+	if !s.answers && lost > 0 {
+		r.TripsMS = bounded(answers.DownlinkMS)
+		r.DownlinkOnly = len(r.TripsMS) > 0
+		s.oneWay = r.DownlinkOnly
+	}
+	r.silent, r.waiting = silence.lost > 0, s.answers && silence.undecided()
+}
+
+// endSilence counts so many of the lost probes as lag.
+func (s *station) endSilence(r *Reading, late int) {
+	r.TripsMS = append(bounded(s.raw.RoundTripsMS), slices.Repeat([]float64{LostMS}, late)...)
+	s.answers, s.silence = true, silence{}
+}
+
+func bounded(trips []float64) []float64 {
+	copied := make([]float64, min(len(trips), mostTrips))
+	for i := range copied {
+		copied[i] = min(max(0, trips[i]), LostMS)
+	}
+	return copied
+}

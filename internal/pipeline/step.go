@@ -1,0 +1,27 @@
+package pipeline
+
+import (
+	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/radio"
+)
+
+// A Step is what one turn of the loop saw and did.
+type Step struct {
+	radio.Decision
+	// Snapshot is nil if the radio could not be read.
+	Snapshot *radio.Snapshot
+	// Lag is what each device met.
+	Lag lag.Poll
+	// Before and After are the windows in force.
+	Stock, Before, After radio.Windows
+	// Problem kept the loop from tuning, and RestoreErr the radio from stock.
+	Problem, RestoreErr error
+}
+
+// Contended reports whether there was anything for a window to do.
+func (s *Step) Contended() bool { return Contended(&s.Decision, s.Stock) }
+
+// Contended is the same of a decision.
+func Contended(d *radio.Decision, stock radio.Windows) bool {
+	return d.Windows != stock || (d.Estimate != nil && d.Estimate.Saturated && d.Estimate.Contenders >= 2)
+}

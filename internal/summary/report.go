@@ -1,0 +1,127 @@
+// Package summary words a radio's history, for the terminal and the page alike, and says whether tuning is worth it.
+package summary
+
+import (
+	"cmp"
+	"encoding/json"
+	"sort"
+	"time"
+
+	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/when"
+)
+
+// A Report sums one radio's history up. Times of day are Unix seconds.
+type Report struct {
+	Interface string `json:"interface"`
+	// Stopped says that no daemon watches the interface now, and Tuning that one may change it.
+	Stopped  bool  `json:"stopped,omitempty"`
+	Tuning   bool  `json:"tuning"`
+	WatchedS int64 `json:"watched_s"`
+	// Watch holds the stretches that were watched. Between them are gaps.
+	Watch      []when.Span `json:"watch"`
+	ContendedS int64       `json:"contended_s"`
+	// Busiest holds the spells that tell most, in order of time. MoreSpells were left out.
+	Busiest      []Spell `json:"busiest"`
+	MoreSpells   int     `json:"more_spells,omitempty"`
+	LargestCrowd int     `json:"largest_crowd"`
+	TunedS       int64   `json:"tuned_s"`
+	BlockedS     int64   `json:"blocked_s"`
+	BackedOut    int64   `json:"backed_out"`
+	LastBackOut  string  `json:"last_back_out,omitempty"`
+
+	Effects
+	// DelayMS is what a call would have met while the channel was contended, whether or not there was one.
+	DelayMS *Pair `json:"estimated_delay_ms,omitempty"`
+
+	// Episodes are in order of time, and Stations have the worst first. MoreEpisodes
+	// and MoreStations were left out of a reply that had no room for them.
+	Episodes     []lag.Entry  `json:"episodes"`
+	MoreEpisodes int          `json:"more_episodes,omitempty"`
+	Stations     []lag.Device `json:"stations"`
+	MoreStations int          `json:"more_stations,omitempty"`
+	// Trial is the last one that was run.
+	Trial *Trial `json:"trial,omitempty"`
+
+	Verdict Verdict `json:"verdict"`
+	// Words give the verdict with its reason.
+	Words  string `json:"words"`
+	Charts Charts `json:"charts"`
+}
+
+// A Spell is a stretch of time in which there was contention, under one load.
+type Spell struct {
+	when.Span
+	ContendedS   int64 `json:"contended_s"`
+	LargestCrowd int   `json:"largest_crowd"`
+	Effects
+	// Words give its gain.
+	Words string `json:"words"`
+}
+
+// A Trial is how one ended.
+type Trial struct {
+	Time int64 `json:"time"`
+	// Gain and Loss are what it could claim, and Words its last sentence.
+	Gain  bool   `json:"gain"`
+	Loss  bool   `json:"loss"`
+	Words string `json:"words"`
+	// Result is as `cwtune trial --json` gave it.
+	Result json.RawMessage `json:"result"`
+}
+
+// Week reports on the week up to now. tuning says that the radio is not in a dry run. trial may be nil.
+func Week(h *history.History, name string, now time.Time, tuning bool, trial *Trial) Report {
+	e := evidence{Digest: h.Week(now), tuning: tuning}
+	if trial != nil && trial.Time >= e.Start {
+		e.trial = trial
+	}
+	r := e.report(name, h.Lag)
+	r.Trial = trial
+	return r
+}
+
+// Whole reports on everything that was added, as from a trace. Its charts, episodes and devices still go back only a week.
+func Whole(h *history.History, name string, now time.Time, tuning bool) Report {
+	e := evidence{Digest: h.Whole(now), tuning: tuning}
+	return e.report(name, h.Lag)
+}
+
+func (e *evidence) report(name string, journal *lag.Journal) Report {
+	r := Report{
+		Interface: name, Tuning: e.tuning, WatchedS: whole(e.Watched), Watch: e.Watch, ContendedS: whole(e.Contended),
+		LargestCrowd: int(whole(e.Crowd)), TunedS: whole(e.Tuned), BlockedS: whole(e.Blocked), BackedOut: whole(e.BackedOut),
+		Effects: effectsOf(&e.Finding), DelayMS: means(e.StockDelay, e.ChosenDelay, e.Contended), Busiest: mostTelling(e.Spells),
+		Charts: Charts{Minutes: chartOf(e.Minutes), Day: chartOf(e.Day), Week: chartOf(e.Week)},
+	}
+	r.MoreSpells = len(e.Spells) - len(r.Busiest)
+	if r.BackedOut > 0 {
+		r.LastBackOut = e.BackOut
+	}
+	r.Episodes, r.Stations = journal.Within(e.Span, e.tuning)
+	e.devices = r.Stations
+	r.Verdict, r.Words = e.judge()
+	return r
+}
+
+func mostTelling(spells []history.Finding) []Spell {
+	const mostListed = 12 // with their gains, they fill a screen
+	// Package slices would put a sort for each type into the binary, which has little room.
+	sort.SliceStable(spells, func(i, j int) bool { return spells[i].Weight() > spells[j].Weight() })
+	listed := []Spell{}
+	for _, s := range spells[:min(len(spells), mostListed)] {
+		effects, otherwise := effectsOf(&s), "stock was as good as any setting"
+		switch {
+		case s.Doubtful+s.Uncounted > 0:
+			otherwise = "a dry run cannot tell the gain"
+		case s.Blocked > s.Contended/2:
+			otherwise = "something kept cwtune from choosing"
+		case s.Tuned > 0 || s.Contended < history.LeastSeconds:
+			otherwise = "no gain could be measured"
+		}
+		listed = append(listed, Spell{s.Span, whole(s.Contended), int(whole(s.Crowd)), effects, cmp.Or(effects.Summary(), otherwise)})
+	}
+	sort.SliceStable(listed, func(i, j int) bool { return listed[i].Start < listed[j].Start })
+	return listed
+}

@@ -1,0 +1,75 @@
+// Package when words times for people, and reads the times that they type.
+package when
+
+import (
+	"fmt"
+	"time"
+)
+
+// These are in seconds.
+const (
+	Minute = 60
+	Hour   = 60 * Minute
+	Day    = 24 * Hour
+	Week   = 7 * Day
+)
+
+// A Span is a stretch of time, in Unix seconds.
+type Span struct {
+	Start int64 `json:"start"`
+	End   int64 `json:"end"`
+}
+
+// Seconds is its length.
+func (s Span) Seconds() int64 { return s.End - s.Start }
+
+// Overlaps reports whether the two share a moment.
+func (s Span) Overlaps(other Span) bool { return s.Start <= other.End && other.Start <= s.End }
+
+// Gap returns the time between two spans, which is not positive if they overlap.
+func (s Span) Gap(other Span) int64 { return max(s.Start, other.Start) - min(s.End, other.End) }
+
+// Dated is false of the times of a simulator, or of a router that has not been told the time.
+func (s Span) Dated() bool {
+	const year2001 = 1e9
+	return s.Start > year2001
+}
+
+// String gives local times, with their zone.
+func (s Span) String() string {
+	if !s.Dated() {
+		return "from " + Duration(s.Start) + " to " + Duration(s.End)
+	}
+	from, to, clock := time.Unix(s.Start, 0), time.Unix(s.End, 0), "15:04"
+	if s.Seconds() < 10*Minute {
+		clock = time.TimeOnly
+	}
+	const date, zone = "Mon 2 Jan ", " MST"
+	first, second := date+clock, clock+zone
+	if from.Format(time.DateOnly) != to.Format(time.DateOnly) {
+		second = date + second
+	}
+	if from.Format(zone) != to.Format(zone) {
+		first += zone
+	}
+	return from.Format(first) + " to " + to.Format(second)
+}
+
+// Duration words a time by its two largest units.
+func Duration(seconds int64) string {
+	units := []struct {
+		name    string
+		seconds int64
+	}{{"d", Day}, {"h", Hour}, {"min", Minute}, {"s", 1}}
+	for i, unit := range units[:3] {
+		if seconds < unit.seconds {
+			continue
+		}
+		text := fmt.Sprint(seconds/unit.seconds, " ", unit.name)
+		if rest := seconds % unit.seconds / units[i+1].seconds; rest > 0 {
+			text += fmt.Sprint(" ", rest, " ", units[i+1].name)
+		}
+		return text
+	}
+	return fmt.Sprint(seconds, " s")
+}
