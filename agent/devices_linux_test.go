@@ -33,7 +33,7 @@ func TestThePageListsTheDevices(t *testing.T) {
 			return true
 		})
 	}
-	const evidence = "of its round trips were late"
+	const evidence = "The late round trips took"
 	shows("the worst device is first", name, "% late", "867 Mbit/s, -55 dBm", "light")
 	if b.eval("document.images.length") != "0" || rows() != "12" || strings.Contains(b.text(), evidence) {
 		t.Errorf("a name became markup, or the %s rows are not the twelve worst, all shut", rows())
@@ -51,7 +51,7 @@ func TestThePageListsTheDevices(t *testing.T) {
 
 	// The verdict and two buttons come before it.
 	do(b, chromedp.KeyEvent(strings.Repeat(kb.Tab, 4)+kb.Enter))
-	shows("the keys open its row", evidence, "Update its driver")
+	shows("the keys open its row", evidence, "updating its driver")
 	b.look("evidence", "light", 360)
 	polls := func() string { return b.eval("performance.getEntriesByName(origin + '/status.json').length") }
 	for range 2 {

@@ -45,6 +45,7 @@ type machineState struct {
 	// writeErr, unless nil, becomes queueErr at the first write.
 	writeErr        error
 	network         probe.Network
+	line            *probe.Line
 	leases          []string
 	stock           hostapd.Parameters
 	queues          map[string]radio.Queues
@@ -131,7 +132,7 @@ func (k machineKernel) SetQueues(on nl80211.Interface, q radio.Queues) (err erro
 
 func (m *machine) system() *control.System {
 	return &control.System{
-		Finder: machineFinder{m}, LockPrefix: m.lock, Clock: m, Network: m.network, Names: &names.Directory{Sources: names.Sources{Leases: m.leases}}, CheckPermission: func() error { return nil },
+		Finder: machineFinder{m}, LockPrefix: m.lock, Clock: m, Network: m.network, Line: m.line, Names: &names.Directory{Sources: names.Sources{Leases: m.leases}}, CheckPermission: func() error { return nil },
 		Connect: func() control.Kernel {
 			m.with(func() { m.openConns++ })
 			return machineKernel{m}

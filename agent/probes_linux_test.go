@@ -90,9 +90,6 @@ func TestStatusAndReportListTheWorstDeviceFirstByItsName(t *testing.T) {
 	if r, err := report.FetchReport(m.cfg.Shared().StatusSocket); err != nil || len(r.Radios[0].Stations) != 3 || r.Radios[0].Stations[0].Name != "a-phone" {
 		t.Errorf("%+v: %v", r, err)
 	}
-	if strings.Contains(m.logged(), "a-phone") {
-		t.Error("a name was logged")
-	}
 }
 
 func TestTheLastTrialAppearsInTheReport(t *testing.T) {

@@ -54,5 +54,5 @@ groups:
         for: 15m
         labels: {severity: info}
         annotations:
-          summary: "Devices on {{ $labels.interface }} of {{ $labels.instance }} lag for a reason that cwtune cannot cure: {{ $labels.cause }}"
+          summary: "Devices on {{ $labels.interface }} of {{ $labels.instance }} lag, and not because of a crowd: {{ $labels.cause }}"
           description: "`cwtune status` names each device, and says what to do."

@@ -148,3 +148,25 @@ func TestHugeInputGetsAShortRefusal(t *testing.T) {
 		}
 	}
 }
+
+func TestTheLineAndTheHistoryAsPeopleTypeThem(t *testing.T) {
+	const refused = "refused"
+	for _, c := range []struct {
+		parse      func(string) (string, error)
+		text, want string
+	}{
+		{parseLineHost, "AUTO", Auto}, {parseLineHost, "true", Auto}, {parseLineHost, "off", ""}, {parseLineHost, "0", ""}, {parseLineHost, "", ""},
+		{parseLineHost, "one.example", "one.example"}, {parseLineHost, "[2001:db8::1]", "2001:db8::1"}, {parseLineHost, "192.0.2.1", "192.0.2.1"},
+		{parseLineHost, "192.0.2", refused}, {parseLineHost, "192.0.2.1:53", refused}, {parseLineHost, "https://one.example", refused}, {parseLineHost, "a b", refused},
+		{parseHistoryDir, "auto", Auto}, {parseHistoryDir, "off", ""}, {parseHistoryDir, "/mnt/usb/my history", "/mnt/usb/my history"},
+		{parseHistoryDir, "history", refused}, {parseHistoryDir, "true", refused},
+	} {
+		got, err := c.parse(c.text)
+		if err != nil {
+			got = refused
+		}
+		if got != c.want {
+			t.Errorf("%q is %q, want %q", c.text, got, c.want)
+		}
+	}
+}

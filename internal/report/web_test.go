@@ -128,7 +128,11 @@ func TestDevicesAreAnonymousBeyondLoopbackUnlessNamesAreAskedFor(t *testing.T) {
 	}
 	source := Source{
 		Status: func() Status { return Status{Radios: []RadioStatus{{Stations: devices()}}} },
-		Report: func() Report { return Report{Radios: []summary.Report{{Stations: devices()}}} },
+		Report: func() Report {
+			var episode lag.Entry
+			episode.SetDevices([]lag.Laggard{{Identity: devices()[0].Identity}})
+			return Report{Radios: []summary.Report{{Stations: devices(), Episodes: []lag.Entry{episode}}}}
+		},
 	}
 	for _, c := range []struct {
 		on           string
@@ -159,6 +163,23 @@ func TestTheWorstDevicesStayInAReplyThatShrinks(t *testing.T) {
 		if !fits(status, size) || !fits(report, size) || min(len(s.Stations), len(r.Stations)) < least || s.Stations[0].MAC != "0" ||
 			len(s.Stations)+s.MoreStations != 200 || len(r.Stations)+r.MoreStations != 200 {
 			t.Errorf("%d radios: %d and %d devices are left", radios, len(s.Stations), len(r.Stations))
+		}
+	}
+}
+
+func TestTheLatestEpisodesStayInAReplyThatShrinks(t *testing.T) {
+	const size = 400_000
+	episodes := make([]lag.Entry, lag.MostEpisodes)
+	for i := range episodes {
+		episodes[i] = lag.Entry{Count: i, Evidence: strings.Repeat("e", 150), Advice: strings.Repeat("a", 150)}
+		episodes[i].SetDevices(slices.Repeat([]lag.Laggard{{Identity: lag.Identity{MAC: "02:00:00:00:00:01", Name: strings.Repeat("n", 63)}}}, 15))
+	}
+	for radios, least := range map[int]int{1: 126, 6: 30, 60: 6} {
+		report := Report{Radios: slices.Repeat([]summary.Report{{Episodes: episodes}}, radios)}.Within(size)
+		r := report.Radios[radios-1]
+		last := r.Episodes[len(r.Episodes)-1]
+		if !fits(report, size) || len(r.Episodes) < least || len(r.Episodes)+r.MoreEpisodes != len(episodes) || last.Count != len(episodes)-1 || len(last.MACs)+last.MoreDevices != 15 {
+			t.Errorf("%d radios: %d episodes are left, and the last is %+v", radios, len(r.Episodes), last)
 		}
 	}
 }

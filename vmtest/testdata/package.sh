@@ -82,6 +82,8 @@ hold_the_setting
 dpkg -r cwtune
 within 5 "removal restores stock" at_stock
 check "and keeps the configuration" test -f $config
+check "and the history" compgen -G '/var/lib/private/cwtune/history-*'
+: >/var/log/cwtune/trace.jsonl
 dpkg -P cwtune
-check "purging removes it" test ! -e $config
+check "purging removes both, and the traces" test ! -e $config -a -z "$(find /var/lib /var/log /run/cwtune -name 'history-*' -o -name trace.jsonl)"
 check "nobody was disconnected" nobody_disconnected

@@ -1,0 +1,77 @@
+//go:build vm
+
+package vmtest
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/when"
+)
+
+func artifact(t *testing.T, name string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(filepath.Join(t.ArtifactDir(), name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func episodesIn(t *testing.T, name string) []lag.Entry {
+	t.Helper()
+	var r report.Report
+	if err := json.Unmarshal(artifact(t, name), &r); err != nil || len(r.Radios) != 1 {
+		t.Fatal(name, len(r.Radios), err)
+	}
+	return r.Radios[0].Episodes
+}
+
+// callers returns the numbers of an episode's stations, but for the backups.
+func callers(e *lag.Entry) string {
+	var numbers []string
+	for _, d := range e.Devices {
+		if number := strings.TrimPrefix(d.Name, "laptop-"); len(number) == 1 && number < "4" {
+			numbers = append(numbers, number)
+		}
+	}
+	slices.Sort(numbers)
+	return strings.Join(numbers, "")
+}
+
+func TestEachKindOfLagGivesItsEpisode(t *testing.T) {
+	files := withBinary(t)
+	run(t, "cp", "../systemd/cwtune.service", "../packaging/cwtune.toml", files)
+	guest(t, "episodes.sh", files, 11, "-s")
+
+	// Nothing that the AP can see explains a delay inside a device.
+	want := []string{"crowd 123", "unknown 2", "line 123", "disconnects 3"}
+	events := strings.Split(strings.TrimSpace(string(artifact(t, "events"))), "\n")
+	for _, name := range []string{"before.json", "after.json"} {
+		episodes := episodesIn(t, name)
+		for _, e := range episodes {
+			t.Logf("%s: %s, of %q: %s", name, e.Headline(), callers(&e), e.Evidence)
+		}
+		if len(episodes) != len(want) {
+			t.Fatalf("%s has %d episodes, after %q", name, len(episodes), events)
+		}
+		for i, e := range episodes {
+			var truth when.Span
+			if _, err := fmt.Sscan(events[i], &truth.Start, &truth.End); err != nil {
+				t.Fatal(err)
+			}
+			startsLater, endsLater := e.Start-truth.Start, e.End-truth.End
+			t.Logf("%s: %s starts %+d s and ends %+d s from the truth", name, e.Cause, startsLater, endsLater)
+			if got := fmt.Sprint(e.Cause, " ", callers(&e)); got != want[i] || max(startsLater, -startsLater, endsLater, -endsLater) > 10 {
+				t.Errorf("%s: %s, want %s", name, got, want[i])
+			}
+		}
+	}
+}
