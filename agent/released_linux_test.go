@@ -187,7 +187,7 @@ func TestTheSecondReleasesHistoryOpens(t *testing.T) {
 	got := saved.Reports(time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC), func(string) bool { return true })[0]
 	// What that release reported is promised, but for the wording. The rest has been added since.
 	added := cmp.Options{
-		cmpopts.IgnoreFields(summary.Report{}, "Words", "Tuning", "Watch", "Busiest", "Stations", "Episodes"), cmpopts.IgnoreFields(summary.Point{}, "Late"),
+		cmpopts.IgnoreFields(summary.Report{}, "Words", "Tuning", "Watch", "Busiest", "Stations", "Episodes", "Facts"), cmpopts.IgnoreFields(summary.Point{}, "Late"),
 	}
 	// It had a crowd and then calls, and took them for one spell.
 	if was, s := want.Busiest[0], got.Busiest; len(s) != 2 || s[0].Start != was.Start || s[1].End != was.End || s[0].ContendedS+s[1].ContendedS != was.ContendedS {

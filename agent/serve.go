@@ -72,7 +72,7 @@ func (s *supervisor) report() report.Report {
 func (s *supervisor) status() report.Status {
 	status := s.briefStatus()
 	for i := range status.Radios {
-		status.Radios[i].ListDevices()
+		status.Radios[i].Complete()
 		s.system.Names.Give(status.Radios[i].Stations, nil)
 	}
 	status.Warnings = slices.Concat(status.Warnings, s.system.Names.Problems())

@@ -119,7 +119,7 @@ func printDiagnosis(out io.Writer, d diagnosis) error {
 		p.row("stock", fmt.Sprintf("best effort: clients %v, AP %s", r.Stock.Clients.BestEffort, queue(r.Stock.AP.BestEffort)))
 		p.row("", fmt.Sprintf("background: clients %v, AP %s", r.Stock.Clients.Background, queue(r.Stock.AP.Background)))
 		p.row("stock from", cmp.Or(r.StockFrom, "assumed"))
-		peerRows(p, d.Peers[r.Interfaces[0]])
+		p.facts(report.PeerFacts(d.Peers[r.Interfaces[0]]))
 		p.rows("problem", r.Problems)
 		p.rows("note", r.Notes)
 	}

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/summary"
 )
 
 // A page lays out labelled rows in 80 columns.
@@ -74,6 +75,12 @@ func (p *page) line(text string) { p.WriteString("  " + strings.TrimRight(text, 
 func (p *page) rows(label string, texts []string) {
 	for _, text := range texts {
 		p.row(label, text)
+	}
+}
+
+func (p *page) facts(facts summary.Facts) {
+	for _, fact := range facts {
+		p.row(fact.Label, fact.Text)
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -157,59 +156,19 @@ func siteStatus(p *page, site *peers.Status) {
 	}
 }
 
-func peerRows(p *page, list []report.Peer) {
-	for _, peer := range list {
-		p.row("peer", fmt.Sprintf("%s: %s", peer.Name, peer.Standing))
-	}
-}
-
 func radioStatus(p *page, r *report.RadioStatus) {
 	p.heading(r.Interface, modeStyles[r.Mode], string(r.Mode), fmt.Sprintf("%s, %s, %d MHz", r.Radio, r.Driver, r.FreqMHz))
 	deviceRows(p, r.Stations)
 	if r.ProbeProblem != "" {
 		p.row("probes", r.ProbeProblem)
 	}
-	e := r.Estimate
-	if e == nil {
-		p.row("stations", fmt.Sprintf("%d associated", r.Associated))
-	} else {
-		p.row("stations", fmt.Sprintf("%d associated, %.1f contending, SNR %.0f dB", r.Associated, e.Contenders, e.SNRdB))
-		airtime := fmt.Sprintf("%.0f%% our frames", 100*e.OwnAirtime)
-		if e.BusyAirtime != nil {
-			airtime += fmt.Sprintf(", %.0f%% busy", 100**e.BusyAirtime)
-		}
-		if e.Saturated {
-			airtime += ", saturated"
-		}
-		p.row("airtime", airtime)
-	}
-	if r.Ownership == "" || r.InForce != r.Stock {
-		p.row("in force", r.InForce.String())
-	}
 	if r.Ownership != "" {
 		p.row("beware", r.Ownership)
 	}
-	p.row("stock", r.Stock.String())
-	if r.Chosen != r.InForce {
-		p.row("would set", r.Chosen.String())
-	}
-	if r.MeasuredMbps != nil && r.PredictedMbps != nil {
-		p.row("goodput", fmt.Sprintf("%.1f Mbit/s measured; predicted %.1f as chosen, %.1f at stock", *r.MeasuredMbps, r.PredictedMbps.Chosen, r.PredictedMbps.Stock))
-	}
-	if r.MeasuredStockMbps != nil {
-		p.row("", fmt.Sprintf("%.1f measured at stock", *r.MeasuredStockMbps))
-	}
-	if e != nil && e.Light > 0 {
-		p.row("light", fmt.Sprintf("%.0f of the stations, %.0f of them in calls", math.Ceil(max(e.Light, e.Calls)), e.Calls))
-	}
-	peerRows(p, r.Peers)
-	if r.State != "" {
-		p.row("state", r.State)
-	}
-	p.row("reason", r.Reason)
+	p.facts(r.Describe())
 	p.rows("cannot tune", r.Obstacles)
-	if e != nil {
-		p.rows("assuming", e.Assumptions)
+	if r.Estimate != nil {
+		p.rows("assuming", r.Estimate.Assumptions)
 	}
 	label := "changes"
 	for _, change := range r.Changes {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -32,7 +31,7 @@ func printReport(out io.Writer, all report.Report, filter *summary.Filter) error
 		deviceRows(p, r.Stations)
 		latestEpisodeRows(p, r.Episodes)
 		watchRows(p, r.Watch)
-		figureRows(p, r)
+		p.facts(r.Describe())
 		spellRows(p, r)
 		if r.Trial != nil {
 			p.row("last trial", time.Unix(r.Trial.Time, 0).Format("Mon 2 Jan 15:04 MST")+": "+r.Trial.Words)
@@ -56,26 +55,6 @@ func watchRows(p *page, watch []when.Span) {
 		gap := when.Span{Start: watch[i].End, End: next.Start}
 		p.row(label, fmt.Sprintf("%v: %s not watched", gap, when.Duration(gap.End-gap.Start)))
 		label = ""
-	}
-}
-
-func figureRows(p *page, r *summary.Report) {
-	p.row("contended", fmt.Sprintf("%s; the largest crowd was %d", when.Duration(r.ContendedS), r.LargestCrowd))
-	p.row("tuned", when.Duration(r.TunedS))
-	if r.BlockedS > 0 {
-		p.row("blocked", when.Duration(r.BlockedS))
-	}
-	if r.BackedOut > 0 {
-		p.row("backed out", fmt.Sprintf("%d of its tries; the last time, %s", r.BackedOut, strings.TrimPrefix(r.LastBackOut, "stock: ")))
-	}
-	if r.RoundTrips != nil {
-		p.row("lag", "measured: "+r.RoundTrips.String())
-	}
-	if g := r.Measured; g != nil {
-		p.row("measured", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f in %s (%s), over %s in all", g.Chosen, g.Stock, cmp.Or(r.Against, "checks of stock"), g.Percent(), when.Duration(g.Seconds)))
-	}
-	if g := r.Predicted; g != nil {
-		p.row("predicted", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f at stock (%s), over %s in all", g.Chosen, g.Stock, g.Percent(), when.Duration(g.Seconds)))
 	}
 }
 

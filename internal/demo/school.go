@@ -105,7 +105,7 @@ func (s *School) Status() report.RadioStatus {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	status := s.reporter.Status
-	status.ListDevices()
+	status.Complete()
 	s.name(status.Stations)
 	return status
 }

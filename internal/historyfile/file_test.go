@@ -78,7 +78,7 @@ func TestTheReleasedVersionsOpenWhole(t *testing.T) {
 			t.Fatal(err)
 		}
 		allButWords := cmp.Options{
-			cmpopts.IgnoreFields(summary.Report{}, "Words", "Stopped"), cmpopts.IgnoreFields(summary.Spell{}, "Words"), cmpopts.EquateEmpty(),
+			cmpopts.IgnoreFields(summary.Report{}, "Words", "Facts", "Stopped"), cmpopts.IgnoreFields(summary.Spell{}, "Words"), cmpopts.EquateEmpty(),
 			cmpopts.IgnoreFields(lag.Device{}, "Evidence", "Advice"), cmpopts.IgnoreUnexported(lag.Device{}), cmpopts.EquateComparable(netip.Addr{}),
 			cmpopts.SortSlices(func(a, b lag.Device) bool { return a.MAC < b.MAC }),
 		}

@@ -1,22 +1,17 @@
 // Draws cwtune's status and report.
 
 /**
- * @typedef {{cwmin: number, cwmax: number, txop_us?: number}} Window
- * @typedef {{clients: Window, ap: Window}} Windows
- * @typedef {{stock: number, chosen: number, gain: number, seconds: number}} Gain
+ * @typedef {{label: string, text: string}} Fact
  * @typedef {{stations?: import('./devices.js').Device[], more_stations?: number}} Devices
- * @typedef {Devices & {interface: string, driver: string, freq_mhz: number, mode: string, state?: string, reason: string,
- *   associated: number, in_force: Windows, stock: Windows, chosen: Windows, custody?: string, obstacles?: string[],
- *   estimate?: {n: number, light?: number, calls?: number}, measured_mbps?: number, probe_problem?: string,
- *   peers?: {name: string, standing: string}[]}} Radio
+ * @typedef {Devices & {interface: string, driver: string, freq_mhz: number, mode: string, custody?: string, obstacles?: string[],
+ *   probe_problem?: string, facts?: Fact[]}} Radio
  * @typedef {{members: {name: string, address: string}[], problems?: {message: string}[]}} Site
  * @typedef {{error?: string, waiting?: string, warnings?: string[], radios: Radio[], site?: Site}} Status
  * @typedef {'minutes' | 'day' | 'week'} Range
  * @typedef {{start: number, end: number}} Span
  * @typedef {Span & {largest_crowd: number, words: string}} Spell
- * @typedef {Devices & {interface: string, verdict: string, words: string, watched_s: number, watch?: Span[], contended_s: number, tuned_s: number,
- *   largest_crowd: number, backed_out: number, measured?: Gain, predicted?: Gain, busiest: Spell[], more_spells?: number,
- *   round_trips?: {mean_ms: number, late: number}, measured_against?: string, trial?: {time: number, words: string},
+ * @typedef {Devices & {interface: string, verdict: string, words: string, watched_s: number, watch?: Span[], facts?: Fact[],
+ *   busiest: Spell[], more_spells?: number, round_trips?: {late: number}, trial?: {time: number, words: string},
  *   charts: Record<Range, import('./chart.js').Chart>}} Week
  * @typedef {{radios?: Week[]}} Report
  * @typedef {{range: Range, weekOfDevices: boolean, allDevices: boolean, picked?: {radio: string, kind: string, time: number}}} Choice What the reader has chosen to see.
@@ -40,10 +35,8 @@ const banner = (tone, text) => html('p', `banner ${tone}`, ...prose(text));
 const heading = (name, state, details) => html('h2', '', html('bdi', '', name), html('span', `badge ${tones[state] ?? 'mild'}`, state), html('small', '', details));
 /** Rows without a value are left out. @param {[string, string | false | 0 | undefined][]} pairs */
 const rows = pairs => html('dl', '', ...pairs.flatMap(([label, value]) => value ? html('div', { 'data-key': label }, html('dt', '', label), html('dd', '', value)) : []));
-/** @param {Window} w */
-const bounds = w => `${w.cwmin}/${w.cwmax}${w.txop_us ? ` with TXOP ${w.txop_us} µs` : ''}`;
-/** @param {Windows} w */
-const setting = w => `clients ${bounds(w.clients)}, AP ${bounds(w.ap)}`;
+/** The daemon words these, as it does for the terminal. @param {Fact[]} facts @returns {[string, string][]} */
+const worded = (facts = []) => facts.map(({ label, text }) => [label, text]);
 
 /** Words a time by its two largest units, as the verdict does. @param {number} s */
 function duration(s) {
@@ -58,33 +51,15 @@ function when({ start, end }) {
 	return `${format(start, { ...date, ...clock, second })} to ${format(end, { ...sameDay ? {} : date, ...clock, second, timeZoneName: 'short' })}`;
 }
 
-/** @param {Gain | undefined} g @param {string} stock */
-function gain(g, stock) {
-	const change = Math.sign(g?.gain ?? 0) * Math.round(Math.abs(100 * (g?.gain ?? 0)));
-	return g && `${g.chosen.toFixed(1)} Mbit/s against ${g.stock.toFixed(1)} ${stock} (${change > 0 ? '+' : ''}${change}%), over ${duration(g.seconds)} in all`;
-}
-
 /** @param {Radio} r */
-function now(r) {
-	const e = r.estimate;
-	return html('div', { 'data-key': 'now' }, html('h3', '', 'Now'), rows([
-		['stations', `${r.associated} associated${e ? `, ${e.n.toFixed(1)} contending` : ''}`],
-		['goodput', r.measured_mbps !== undefined && `${r.measured_mbps.toFixed(1)} Mbit/s measured in the last poll`],
-		['light', e?.light && `${Math.ceil(Math.max(e.light, e.calls ?? 0))} of the stations, ${(e.calls ?? 0).toFixed(0)} of them in calls`],
-		['in force', setting(r.in_force)], ['would set', setting(r.chosen) !== setting(r.in_force) && setting(r.chosen)], ['stock', setting(r.stock)],
-		['state', r.state], ['reason', r.reason], ['peers', r.peers?.map(p => `${p.name}: ${p.standing}`).join('; ')],
-	]));
-}
+const now = r => html('div', { 'data-key': 'now' }, html('h3', '', 'Now'), rows(worded(r.facts)));
 
 /** @param {Week} w */
 function thisWeek(w) {
 	const watch = w.watch ?? [], gaps = watch.slice(1).map((next, i) => when({ start: watch[i].end, end: next.start }));
 	return html('div', { 'data-key': 'week' }, html('h3', '', 'This week'), rows([
 		['watched', duration(w.watched_s)], ['dates', watch.length && when({ start: watch[0].start, end: watch[watch.length - 1].end })], ['gaps', gaps.join('; ')],
-		['contended', `${duration(w.contended_s)}; the largest crowd was ${w.largest_crowd}`], ['tuned', duration(w.tuned_s)],
-		['backed out', w.backed_out && `${w.backed_out} of its tries`],
-		['lag', w.round_trips && `measured: light devices’ round trips took ${w.round_trips.mean_ms.toFixed(0)} ms on average, and ${percent(w.round_trips.late)} were late`],
-		['measured', gain(w.measured, `in ${w.measured_against ?? 'checks of stock'}`)], ['predicted', gain(w.predicted, 'at stock')],
+		...worded(w.facts),
 		['last trial', w.trial && `${format(w.trial.time, { ...date, ...clock })}: ${w.trial.words}`],
 	]));
 }

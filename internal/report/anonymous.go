@@ -59,13 +59,15 @@ func (s *Status) HideNames() {
 	for i, problem := range s.Site.Problems {
 		s.Site.Problems[i].Message = fmt.Sprintf("%s: %s", problem.Cause, withheld)
 	}
-	for _, r := range s.Radios {
+	for k := range s.Radios {
+		r := &s.Radios[k]
 		if r.Estimate != nil {
 			r.Estimate.Peers = nil // an ID is a short hash of a BSSID, and can be reversed
 		}
 		for i := range r.Peers {
 			r.Peers[i].Name = fmt.Sprint("radio ", i+1)
 		}
+		r.Facts = r.Describe()
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/peers"
+	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -73,6 +74,9 @@ type RadioStatus struct {
 	// ProbeProblem says why round trips are not measured.
 	ProbeProblem string `json:"probe_problem,omitempty"`
 
+	// Facts are what Describe returns.
+	Facts summary.Facts `json:"facts"`
+
 	// Changes holds the latest few, newest first.
 	Changes      []Change `json:"changes,omitempty"`
 	ChangeCount  uint64   `json:"change_count"`
@@ -84,8 +88,8 @@ type RadioStatus struct {
 	tuning bool
 }
 
-// ListDevices fills Stations in.
-func (r *RadioStatus) ListDevices() { r.Stations = r.history.Lag.Recent(r.tuning) }
+// Complete fills in Stations and Facts, which take too long for each poll.
+func (r *RadioStatus) Complete() { r.Stations, r.Facts = r.history.Lag.Recent(r.tuning), r.Describe() }
 
 // A Change is one change of the windows in force.
 type Change struct {

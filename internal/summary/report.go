@@ -44,6 +44,8 @@ type Report struct {
 	// Trial is the last one that was run.
 	Trial *Trial `json:"trial,omitempty"`
 
+	// Facts are what Describe returns.
+	Facts   Facts   `json:"facts"`
 	Verdict Verdict `json:"verdict"`
 	// Words give the verdict with its reason.
 	Words  string `json:"words"`
@@ -102,6 +104,7 @@ func (e *evidence) report(name string, journal *lag.Journal) Report {
 	r.Episodes, r.Stations = journal.Within(e.Span, e.tuning)
 	e.devices = r.Stations
 	r.Verdict, r.Words = e.judge()
+	r.Facts = r.Describe()
 	return r
 }
 

@@ -105,7 +105,7 @@ func TestMeasuredAndPredictedStayApart(t *testing.T) {
 			{span(540, 600), 3600, 24, Effects{Predicted: predicted}, "predicted goodput is +50% against stock"},
 			{span(660, 692), 1920, 24, Effects{Measured: measured, Against: alike}, "goodput while tuned was measured at +25% against " + alike},
 		},
-		Effects: Effects{Measured: measured, Predicted: predicted, Against: alike}, Stations: got.Stations, Episodes: []lag.Entry{}, DelayMS: &Pair{200, 20}, Verdict: KeepOn, Words: got.Words, Charts: got.Charts,
+		Effects: Effects{Measured: measured, Predicted: predicted, Against: alike}, Stations: got.Stations, Episodes: []lag.Entry{}, DelayMS: &Pair{200, 20}, Verdict: KeepOn, Words: got.Words, Facts: got.Facts, Charts: got.Charts,
 	}
 	if diff := cmp.Diff(want, got, sameDevices); diff != "" {
 		t.Error(diff)

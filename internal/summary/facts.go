@@ -1,0 +1,50 @@
+package summary
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/cwtune/cwtune/internal/when"
+)
+
+// A Fact is a labelled sentence, which the terminal and the page both show as it is.
+type Fact struct {
+	Label string `json:"label"`
+	Text  string `json:"text"`
+}
+
+// Facts are in the order in which they are shown.
+type Facts []Fact
+
+// Add leaves out one with no text.
+func (f *Facts) Add(label, text string) {
+	if text != "" {
+		*f = append(*f, Fact{label, text})
+	}
+}
+
+// Describe words the figures of the whole report.
+func (r *Report) Describe() (facts Facts) {
+	facts.Add("contended", fmt.Sprintf("%s; the largest crowd was %d", when.Duration(r.ContendedS), r.LargestCrowd))
+	facts.Add("tuned", when.Duration(r.TunedS))
+	if r.BlockedS > 0 {
+		facts.Add("blocked", when.Duration(r.BlockedS))
+	}
+	if r.BackedOut > 0 {
+		facts.Add("backed out", fmt.Sprintf("%d of its tries; the last time, %s", r.BackedOut, strings.TrimPrefix(r.LastBackOut, "stock: ")))
+	}
+	if r.RoundTrips != nil {
+		facts.Add("lag", "measured: "+r.RoundTrips.String())
+	}
+	facts.Add("measured", r.Measured.against("in "+cmp.Or(r.Against, "checks of stock")))
+	facts.Add("predicted", r.Predicted.against("at stock"))
+	return facts
+}
+
+func (g *Gain) against(stock string) string {
+	if g == nil {
+		return ""
+	}
+	return fmt.Sprintf("%.1f Mbit/s tuned, against %.1f %s (%s), over %s in all", g.Chosen, g.Stock, stock, g.Percent(), when.Duration(g.Seconds))
+}
