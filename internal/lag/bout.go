@@ -16,10 +16,10 @@ type bout struct {
 	// piece is the part that has not been filed yet, and lateSeconds its late time.
 	piece       Episode
 	lateSeconds float64
-	// figures are over latePolls. Those of earlier pieces count for half as much with each
-	// cut, and so do the seconds that were measured, and of them troubled.
+	// figures are means over figureSeconds. Those of earlier pieces count for half as much with
+	// each cut, and so do the seconds that were measured, and of them troubled.
 	figures            Figures
-	latePolls          float32
+	figureSeconds      float64
 	measured, troubled float64
 	// lateMS is the sum of the piece's late trips.
 	lateMS float64
@@ -45,8 +45,10 @@ func (b *bout) addLate(at when.Span, s *sample, f *Figures) {
 	b.lateMS += s.lateMS
 	b.measured += s.seconds
 	b.troubled += s.seconds
-	b.latePolls++
-	b.figures.blend(f, 1/b.latePolls)
+	// A poll of sparing probes speaks for the polls between, too.
+	seconds := max(float64(at.Seconds()), s.seconds)
+	b.figureSeconds += seconds
+	b.figures.blend(f, float32(seconds/b.figureSeconds))
 }
 
 func (b *bout) addWell(s *sample) {
@@ -75,7 +77,7 @@ func (b *bout) cut(mac string) Episode {
 	}
 	*b = bout{
 		piece: Episode{Span: when.Span{Start: piece.End, End: piece.End}}, continues: true, wellSince: b.wellSince, alone: piece.Figures.peersWereWell() && !piece.shared(),
-		figures: b.figures, latePolls: b.latePolls / 2, measured: b.measured / 2, troubled: b.troubled / 2,
+		figures: b.figures, figureSeconds: b.figureSeconds / 2, measured: b.measured / 2, troubled: b.troubled / 2,
 	}
 	return piece
 }

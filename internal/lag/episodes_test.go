@@ -37,11 +37,13 @@ func TestCalmHoursHaveNoEpisode(t *testing.T) {
 		"stray slow trips":            {scene{}, all(sometimes(0.001, 300), caller, gamer, viewer, reader)},
 		"a harmless neighbour":        {scene{foreign: steady(0.5)}, []actor{caller, gamer}},
 		"a line that is far":          {scene{lineMS: anyOf(600, 620, 680)}, []actor{caller, gamer}},
+		"and one that swings":         {scene{lineMS: while(pauses(60, 10), steady(800), steady(600))}, []actor{caller, gamer}},
 		"a gateway that drops pings":  {scene{lineMS: steady(never)}, []actor{caller, gamer}},
 		"one that drops some":         {scene{lineMS: anyOf(20, 22, 25, never)}, []actor{caller, gamer}},
 		"one that is slow at moments": {scene{lineMS: sometimes(0.02, 400)}, []actor{caller, gamer}},
 		"a full line, and nobody":     {scene{lineMS: between(300, 600, steady(900), prompt)}, []actor{sleeper}},
 		"comings and goings":          {scene{}, []actor{caller.leaving(pauses(900, 600)), sleeper.leaving(pauses(100, 20)), gamer}},
+		"a phone that naps":           {scene{}, []actor{sleeper.leaving(pauses(30, 1)), gamer}},
 		"one that rejoins twice":      {scene{}, []actor{caller.leaving(between(0, 100, pauses(40, 5), nil)), gamer}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -95,6 +97,7 @@ func TestEachKindOfLagGetsItsCause(t *testing.T) {
 		}, "unknown, none"},
 		"a device that flaps":    {scene{}, []actor{caller.leaving(pauses(12, 5)), gamer}, "disconnects, none"},
 		"and is back in a blink": {scene{}, []actor{caller.leaving(pauses(20, 1)), gamer}, "disconnects, none"},
+		"or is off for a while":  {scene{}, []actor{caller.taking(between(200, 207, steady(never), prompt)), gamer}, "none, none"},
 		"a screen that goes off": {scene{}, []actor{caller.taking(between(200, 300, steady(never), prompt)), gamer}, "none, none"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -135,6 +138,16 @@ func TestSlowAnswersAreLagAndNoFirewall(t *testing.T) {
 		slow := o.rows[0]
 		if slow.Episodes == 0 || slow.RoundTrips.Late < c.late || strings.Contains(slow.Evidence+slow.Advice, "firewall") || o.rows[1].Cause != lag.None {
 			t.Errorf("%s: %v", name, o)
+		}
+	}
+}
+
+// The traffic stops only while the queue fills. Without a survey the probes then become sparing, so those first polls are many of the late ones.
+func TestADelayThatSetsInIsOneEpisodeAndNoAbsence(t *testing.T) {
+	for start := 100.0; start < 107; start++ {
+		delayed := caller.pausing(between(start, start+2, steady(2), nil)).taking(between(start+2, start+25, steady(2000), prompt))
+		if o := (scene{seconds: 200, noSurvey: true}).play(delayed, caller, caller); !o.isOneEpisode(lag.Unknown, int64(start), int64(start)+25, 1) {
+			t.Error(start, o)
 		}
 	}
 }

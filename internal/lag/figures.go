@@ -2,7 +2,7 @@ package lag
 
 import "math"
 
-// Figures show what was going on while devices lagged. Each is a mean over the late polls.
+// Figures show what was going on while devices lagged. Each is a mean over the time of the late polls.
 type Figures struct {
 	// TripMS is the late round trips', of which none counts as over LostMS. UsualMS is the line's.
 	TripMS  float32 `json:"round_trip_ms,omitzero"`

@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/cwtune/cwtune/internal/when"
-	"github.com/cwtune/cwtune/radio"
 )
 
 // A diary feeds a journal a poll each second.
@@ -172,13 +171,69 @@ func TestLateTripsAreCountedByTheirEpisodesCause(t *testing.T) {
 	}
 }
 
-func TestAnotherRouteHasItsOwnUsualRoundTrip(t *testing.T) {
-	for route, wantLate := range map[uint32]bool{0: true, 1: false} {
-		var m lineMeter
-		m.read(&radio.Line{Answers: radio.Answers{RoundTripsMS: slices.Repeat([]float64{1}, blockAnswers)}}, 0)
-		r := m.read(&radio.Line{Answers: radio.Answers{RoundTripsMS: []float64{600, 600, 600}}, Route: route}, 0)
-		if (r.late > 0) != wantLate {
-			t.Errorf("route %d: %+v", route, r)
+func TestAPauseInTheProbesEndsNoLag(t *testing.T) {
+	d := newDiary()
+	for range 6 {
+		d.spend(1, lagging("a")).spend(20, Reading{MAC: "a", InUse: true})
+	}
+	if d.Settle(); len(d.entries()) != 1 || d.entries()[0].Count != 1 {
+		t.Errorf("%+v", d.entries())
+	}
+}
+
+func TestSingleLostProbesAreNoAbsence(t *testing.T) {
+	for ms, want := range map[float64]Cause{LostMS: Unknown, 600: Away} {
+		one := Reading{MAC: "a", InUse: true, TripsMS: []float64{ms}, Late: 1, lateMS: ms, SecondsEach: 1}
+		d := newDiary()
+		for range 20 {
+			d.spend(1, one, prompt("b")).spend(15, prompt("a"), prompt("b"))
 		}
+		if entries := d.entries(); len(entries) != 1 || entries[0].Cause != want {
+			t.Errorf("%g ms: %+v", ms, entries)
+		}
+	}
+}
+
+func TestAHeavyDeviceIsNoPeer(t *testing.T) {
+	heavy := lagging("heavy")
+	heavy.Heavy = true
+	if f := newDiary().spend(10, lagging("a"), prompt("b"), heavy).entries()[0].Figures; f.Peers != 1 || f.LatePeers != 0 {
+		t.Errorf("%+v", f)
+	}
+}
+
+func TestAnEpisodeIsKeptForAWeekAfterItsEnd(t *testing.T) {
+	d := newDiary().spend(when.Hour, lagging("a"))
+	d.Settle()
+	if d.Expire(d.now + when.Week - when.Minute); len(d.Saved().Episodes) != 1 {
+		t.Error("it was forgotten")
+	}
+}
+
+func TestOneThatLagsGetsARowWhenEveryOtherIsInUse(t *testing.T) {
+	var readings []Reading
+	for i := range MostDevices {
+		readings = append(readings, prompt(fmt.Sprint(i)))
+	}
+	d := newDiary().spend(1, readings...).spend(20, append(readings, lagging("late"))...)
+	if row := d.Recent(false)[0]; row.MAC != "late" || row.RoundTrips == nil {
+		t.Errorf("%+v", row)
+	}
+}
+
+func TestLookingAtAnEpisodeDoesNotLengthenIt(t *testing.T) {
+	d := newDiary()
+	for range 60 {
+		d.spend(1, lagging("a")).entries()
+	}
+	if d.Settle(); d.Saved().Episodes[0].lateSeconds() != 60 {
+		t.Errorf("%+v", d.Saved().Episodes)
+	}
+}
+
+func TestAnEpisodeThatTakesInAShorterOneKeepsItsEnds(t *testing.T) {
+	long := Episode{Span: when.Span{Start: 10, End: 40}}
+	if long.absorb(&Episode{Span: when.Span{Start: 20, End: 30}}); long.Span != (when.Span{Start: 10, End: 40}) {
+		t.Error(long.Span)
 	}
 }

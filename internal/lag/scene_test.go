@@ -157,7 +157,7 @@ type scene struct {
 	seconds int
 	// foreign is air that is not ours, and group what the AP sends to no station. While stall lasts, nothing moves.
 	foreign, group, stall curve
-	offChannel            bool
+	offChannel, noSurvey  bool
 	lineMS                curve
 	// nightAt, if set, is the second after which 22 hours pass unwatched.
 	nightAt int
@@ -258,6 +258,9 @@ func (s *stage) snapshot(t float64) *radio.Snapshot {
 	busy := min(mostBusy, tx+rx+onChannel*about(0.04+s.foreign.at(t, s.chance), s.chance))
 	s.activeMS, s.txMS, s.busyMS = s.activeMS+1000*onChannel, s.txMS+1000*tx, s.busyMS+1000*busy
 	snapshot.Survey = &radio.Survey{ActiveMS: whole(s.activeMS), BusyMS: whole(s.busyMS), TxMS: whole(s.txMS), RxMS: whole(s.busyMS - s.txMS)}
+	if s.noSurvey {
+		snapshot.Survey = nil
+	}
 	if s.lineMS != nil {
 		for _, at := range []float64{t - 0.9, t - 0.4} {
 			s.beyond.launch(at, s.lineMS(at, s.chance), false)

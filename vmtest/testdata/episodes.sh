@@ -2,7 +2,7 @@
 . lib.sh
 . medium.sh
 
-AP=192.0.2.1 GATEWAY=198.51.100.1 DELAYED=2 FLAPPING=3 FIRST_BACKUP=4
+AP=192.0.2.1 GATEWAY=198.51.100.1 WAN=198.51.100.2 DELAYED=2 FLAPPING=3 FIRST_BACKUP=4
 in_provider() { nsenter --net=/run/netns/provider "$@"; }
 
 # event CAUSE COMMAND... notes when the command ran, and then lets things calm down.
@@ -29,7 +29,11 @@ delay_one() {
 	in_station $DELAYED tc qdisc del dev wlan$DELAYED root
 }
 
-fill_the_line() { in_provider timeout 25 ping -q -s 1400 -i 0.008 198.51.100.2 >/dev/null || true; }
+fill_the_line() {
+	(sleep 15 && ping -q -c 3 $GATEWAY >/out/line.txt) &
+	in_provider iperf3 --client $WAN --port 5200 --time 25 --udp --bitrate 1.3M >/dev/null
+	check "the line had a queue" says '= [0-9]\{3,\}\.' cat /out/line.txt
+}
 
 flap() {
 	for _ in {1..4}; do
@@ -43,7 +47,7 @@ flap() {
 # The line carries 1 Mbit/s towards the AP, has a queue of a second, and takes 20 ms.
 ip netns add provider
 ip link add wan type veth peer name customer netns provider
-ip address add 198.51.100.2/24 dev wan
+ip address add $WAN/24 dev wan
 ip link set wan up
 ip route add default via $GATEWAY
 in_provider ip address add $GATEWAY/24 dev customer
@@ -56,10 +60,12 @@ for ((station = 1; station <= STATIONS; station++)); do
 	echo "02:00:00:00:$(printf %02x $station):00 laptop-$station" >>/etc/ethers
 	iperf3 --server --daemon --port $((5200 + station))
 done
+iperf3 --server --daemon --port 5200
 start_medium
 
 install cwtune /usr/bin/
 install -D -m 644 cwtune.toml /etc/cwtune/cwtune.toml
+printf '%s\n' "record = '/var/log/cwtune/trace.jsonl'" 'record_real_macs = true' >>/etc/cwtune/cwtune.toml
 install -m 644 cwtune.service /etc/systemd/system/
 systemctl daemon-reload
 systemctl start cwtune
@@ -80,6 +86,7 @@ event disconnects flap
 cwtune report --json >/out/before.json
 
 systemctl stop cwtune
+cp /var/log/cwtune/trace* /out/
 check "each episode is logged once" test "$(journalctl -u cwtune -o cat | grep -c "wlan0: lag: .*laptop-$FLAPPING ")" = 3
 check "the history is private" test "$(stat -c %a /var/lib/cwtune/history-*)" = 600
 rm -r /run/cwtune/*
