@@ -237,3 +237,33 @@ func TestAnEpisodeThatTakesInAShorterOneKeepsItsEnds(t *testing.T) {
 		t.Error(long.Span)
 	}
 }
+
+func TestADeviceThatLagsForACauseOfItsOwnIsNoPeer(t *testing.T) {
+	d := newDiary().spend(30, lagging("weak"), prompt("a"), prompt("b")).spend(10, lagging("weak"), lagging("a"), prompt("b"))
+	if f := d.entries()[1].Figures; f.Peers != 1 || f.LatePeers != 0 {
+		t.Errorf("%+v", f)
+	}
+}
+
+func TestAnEpisodeDoesNotStartAtAStrayTripBeforeIt(t *testing.T) {
+	d := newDiary().spend(1, lagging("a")).spend(100, prompt("a")).spend(30, lagging("a")).spend(20, prompt("a"))
+	if entries := d.entries(); len(entries) != 1 || entries[0].Seconds() != 30 {
+		t.Errorf("%+v", entries)
+	}
+}
+
+func TestADeviceThatKeepsLeavingIsCountedAndListedWhileItIsGone(t *testing.T) {
+	d := newDiary()
+	for _, pause := range []int{10, 10, 400, 10} {
+		d.spend(1, Reading{MAC: "a", absentSeconds: 3}).spend(pause, prompt("b"))
+	}
+	if entries, rows := d.entries(), d.Recent(false); len(entries) != 1 || entries[0].Count != 4 || rows[0].Cause != Disconnects {
+		t.Errorf("%+v\n%+v", entries, rows)
+	}
+}
+
+func TestTheStatusCountsOnlyItsOwnMinutesOfALongEpisode(t *testing.T) {
+	if row := newDiary().spend(when.Hour, lagging("a")).Recent(false)[0]; row.LagSeconds < recentSeconds-5 || row.LagSeconds > recentSeconds+5 {
+		t.Errorf("%+v", row)
+	}
+}
