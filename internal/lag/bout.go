@@ -45,10 +45,8 @@ func (b *bout) addLate(at when.Span, s *sample, f *Figures) {
 	b.lateMS += s.lateMS
 	b.measured += s.seconds
 	b.troubled += s.seconds
-	// A poll of sparing probes speaks for the polls between, too.
-	seconds := max(float64(at.Seconds()), s.seconds)
-	b.figureSeconds += seconds
-	b.figures.blend(f, float32(seconds/b.figureSeconds))
+	b.figureSeconds += s.seconds
+	b.figures.blend(f, float32(s.seconds/b.figureSeconds))
 }
 
 func (b *bout) addWell(s *sample) {

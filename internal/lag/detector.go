@@ -72,25 +72,31 @@ func (d *detector) add(now int64, p *Poll, file func(Episode)) {
 	}
 }
 
+// sampleOf leaves each lost probe in its own poll, since the air may have changed by the time that the silence ends.
 func sampleOf(r *Reading, pollSeconds float64) (s sample, ok bool) {
-	s = sample{Reading: *r, seconds: float64(len(r.TripsMS)) * r.SecondsEach, lateSeconds: float64(r.Late) * r.SecondsEach}
+	s = sample{Reading: *r}
+	trips := len(r.TripsMS) - r.lostEarlier
+	s.Late -= r.lostEarlier
+	s.lateMS -= float64(r.lostEarlier) * LostMS
 	switch {
-	case r.Late > 0:
+	case s.Late > 0:
 		s.state = late
-	case len(r.TripsMS) > 0:
+	case trips > 0:
 		s.state = well
 	case r.link.retryAirtime >= muchAir && r.silent:
 		// Nothing reaches it, so there is no trip to be late.
-		s.state, s.seconds, s.lateSeconds, s.Late, s.lateMS = late, pollSeconds, pollSeconds, 1, LostMS
-	case r.waiting:
-		s.state = waiting
+		s.state, s.Late, s.lateMS, s.SecondsEach, trips = late, 1, LostMS, pollSeconds, 1
+	case r.waiting && r.lost > 0:
+		s.state, s.Late, s.lateMS, trips = waiting, r.lost, float64(r.lost)*LostMS, r.lost
+		s.TripsMS = slices.Repeat([]float64{LostMS}, r.lost)
 	default:
 		return s, false
 	}
+	s.seconds, s.lateSeconds = float64(trips)*s.SecondsEach, float64(s.Late)*s.SecondsEach
 	return s, true
 }
 
-// readSilences dates the lag back to where each silence began, if it has turned out to be lag.
+// readSilences makes the lost probes of each silence late, if it has turned out to be lag.
 func (d *detector) readSilences(p *Poll) {
 	var readings map[string]*Reading
 	for i := range d.pending {
@@ -104,7 +110,7 @@ func (d *detector) readSilences(p *Poll) {
 		kept := m.samples[:0]
 		for _, s := range m.samples {
 			r := readings[s.MAC]
-			if s.state == waiting && r != nil && r.Late > 0 {
+			if s.state == waiting && r != nil && r.lostEarlier > 0 {
 				s.state = late
 			}
 			if s.state != waiting || (r != nil && r.waiting) {
@@ -118,7 +124,7 @@ func (d *detector) readSilences(p *Poll) {
 func byMAC(readings []Reading) map[string]*Reading {
 	found := map[string]*Reading{}
 	for i := range readings {
-		if r := &readings[i]; r.waiting || r.Late > 0 {
+		if r := &readings[i]; r.waiting || r.lostEarlier > 0 {
 			found[r.MAC] = r
 		}
 	}
@@ -187,10 +193,6 @@ func (d *detector) observe(m *moment, s *sample, peers map[string]bool) {
 			f.Peers++
 			f.LatePeers += oneIf(lagged)
 		}
-	}
-	// Where probes are sparing, a silence outlasts those of its poll, and the peers that got them speak for all of it.
-	if f.Peers == 0 && b != nil && b.piece.End >= m.Start {
-		f.Peers, f.LatePeers = b.figures.Peers, b.figures.LatePeers
 	}
 	if b == nil {
 		if d.bouts == nil {

@@ -152,6 +152,17 @@ func TestADelayThatSetsInIsOneEpisodeAndNoAbsence(t *testing.T) {
 	}
 }
 
+// Where probes are sparing, the answer that ends a silence comes seconds after the losses.
+func TestProbesLostAsANeighbourLeavesBelongToItsEpisode(t *testing.T) {
+	for end := 130.0; end < 137; end++ {
+		late := between(100, end-7, anyOf(200), between(end-7, end, anyOf(200, never), prompt))
+		o := scene{seconds: 200, foreign: between(100, end, steady(0.76), nil)}.play(all(late, caller, gamer)...)
+		if !o.isOneEpisode(lag.Neighbour, 100, int64(end), 2) || o.episodes[0].End-monday > int64(end)+2 {
+			t.Error(end, o)
+		}
+	}
+}
+
 // forkineye/ESPixelStick #459: an ESP32 dozes between beacons, and turning power saving off cured it.
 func TestADozingBoardIsToldOfPowerSaving(t *testing.T) {
 	for _, tripMS := range []curve{inTurn(28, 45, 117, 346, 288, 318, 315, 329, 130, 555, 223, 577, 212), inTurn(119, 25, 67, 87, 103, 102, 115, 24, 43, 49, 63, 84, 112, 94, 142, 21)} {

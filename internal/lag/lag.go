@@ -86,6 +86,8 @@ type Reading struct {
 	due bool
 	// silent says that its last probes are unanswered, and waiting that it is too early to say why.
 	silent, waiting bool
+	// lost counts the probes that were lost in this poll, and lostEarlier those of TripsMS that were lost before it.
+	lost, lostEarlier int
 	// unanswered counts the probes that it ignored, as a firewall does.
 	unanswered int
 	// dozed counts the trips over LateMS that waking from a doze explains.

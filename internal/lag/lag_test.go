@@ -212,3 +212,12 @@ func TestAnUploadThatIsStarvedHasNotBecomeLight(t *testing.T) {
 		t.Errorf("%+v", first)
 	}
 }
+
+func TestTripsAfterATransferDoNotStandForIt(t *testing.T) {
+	r := newRig(970).run(57, among(backup.answering(300), 9, backup)...)
+	for range 20 {
+		if first := r.run(1, among(call.answering(5), 9, backup)...).poll.Readings[0]; first.Light() && first.SecondsEach > 3.5 { // the ten share 20 probes in one second of seven
+			t.Fatalf("in second %d: %+v", r.second, first)
+		}
+	}
+}

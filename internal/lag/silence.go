@@ -44,34 +44,33 @@ func (s *silence) wasLag(congested, trafficIsBack bool) bool {
 // readAnswers gives r its trips. Lost probes join them, as trips of LostMS, once they are known to be lag.
 func (s *station) readAnswers(r *Reading, congested bool, now time.Duration) {
 	answers, silence := s.raw.Probed(), &s.silence
-	lost := int(min(answers.ProbesLost, mostTrips))
+	r.lost = int(min(answers.ProbesLost, mostTrips))
 	if silence.lost == 0 {
 		silence.since = now
 	}
-	silence.lost = min(silence.lost+lost, mostTrips)
-	silence.seconds += float64(lost) * s.secondsEach
+	silence.lost = min(silence.lost+r.lost, mostTrips)
+	silence.seconds += float64(r.lost) * s.secondsEach
 	if silence.undecided() {
 		silence.polls++
 		silence.stoppedPolls += min(1, s.stoppedFor)
 	}
 
 	switch {
-	case answers.LateAnswers > 0:
-		late := int(min(answers.LateAnswers, mostTrips))
-		if !silence.settled {
-			late = silence.lost
+	case answers.LateAnswers > 0 && silence.settled:
+		s.endSilence(r, int(min(answers.LateAnswers, mostTrips)))
+	case answers.LateAnswers > 0, len(answers.RoundTripsMS) > 0 && s.answers && silence.wasLag(congested, s.hasTraffic()):
+		if s.answers {
+			r.lostEarlier = silence.lost - r.lost
 		}
-		s.endSilence(r, late)
-	case len(answers.RoundTripsMS) > 0 && s.answers && silence.wasLag(congested, s.hasTraffic()):
 		s.endSilence(r, silence.lost)
 	case len(answers.RoundTripsMS) > 0:
 		s.endSilence(r, 0)
 	case silence.undecided() && silence.expired(now):
 		silence.settled, s.answers, r.unanswered = true, false, silence.lost
 	case silence.settled:
-		r.unanswered = lost
+		r.unanswered = r.lost
 	}
-	if !s.answers && lost > 0 {
+	if !s.answers && r.lost > 0 {
 		r.TripsMS = bounded(answers.DownlinkMS)
 		r.DownlinkOnly = len(r.TripsMS) > 0
 		s.oneWay = r.DownlinkOnly

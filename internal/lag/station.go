@@ -100,7 +100,11 @@ func (s *station) read(a *air, now, interval time.Duration) Reading {
 		s.share = estimator.Share{}
 	}
 	s.shareAge++
-	s.heavy = s.share.Heavy || (s.heavy && s.usedPolls > 0 && !s.hasTraffic())
+	heavy := s.share.Heavy || (s.heavy && s.usedPolls > 0 && !s.hasTraffic())
+	if s.heavy && !heavy {
+		s.unprobed = 0 // trips after a transfer say nothing of the time during it
+	}
+	s.heavy = heavy
 	r := Reading{
 		MAC: s.mac, Heavy: s.heavy, RateMbps: s.share.RateMbps, SignalDBm: s.share.SignalDBm, SecondsEach: s.secondsEach,
 		absentSeconds: s.absence.Seconds(), link: link{s.share.Airtime, s.share.RetryAirtime, s.share.RetriesPerFrame},
