@@ -34,10 +34,9 @@ func (g *uploadGroup) add(airtime float64, b baseline) {
 // young reports whether the baselines rest on no more polls than a try has.
 func (g *uploadGroup) young() bool { return g.polls <= tryPolls*g.count }
 
-// concentrated reports whether the airtime-weighted mean share, Σa²/Σa, is above that of the baselines by more than chance.
-func (g *uploadGroup) concentrated() bool {
-	const chance = 1.25
-	return g.airtimeSquares/g.airtime > chance*g.baselineSquares/g.baseline
+// evenedOut reports whether the airtime-weighted mean share, Σa²/Σa, is below that of the baselines.
+func (g *uploadGroup) evenedOut() bool {
+	return g.airtimeSquares/g.airtime <= g.baselineSquares/g.baseline
 }
 
 func (g *uploadGroup) kept() float64 { return g.airtime / g.baseline }

@@ -54,6 +54,15 @@ func TestAShortRestDoesNotEndALongerOne(t *testing.T) {
 	}
 }
 
+func TestThoseWhoLeadAtStockAndLeadFurtherAfterItIgnoreTheWindow(t *testing.T) {
+	// Three upload as video, which a bare driver does not show.
+	atStock := uploading(slices.Concat(evenly(3, 0.6), evenly(13, 0.2))...)
+	raised := whenRaised(uploading(slices.Concat(evenly(3, 0.67), evenly(13, 0.13))...))
+	if got := newRig().run(3, atStock, raised); got != "511 15×2" {
+		t.Error(got)
+	}
+}
+
 func TestTheWinnersOfOnePollAtStockAreNotStarvedAfterIt(t *testing.T) {
 	// Fast stations need little airtime. Four of them won the first poll's lottery.
 	lottery := uploading(slices.Concat(evenly(4, 0.48), evenly(6, 0.02), evenly(10, 0.3))...)

@@ -89,7 +89,7 @@ func (p *poll) starvation(active, starved uploadGroup) loss {
 	}
 	// One poll at stock is a lottery, whose winners fall back under any window. A larger
 	// CWmin evens the shares out, unless some station ignores it.
-	if active.count > 0 && active.young() && !active.concentrated() {
+	if active.count > 0 && active.young() && active.evenedOut() {
 		return loss{}
 	}
 	// The loss is a share of what all compliant stations had, the light included.

@@ -1,12 +1,15 @@
 """Rooms made by hand, each with what cwtune must do there. Each runs on every driver."""
 import os
+import shlex
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
-from room import SECONDS, STOCK, harms, simulate
+from room import HERE, SECONDS, STOCK, harms, simulate
 
 VIEWERS = 5 * ["view:65:fair"]
 BACKUPS = 8 * ["backup:65:"]
 BURSTS = range(0, SECONDS, 40)
+DRIVERS = ("full", "offload", "bare")
 
 
 def setting_is(tuned, seconds):
@@ -47,16 +50,39 @@ CASES = {
 }
 
 
+def check_room(name, driver, controller):
+    people, check = CASES[name]
+    args = [f"secs={SECONDS}", "driver=" + driver, *people]
+    return check(simulate(args, controller=controller), simulate(args))
+
+
+def check_mixed_rates(driver, controller):
+    """Uploads at four rates must not be taken for devices that ignore the window."""
+    people = [f"backup:{mbps}:" for mbps in (13, 26, 65, 173) for _ in range(5)]
+    tuned = [simulate(["secs=60", f"seed={seed}", "driver=" + driver, *people], controller=controller)["tuned"] for seed in range(1, 21)]
+    return "" if sum(seconds >= 50 for seconds in tuned) >= 19 else f"the seeds are tuned for {tuned} s of the first minute"
+
+
+def check_slow_polls(interval, controller):
+    """Without a survey, a neighbour who arrives later must be found at any interval."""
+    args = [f"secs={SECONDS}", "driver=bare", *12 * ["backup:65:"], f"backup@40-{SECONDS}:65:next"]
+    slow = shlex.join(["python3", HERE + "/slow.py", str(interval), controller])
+    kept = simulate(args, controller=slow)["total"] / simulate(args)["total"]
+    return "" if kept >= .93 else f"{kept:.1%} of stock's goodput"
+
+
+CHECKS = {f"{name}, {driver} driver": partial(check_room, name, driver) for name in CASES for driver in DRIVERS}
+CHECKS |= {f"uploads at four rates, {driver} driver": partial(check_mixed_rates, driver) for driver in DRIVERS}
+CHECKS |= {f"a neighbour arrives, with polls every {interval} s": partial(check_slow_polls, interval) for interval in range(2, 6)}
+
+
 def check_all(controller):
     """Prints each case that fails, and returns how many did."""
-    def one(case):
-        name, driver = case
-        people, check = CASES[name]
-        args = [f"secs={SECONDS}", "driver=" + driver, *people]
-        if fault := check(simulate(args, controller=controller), simulate(args)):
-            print(f"FAILED: {name}, {driver} driver: {fault}", flush=True)
+    def one(name):
+        if fault := CHECKS[name](controller):
+            print(f"FAILED: {name}: {fault}", flush=True)
         return bool(fault)
 
-    faults = list(ThreadPoolExecutor(os.cpu_count()).map(one, [(name, driver) for name in CASES for driver in ("full", "offload", "bare")]))
+    faults = list(ThreadPoolExecutor(os.cpu_count()).map(one, CHECKS))
     print(f"cases: {faults.count(False)} passed, {faults.count(True)} failed")
     return sum(faults)

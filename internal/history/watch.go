@@ -45,7 +45,11 @@ func (w watch) within(span when.Span) watch {
 }
 
 // Working hours are from WorkFrom to WorkTo o'clock, local time.
-const WorkFrom, WorkTo, WorkSeconds = 9, 17, (WorkTo - WorkFrom) * 3600
+const (
+	WorkFrom    = 9
+	WorkTo      = 17
+	WorkSeconds = (WorkTo - WorkFrom) * when.Hour
+)
 
 // workingTime returns how many seconds of a day's working hours were watched, on one day or another.
 func (w watch) workingTime() (seconds int64) {

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"io"
+	"slices"
 	"sort"
 
 	"github.com/cwtune/cwtune/internal/history"
@@ -69,7 +70,7 @@ func decodeSums[F float32 | float64](d *decoder) (t history.Sums[F]) {
 		&t.Compared, &t.TunedMegabits, &t.StockMegabits, &t.Advised, &t.AdvisedMegabits, &t.PredictedChosen, &t.PredictedStock,
 		&t.Light, &t.StockLate, &t.ChosenLate, &t.BackedOut, &t.Trips, &t.Probed, &t.TripMS, &t.Late, &t.Crowded, &t.Uncounted,
 	}
-	fields := append(sums[:d.sumCount], &t.Crowd, &t.InForceCW, &t.ChosenCW)
+	fields := slices.Concat(sums[:d.sumCount], []*F{&t.Crowd, &t.InForceCW, &t.ChosenCW})
 	for i, value := range decode[F](d, len(fields)) {
 		*fields[i] = value
 	}

@@ -45,7 +45,7 @@ func summary(d *Device, worst *Episode, oneWay bool) string {
 	if !worst.Dated() {
 		text = strings.TrimSuffix(text, "of ")
 	}
-	text += worst.Span.String() + ". " + worst.evidence()
+	text += worst.String() + ". " + worst.evidence()
 	if oneWay {
 		text += " It drops pings, so only its downlink was measured."
 	}

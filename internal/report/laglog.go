@@ -58,7 +58,7 @@ func deviceLists(devices []lag.Laggard) (lists []string) {
 	var list []string
 	var bytes int
 	for _, d := range devices {
-		text := d.Identity.String()
+		text := d.String()
 		if len(list) > 0 && bytes+len(text) > mostDeviceBytes {
 			lists, list, bytes = append(lists, strings.Join(list, ", ")), nil, 0
 		}

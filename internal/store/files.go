@@ -124,7 +124,7 @@ func replace(path string, data []byte, now time.Time) (err error) {
 	if err != nil {
 		return err
 	}
-	defer os.Remove(partial) //nolint:errcheck // it has gone if all went well
+	defer os.Remove(partial) // it has gone if all went well
 	_, err = file.Write(data)
 	if err := cmp.Or(err, os.Chtimes(partial, now, now), file.Sync(), file.Close()); err != nil {
 		return err

@@ -54,7 +54,8 @@ func absolute(text string, now time.Time) (time.Time, bool) {
 }
 
 func relative(text string, now time.Time) (time.Time, bool) {
-	amount, sign := text, time.Duration(-1)
+	var amount string
+	sign := time.Duration(-1)
 	switch {
 	case text == "now":
 		return now, true
