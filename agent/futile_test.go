@@ -6,10 +6,11 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/radio"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // A futileLoad is fifteen stations at 390 Mbit/s whose counters do not respond to the window.
@@ -55,7 +56,7 @@ func (l futileLoad) offStock(seed uint64, withAirtime bool, spoil fault) (share 
 			s.Stations = append(s.Stations, station)
 		}
 		spoil(second, s)
-		d, _ := p.Decide(s, config.DefaultSettings())
+		d := p.Decide(s, config.DefaultSettings()).Decision
 		inForce, reason = d.Windows, d.Reason
 		if inForce != radio.DefaultStock() {
 			share += 1.0 / seconds

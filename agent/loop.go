@@ -36,55 +36,53 @@ func newLoop(r target, s config.Settings) *Loop {
 // Step reads the radio, decides, and applies the decision. After an error the
 // radio is at stock, as far as it can be reached.
 func (l *Loop) Step() (radio.Decision, error) {
-	s := l.step(l.settings.DryRun)
+	s := l.step()
 	return s.Decision, s.Problem
 }
 
-// step restores stock in place of the decision if holdStock is set.
-func (l *Loop) step(holdStock bool) pipeline.Step {
-	var s pipeline.Step
-	s.Snapshot, s.Problem = l.radio.Read()
-	if s.Snapshot == nil {
-		s.Decision = radio.Decision{Version: radio.FormatVersion, Windows: l.stock}
-	} else {
-		if stock := s.Snapshot.Stock; stock != nil && *stock != l.stock {
-			if l.inForce == l.stock {
-				l.inForce = *stock
-			}
-			l.stock = *stock
-		}
-		s.Snapshot.InForce = new(l.inForce)
-		settings := l.settings
-		settings.DryRun = settings.DryRun || s.Problem != nil
-		s.Snapshot.Settings = settings.Recorded()
-		l.listen(s.Snapshot)
-		s.Decision, s.Lag = l.pipeline.Decide(s.Snapshot, settings)
-		l.announce(s.Announce)
-	}
+func (l *Loop) step() pipeline.Step {
+	s := l.decide()
 	l.radio.Probe(s.Probed())
-	s.Before, s.Stock = l.inForce, l.stock
-
-	if !holdStock && s.Problem == nil && s.Windows != l.stock {
+	if !l.settings.DryRun && s.Problem == nil && s.Windows != l.stock {
 		s.Problem = l.radio.Tune(s.Windows)
 		if s.Problem == nil {
 			l.inForce = s.Windows
 		}
 	}
 	// After a failed change too, because half a change is worse than none.
-	if holdStock || s.Problem != nil || s.Windows == l.stock {
+	if l.settings.DryRun || s.Problem != nil || s.Windows == l.stock {
 		s.RestoreErr = l.restore()
 		s.Problem = cmp.Or(s.Problem, s.RestoreErr)
 	}
 	if s.Problem != nil {
-		s.Windows, s.Reason = l.stock, "stock: "+s.Problem.Error()
-		if s.RestoreErr != nil {
-			s.Reason = "stock could not be restored: " + s.RestoreErr.Error()
-		}
-		if s.PredictedMbps != nil {
-			s.PredictedMbps.Chosen, s.EstimatedDelay.Chosen = s.PredictedMbps.Stock, s.EstimatedDelay.Stock
-		}
+		s.HoldStock(s.Problem.Error())
+	}
+	if s.RestoreErr != nil {
+		s.Reason = "stock could not be restored: " + s.RestoreErr.Error()
 	}
 	s.After = l.inForce
+	return s
+}
+
+func (l *Loop) decide() pipeline.Step {
+	snapshot, problem := l.radio.Read()
+	if snapshot == nil {
+		return pipeline.Step{Decision: radio.Decision{Version: radio.FormatVersion, Windows: l.stock}, Stock: l.stock, Before: l.inForce, Problem: problem}
+	}
+	if stock := snapshot.Stock; stock != nil && *stock != l.stock {
+		if l.inForce == l.stock {
+			l.inForce = *stock
+		}
+		l.stock = *stock
+	}
+	snapshot.InForce = new(l.inForce)
+	settings := l.settings
+	settings.DryRun, settings.Stock = settings.DryRun || problem != nil, l.stock
+	snapshot.Settings = l.pipeline.Recorded(settings)
+	l.listen(snapshot)
+	s := l.pipeline.Decide(snapshot, settings)
+	s.Problem = problem
+	l.announce(s.Announce)
 	return s
 }
 

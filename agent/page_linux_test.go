@@ -15,6 +15,7 @@ import (
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
+
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/store"
@@ -119,8 +120,8 @@ func startInALesson(t *testing.T, name string) (m *machine, stop func()) {
 	channel, saved := lesson(), store.New(store.Folders{RAM: s.StateDir}, s.StatusSocket)
 	loop := NewLoop(channel, DefaultConfig())
 	for at := time.Now().Add(-15 * time.Minute); time.Until(at) < 0; at = at.Add(time.Second) {
-		step := loop.step(false)
-		saved.For(name).Add(at, history.PollOf(step.Snapshot, &step.Decision, step.Lag))
+		step := loop.step()
+		saved.For(name).Add(at, history.PollOf(&step))
 		channel.Run(time.Second)
 	}
 	if err := saved.Save(time.Now(), true).RAM; err != nil {

@@ -4,15 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"strings"
 	"testing"
 	"time"
+
+	"golang.org/x/net/bpf"
 
 	"github.com/cwtune/cwtune/internal/probe"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
-	"golang.org/x/net/bpf"
 )
 
 // A badNetwork has no socket to give.
@@ -89,22 +89,5 @@ func TestStatusAndReportListTheWorstDeviceFirstByItsName(t *testing.T) {
 	m.awaitStatus(`"stations":[{"mac":"02:00:00:00:00:02","name":"a-phone","ip":"192.0.2.9","cause":"`)
 	if r, err := report.FetchReport(m.cfg.Shared().StatusSocket); err != nil || len(r.Radios[0].Stations) != 3 || r.Radios[0].Stations[0].Name != "a-phone" {
 		t.Errorf("%+v: %v", r, err)
-	}
-}
-
-func TestTheLastTrialAppearsInTheReport(t *testing.T) {
-	t.Parallel()
-	m := newMachine(t, wlan0)
-	m.cfg.Shared().StateDir, m.cfg.Shared().DryRun = folderInRAM(t), true
-	m.start(m.daemon())
-	m.awaitStatus("dry-run")
-	for _, result := range []TrialResult{{Verdict: TrialLoss}, {Verdict: TrialGain, Pairs: 9, Words: "It helps."}, {Verdict: TrialUncontended}} {
-		if err := result.save(m.cfg.Shared().StateDir, "wlan0", time.Now()); err != nil {
-			t.Fatal(err)
-		}
-	}
-	all, err := report.FetchReport(m.cfg.Shared().StatusSocket)
-	if r := all.Radios[0]; err != nil || !strings.HasPrefix(r.Words, "Turn it on. A trial measured it. It helps.") || !strings.Contains(string(r.Trial.Result), `"pairs":9`) {
-		t.Errorf("%s: %v", r.Words, err)
 	}
 }

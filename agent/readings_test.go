@@ -12,13 +12,14 @@ import (
 	"testing"
 	"time"
 
+	"pgregory.net/rapid"
+
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/property"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/sim"
-	"pgregory.net/rapid"
 )
 
 // ns3Trace has 12 saturated stations and 6 that trickle, at stock throughout.
@@ -58,7 +59,7 @@ func simulatedTrace(cfg sim.Config) (trace []*radio.Snapshot) {
 func decideAll(trace []*radio.Snapshot) (decisions []radio.Decision) {
 	var p pipeline.Pipeline
 	for _, s := range trace {
-		d, _ := p.Decide(s, config.DefaultSettings())
+		d := p.Decide(s, config.DefaultSettings()).Decision
 		decisions = append(decisions, d)
 	}
 	return decisions
@@ -160,7 +161,7 @@ func TestAnyReadingsGiveALegalDecision(t *testing.T) {
 				st.RxRate, st.SignalDBm = rate.Draw(t, "rate"), rapid.Ptr(rapid.Int(), true).Draw(t, "signal")
 			}
 			snapshot.BSSID, snapshot.Peers = "ours", rapid.SliceOfN(peer, 0, 3).Draw(t, "peers")
-			d, _ := p.Decide(&snapshot, s)
+			d := p.Decide(&snapshot, s).Decision
 			checkDecision(t, d, s)
 			inForce = d.Windows
 		}
@@ -182,7 +183,7 @@ func FuzzReplay(f *testing.F) {
 	var seed []byte
 	var p pipeline.Pipeline
 	for _, s := range simulatedTrace(crowd(3, 42, 135))[:4] {
-		d, _ := p.Decide(s, config.DefaultSettings())
+		d := p.Decide(s, config.DefaultSettings()).Decision
 		s.Peers = []radio.Announcement{*d.Announce}
 		s.Peers[0].ID++
 		line, _ := json.Marshal(s)
@@ -208,7 +209,7 @@ func TestCallsAreServedWithoutTheTXOPLever(t *testing.T) {
 	var d radio.Decision
 	for range 20 {
 		snapshot, _ := channel.Read()
-		d, _ = p.Decide(snapshot, config.DefaultSettings())
+		d = p.Decide(snapshot, config.DefaultSettings()).Decision
 		taken := d.Windows
 		taken.Clients.TXOPLimit = 0
 		_ = channel.Apply(taken)
@@ -237,7 +238,7 @@ func BenchmarkDecision(b *testing.B) {
 				if i%len(trace) == 0 {
 					p = pipeline.Pipeline{}
 				}
-				if d, _ := p.Decide(trace[i%len(trace)], s); d.Clients.Min > 15 {
+				if d := p.Decide(trace[i%len(trace)], s).Decision; d.Clients.Min > 15 {
 					contended++
 				}
 			}

@@ -10,6 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
 	"github.com/cwtune/cwtune/internal/peers"
@@ -18,8 +21,6 @@ import (
 	"github.com/cwtune/cwtune/internal/textfile"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
 )
 
 // These folders hold what each release wrote or read, and never change.
@@ -179,6 +180,7 @@ func TestTheSecondReleasesHistoryOpens(t *testing.T) {
 	if err := json.Unmarshal([]byte(unpacked(t, secondRelease+"report.json.gz")), &want); err != nil {
 		t.Fatal(err)
 	}
+	want.Verdict = summary.CannotTell // it said to keep it on, which no trial had shown
 	saved := store.New(store.Folders{RAM: dir}, "@cwtune")
 	if err := saved.Reopen([]string{"wlan0"}); err != nil {
 		t.Fatal(err)
@@ -187,7 +189,8 @@ func TestTheSecondReleasesHistoryOpens(t *testing.T) {
 	got := saved.Reports(time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC), func(string) bool { return true })[0]
 	// What that release reported is promised, but for the wording. The rest has been added since.
 	added := cmp.Options{
-		cmpopts.IgnoreFields(summary.Report{}, "Words", "Tuning", "Watch", "Busiest", "Stations", "Episodes", "Facts"), cmpopts.IgnoreFields(summary.Point{}, "Late"),
+		cmpopts.IgnoreFields(summary.Report{}, "Words", "Tuning", "Watch", "Busiest", "Stations", "Episodes", "Facts", "Unproven"),
+		cmpopts.IgnoreFields(summary.Point{}, "Late", "MeanMbps", "PredictedMean"),
 	}
 	// It had a crowd and then calls, and took them for one spell.
 	if was, s := want.Busiest[0], got.Busiest; len(s) != 2 || s[0].Start != was.Start || s[1].End != was.End || s[0].ContendedS+s[1].ContendedS != was.ContendedS {

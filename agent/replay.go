@@ -3,7 +3,6 @@ package agent
 import (
 	"io"
 
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -16,5 +15,5 @@ func Replay(trace io.Reader, cfg *Config, decided func(radio.Decision) error) er
 
 // ReplaySnapshots is Replay with each snapshot too, whose Stock and InForce are filled in.
 func ReplaySnapshots(trace io.Reader, cfg *Config, decided func(*radio.Snapshot, radio.Decision) error) error {
-	return pipeline.Replay(trace, cfg.inner(), func(s *radio.Snapshot, d radio.Decision, _ lag.Poll) error { return decided(s, d) })
+	return pipeline.Replay(trace, cfg.inner(), nil, func(s *pipeline.Step) error { return decided(s.Snapshot, s.Decision) })
 }

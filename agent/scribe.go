@@ -53,6 +53,7 @@ func (s *scribe) start() (finish func()) {
 }
 
 func (s *scribe) write(last bool) {
+	s.histories.TakeHandovers()
 	histories := s.histories.Histories()
 	for _, name := range slices.Sorted(maps.Keys(histories)) {
 		journal := histories[name].Lag

@@ -4,12 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
+	"io/fs"
 	"strings"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/store"
 	"github.com/cwtune/cwtune/internal/trial"
 )
 
@@ -21,7 +22,7 @@ type Trial struct {
 	// Progress, if set, is called at the start and after each pair with the result so far.
 	// The radio may be tuned meanwhile, so it must not block.
 	Progress func(TrialResult)
-	// Ping, if set, is the IP address of a client of the radio, whose round trip is measured too.
+	// Ping, if set, is the IP or MAC address of a client of the radio. It is probed throughout, and its round trips are given by themselves.
 	Ping string
 }
 
@@ -33,11 +34,12 @@ func (t Trial) Run(ctx context.Context, cfg *Config) (TrialResult, error) {
 
 func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config) (result TrialResult, err error) {
 	defer sys.Close()
+	const leastPolls = 4
 	every := cfg.Shared().Interval
 	if t.Block == 0 {
-		t.Block = max(2*trial.SettleSteps*every, min(10*every, t.Duration/(4*trial.LeastPairs)))
+		t.Block = max(leastPolls*every, min(10*every, t.Duration/(4*trial.LeastPairs)))
 	}
-	if least := 2 * trial.SettleSteps * every; t.Block < least {
+	if least := leastPolls * every; t.Block < least {
 		return result, fmt.Errorf("a block of %v is too short to measure: use --block %v or more", t.Block, least)
 	}
 	if least := 2 * trial.LeastPairs * t.Block; t.Duration < least {
@@ -56,65 +58,78 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 	}
 
 	settings := cfg.For(radios[0])
-	settings.DryRun = false
+	// This process joins no site, so the members take it for a neighbour.
+	settings.DryRun, settings.Trial, settings.Site = false, true, config.Site{}
 	point := sys.AccessPoint(radios[0], settings)
 	defer func() {
 		if _, closeErr := point.Close(); closeErr != nil {
 			err = errors.Join(err, control.NotRestored(radios[0], closeErr))
 		}
 	}()
-	loop := newLoop(point, settings)
-	loop.pipeline.Eager = true
-	var pinger *trial.Pinger
+	plan := trial.Plan{ByHand: true, Block: t.Block}
 	if t.Ping != "" {
-		if pinger, err = t.startPinger(ctx, point); err != nil {
+		if plan.Ping, err = findStation(ctx, point, t.Ping); err != nil {
 			return result, err
 		}
-		defer pinger.Close()
 	}
-
 	ticker := time.NewTicker(every)
 	defer ticker.Stop()
-	e := trial.Experiment{Step: loop.step, BlockSteps: int(t.Block / every), Coin: rand.New(rand.NewPCG(rand.Uint64(), 0)), Wait: func() error {
+	found, err := t.runPairs(newLoop(point, settings), plan, func() bool {
 		select {
 		case <-ticker.C:
 		case <-ctx.Done():
 		}
-		return ctx.Err()
-	}}
-	err = e.Run(int(t.Duration/every), func() {
-		if t.Progress != nil {
-			t.Progress(trialResult(&e))
-		}
+		return ctx.Err() == nil
 	})
-	if ctx.Err() != nil {
-		err = nil
-	}
-	result = trialResult(&e)
-	if pinger != nil {
-		select { // for the last block's replies
-		case <-ctx.Done():
-		case <-time.After(trial.LongestTrip):
-		}
-		result.Median, result.P95 = trialDelay(e.PingDelay(pinger.Trips, 0.5)), trialDelay(e.PingDelay(pinger.Trips, 0.95))
-	}
+	result = trialResult(&found)
 	if problem := point.Facts().ProbeErr; problem != nil {
 		result.ProbeProblem = problem.Error()
 	}
-	if saveErr := result.save(settings.StateDir, radios[0].BSSes[0].Name, sys.Now()); saveErr != nil {
+	if found.Verdict == trial.TooFewPairs {
+		return result, err
+	}
+	if saveErr := store.HandOver(settings.StateDir, radios[0].BSSes[0].Name, &trial.Handover{Outcome: *found.Outcome(sys.Now().Unix())}); saveErr != nil {
 		result.Unsaved = saveErr.Error()
 	}
 	return result, err
 }
 
-func (t Trial) startPinger(ctx context.Context, r target) (*trial.Pinger, error) {
-	snapshot, err := r.Read()
-	if err != nil {
-		return nil, err
+// runPairs steps the loop for the trial's duration, or until wait returns false.
+func (t Trial) runPairs(loop *Loop, plan trial.Plan, wait func() bool) (trial.Result, error) {
+	running := &trial.Trial{Plan: plan}
+	loop.pipeline.Trial, loop.pipeline.Pinged = running, []string{plan.Ping}
+	// The first estimate takes two polls.
+	for i := range 2 + int(t.Duration/loop.settings.Interval) {
+		if !wait() {
+			break
+		}
+		step := loop.step()
+		if step.Problem != nil {
+			return running.Result(), step.Problem
+		}
+		if t.Progress != nil && (i == 0 || step.Pair != nil) {
+			t.Progress(trialResult(new(running.Result())))
+		}
 	}
-	client, err := trial.FindClient(ctx, trial.ThisNetwork{}, t.Ping, snapshot.Stations)
-	if err != nil {
-		return nil, err
+	return running.Result(), nil
+}
+
+// ForgetTrial has the service start afresh on every selected radio, and returns their names.
+func ForgetTrial(cfg *Config) ([]string, error) {
+	return forgetTrial(control.ThisSystem(), cfg.inner())
+}
+
+func forgetTrial(sys *control.System, cfg *config.Config) (names []string, _ error) {
+	defer sys.Close()
+	radios, err := sys.SomeRadios(cfg)
+	for _, r := range radios {
+		afresh := trial.Handover{Afresh: true, Outcome: trial.Outcome{Time: sys.Now().Unix()}}
+		if err := store.HandOver(cfg.Shared().StateDir, r.BSSes[0].Name, &afresh); errors.Is(err, fs.ErrPermission) {
+			return names, fmt.Errorf("%w: run this as root", err)
+		} else if err != nil {
+			return names, err
+		}
+		names = append(names, r.BSSes[0].Name)
 	}
-	return trial.StartPinger(ctx, client)
+	return names, err
 }

@@ -1,12 +1,15 @@
 package agent
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/json"
-	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/sim"
@@ -17,24 +20,28 @@ type placebo struct{ *sim.Channel }
 
 func (placebo) Apply(radio.Windows) error { return nil }
 
-func simulatedTrial(t *testing.T, channel *sim.Channel, r Radio, seed uint64) TrialResult {
+func simulatedTrial(t *testing.T, channel *sim.Channel, r Radio) TrialResult {
 	t.Helper()
-	loop := NewLoop(r, DefaultConfig())
-	loop.pipeline.Eager = true
-	e := trial.Experiment{Step: loop.step, BlockSteps: 5, Coin: rand.New(rand.NewPCG(seed, 1)), Wait: func() error {
+	result, err := Trial{Duration: time.Minute}.runPairs(NewLoop(r, withTrial()), trial.Plan{ByHand: true, Block: 5 * time.Second}, func() bool {
 		channel.Run(time.Second)
-		return nil
-	}}
-	if err := e.Run(60, func() {}); err != nil {
+		return true
+	})
+	if err != nil {
 		t.Fatal(err)
 	}
-	return trialResult(&e)
+	return trialResult(&result)
+}
+
+func withTrial() *Config {
+	cfg := DefaultConfig()
+	cfg.inner().Shared().Trial = true
+	return cfg
 }
 
 func TestATrialFindsARealGain(t *testing.T) {
 	cfg := crowd(30, 42, 135)
 	channel := sim.New(cfg)
-	result := simulatedTrial(t, channel, channel, 1)
+	result := simulatedTrial(t, channel, channel)
 
 	// The truth, from long runs at stock and at the best window.
 	channel = sim.New(cfg)
@@ -58,54 +65,99 @@ func TestATrialGoesByTheLightDevicesRoundTrips(t *testing.T) {
 	cfg := withCalls(crowd(12, 42, 135))
 	cfg.RTS = true
 	channel := sim.New(cfg)
-	r := simulatedTrial(t, channel, channel, 1)
-	if r.Verdict != TrialGain || r.High >= 0 || r.LightP95.HighMS >= 0 || r.LightP95.StockMS < 2*r.LightP95.TunedMS || !strings.Contains(r.Words, "round trips fell") {
+	r := simulatedTrial(t, channel, channel)
+	if r.Verdict != TrialGain || r.High >= 0 || r.LightMean.HighMS >= 0 || r.LightP95.StockMS < 2*r.LightP95.TunedMS || !strings.Contains(r.Words, "Tuning helps here: the light devices' mean round trip was") {
 		t.Errorf("%+v: %+v", r, r.LightP95)
 	}
 }
 
-func TestTheLastSentenceOfATrial(t *testing.T) {
-	change := func(stock, tuned float64, isClear bool) trial.Comparison {
-		return trial.Comparison{Measured: true, Stock: stock, Tuned: tuned, Change: tuned/stock - 1, High: tuned/stock - 0.99, Clear: isClear}
-	}
-	for _, c := range []struct {
-		goodput, slowest trial.Comparison
-		verdict          TrialVerdict
-		words            string
-	}{
-		{change(100, 90, true), change(400, 50, true), TrialGain, "fell from 400 ms to 50, and goodput fell by 10%."},
-		{change(100, 80, true), change(400, 50, true), TrialLoss, "goodput fell by 20%."},
-		{change(100, 140, true), change(20, 60, true), TrialLoss, "rose from 20 ms to 60"},
-		{change(100, 140, true), change(2, 4, true), TrialGain, "round trips did not clearly change, and goodput rose by 40%."},
-		{change(100, 95, true), trial.Comparison{}, TrialLoss, "too few light round trips were measured"},
-		{change(100, 140, false), change(400, 50, false), TrialNoEffect, "no clear difference"},
-	} {
-		if verdict, words := judgeTrial(c.goodput, c.slowest); verdict != c.verdict || !strings.Contains(words, c.words) {
-			t.Errorf("%+v: %s: %s", c, verdict, words)
+// serve runs the service's loop on the simulator, and returns its trace and its decisions.
+func serve(t *testing.T, channel *sim.Channel, loop *Loop, seconds int) (trace *bytes.Buffer, decisions []radio.Decision) {
+	t.Helper()
+	trace = &bytes.Buffer{}
+	for range seconds {
+		step := loop.step()
+		if err := cmp.Or(step.Problem, json.NewEncoder(trace).Encode(step.Snapshot)); err != nil {
+			t.Fatal(err)
 		}
+		decisions = append(decisions, step.Decision)
+		channel.Run(time.Second)
+	}
+	return trace, decisions
+}
+
+func TestTheServiceRunsItsTrialAndAReplayRepeatsIt(t *testing.T) {
+	channel := sim.New(withCalls(crowd(12, 42, 135)))
+	trace, live := serve(t, channel, NewLoop(channel, withTrial()), 130)
+	ended := slices.IndexFunc(live, func(d radio.Decision) bool { return d.Trial.Result != "" })
+	atStock := func(d radio.Decision) bool { return d.Windows == radio.DefaultStock() }
+	if ended < 0 || *live[ended].Trial != (radio.Trial{Pairs: 6, Result: "gain"}) || slices.ContainsFunc(live[ended:], atStock) {
+		t.Fatalf("it ended at %d, with %+v", ended, live[len(live)-1].Trial)
+	}
+	err := Replay(trace, DefaultConfig(), func(d radio.Decision) error {
+		if was := live[0]; d.Windows != was.Windows || d.Reason != was.Reason || !slices.Equal(d.Probed(), was.Probed()) {
+			t.Errorf("at %d ms, %s; live it was %s", d.TimeMS, d.Reason, was.Reason)
+		}
+		live = live[1:]
+		return nil
+	})
+	if err != nil || len(live) > 0 {
+		t.Error(len(live), err)
 	}
 }
 
-func TestATrialClaimsAnEffectOfAPlaceboAtMostOneTimeInTwenty(t *testing.T) {
-	t.Parallel()
-	trials, least := 400, 2
-	if testing.Short() {
-		trials, least = 5, 0
+func TestTheServiceClaimsNothingOfAPlacebo(t *testing.T) {
+	channel := sim.New(withCalls(crowd(8, 42, 135)))
+	_, decisions := serve(t, channel, NewLoop(placebo{channel}, withTrial()), 200)
+	if last := decisions[len(decisions)-1].Trial; last.Pairs < 8 || last.Result != "" {
+		t.Errorf("%+v", last)
 	}
-	verdicts := map[TrialVerdict]int{}
-	for seed := range uint64(trials) {
-		cfg := withCalls(crowd(8, 42, 135))
-		cfg.Seed = seed
-		channel := sim.New(cfg)
-		result := simulatedTrial(t, channel, placebo{channel}, seed)
-		verdicts[result.Verdict]++
-		if result.LightP95 == nil {
-			t.Fatalf("no round trips were compared: %+v", result)
+}
+
+// Two of its devices ignore the window, and would starve the rest.
+func TestTheCeilingGuardsEachTunedBlock(t *testing.T) {
+	cfg := crowd(12, 42, 135)
+	deaf := cfg.Groups[0]
+	deaf.Stations, deaf.IgnoresWMM = 2, true
+	cfg.Groups = append(cfg.Groups, deaf)
+	channel := sim.New(cfg)
+	_, decisions := serve(t, channel, NewLoop(channel, withTrial()), 200)
+	tuned := slices.DeleteFunc(slices.Clone(decisions), func(d radio.Decision) bool { return d.Windows == radio.DefaultStock() })
+	if pairs := decisions[len(decisions)-1].Trial.Pairs; pairs < 2 || len(tuned) > 2*(pairs+1) {
+		t.Errorf("it was tuned for %d s of %d pairs", len(tuned), pairs)
+	}
+}
+
+// A member hears a peer, without a key of its own, as in a replay.
+type member struct{ *sim.Channel }
+
+func (m member) Read() (*radio.Snapshot, error) {
+	s, err := m.Channel.Read()
+	if s.TimeMS == 0 {
+		s.Peers = []radio.Announcement{{}}
+	}
+	return s, err
+}
+
+func TestNoTrialRunsInADryRunOrInASite(t *testing.T) {
+	for words, change := range map[string]func(*config.Settings){
+		"until this radio is tuned": func(s *config.Settings) { s.DryRun = true },
+		"Members of a site run no":  func(s *config.Settings) { s.Site.KeyFile = "/etc/cwtune.key" },
+		"would spoil the others'":   nil,
+	} {
+		cfg, channel := withTrial(), sim.New(crowd(20, 42, 135))
+		var r Radio = member{channel}
+		if change != nil {
+			change(cfg.inner().Shared())
+			r = channel
 		}
-	}
-	t.Log(verdicts)
-	if claims := verdicts[TrialGain] + verdicts[TrialLoss]; claims < least || claims > (trials+19)/20 {
-		t.Errorf("%d claims in %d trials", claims, trials)
+		loop := NewLoop(r, cfg)
+		_, decisions := serve(t, channel, loop, 40)
+		step := loop.step()
+		if slices.ContainsFunc(decisions[2:], func(d radio.Decision) bool { return d.Windows == radio.DefaultStock() || d.Trial.Pairs > 0 }) ||
+			!strings.Contains(step.TrialStatus.Words, words) || (step.After == step.Stock) != cfg.inner().Shared().DryRun {
+			t.Errorf("%s: %+v, with %v in force", words, step.TrialStatus, step.After)
+		}
 	}
 }
 
@@ -115,7 +167,7 @@ func TestATrialOnAQuietNetworkCannotTell(t *testing.T) {
 	channel := sim.New(cfg)
 	const want = `{"verdict":"not enough contention to tell","pairs":0,"words":"There was not enough contention to tell, so try again while several devices upload at once.",` +
 		`"stock_mbps":null,"tuned_mbps":null,"gain":null,"gain_low":null,"gain_high":null}`
-	if got, err := json.Marshal(simulatedTrial(t, channel, channel, 1)); string(got) != want {
+	if got, err := json.Marshal(simulatedTrial(t, channel, channel)); string(got) != want {
 		t.Errorf("%s: %v", got, err)
 	}
 }

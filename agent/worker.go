@@ -48,6 +48,7 @@ const longestTick = 2 * time.Minute
 func newWorker(sys *control.System, job assignment, r report.Reporter, rec *record.Recorder) *worker {
 	point := sys.AccessPoint(job.radio, job.settings)
 	w := &worker{point: point, loop: newLoop(point, job.settings), reporter: r, recorder: rec, started: time.Now()}
+	w.loop.pipeline.Trial, w.loop.pipeline.Clock = r.History.Trial, time.Now
 	w.wake, w.done = make(chan struct{}, 1), make(chan struct{})
 	w.assignment.Store(&job)
 	w.dueMS.Store(longestTick.Milliseconds())
@@ -88,7 +89,7 @@ func (w *worker) tick(now time.Time) {
 	w.point.Update(job.radio, job.settings)
 	w.loop.settings = job.settings
 
-	s := w.loop.step(job.settings.DryRun)
+	s := w.loop.step()
 	w.changed.Store(w.point.Changed())
 	if s.Lag.LightInUse() {
 		w.point.ProbeLine()

@@ -30,7 +30,14 @@ groups:
         labels: {severity: info}
         annotations:
           summary: "{{ $labels.interface }} on {{ $labels.instance }} changes its window over six times a minute"
-          description: "The load is bursty. `cwtune trial` shows whether tuning still pays."
+          description: "The load is bursty. `cwtune trial --afresh` has a new trial show whether tuning still pays."
+      - alert: CwtuneTrialLost
+        expr: cwtune_trial{state="loss"} == 1
+        for: 5m
+        labels: {severity: info}
+        annotations:
+          summary: "A trial on {{ $labels.interface }} of {{ $labels.instance }} measured that tuning does not pay"
+          description: "It stays at stock for a week. `cwtune report` gives the figures."
       - alert: CwtuneCouldHelp
         expr: >
           (
@@ -46,7 +53,7 @@ groups:
         labels: {severity: info}
         annotations:
           summary: "In the dry run on {{ $labels.interface }} of {{ $labels.instance }}, the crowd makes devices lag, or over 10% more goodput is predicted"
-          description: "Confirm it with `cwtune trial`. `cwtune report` says how to turn tuning on."
+          description: "`cwtune report` says how to turn tuning on, and have a trial measure the gain."
       - alert: CwtuneDevicesLag
         expr: >
           sum by (instance, interface, cause) (rate(cwtune_late_round_trips_total{cause!="crowd"}[15m]))

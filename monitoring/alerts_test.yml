@@ -12,6 +12,9 @@ tests:
       - {series: 'cwtune_mode{instance="bad",interface="b",mode="dry-run"}', values: 1x90}
       - {series: 'cwtune_mode{instance="good",interface="b",mode="blocked"}', values: 0x90}
       - {series: 'cwtune_mode{instance="good",interface="b",mode="dry-run"}', values: 0x90}
+      - {series: 'cwtune_trial{instance="bad",state="loss"}', values: 1x90}
+      - {series: 'cwtune_trial{instance="good",state="loss"}', values: 0x90}
+      - {series: 'cwtune_trial{instance="good",state="gain"}', values: 1x90}
       - {series: 'cwtune_window_changes_total{instance="bad"}', values: 0+7x90}
       - {series: 'cwtune_window_changes_total{instance="good"}', values: 0+5x90}
       - {series: 'cwtune_predicted_goodput_bytes_per_second{instance="bad",interface="b",setting="stock"}', values: 100x90}
@@ -22,7 +25,7 @@ tests:
       - expr: count by (instance) (ALERTS{alertstate="firing"})
         eval_time: 80m
         exp_samples:
-          - {labels: '{instance="bad"}', value: 5}
+          - {labels: '{instance="bad"}', value: 6}
   # Lag alone, with no more goodput to be had. Each radio has 100 light round trips a minute.
   - interval: 1m
     input_series:

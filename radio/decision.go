@@ -13,6 +13,8 @@ type Decision struct {
 	Doubtful bool `json:"doubtful,omitempty"`
 	// Probe, unless nil, lists the stations to probe until the next poll.
 	Probe *[]string `json:"probe,omitempty"`
+	// Trial is set while the settings ask for one.
+	Trial *Trial `json:"trial,omitempty"`
 	// Announce is set if the snapshot had a BSSID.
 	Announce *Announcement `json:"announce,omitempty"`
 
@@ -24,6 +26,14 @@ type Decision struct {
 	PredictedMbps     *Prediction `json:"predicted_mbps,omitempty"`
 	// EstimatedDelay is the model's, and is never measured.
 	EstimatedDelay *Delays `json:"estimated_delay,omitempty"`
+}
+
+// A Trial is how far the radio's comparison of stock with tuning has come.
+type Trial struct {
+	// Pairs counts the pairs of blocks so far.
+	Pairs int `json:"pairs"`
+	// Result is "gain", "loss" or "no difference" once it has ended.
+	Result string `json:"result,omitempty"`
 }
 
 // Probed returns the addresses in Probe, if any.

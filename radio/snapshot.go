@@ -56,6 +56,8 @@ type Settings struct {
 	Fixed bool `json:"fixed,omitempty"`
 	// NoProbes says that probing was turned off.
 	NoProbes bool `json:"no_probes,omitempty"`
+	// Trial says that one was running.
+	Trial bool `json:"trial,omitempty"`
 }
 
 // A Survey holds the counters of the channel in use.

@@ -1,42 +1,42 @@
 package sim_test
 
 import (
-	"math"
 	"testing"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/history"
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/sim"
 )
 
-// reportOn runs the agent for a while, of which the last part is tuned, and then has it watch a quiet day.
-func reportOn(t *testing.T, load sim.Config, span, tuning time.Duration) summary.Report {
+// reportOn runs the agent for a while, and then has it watch a quiet day.
+func reportOn(t *testing.T, load sim.Config, span time.Duration, settings config.Settings) summary.Report {
 	t.Helper()
 	channel, h, now := sim.New(load), history.New(), time.Date(2026, 9, 7, 8, 0, 0, 0, time.UTC)
-	add := func(s *radio.Snapshot, d radio.Decision, met lag.Poll) {
-		d.TimeMS = now.UnixMilli()
-		h.Add(now, history.PollOf(s, &d, met))
-	}
-	var p pipeline.Pipeline
+	p, stock := pipeline.Pipeline{Trial: h.Trial}, radio.DefaultStock()
 	for end := now.Add(span); now.Before(end); now = now.Add(time.Second) {
 		snapshot, _ := channel.Read()
-		d, met := p.Decide(snapshot, config.DefaultSettings())
-		add(snapshot, d, met)
-		if now.After(end.Add(-tuning)) && channel.Apply(d.Windows) != nil {
-			t.Fatal(d.Windows)
+		step := p.Decide(snapshot, settings)
+		h.Add(now, history.PollOf(&step))
+		if !settings.DryRun && channel.Apply(step.Windows) != nil {
+			t.Fatal(step.Windows)
 		}
-		channel.Probe(d.Probed())
+		channel.Probe(step.Probed())
 		channel.Run(time.Second)
 	}
 	for end := now.Add(24 * time.Hour); now.Before(end); now = now.Add(time.Minute) {
-		add(&radio.Snapshot{}, radio.Decision{Windows: radio.DefaultStock()}, lag.Poll{})
+		h.Add(now, history.Poll{Decision: &radio.Decision{TimeMS: now.UnixMilli(), Windows: stock}, Stock: stock, InForce: stock})
 	}
-	return summary.Week(h, "sim0", now, tuning > 0, nil)
+	return summary.Week(h, "sim0", now, !settings.DryRun)
+}
+
+func withTrial(dryRun bool) config.Settings {
+	s := config.DefaultSettings()
+	s.Trial, s.DryRun = true, dryRun
+	return s
 }
 
 func TestTheVerdictOnWholeNetworks(t *testing.T) {
@@ -55,11 +55,11 @@ func TestTheVerdictOnWholeNetworks(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			for tuning, worthIt := range map[time.Duration]summary.Verdict{span: summary.KeepOn, 0: summary.TurnOn} {
-				r := reportOn(t, c.config, span, tuning)
+			for dryRun, worthIt := range map[bool]summary.Verdict{false: summary.KeepOn, true: summary.TurnOn} {
+				r := reportOn(t, c.config, span, withTrial(dryRun))
 				t.Log(len(r.Busiest)+r.MoreSpells, "spells:", r.Words)
 				if (r.Verdict == worthIt) != c.gains || len(r.Busiest) > 3 {
-					t.Errorf("tuning %v: %s", tuning, r.Verdict)
+					t.Errorf("dry run %v: %s", dryRun, r.Verdict)
 				}
 			}
 		})
@@ -74,11 +74,11 @@ func TestCountersThatMoveInStepsGiveNoFalseGain(t *testing.T) {
 			load := sim.Config{CounterStep: step, Groups: []sim.Group{uploading(5, 54, 0)}}
 			s := situation{load, 5, 300}
 			truth := s.play(t, nil).total()/s.stock(t).total() - 1
-			if r := reportOn(t, load, 10*time.Minute, 10*time.Minute); r.Measured != nil {
-				t.Errorf("with no dry run, %+v was measured", r.Measured)
+			if r := reportOn(t, load, 10*time.Minute, config.DefaultSettings()); r.Measured != nil {
+				t.Errorf("with no trial, %+v was measured", r.Measured)
 			}
-			if r := reportOn(t, load, 10*time.Minute, 5*time.Minute); r.Measured != nil && math.Abs(r.Measured.Gain-truth) > 0.03 {
-				t.Errorf("%+v was measured, and the truth is %.3f", r.Measured, truth)
+			if r := reportOn(t, load, 16*time.Minute, withTrial(false)); r.TunedS > 0 && (truth < r.Trial.Result.Low || truth > r.Trial.Result.High) {
+				t.Errorf("the truth is %.3f: %s", truth, r.Words)
 			}
 		})
 	}

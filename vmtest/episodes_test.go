@@ -13,10 +13,11 @@ import (
 
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
-func artifact(t *testing.T, name string) []byte {
+func artifact(t testing.TB, name string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(filepath.Join(t.ArtifactDir(), name))
 	if err != nil {
@@ -25,13 +26,13 @@ func artifact(t *testing.T, name string) []byte {
 	return data
 }
 
-func episodesIn(t *testing.T, name string) []lag.Entry {
+func reportIn(t testing.TB, name string) summary.Report {
 	t.Helper()
 	var r report.Report
 	if err := json.Unmarshal(artifact(t, name), &r); err != nil || len(r.Radios) != 1 {
 		t.Fatal(name, len(r.Radios), err)
 	}
-	return r.Radios[0].Episodes
+	return r.Radios[0]
 }
 
 // callers returns the numbers of an episode's stations, but for the backups.
@@ -55,7 +56,7 @@ func TestEachKindOfLagGivesItsEpisode(t *testing.T) {
 	want := []string{"crowd 123", "unknown 2", "line 123", "disconnects 3"}
 	events := strings.Split(strings.TrimSpace(string(artifact(t, "events"))), "\n")
 	for _, name := range []string{"before.json", "after.json"} {
-		episodes := episodesIn(t, name)
+		episodes := reportIn(t, name).Episodes
 		for _, e := range episodes {
 			t.Logf("%s: %s, of %q: %s", name, e.Headline(), callers(&e), e.Evidence)
 		}

@@ -84,15 +84,25 @@ func (o *outcome) addTransfer(report []byte, download bool) error {
 	return nil
 }
 
+type irttReport struct {
+	RoundTrips []struct {
+		Timestamps struct {
+			Client struct {
+				Send struct {
+					// Wall is in Unix nanoseconds.
+					Wall int64 `json:"wall"`
+				} `json:"send"`
+			} `json:"client"`
+		} `json:"timestamps"`
+		Delay struct {
+			// RTT is missing if the packet was lost.
+			RTT *time.Duration `json:"rtt"`
+		} `json:"delay"`
+	} `json:"round_trips"`
+}
+
 func (o *outcome) addCall(report []byte) error {
-	var irtt struct {
-		RoundTrips []struct {
-			Delay struct {
-				// RTT is missing if the packet was lost.
-				RTT *time.Duration `json:"rtt"`
-			} `json:"delay"`
-		} `json:"round_trips"`
-	}
+	var irtt irttReport
 	if err := json.Unmarshal(report, &irtt); err != nil {
 		return err
 	}

@@ -8,14 +8,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/cobra"
+
 	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/spf13/cobra"
 )
 
 func newReplay() *cobra.Command {
@@ -34,20 +35,20 @@ always gives the same decisions.`,
 		},
 	}
 	asJSON := c.Flags().Bool("json", false, "write JSON Lines")
-	settings := addSettings(c, "", goalFlag, modelFlag, maxCWFlag, assumeFlag, dryRunFlag, probeFlag)
+	settings := addSettings(c, "", goalFlag, modelFlag, maxCWFlag, assumeFlag, dryRunFlag, trialFlag, probeFlag)
 
 	c.RunE = func(c *cobra.Command, args []string) error {
 		write := timeline(c.OutOrStdout())
 		if *asJSON {
 			write = func(d radio.Decision) error { return printJSON(c.OutOrStdout(), d) }
 		}
-		return settings.replay(args[0], func(_ *radio.Snapshot, d radio.Decision, _ lag.Poll) error { return write(d) })
+		return settings.replay(args[0], nil, func(s *pipeline.Step) error { return write(s.Decision) })
 	}
 	return c
 }
 
 // replay decides on a trace in a file, or on standard input.
-func (s *source) replay(name string, decided func(*radio.Snapshot, radio.Decision, lag.Poll) error) error {
+func (s *source) replay(name string, trialOf func(string) *trial.Trial, decided func(*pipeline.Step) error) error {
 	cfg, err := s.load()
 	if err != nil {
 		return err
@@ -65,11 +66,11 @@ func (s *source) replay(name string, decided func(*radio.Snapshot, radio.Decisio
 		trace = file
 	}
 	var radios []nl80211.Radio
-	err = pipeline.Replay(trace, (*config.Config)(cfg), func(snapshot *radio.Snapshot, d radio.Decision, met lag.Poll) error {
-		if !slices.ContainsFunc(radios, func(r nl80211.Radio) bool { return r.BSSes[0].Name == d.Interface }) {
-			radios = append(radios, config.Named(d.Interface))
+	err = pipeline.Replay(trace, (*config.Config)(cfg), trialOf, func(step *pipeline.Step) error {
+		if !slices.ContainsFunc(radios, func(r nl80211.Radio) bool { return r.BSSes[0].Name == step.Interface }) {
+			radios = append(radios, config.Named(step.Interface))
 		}
-		return decided(snapshot, d, met)
+		return decided(step)
 	})
 	for _, warning := range (*config.Config)(cfg).Warnings(radios) {
 		warn(c, warning)

@@ -9,16 +9,18 @@ import (
 	"slices"
 	"time"
 
+	"github.com/spf13/cobra"
+
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
-	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/store"
 	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/spf13/cobra"
 )
 
 func newReport() *cobra.Command {
@@ -165,14 +167,18 @@ func (s *source) reportOnTrace(name string) (r report.Report, _ error) {
 		last *radio.Snapshot
 	}
 	followers := map[string]*follower{}
-	err := s.replay(name, func(snapshot *radio.Snapshot, d radio.Decision, met lag.Poll) error {
-		if followers[d.Interface] == nil {
-			followers[d.Interface] = &follower{History: history.New()}
-		}
-		followers[d.Interface].last = snapshot
-		followers[d.Interface].Add(time.UnixMilli(d.TimeMS), history.PollOf(snapshot, &d, met))
+	follow := func(name string) *trial.Trial {
+		followers[name] = &follower{History: history.New()}
+		return followers[name].Trial
+	}
+	err := s.replay(name, follow, func(step *pipeline.Step) error {
+		followers[step.Interface].last = step.Snapshot
+		followers[step.Interface].Add(time.UnixMilli(step.TimeMS), history.PollOf(step))
 		return nil
 	})
+	if err != nil {
+		return r, err
+	}
 	r.Radios = []summary.Report{}
 	for _, name := range slices.Sorted(maps.Keys(followers)) {
 		f := followers[name]
@@ -182,5 +188,5 @@ func (s *source) reportOnTrace(name string) (r report.Report, _ error) {
 	}
 	here, _ := config.Salvage(config.Locate()) // it only words the command
 	report.Setup{Config: here, Process: platform.NoDaemon()}.Advise(r.Radios)
-	return r, err
+	return r, nil
 }

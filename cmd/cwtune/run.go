@@ -5,9 +5,10 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/spf13/cobra"
+
 	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/spf13/cobra"
 )
 
 func newRun() *cobra.Command {
@@ -19,7 +20,7 @@ It waits for radios and for hostapd to appear. SIGHUP reloads the configuration.
 		Example: `  cwtune run --dry-run --record trace.jsonl
   sudo cwtune run --interface wlan0 --max-cw 255`,
 	}
-	settings := addSettings(c, config.Locate(), dryRunFlag, probeFlag, interfaceFlag, intervalFlag, goalFlag, modelFlag, maxCWFlag, assumeFlag,
+	settings := addSettings(c, config.Locate(), dryRunFlag, trialFlag, probeFlag, interfaceFlag, intervalFlag, goalFlag, modelFlag, maxCWFlag, assumeFlag,
 		recordFlag, logFormatFlag, syslogFlag, metricsFlag, socketFlag, hostapdConfigFlag)
 	wait := c.Flags().Bool("wait", false, "keep running if the kernel has no nl80211 yet, as at boot")
 

@@ -4,10 +4,11 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/cwtune/cwtune/agent"
-	"github.com/cwtune/cwtune/internal/config"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
 )
 
 // A setting is a flag that overrides the configuration file.
@@ -16,6 +17,7 @@ type setting struct{ name, fallback, usage string }
 var (
 	interfaceFlag     = setting{"interface", "", "only the radio that has the interface `IF` (may be repeated)"}
 	dryRunFlag        = setting{"dry-run", "false", "change nothing, and only recommend"}
+	trialFlag         = setting{"trial", "false", "begin with a trial of tuning against stock, and stay at stock if tuning loses"}
 	probeFlag         = setting{"probe", "true", "measure the round trip to each device that is in use"}
 	syslogFlag        = setting{"syslog", "false", "log to syslog, and not to standard error"}
 	intervalFlag      = setting{"interval", "1s", "`TIME` between polls"}

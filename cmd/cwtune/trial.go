@@ -7,9 +7,11 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/spf13/cobra"
+
 	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/spf13/cobra"
+	"github.com/cwtune/cwtune/internal/plain"
 )
 
 func newTrial() *cobra.Command {
@@ -19,13 +21,17 @@ func newTrial() *cobra.Command {
 		Long: `Alternates stock and tuned windows in randomised blocks, and compares the light
 devices' round trips and the goodput, each with a 95% confidence interval. Run it
 while the network is busy. It changes the windows even if the configuration asks
-for a dry run, and restores stock when it ends or is interrupted.`,
-		Example: "  sudo cwtune trial\n  sudo cwtune trial --duration 10m --ping 192.168.1.23",
+for a dry run, and restores stock when it ends or is interrupted.
+
+With trial = true the service runs the same trial by itself. --afresh has it
+forget the last result and begin again, and changes nothing else.`,
+		Example: "  sudo cwtune trial\n  sudo cwtune trial --duration 10m --ping 192.168.1.23\n  sudo cwtune trial --afresh",
 	}
 	var trial agent.Trial
 	c.Flags().DurationVar(&trial.Duration, "duration", 3*time.Minute, "how long to run")
 	c.Flags().DurationVar(&trial.Block, "block", 0, "length of one block (default 10s, less in a short trial)")
 	c.Flags().StringVar(&trial.Ping, "ping", "", "measure the round trip to this radio's client at `ADDRESS` too")
+	afresh := c.Flags().Bool("afresh", false, "run no trial, and have the service forget its last")
 	asJSON := c.Flags().Bool("json", false, "write the result as JSON")
 	settings := addSettings(c, config.Locate(), interfaceFlag, probeFlag, intervalFlag, goalFlag, modelFlag, maxCWFlag, hostapdConfigFlag)
 
@@ -34,12 +40,19 @@ for a dry run, and restores stock when it ends or is interrupted.`,
 		if err != nil {
 			return err
 		}
+		if *afresh {
+			names, err := agent.ForgetTrial(cfg)
+			for _, name := range names {
+				fmt.Fprintf(c.OutOrStdout(), "%s: the last trial is forgotten. With trial = true, the service begins another when it next tunes.\n", plain.Text(name))
+			}
+			return err
+		}
 		ctx, stop := untilStopped(c, syscall.SIGHUP)
 		defer stop()
 		defer neverBlock(c)()
 		trial.Progress = func(r agent.TrialResult) {
 			if r.Pairs == 0 {
-				fmt.Fprintf(c.ErrOrStderr(), "Running for %v. Blocks start once several stations fill the channel.\n", trial.Duration)
+				fmt.Fprintf(c.ErrOrStderr(), "Running for %v. Blocks start once the load calls for tuning.\n", trial.Duration)
 			} else {
 				fmt.Fprintf(c.ErrOrStderr(), "pair %d: so far %.1f Mbit/s at stock, %.1f tuned\n", r.Pairs, r.StockMbps, r.TunedMbps)
 			}
@@ -77,7 +90,8 @@ func describeTrial(r agent.TrialResult) string {
 			fmt.Fprintf(&b, row, name, d.StockMS, d.TunedMS, fmt.Sprintf("%+.1f (%+.1f to %+.1f)", d.ChangeMS, d.LowMS, d.HighMS))
 		}
 	}
-	delay("light round trip, median, ms", r.LightMedian)
+	delay("light round trip, mean, ms", r.LightMean)
+	delay("  median", r.LightMedian)
 	delay("  95th percentile", r.LightP95)
 	delay("--ping round trip, median, ms", r.Median)
 	delay("  95th percentile", r.P95)

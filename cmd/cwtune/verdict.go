@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"time"
 
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/summary"
@@ -33,9 +32,6 @@ func printReport(out io.Writer, all report.Report, filter *summary.Filter) error
 		watchRows(p, r.Watch)
 		p.facts(r.Describe())
 		spellRows(p, r)
-		if r.Trial != nil {
-			p.row("last trial", time.Unix(r.Trial.Time, 0).Format("Mon 2 Jan 15:04 MST")+": "+r.Trial.Words)
-		}
 		if all.Volatile != "" {
 			p.row("beware", "a restart will lose this history: "+all.Volatile)
 		}

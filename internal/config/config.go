@@ -159,7 +159,7 @@ func (c *Config) ForTrace(snapshot *radio.Snapshot) Settings {
 	keys := s.radioKeys()
 	for key, value := range map[string]string{
 		"goal": recorded.Goal, "model": recorded.Model, "max_cw": fmt.Sprint(uint16(recorded.MaxCW)), "dry_run": fmt.Sprint(recorded.Fixed),
-		"probe": fmt.Sprint(!recorded.NoProbes),
+		"probe": fmt.Sprint(!recorded.NoProbes), "trial": fmt.Sprint(recorded.Trial),
 	} {
 		if !sets(given, key) {
 			_ = keys[key](value) // one that is absent or unknown leaves the default

@@ -15,7 +15,7 @@ func TestTheReferenceFileShowsEveryKeyAtItsDefault(t *testing.T) {
 	text := regexp.MustCompile(`(?m)^#(\w+ = )`).ReplaceAllString(contents(t, "../../packaging/cwtune.toml"), "$1")
 	got, err := parseConfig([]byte(text))
 	want := Default()
-	want.shared.DryRun = true // a fresh install only watches
+	want.shared.DryRun, want.shared.Trial = true, true // a fresh install only watches, and then begins with a trial
 	if err != nil || got.shared != want.shared {
 		t.Errorf("%+v: %v", got, err)
 	}

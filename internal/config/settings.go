@@ -11,12 +11,12 @@ import (
 
 // Settings are the values in effect for one radio.
 type Settings struct {
-	Enabled, DryRun, AllowMUEDCA, Probe bool
-	Goal                                tuner.Goal
-	Model                               csma.Receiver
-	MaxCW                               radio.CW
-	AssumeStations                      int
-	HostapdConfig, HostapdSocketDir     string
+	Enabled, DryRun, AllowMUEDCA, Probe, Trial bool
+	Goal                                       tuner.Goal
+	Model                                      csma.Receiver
+	MaxCW                                      radio.CW
+	AssumeStations                             int
+	HostapdConfig, HostapdSocketDir            string
 	// Stock stands in where neither hostapd.conf nor a trace gives it.
 	Stock                 radio.Windows
 	Interval, ReportEvery time.Duration
@@ -78,13 +78,14 @@ func into[T comparable](field *T, parse func(string) (T, error)) setter {
 	}
 }
 
-var switchKeys = []string{"enabled", "dry_run", "probe", "allow_mu_edca", "syslog", "record_real_macs", "page_names"}
+var switchKeys = []string{"enabled", "dry_run", "trial", "probe", "allow_mu_edca", "syslog", "record_real_macs", "page_names"}
 
 // radioKeys may be set for all radios, and again for one.
 func (s *Settings) radioKeys() map[string]setter {
 	return map[string]setter{
 		"enabled":            into(&s.Enabled, parseSwitch),
 		"dry_run":            into(&s.DryRun, parseSwitch),
+		"trial":              into(&s.Trial, parseSwitch),
 		"probe":              into(&s.Probe, parseSwitch),
 		"goal":               into(&s.Goal, parseGoal),
 		"model":              into(&s.Model, parseModel),
@@ -137,7 +138,7 @@ func (s *ProcessSettings) HistoryFolder(auto string) string {
 // Recorded returns what a trace must carry of s, or nil if that is nothing.
 func (s *Settings) Recorded() *radio.Settings {
 	defaults := DefaultSettings()
-	r := radio.Settings{AssumeStations: s.AssumeStations, Fixed: s.DryRun, NoProbes: !s.Probe}
+	r := radio.Settings{AssumeStations: s.AssumeStations, Fixed: s.DryRun, NoProbes: !s.Probe, Trial: s.Trial}
 	if s.Goal != defaults.Goal {
 		r.Goal = string(s.Goal)
 	}

@@ -14,7 +14,6 @@ import (
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/nl80211"
-	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/sim"
 )
 
@@ -85,8 +84,7 @@ func (s *School) Advance() {
 	s.channel.Run(time.Second)
 	s.now = s.now.Add(time.Second)
 	snapshot, _ := s.channel.Read()
-	step := pipeline.Step{Snapshot: snapshot, Stock: radio.DefaultStock(), Before: *snapshot.InForce, After: *snapshot.InForce}
-	step.Decision, step.Lag = s.pipeline.Decide(snapshot, s.facts.Settings)
+	step := s.pipeline.Decide(snapshot, s.facts.Settings)
 	if !s.facts.Settings.DryRun && s.channel.Apply(step.Windows) == nil {
 		step.After = step.Windows
 	}
@@ -114,7 +112,7 @@ func (s *School) Status() report.RadioStatus {
 func (s *School) Report() summary.Report {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	r := summary.Week(s.reporter.History, s.reporter.Status.Interface, s.now, !s.facts.Settings.DryRun, nil)
+	r := summary.Week(s.reporter.History, s.reporter.Status.Interface, s.now, !s.facts.Settings.DryRun)
 	s.name(r.Stations)
 	for _, e := range r.Episodes {
 		for i := range e.Devices {

@@ -7,6 +7,12 @@ import (
 	"github.com/cwtune/cwtune/internal/when"
 )
 
+// A Finding is one spell or several, as a report reads them.
+type Finding struct {
+	when.Span
+	Totals
+}
+
 // A Digest is what a history shows of one span of time.
 type Digest struct {
 	// Finding has that span, and its sums.
@@ -14,7 +20,7 @@ type Digest struct {
 	// Watch holds the stretches that were watched, and WorkingSeconds is their part of a day's working hours.
 	Watch          []when.Span
 	WorkingSeconds int64
-	// Spells are in order of time, and Groups sum them up by their effect.
+	// Spells are in order of time, and Groups sum them up by their prospect.
 	Spells []Finding
 	Groups [Promised + 1]Group
 	// BackOut is why the latest try was given up.
@@ -50,12 +56,10 @@ func (h *History) digest(sum *Finding) Digest {
 		Minutes: h.short.series(now), Day: h.day.series(now), Week: h.week.series(now),
 	}
 	for i := range spells {
-		f := &d.Spells[i]
-		*f = compare(&spells[i], spells)
-		d.add(f)
-		f.Span = spells[i].Span
-		merge(&f.Totals, &spells[i].Sums)
-		d.Groups[f.effect()].add(f)
+		d.Spells[i] = Finding{spells[i].Span, spells[i].Sums}
+		group := &d.Groups[d.Spells[i].prospect()]
+		group.Spells++
+		merge(&group.Totals, &spells[i].Sums)
 	}
 	return d
 }

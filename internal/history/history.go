@@ -3,12 +3,13 @@
 package history
 
 import (
-	"cmp"
 	"sync"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/tuner"
@@ -24,6 +25,8 @@ const (
 type History struct {
 	// Lag has its episodes and its devices.
 	Lag *lag.Journal
+	// Trial is run by the radio's pipeline.
+	Trial *trial.Trial
 
 	mutex            sync.Mutex
 	short, day, week ring
@@ -50,13 +53,15 @@ type Poll struct {
 	// Blocked says that something other than the load kept the radio at stock.
 	Blocked bool
 	Lag     lag.Poll
+	// Pair is set if the poll completed one of a trial.
+	Pair *trial.Pair
 }
 
-// PollOf returns the poll of a snapshot whose Stock and InForce may be absent.
-func PollOf(s *radio.Snapshot, d *radio.Decision, met lag.Poll) Poll {
-	stock := cmp.Or(s.Stock, new(radio.DefaultStock()))
-	capped := s.Settings != nil && s.Settings.MaxCW != 0 && s.Settings.MaxCW <= stock.Clients.Min
-	return Poll{Decision: d, Stock: *stock, InForce: *cmp.Or(s.InForce, stock), Blocked: capped, Lag: met}
+// PollOf returns the poll of a step that has a snapshot.
+func PollOf(s *pipeline.Step) Poll {
+	settings := s.Snapshot.Settings
+	capped := settings != nil && settings.MaxCW != 0 && settings.MaxCW <= s.Stock.Clients.Min
+	return Poll{Decision: &s.Decision, Stock: s.Stock, InForce: s.Before, Blocked: capped || s.Problem != nil, Lag: s.Lag, Pair: s.Pair}
 }
 
 // Add takes in a poll, and files it under the given time.
@@ -78,22 +83,23 @@ func (h *History) addInterval(end time.Time, seconds float64, p Poll) {
 		t.BackedOut, h.backOut = 1, plain.Clip(p.Reason, mostReasonBytes)
 	}
 	merge(&h.totals, &t)
-	// The moments at stock before a change are too few for a report to claim a gain from.
-	t.Compared, t.TunedMegabits, t.StockMegabits = 0, 0, 0
+	if p.Pair != nil {
+		h.totals.addPair(p.Pair)
+	}
 	for _, r := range h.rings() {
 		r.add(end.Unix(), &t)
 	}
 	start := end.Add(-time.Duration(seconds * float64(time.Second)))
-	h.mark(when.Span{Start: start.Unix(), End: end.Unix()}, &t, p.Lag)
+	h.mark(when.Span{Start: start.Unix(), End: end.Unix()}, &t)
 }
 
 func (h *History) rings() [3]ring { return [...]ring{h.short, h.day, h.week} }
 
 // mark notes when something was watched, and whether it was part of a spell.
-func (h *History) mark(at when.Span, t *Totals, met lag.Poll) {
+func (h *History) mark(at when.Span, t *Totals) {
 	h.watch.add(at)
 	if t.Contended > 0 {
-		h.spells.add(spellOf(at, t, met))
+		h.spells.add(spellOf(at, t))
 	}
 }
 

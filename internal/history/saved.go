@@ -5,6 +5,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
@@ -16,6 +17,7 @@ type Saved struct {
 	Watch   []when.Span
 	BackOut string
 	Lag     lag.Saved
+	Trial   trial.Record
 }
 
 // A Bucket holds sums from Start on, for the ring that has its step. History files hold it under these keys.
@@ -33,7 +35,7 @@ func (b *Bucket) Totals() (t Totals) {
 
 // Saved returns a copy.
 func (h *History) Saved() *Saved {
-	saved := &Saved{Lag: h.Lag.Saved()}
+	saved := &Saved{Lag: h.Lag.Saved(), Trial: h.Trial.Record()}
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
 	saved.Totals, saved.Watch, saved.BackOut = h.totals, slices.Clone(h.watch), h.backOut
@@ -55,7 +57,7 @@ func (h *History) Saved() *Saved {
 // Restore goes on from what was saved. Of more than a history holds, it keeps the last.
 func Restore(saved *Saved) *History {
 	h := &History{
-		Lag: lag.NewJournal(saved.Lag), totals: saved.Totals, backOut: plain.Clip(saved.BackOut, mostReasonBytes),
+		Lag: lag.NewJournal(saved.Lag), Trial: trial.Resume(saved.Trial), totals: saved.Totals, backOut: plain.Clip(saved.BackOut, mostReasonBytes),
 		short: newRing(ShortStep, shortBuckets), day: newRing(DayStep, dayBuckets), week: newRing(WeekStep, weekBuckets),
 		watch: saved.Watch[max(0, len(saved.Watch)-mostStretches):],
 	}
@@ -74,7 +76,7 @@ func Restore(saved *Saved) *History {
 func (h *History) Mark(at when.Span, t Totals) {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
-	h.mark(at, &t, lag.Poll{})
+	h.mark(at, &t)
 }
 
 // LastWatched returns the latest time of any poll, or zero.

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
@@ -32,9 +31,6 @@ type Spell[F float32 | float64] struct {
 	Crowd   F `json:"crowd"`
 	Promise F `json:"promise"`
 	Typical F `json:"typical_s"`
-	// Dry is its part in which a setting was only advised, and Tuned that in which one was in force.
-	Dry   Sample[F] `json:"dry,omitzero"`
-	Tuned Sample[F] `json:"tuned,omitzero"`
 }
 
 func join[To, From float32 | float64](to *Spell[To], from *Spell[From]) {
@@ -44,21 +40,13 @@ func join[To, From float32 | float64](to *Spell[To], from *Spell[From]) {
 	to.End = max(to.End, from.End)
 	to.Crowd, to.Promise, to.Typical = to.Crowd+To(from.Crowd), to.Promise+To(from.Promise), to.Typical+To(from.Typical)
 	merge(&to.Sums, &from.Sums)
-	pool(&to.Dry, &from.Dry)
-	pool(&to.Tuned, &from.Tuned)
 }
 
 // spellOf takes a poll, or a bucket. Its promise is the gain in goodput that the model
 // advises, and the share of light packets that it would save from being late.
-func spellOf(at when.Span, t *Totals, met lag.Poll) *Spell[float64] {
+func spellOf(at when.Span, t *Totals) *Spell[float64] {
 	promise := t.Advised*ratio(t.PredictedChosen, t.PredictedStock) + (t.StockLate - t.ChosenLate)
-	s := &Spell[float64]{Span: at, Sums: *t, Crowd: t.Crowd * t.Contended, Promise: promise, Typical: t.Contended}
-	if t.Tuned > 0 {
-		s.Tuned = sampleOf(t, met)
-	} else if t.Advised > 0 {
-		s.Dry = sampleOf(t, met)
-	}
-	return s
+	return &Spell[float64]{Span: at, Sums: *t, Crowd: t.Crowd * t.Contended, Promise: promise, Typical: t.Contended}
 }
 
 func alike(a, b *Spell[float64]) bool {
@@ -149,9 +137,9 @@ func (l *spells) leastTelling() (index int) {
 	return index
 }
 
-// Weight ranks spells by what they tell: those in which tuning made a difference come first.
+// Weight ranks spells by what they tell: those that were tuned, or had something to gain, come first.
 func (f *Finding) Weight() float64 {
-	if f.effect() != NoEffect {
+	if f.prospect() != NoProspect || f.Tuned >= LeastSeconds {
 		return longestSpell + f.Contended
 	}
 	return f.Contended

@@ -3,6 +3,7 @@ package history
 import (
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -22,7 +23,8 @@ type Sums[F float32 | float64] struct {
 	StockDelay  F `json:"estimated_stock_delay"`
 	ChosenDelay F `json:"estimated_chosen_delay"`
 
-	// Compared is the tuned time for which stock was measured under the same load.
+	// Compared is the time in a trial's tuned blocks. It goes to the totals alone. The buckets and spells
+	// of versions 1 and 2 have it too, for the time in which those releases checked stock.
 	Compared      F `json:"compared_s"`
 	TunedMegabits F `json:"measured_tuned_megabits"`
 	StockMegabits F `json:"measured_stock_megabits"`
@@ -95,9 +97,6 @@ func totalsOf(p Poll, seconds float64, before radio.Windows) Totals {
 	}
 	t.Megabits, t.Crowd = *p.MeasuredMbps*seconds, p.Estimate.Contenders
 	crowded := addTrips(&t, p.Lag)
-	if tuned && p.MeasuredStockMbps != nil {
-		t.Compared, t.TunedMegabits, t.StockMegabits = seconds, t.Megabits, *p.MeasuredStockMbps*seconds
-	}
 	if !pipeline.Contended(p.Decision, p.Stock) && !tuned {
 		return t
 	}
@@ -117,6 +116,12 @@ func totalsOf(p Poll, seconds float64, before radio.Windows) Totals {
 		t.Light, t.StockLate, t.ChosenLate = seconds, delay.Stock.Late*seconds, delay.Chosen.Late*seconds
 	}
 	return t
+}
+
+func (t *Sums[F]) addPair(p *trial.Pair) {
+	t.Compared += F(p.Tuned.Seconds)
+	t.TunedMegabits += F(p.Tuned.Seconds * p.Tuned.Mbps)
+	t.StockMegabits += F(p.Tuned.Seconds * p.Stock.Mbps)
 }
 
 // addTrips returns the time for which the crowd made them late.

@@ -135,18 +135,12 @@ func (d *decoder) readThird() (name string) {
 	d.saved.Buckets = append(d.saved.Buckets, d.readRing(600, 144)...)
 	d.saved.Buckets = append(d.saved.Buckets, d.readRing(3600, 168)...)
 	for range listing.Spells {
-		s := d.readSpell()
-		s.Dry, s.Tuned = d.readSample(), d.readSample()
-		d.saved.Spells = append(d.saved.Spells, s)
+		d.saved.Spells = append(d.saved.Spells, d.readSpell())
+		decode[float32](d, 16) // these served only to compare spells that looked alike, which proves nothing
 	}
 	d.saved.Watch = decode[when.Span](d, int(listing.Stretches))
 	for _, device := range decode[thirdDevice](d, int(listing.Devices)) {
 		d.saved.Lag.Accounts = append(d.saved.Lag.Accounts, device.account())
 	}
 	return string(d.Next(int(listing.NameBytes)))
-}
-
-func (d *decoder) readSample() history.Sample[float32] {
-	v := decode[float32](d, 8)
-	return history.Sample[float32]{Seconds: v[0], Megabits: v[1], Heavy: v[2], Light: v[3], RateMbps: v[4], Trips: v[5], Probed: v[6], Late: v[7]}
 }

@@ -17,6 +17,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
@@ -35,6 +36,7 @@ type header struct {
 	Totals    history.Totals `json:"totals"`
 	Watch     []when.Span    `json:"watch,omitempty"`
 	BackOut   string         `json:"last_back_out,omitempty"`
+	Trial     trial.Record   `json:"trial,omitzero"`
 }
 
 // A record has one of its parts.
@@ -50,7 +52,7 @@ func Encode(name string, h *history.History) ([]byte, error) {
 	var file bytes.Buffer
 	packer, _ := gzip.NewWriterLevel(&file, gzip.BestSpeed) // the level is valid
 	saved, out := h.Saved(), json.NewEncoder(packer)
-	err := out.Encode(header{version, name, saved.Totals, saved.Watch, saved.BackOut})
+	err := out.Encode(header{version, name, saved.Totals, saved.Watch, saved.BackOut, saved.Trial})
 	for i := range saved.Buckets {
 		err = cmp.Or(err, out.Encode(record{Bucket: &saved.Buckets[i]}))
 	}
@@ -86,7 +88,7 @@ func Decode(file io.Reader) (h *history.History, name string, _ error) {
 	case err != nil || head.Version != version:
 		return nil, "", ErrDamaged
 	}
-	saved := history.Saved{Totals: head.Totals, Watch: head.Watch, BackOut: head.BackOut}
+	saved := history.Saved{Totals: head.Totals, Watch: head.Watch, BackOut: head.BackOut, Trial: head.Trial}
 	// gzip's checksum shows at the end whether the file was whole.
 	if err = readRecords(lines, &saved); !errors.Is(err, io.EOF) || limited.N == 0 {
 		return nil, "", ErrDamaged

@@ -14,13 +14,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/internal/textfile"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
 )
 
 func unpacked(t *testing.T, packed []byte) []byte {
@@ -55,7 +56,7 @@ func reportOn(t *testing.T, file []byte, now time.Time, tuning bool) summary.Rep
 	if err != nil {
 		t.Fatal(err)
 	}
-	return summary.Week(h, name, now, tuning, nil)
+	return summary.Week(h, name, now, tuning)
 }
 
 func rewritten(t *testing.T, file []byte) []byte {
@@ -77,8 +78,12 @@ func TestTheReleasedVersionsOpenWhole(t *testing.T) {
 		if err := json.Unmarshal(fixture(t, version+".json.gz"), &want); err != nil {
 			t.Fatal(err)
 		}
+		if want.Verdict == summary.KeepOn {
+			want.Verdict = summary.CannotTell // no trial had shown that
+		}
 		allButWords := cmp.Options{
-			cmpopts.IgnoreFields(summary.Report{}, "Words", "Facts", "Stopped"), cmpopts.IgnoreFields(summary.Spell{}, "Words"), cmpopts.EquateEmpty(),
+			cmpopts.IgnoreFields(summary.Report{}, "Words", "Facts", "Stopped", "Unproven"), cmpopts.IgnoreFields(summary.Point{}, "MeanMbps", "PredictedMean"),
+			cmpopts.IgnoreFields(summary.Spell{}, "Words"), cmpopts.EquateEmpty(),
 			cmpopts.IgnoreFields(lag.Device{}, "Evidence", "Advice"), cmpopts.IgnoreUnexported(lag.Device{}), cmpopts.EquateComparable(netip.Addr{}),
 			cmpopts.SortSlices(func(a, b lag.Device) bool { return a.MAC < b.MAC }),
 		}

@@ -43,6 +43,12 @@ type Figures struct {
 	Tuned  float32 `json:"tuned,omitzero"`
 }
 
+// HadSetting allows for the polls that the tuner takes to choose one, which in a short episode are most of them.
+func (f *Figures) HadSetting() bool { return f.Wanted >= 0.25 }
+
+// WasTuned reports whether one was in force for most of the late time.
+func (f *Figures) WasTuned() bool { return mostly(f.Tuned) }
+
 func (f *Figures) parts() [25]*float32 {
 	return [...]*float32{
 		&f.TripMS, &f.UsualMS, &f.OwnAir, &f.RetryAir, &f.OthersAir, &f.ForeignAir, &f.MulticastAir, &f.BusyAir, &f.Rise, &f.OffChannel, &f.Uplink,

@@ -70,6 +70,8 @@ func (p *Poll) LightInUse() bool {
 type Reading struct {
 	MAC          string
 	InUse, Heavy bool
+	// LatelyLight says that it is light and may answer pings, and has been in use of late, as a reader is between two pages.
+	LatelyLight bool
 	// RateMbps and SignalDBm are zero if unknown.
 	RateMbps  float64
 	SignalDBm int

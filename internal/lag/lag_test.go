@@ -19,7 +19,7 @@ func TestCauses(t *testing.T) {
 	gone := load{down: flow{40, 1534}, mbps: 6, retries: 370, answers: mute.answers}
 	moments := func(busyMS uint64, usual, then load, others ...load) *rig {
 		r := newRig(busyMS)
-		r.Eager = true // sparing probes cannot tell that lag is brief
+		r.Pinged = []string{"0", "1", "2", "3", "4", "5", "6", "7", "8", "9"} // sparing probes cannot tell that lag is brief
 		for range 14 {
 			r.run(27, append([]load{usual}, others...)...).run(2, append([]load{then}, others...)...)
 		}
@@ -103,9 +103,9 @@ func TestOffloadIsNotTakenForANeighbour(t *testing.T) {
 func TestWhoIsProbed(t *testing.T) {
 	const seconds = 210
 	probed := call.answering(slices.Repeat([]float64{3}, 20)...)
-	crowd := func(eager bool) *rig {
+	crowd := func(compared ...string) *rig {
 		r := newRig(970)
-		r.Eager = eager
+		r.Pinged = compared
 		return r.run(seconds, among(call.answering(30), 9, backup)...)
 	}
 	briefly := newRig(20)
@@ -122,10 +122,10 @@ func TestWhoIsProbed(t *testing.T) {
 		"kept busy by the probes only": {newRig(20).run(5, probed).run(seconds, probed.with(func(l *load) { l.up, l.down = flow{}, flow{} })), 3, 3},
 		"with a firewall":              {newRig(20).run(seconds, call.with(func(l *load) { l.answers.ProbesLost = 10 })), 18, 22},
 		"and downlink times":           {newRig(20).run(seconds, call.with(func(l *load) { l.answers = radio.Answers{ProbesLost: 1, DownlinkMS: []float64{1}} })), 205, 210},
-		"on a full channel":            {crowd(false), 29, 31},
+		"on a full channel":            {crowd(), 29, 31},
 		"late, with no survey":         {newRig(0).run(seconds, call.answering(900)), 29, 34},
 		"and heavy":                    {newRig(970).run(seconds, among(backup.answering(300), 9, backup)...), 9, 11},
-		"in a trial":                   {crowd(true), 205, 210},
+		"in a trial":                   {crowd("0"), 205, 210},
 	} {
 		if c.listed < c.least || c.listed > c.most {
 			t.Errorf("%s: in %d polls", name, c.listed)
@@ -219,5 +219,13 @@ func TestTripsAfterATransferDoNotStandForIt(t *testing.T) {
 		if first := r.run(1, among(call.answering(5), 9, backup)...).poll.Readings[0]; first.Light() && first.SecondsEach > 3.5 { // the ten share 20 probes in one second of seven
 			t.Fatalf("in second %d: %+v", r.second, first)
 		}
+	}
+}
+
+func TestATrialsProbesToAnIdleDeviceAreNoLag(t *testing.T) {
+	r := newRig(20)
+	r.Pinged = []string{"0"}
+	if row := r.run(100, load{}.answering(900, 900), call.answering(3)).first(); row.Cause != lag.None || row.RoundTrips != nil || r.listed < 99 {
+		t.Errorf("probed in %d polls: %+v", r.listed, row)
 	}
 }

@@ -79,7 +79,8 @@ func (r *rig) run(seconds int, loads ...load) *rig {
 				TxBytes: new(sum.down.bytes), TxRetries: new(sum.retries), TxDurationUS: new(1000 * sum.airtimeMS), Answers: &l.answers,
 			})
 		}
-		r.decision, r.poll = r.Decide(s, config.DefaultSettings())
+		step := r.Decide(s, config.DefaultSettings())
+		r.decision, r.poll = step.Decision, step.Lag
 		r.journal.Add(r.second, &r.poll)
 		if slices.Contains(r.decision.Probed(), "0") {
 			r.listed++

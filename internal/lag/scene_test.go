@@ -196,9 +196,9 @@ func (s scene) play(cast ...actor) outcome {
 		}
 		snapshot := st.snapshot(float64(t))
 		snapshot.TimeMS = 1000 * now
-		decision, poll := p.Decide(snapshot, settings)
-		st.asked = decision.Probed()
-		journal.Add(now, &poll)
+		step := p.Decide(snapshot, settings)
+		st.asked = step.Probed()
+		journal.Add(now, &step.Lag)
 	}
 	journal.Settle()
 	o := outcome{journal: journal}

@@ -54,6 +54,8 @@ type station struct {
 
 	// unprobed is its time in use since it was last listed for probes, and secondsEach the time for which each of those stands.
 	unprobed, secondsEach float64
+	// idleWhenProbed says that the latest probes were only a trial's. Their answers are no lag.
+	idleWhenProbed bool
 	// answers says that it answers probes. oneWay says that it does not, and that the driver times them.
 	answers, oneWay bool
 	silence         silence
@@ -111,9 +113,12 @@ func (s *station) read(a *air, now, interval time.Duration) Reading {
 	}
 	congested := a.congested(r.link)
 	s.followTraffic(now)
-	s.readAnswers(&r, congested, now)
+	if !s.idleWhenProbed {
+		s.readAnswers(&r, congested, now)
+	}
 	s.countLate(&r, congested)
 	s.followUse(&r, congested, now, interval)
+	r.LatelyLight = s.trafficAt > 0 && now-s.trafficAt <= useLingers && !r.Heavy && !s.oneWay && !s.dropsPings()
 	r.stopped = s.stoppedFor > 0
 	r.Curable = a.wanted && !r.Heavy && !a.offloaded && a.crowded(r.link)
 	return r

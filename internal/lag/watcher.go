@@ -1,6 +1,7 @@
 package lag
 
 import (
+	"slices"
 	"time"
 
 	"github.com/cwtune/cwtune/estimator"
@@ -31,13 +32,12 @@ const (
 type Tuning struct {
 	// Wanted says that it has a setting for the load, and InForce that one held during the poll.
 	Wanted, InForce bool
+	// Compared lists the devices whose round trips a trial needs. They are probed at every poll, in use or not.
+	Compared []string
 }
 
 // A Watcher follows one radio. Its zero value is ready to use.
 type Watcher struct {
-	// Eager probes at the full rate on a full channel too, as a trial needs.
-	Eager bool
-
 	stations map[string]*station
 	// present holds those of the latest poll, and readings what each of them met.
 	present  []*station
@@ -69,12 +69,12 @@ func (w *Watcher) Update(snapshot *radio.Snapshot, e *estimator.Estimate, tuning
 	for _, s := range w.present {
 		r := s.read(&w.air, w.now, e.Interval)
 		// Without a survey, lag is all that shows a neighbour.
-		if (e.Saturated || r.Late > 0) && w.air.mayBeBusy() && !w.Eager {
+		if (e.Saturated || r.Late > 0) && w.air.mayBeBusy() {
 			w.sparingUntil = w.poll + sparingEvery + 1
 		}
 		w.readings = append(w.readings, r)
 	}
-	probe = w.choose(e.Interval)
+	probe = w.choose(e.Interval, tuning.Compared)
 	return Poll{
 		Seconds: e.Interval.Seconds(), Readings: w.readings, Uncounted: w.air.offloaded,
 		air: w.air, line: w.line.read(snapshot.Line, w.now),
@@ -91,19 +91,23 @@ func (w *Watcher) measure(e *estimator.Estimate) {
 }
 
 // choose marks those that are due, and returns them unless this poll is spared.
-func (w *Watcher) choose(interval time.Duration) (macs []string) {
+func (w *Watcher) choose(interval time.Duration, compared []string) (macs []string) {
 	sparing := w.poll < w.sparingUntil
 	var listed []*station
 	for i, s := range w.present {
 		r := &w.readings[i]
 		seldom := s.dropsPings() || (r.Heavy && sparing)
 		r.due = s.usedPolls >= usedPolls && (!seldom || w.poll%seldomEvery == 0)
-		if r.due && (!sparing || w.poll%sparingEvery == 0) {
+		isCompared := slices.Contains(compared, s.mac)
+		s.idleWhenProbed = isCompared && !r.InUse
+		if isCompared || (r.due && (!sparing || w.poll%sparingEvery == 0)) {
 			listed = append(listed, s)
 		}
 	}
 	for _, s := range listed {
-		s.expect(min(ProbesEach, ProbesPerSecond/float64(len(listed))) * min(interval, ListLife).Seconds())
+		if !s.idleWhenProbed {
+			s.expect(min(ProbesEach, ProbesPerSecond/float64(len(listed))) * min(interval, ListLife).Seconds())
+		}
 		macs = append(macs, s.mac)
 	}
 	return macs

@@ -178,11 +178,9 @@ func (f *Figures) undecided() string {
 // advice fits the mode: tuning says that the radio is not in a dry run now.
 func (e *Episode) advice(tuning bool) string {
 	f := &e.Figures
-	// The tuner takes some polls to make its choice, which in a short episode are most of them.
-	hadSetting := f.Wanted >= 0.25
 	switch e.Cause {
 	case Crowd:
-		return crowdAdvice(hadSetting, mostly(f.Tuned), tuning)
+		return crowdAdvice(f.HadSetting(), f.WasTuned(), tuning)
 	case Neighbour:
 		return "Move to a quieter channel, or a narrower one. If there is no other network, see what `cwtune doctor` says of offload."
 	case Multicast:
@@ -199,7 +197,7 @@ func (e *Episode) advice(tuning bool) string {
 		}
 		return "Move the device closer, or add an access point."
 	case OwnTransfer:
-		if hadSetting && !tuning {
+		if f.HadSetting() && !tuning {
 			return "Pause the transfer, or limit its rate on the device. Turning tuning on may shorten the wait too."
 		}
 		return "Pause the transfer, or limit its rate on the device."

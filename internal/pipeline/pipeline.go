@@ -5,28 +5,40 @@ package pipeline
 import (
 	"cmp"
 	"math"
+	"slices"
+	"time"
 
 	"github.com/cwtune/cwtune/estimator"
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/tuner"
 )
 
 // A Pipeline follows one radio. Its zero value is ready to use.
 type Pipeline struct {
-	// Eager probes at the full rate on a full channel too, as a trial needs.
-	Eager bool
+	// Trial is made if it is nil.
+	Trial *trial.Trial
+	// Clock, if set, dates the trial. A live radio's snapshots do not follow the clock when NTP sets it.
+	Clock func() time.Time
+	// Pinged lists stations that are probed at every poll.
+	Pinged []string
 
 	watcher   lag.Watcher
 	estimator estimator.Estimator
 	tuner     tuner.Tuner
+	// decided is the clients' CWmin in the last decision.
+	decided    radio.CW
+	heardPeers bool
 }
 
 // Decide has a dry run tell its peers that it will not move, and recommend as if they all would.
-func (p *Pipeline) Decide(snapshot *radio.Snapshot, s config.Settings) (radio.Decision, lag.Poll) {
+// The step's After is what was in force, until whoever applies it says otherwise.
+func (p *Pipeline) Decide(snapshot *radio.Snapshot, s config.Settings) Step {
 	stock := *cmp.Or(snapshot.Stock, &s.Stock)
 	inForce := *cmp.Or(snapshot.InForce, &stock)
+	p.heardPeers = p.heardPeers || len(snapshot.Peers) > 0
 	terms := radio.Terms{StockCW: stock.Clients.Min, MaxCW: s.MaxCW, Calls: s.Goal == tuner.Balanced}
 
 	p.estimator.Config = estimator.Config{Receiver: s.Model, AssumeStations: s.AssumeStations, Terms: terms, Advisory: s.DryRun}
@@ -36,38 +48,57 @@ func (p *Pipeline) Decide(snapshot *radio.Snapshot, s config.Settings) (radio.De
 	estimate := p.estimator.Update(snapshot, inForce)
 	choice := p.tuner.Decide(&estimate, stock)
 
+	step := Step{Decision: decisionOf(snapshot, &estimate, &choice), Snapshot: snapshot, Stock: stock, Before: inForce, After: inForce}
+	var probe []string
+	step.Lag, probe = p.watcher.Update(snapshot, &estimate, lag.Tuning{
+		Wanted: choice.Windows != stock && !p.heldAtStock(&s), InForce: inForce != stock, Compared: slices.Concat(p.Pinged, p.trial().Light()),
+	})
+	if s.Probe && len(probe) > 0 {
+		step.Probe = &probe
+	}
+	p.runTrial(&step, &estimate, &s)
+	if s.Trial {
+		step.TrialStatus = p.trialStatus(&s)
+		step.Trial = &step.TrialStatus.Trial
+	}
+	if snapshot.BSSID != "" {
+		step.Announce = announcementOf(snapshot, &estimate, &choice, terms, s.DryRun || choice.Unheeded || step.Windows != choice.Windows)
+	}
+	p.decided = step.Clients.Min
+	return step
+}
+
+func decisionOf(snapshot *radio.Snapshot, e *estimator.Estimate, choice *tuner.Choice) radio.Decision {
 	d := radio.Decision{
 		Version: radio.FormatVersion, TimeMS: snapshot.TimeMS, Interface: snapshot.Interface,
 		Windows: choice.Windows, Reason: choice.Reason, State: string(choice.State), Doubtful: choice.Doubtful,
 	}
-	if estimate.Problem == "" {
-		d.Estimate, d.MeasuredMbps = estimate.Summary(), new(estimate.Own().Total())
+	if e.Problem == "" {
+		d.Estimate, d.MeasuredMbps = e.Summary(), new(e.Own().Total())
 		d.PredictedMbps, d.EstimatedDelay = choice.Predicted, choice.Delays
 		d.MeasuredStockMbps = choice.StockMbps
 		roundFigures(&d)
 	}
-	p.watcher.Eager = p.Eager
-	met, probe := p.watcher.Update(snapshot, &estimate, lag.Tuning{Wanted: choice.Windows != stock, InForce: inForce != stock})
-	if s.Probe && len(probe) > 0 {
-		d.Probe = &probe
+	return d
+}
+
+// announcementOf takes whether the radio does not follow the tuner.
+func announcementOf(snapshot *radio.Snapshot, e *estimator.Estimate, choice *tuner.Choice, terms radio.Terms, fixed bool) *radio.Announcement {
+	a := &radio.Announcement{
+		Version: radio.AnnouncementVersion, ID: snapshot.ID(), Sequence: snapshot.TimeMS, Terms: terms,
+		FreqMHz: min(max(0, snapshot.FreqMHz), 99999), WidthMHz: min(max(0, snapshot.WidthMHz), 999),
+		Fixed: fixed, Chosen: choice.Windows.Clients.Min, Wish: choice.Wish,
 	}
-	if snapshot.BSSID != "" {
-		d.Announce = &radio.Announcement{
-			Version: radio.AnnouncementVersion, ID: snapshot.ID(), Sequence: snapshot.TimeMS, Terms: terms,
-			FreqMHz: min(max(0, snapshot.FreqMHz), 99999), WidthMHz: min(max(0, snapshot.WidthMHz), 999),
-			Fixed: s.DryRun || choice.Unheeded, Chosen: choice.Windows.Clients.Min, Wish: choice.Wish,
-		}
-		if site := &estimate.Site; site.Load != nil {
-			d.Announce.Load = new(site.Load.Bounded())
-			if site.Together {
-				d.Announce.Ran = &inForce.Clients.Min
-			}
-		}
-		if d.Announce.Fixed {
-			d.Announce.Chosen = inForce.Clients.Min
+	if e.Site.Load != nil {
+		a.Load = new(e.Site.Load.Bounded())
+		if e.Site.Together {
+			a.Ran = new(e.InForce.Clients.Min)
 		}
 	}
-	return d, met
+	if fixed {
+		a.Chosen = e.InForce.Clients.Min
+	}
+	return a
 }
 
 // roundFigures drops digits that mean nothing, and that differ between processors.

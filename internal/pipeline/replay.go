@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -15,8 +15,9 @@ import (
 const mostInterfaces, mostStations = 256, 32768
 
 // Replay decides on each snapshot of a trace in turn, and hands over each result before it reads
-// on. The snapshot's Stock and InForce are filled in. Every interface is followed on its own.
-func Replay(trace io.Reader, cfg *config.Config, decided func(*radio.Snapshot, radio.Decision, lag.Poll) error) error {
+// on. The snapshot's Stock and InForce are filled in. Every interface is followed on its own,
+// with the trial that trialOf gives, unless that is nil.
+func Replay(trace io.Reader, cfg *config.Config, trialOf func(name string) *trial.Trial, decided func(*Step) error) error {
 	type follower struct {
 		Pipeline
 		clock    traceClock
@@ -34,6 +35,9 @@ func Replay(trace io.Reader, cfg *config.Config, decided func(*radio.Snapshot, r
 		f := followers[snapshot.Interface]
 		if f == nil {
 			f = &follower{}
+			if trialOf != nil {
+				f.Trial = trialOf(snapshot.Interface)
+			}
 			followers[snapshot.Interface] = f
 		}
 		stations += max(0, len(snapshot.Stations)-f.stations)
@@ -47,8 +51,7 @@ func Replay(trace io.Reader, cfg *config.Config, decided func(*radio.Snapshot, r
 		settings := cfg.ForTrace(snapshot)
 		snapshot.Stock = cmp.Or(snapshot.Stock, &settings.Stock)
 		snapshot.InForce = cmp.Or(snapshot.InForce, snapshot.Stock)
-		decision, met := f.Decide(snapshot, settings)
-		if err := decided(snapshot, decision, met); err != nil {
+		if err := decided(new(f.Decide(snapshot, settings))); err != nil {
 			return err
 		}
 	}

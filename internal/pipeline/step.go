@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -12,10 +13,21 @@ type Step struct {
 	Snapshot *radio.Snapshot
 	// Lag is what each device met.
 	Lag lag.Poll
+	// TrialStatus is nil unless the settings ask for a trial. Pair is set if this step completed one.
+	TrialStatus *TrialStatus
+	Pair        *trial.Pair
 	// Before and After are the windows in force.
 	Stock, Before, After radio.Windows
 	// Problem kept the loop from tuning, and RestoreErr the radio from stock.
 	Problem, RestoreErr error
+}
+
+// HoldStock overrules the tuner.
+func (s *Step) HoldStock(why string) {
+	s.Windows, s.Reason, s.Doubtful = s.Stock, "stock: "+why, false
+	if s.PredictedMbps != nil {
+		s.PredictedMbps.Chosen, s.EstimatedDelay.Chosen = s.PredictedMbps.Stock, s.EstimatedDelay.Stock
+	}
 }
 
 // Contended reports whether there was anything for a window to do.

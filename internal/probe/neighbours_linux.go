@@ -1,8 +1,11 @@
 package probe
 
 import (
+	"context"
+	"net"
 	"net/netip"
 	"syscall"
+	"time"
 
 	"github.com/mdlayher/netlink"
 	"golang.org/x/sys/unix"
@@ -30,4 +33,29 @@ func Neighbours() map[netip.Addr]MAC {
 		}
 	}
 	return found
+}
+
+// Resolve returns the MAC address of a machine on one of this one's links. It has the kernel ask, if that is not known.
+func Resolve(ctx context.Context, ip netip.Addr) (MAC, bool) {
+	// A sleeping station takes a few beacons to answer, and the kernel asks three times, a second apart.
+	const tries, gap = 30, 100 * time.Millisecond
+	for range tries {
+		if mac, ok := Neighbours()[ip.WithZone("")]; ok || ctx.Err() != nil {
+			return mac, ok
+		}
+		solicit(ctx, ip)
+		time.Sleep(gap)
+	}
+	return MAC{}, false
+}
+
+// solicit sends an empty datagram to the discard port, and never by way of a router.
+func solicit(ctx context.Context, ip netip.Addr) {
+	dialer := net.Dialer{Control: func(_, _ string, c syscall.RawConn) error {
+		return c.Control(func(fd uintptr) { _ = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_DONTROUTE, 1) })
+	}}
+	if conn, err := dialer.DialContext(ctx, "udp", netip.AddrPortFrom(ip, 9).String()); err == nil {
+		_, _ = conn.Write(nil) // a failure shows as no answer
+		_ = conn.Close()
+	}
 }

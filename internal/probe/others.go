@@ -20,6 +20,9 @@ func (n ThisNetwork) Open(Port, []bpf.Instruction) (Socket, error) { return nil,
 // Neighbours knows nobody.
 func Neighbours() map[netip.Addr]MAC { return nil }
 
+// Resolve finds nobody.
+func Resolve(context.Context, netip.Addr) (MAC, bool) { return MAC{}, false }
+
 // Locate finds nothing.
 func (n ThisNetwork) Locate(context.Context, string) ([]netip.Addr, error) { return nil, n.Permitted() }
 

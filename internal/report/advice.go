@@ -10,6 +10,7 @@ import (
 	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/nl80211"
 )
 
@@ -40,9 +41,15 @@ func (s Setup) Advise(radios []summary.Report) []summary.Report {
 	needless := func(r summary.Report) bool { return r.Verdict == summary.NotNeeded || r.Verdict == summary.TurnOff }
 	othersNeedIt := slices.ContainsFunc(radios, func(r summary.Report) bool { return !needless(r) && (!r.Stopped || !s.Process.Running()) })
 	for i := range radios {
-		switch r := &radios[i]; {
+		r := &radios[i]
+		if r.Unproven {
+			r.Words += " " + s.trialAdvice(r)
+		}
+		switch {
 		case r.Verdict == summary.TurnOn:
 			r.Words += " To turn it on, " + s.TurnOn(r.Interface) + "."
+		case r.Verdict == summary.TurnOff && s.runsTrials(r.Interface):
+			r.Words += " " + (&trial.Record{Outcome: r.Trial}).Consequence() + " There is nothing to change."
 		case r.Verdict == summary.KeepOn:
 			r.Words += " There is nothing to change. To see it at work, run `cwtune status --watch`."
 		case needless(*r) && !s.Config.For(s.Radio(r.Interface)).Enabled:
@@ -54,6 +61,28 @@ func (s Setup) Advise(radios []summary.Report) []summary.Report {
 		}
 	}
 	return radios
+}
+
+func (s Setup) runsTrials(name string) bool {
+	settings := s.Config.For(s.Radio(name))
+	return settings.Trial && settings.Site.KeyFile == ""
+}
+
+// trialAdvice says how a radio comes to its trial.
+func (s Setup) trialAdvice(r *summary.Report) string {
+	switch {
+	case s.Config.Shared().Site.KeyFile != "":
+		return "Members of a site run no trial."
+	case r.Tuning && r.TrialPairs > 0 && s.runsTrials(r.Interface):
+		return fmt.Sprintf("A trial is under way, and has reached pair %d.", r.TrialPairs+1)
+	case r.Tuning && s.runsTrials(r.Interface):
+		return "A trial begins as soon as the load calls for tuning."
+	case s.runsTrials(r.Interface):
+		return "The service runs a trial by itself when it tunes."
+	case platform.OpenWrt():
+		return "To have the service run a trial, " + platform.Set("trial", "true") + "."
+	}
+	return fmt.Sprintf("To have the service run a trial, set trial = true in %s, and reload it. Or run `cwtune trial` in a busy hour, beside a dry run.", s.Config.Path())
 }
 
 // DryRun says why an interface is only watched, and how to have it tuned. It is empty for any other.

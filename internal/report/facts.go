@@ -30,6 +30,9 @@ func (r *RadioStatus) Describe() (facts summary.Facts) {
 		facts.Add("light", fmt.Sprintf("%.0f of the stations, %.0f of them in calls", math.Ceil(max(e.Light, e.Calls)), e.Calls))
 	}
 	facts = append(facts, PeerFacts(r.Peers)...)
+	if r.Trial != nil {
+		facts.Add("trial", r.Trial.Words)
+	}
 	facts.Add("state", r.State)
 	facts.Add("reason", r.Reason)
 	return facts
@@ -60,9 +63,5 @@ func (r *RadioStatus) goodput() string {
 	if r.MeasuredMbps == nil || r.PredictedMbps == nil {
 		return ""
 	}
-	text := fmt.Sprintf("%.1f Mbit/s measured", *r.MeasuredMbps)
-	if r.MeasuredStockMbps != nil {
-		text += fmt.Sprintf(", and %.1f at stock just before", *r.MeasuredStockMbps)
-	}
-	return text + fmt.Sprintf("; predicted %.1f as chosen, %.1f at stock", r.PredictedMbps.Chosen, r.PredictedMbps.Stock)
+	return fmt.Sprintf("%.1f Mbit/s measured; predicted %.1f as chosen, %.1f at stock", *r.MeasuredMbps, r.PredictedMbps.Chosen, r.PredictedMbps.Stock)
 }

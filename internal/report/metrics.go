@@ -1,12 +1,14 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/cwtune/cwtune/internal/peers"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -56,9 +58,16 @@ var radioMetrics = []metric{
 	{"advised_seconds_total", "Time that a setting was advised, and not applied.", func(r *RadioStatus, add sample) { add(r.Totals.Advised) }},
 	{"backed_out_total", "Returns to stock because a setting did harm.", func(r *RadioStatus, add sample) { add(r.Totals.BackedOut) }},
 	{"largest_crowd_stations", "The most stations that have contended at once.", func(r *RadioStatus, add sample) { add(r.Totals.Crowd) }},
-	{"measured_bytes_total", "Delivered while tuned, and at stock's measured rate over the same time.", func(r *RadioStatus, add sample) {
+	{"measured_bytes_total", "Delivered in a trial's tuned blocks, and over the same time at the rate of its blocks at stock.", func(r *RadioStatus, add sample) {
 		add(r.Totals.TunedMegabits*bytesPerMegabit, "setting", "chosen")
 		add(r.Totals.StockMegabits*bytesPerMegabit, "setting", "stock")
+	}},
+	{"trial", "1 for where the trial stands: running, gain, loss or no difference. A loss holds the radio at stock.", func(r *RadioStatus, add sample) {
+		status := cmp.Or(r.Trial, &pipeline.TrialStatus{})
+		add(oneIf[status.Running], "state", "running")
+		for _, result := range []string{"gain", "loss", "no difference"} {
+			add(oneIf[status.Result == result], "state", result)
+		}
 	}},
 	{"predicted_bytes_total", "Predicted for the time that a setting was only advised.", func(r *RadioStatus, add sample) {
 		add(r.Totals.PredictedChosen*bytesPerMegabit, "setting", "chosen")

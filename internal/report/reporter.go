@@ -10,6 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
@@ -84,15 +86,22 @@ func (r *Reporter) Observe(s *pipeline.Step, f *control.Facts, now time.Time) {
 	if s.Estimate != nil {
 		r.reportEstimate(s, f.Settings.ReportEvery, now)
 	}
-	r.remember(s, now)
+	r.reportTrial(s)
+	if s.Snapshot != nil {
+		r.History.Add(now, history.PollOf(s))
+	}
 	r.updateStatus(s, f, now)
 }
 
-func (r *Reporter) remember(s *pipeline.Step, now time.Time) {
-	if s.Snapshot != nil {
-		poll := history.PollOf(s.Snapshot, &s.Decision, s.Lag)
-		poll.Stock, poll.Blocked = s.Stock, poll.Blocked || s.Problem != nil
-		r.History.Add(now, poll)
+// reportTrial logs a trial when it can begin, or cannot, and when it has ended.
+func (r *Reporter) reportTrial(s *pipeline.Step) {
+	was, now := r.Status.Trial, s.TrialStatus
+	if s.Problem != nil {
+		return // it is only put off
+	}
+	r.Status.Trial = now
+	if now != nil && (was == nil || was.Running != now.Running || was.Result != now.Result) {
+		r.Log.Info("trial: "+now.Words, zap.String("event", "trial"), zap.Reflect("trial", now.Trial))
 	}
 }
 

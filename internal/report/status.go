@@ -10,6 +10,7 @@ import (
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/peers"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -52,6 +53,8 @@ type RadioStatus struct {
 	Chosen radio.Windows `json:"chosen"`
 	Reason string        `json:"reason"`
 	State  string        `json:"state,omitempty"`
+	// Trial is nil unless the settings ask for one.
+	Trial *pipeline.TrialStatus `json:"trial,omitempty"`
 	// Ownership is set if another cwtune has the radio, or left it changed.
 	Ownership   string `json:"custody,omitempty"`
 	LeftChanged bool   `json:"left_changed,omitempty"`

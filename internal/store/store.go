@@ -58,6 +58,7 @@ func (s *Store) For(name string) *history.History {
 		}
 		s.keepLonger(name, history.New())
 	}
+	s.files.takeHandover(name, s.histories[name].Trial)
 	return s.histories[name]
 }
 
@@ -101,7 +102,7 @@ func (s *Store) Reopen(likely []string) []error {
 		}
 	}
 	for _, name := range likely {
-		if loadTrial(s.files.Trials, name) != nil {
+		if s.files.Trials != "" && exists(trialPath(s.files.Trials, name)) {
 			s.keepLonger(name, history.New())
 		}
 	}
@@ -125,11 +126,12 @@ func (s *Store) Problems() []string {
 
 // Reports returns the week of each interface, given which of them are not in a dry run.
 func (s *Store) Reports(now time.Time, tuning func(name string) bool) []summary.Report {
+	s.TakeHandovers()
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	reports := []summary.Report{}
 	for _, name := range slices.Sorted(maps.Keys(s.histories)) {
-		r := summary.Week(s.histories[name], name, now, tuning(name), loadTrial(s.files.Trials, name))
+		r := summary.Week(s.histories[name], name, now, tuning(name))
 		r.Stopped = !slices.Contains(s.running, name)
 		reports = append(reports, r)
 	}

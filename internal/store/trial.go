@@ -5,31 +5,39 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"path/filepath"
 
-	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/internal/textfile"
+	"github.com/cwtune/cwtune/internal/trial"
 )
 
 func trialPath(dir, name string) string {
 	return filepath.Join(dir, fmt.Sprintf("trial-%.8x", sha256.Sum256([]byte(name))))
 }
 
-// SaveTrial leaves the trial of an interface for its report. It is kept apart from the history, since another process runs it.
-func SaveTrial(dir, name string, t *summary.Trial) error {
+// HandOver leaves the word of `cwtune trial` for the service, which alone writes an interface's history.
+func HandOver(dir, name string, h *trial.Handover) error {
 	if !inRAM(dir) {
 		return errOnFlash
 	}
-	data, err := json.Marshal(t)
+	data, err := json.Marshal(h)
 	return errors.Join(err, textfile.Replace(trialPath(dir, name), data))
 }
 
-// loadTrial returns nil if there is none that can be read.
-func loadTrial(dir, name string) (t *summary.Trial) {
+// takeHandover passes over one that cannot be read.
+func (f files) takeHandover(name string, t *trial.Trial) {
 	const mostBytes = 8 << 10
-	data, err := textfile.ReadRegular(trialPath(dir, name))
-	if dir == "" || err != nil || len(data) > mostBytes || json.Unmarshal(data, &t) != nil {
-		return nil
+	data, err := textfile.ReadRegular(trialPath(f.Trials, name))
+	var h trial.Handover
+	if f.Trials != "" && err == nil && len(data) <= mostBytes && json.Unmarshal(data, &h) == nil {
+		t.Take(&h, crc32.ChecksumIEEE(data))
 	}
-	return t
+}
+
+// TakeHandovers brings each history's trial up to date.
+func (s *Store) TakeHandovers() {
+	for name, h := range s.Histories() {
+		s.files.takeHandover(name, h.Trial)
+	}
 }

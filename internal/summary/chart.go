@@ -32,19 +32,21 @@ func (c *Chart) Coarsen() {
 	c.Points = points
 }
 
-// A Point has its step's highest crowd and windows. Its goodput is that of the
-// step's busy part, so that a short lesson is not lost in a quiet hour.
+// A Point has its step's highest crowd and windows. Mbps, StockMbps and Predicted are of the step's busy part, which
+// tuning lengthens. So only MeanMbps and PredictedMean, which are of all that was watched, compare between radios.
 type Point struct {
-	Time       int64       `json:"time"`
-	Crowd      float64     `json:"crowd"`
-	InForceCW  float64     `json:"cwmin"`
-	ChosenCW   float64     `json:"chosen_cwmin"`
-	Mbps       float64     `json:"measured_mbps"`
-	StockMbps  *float64    `json:"measured_stock_mbps,omitempty"`
-	Predicted  *Pair       `json:"predicted_mbps,omitempty"`
-	DelayMS    *Pair       `json:"estimated_delay_ms,omitempty"`
-	Late       *Pair       `json:"estimated_late,omitempty"`
-	RoundTrips *RoundTrips `json:"round_trips,omitempty"`
+	Time          int64       `json:"time"`
+	Crowd         float64     `json:"crowd"`
+	InForceCW     float64     `json:"cwmin"`
+	ChosenCW      float64     `json:"chosen_cwmin"`
+	Mbps          float64     `json:"measured_mbps"`
+	StockMbps     *float64    `json:"measured_stock_mbps,omitempty"`
+	Predicted     *Pair       `json:"predicted_mbps,omitempty"`
+	MeanMbps      float64     `json:"mean_mbps"`
+	PredictedMean *Pair       `json:"predicted_mean_mbps,omitempty"`
+	DelayMS       *Pair       `json:"estimated_delay_ms,omitempty"`
+	Late          *Pair       `json:"estimated_late,omitempty"`
+	RoundTrips    *RoundTrips `json:"round_trips,omitempty"`
 }
 
 func chartOf(s history.Series) Chart {
@@ -65,7 +67,10 @@ func chartOf(s history.Series) Chart {
 		default:
 			point.Mbps = p.Megabits / p.Watched
 		}
-		point.Mbps = rounded(point.Mbps)
+		point.Mbps, point.MeanMbps = rounded(point.Mbps), rounded(p.Megabits/p.Watched)
+		if rest := p.Megabits - p.AdvisedMegabits; p.Advised > 0 {
+			point.PredictedMean = means(rest+p.PredictedStock, rest+p.PredictedChosen, p.Watched)
+		}
 		c.Points = append(c.Points, point)
 	}
 	return c

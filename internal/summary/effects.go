@@ -1,27 +1,28 @@
 package summary
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"strings"
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/trial"
 )
 
 // Effects are what tuning did, or would have done.
 type Effects struct {
-	// Measured is goodput while tuned, where a like load was measured at stock. Predicted is for when a setting was only advised.
+	// Measured is the goodput in a trial that found a gain or a loss. Without Against, it is what a history of
+	// version 1 or 2 holds, which no sentence quotes. Predicted is for when a setting was only advised.
 	Measured  *Gain `json:"measured,omitempty"`
 	Predicted *Gain `json:"predicted,omitempty"`
 	// Late is the model's share of the light packets, while there were any.
 	Late *Pair `json:"estimated_late,omitempty"`
 	// RoundTrips are the light devices'.
 	RoundTrips *RoundTrips `json:"round_trips,omitempty"`
-	// MeasuredLate is the share of them that were late while tuned, and in a dry run's spells that were alike.
+	// MeasuredLate is the share of them that were late in that trial.
 	MeasuredLate *Pair `json:"measured_late,omitempty"`
-	// Against says where stock was measured, unless an earlier release did that.
+	// Against says where stock was measured.
 	Against string `json:"measured_against,omitempty"`
 }
 
@@ -74,15 +75,22 @@ func gain(stock, chosen, seconds float64) *Gain {
 }
 
 func effectsOf(f *history.Finding) Effects {
-	e := Effects{
+	return Effects{
 		Measured: gain(f.StockMegabits, f.TunedMegabits, f.Compared), Predicted: gain(f.PredictedStock, f.PredictedChosen, f.Advised),
 		Late: means(f.StockLate, f.ChosenLate, f.Light), RoundTrips: roundTrips(&f.Totals),
-		MeasuredLate: means(f.DryLate, f.TunedLate, f.ComparedProbed),
 	}
-	if f.Alike > 0 {
-		e.Against = "a dry run's spells that were alike"
+}
+
+// addTrial is the one source of a measured gain or loss.
+func (e *Effects) addTrial(o *trial.Outcome) {
+	if o == nil || (!o.Gain && !o.Loss) {
+		return
 	}
-	return e
+	r := &o.Result
+	e.Measured, e.Against = &Gain{Pair{rounded(r.StockMbps), rounded(r.TunedMbps)}, rounded(r.Gain), whole(r.TunedSeconds)}, "a trial's blocks at stock"
+	if r.Late != nil {
+		e.MeasuredLate = &Pair{rounded(r.Late.Stock), rounded(r.Late.Tuned)}
+	}
 }
 
 // Percent words a gain with its sign, which zero lacks.
@@ -96,16 +104,10 @@ func (g *Gain) Percent() string {
 // Summary says what was measured, and then what was only predicted.
 func (e Effects) Summary() string {
 	var parts []string
-	switch {
-	case e.MeasuredLate != nil:
-		parts = append(parts, fmt.Sprintf("%s of the light devices' round trips were late while tuned, against %s at stock", lag.Percent(e.MeasuredLate.Chosen), lag.Percent(e.MeasuredLate.Stock)))
-	case e.RoundTrips != nil:
+	if e.RoundTrips != nil {
 		parts = append(parts, e.RoundTrips.String())
 	}
-	switch {
-	case e.Measured != nil:
-		parts = append(parts, "goodput while tuned was measured at "+e.Measured.Percent()+" against "+cmp.Or(e.Against, "stock"))
-	case e.Predicted != nil:
+	if e.Predicted != nil {
 		parts = append(parts, "predicted goodput is "+e.Predicted.Percent()+" against stock")
 	}
 	return strings.Join(parts, "; ")

@@ -1,7 +1,6 @@
 package summary
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
@@ -37,14 +36,8 @@ func (r *Report) Describe() (facts Facts) {
 	if r.RoundTrips != nil {
 		facts.Add("lag", "measured: "+r.RoundTrips.String())
 	}
-	facts.Add("measured", r.Measured.against("in "+cmp.Or(r.Against, "checks of stock")))
-	facts.Add("predicted", r.Predicted.against("at stock"))
-	return facts
-}
-
-func (g *Gain) against(stock string) string {
-	if g == nil {
-		return ""
+	if g := r.Predicted; g != nil {
+		facts.Add("predicted", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f at stock (%s), over %s in all", g.Chosen, g.Stock, g.Percent(), when.Duration(g.Seconds)))
 	}
-	return fmt.Sprintf("%.1f Mbit/s tuned, against %.1f %s (%s), over %s in all", g.Chosen, g.Stock, stock, g.Percent(), when.Duration(g.Seconds))
+	return facts
 }

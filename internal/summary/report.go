@@ -3,12 +3,12 @@ package summary
 
 import (
 	"cmp"
-	"encoding/json"
 	"sort"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
@@ -41,8 +41,11 @@ type Report struct {
 	MoreEpisodes int          `json:"more_episodes,omitempty"`
 	Stations     []lag.Device `json:"stations"`
 	MoreStations int          `json:"more_stations,omitempty"`
-	// Trial is the last one that was run.
-	Trial *Trial `json:"trial,omitempty"`
+	// Trial is the last one that ended, and TrialPairs counts those of one that is running.
+	Trial      *trial.Outcome `json:"trial,omitempty"`
+	TrialPairs int            `json:"trial_pairs,omitempty"`
+	// Unproven says that the verdict waits for a trial.
+	Unproven bool `json:"unproven,omitempty"`
 
 	// Facts are what Describe returns.
 	Facts   Facts   `json:"facts"`
@@ -62,35 +65,19 @@ type Spell struct {
 	Words string `json:"words"`
 }
 
-// A Trial is how one ended.
-type Trial struct {
-	Time int64 `json:"time"`
-	// Gain and Loss are what it could claim, and Words its last sentence.
-	Gain  bool   `json:"gain"`
-	Loss  bool   `json:"loss"`
-	Words string `json:"words"`
-	// Result is as `cwtune trial --json` gave it.
-	Result json.RawMessage `json:"result"`
-}
-
-// Week reports on the week up to now. tuning says that the radio is not in a dry run. trial may be nil.
-func Week(h *history.History, name string, now time.Time, tuning bool, trial *Trial) Report {
+// Week reports on the week up to now, and on the last trial however old. tuning says that the radio is not in a dry run.
+func Week(h *history.History, name string, now time.Time, tuning bool) Report {
 	e := evidence{Digest: h.Week(now), tuning: tuning}
-	if trial != nil && trial.Time >= e.Start {
-		e.trial = trial
-	}
-	r := e.report(name, h.Lag)
-	r.Trial = trial
-	return r
+	return e.report(name, h)
 }
 
 // Whole reports on everything that was added, as from a trace. Its charts, episodes and devices still go back only a week.
 func Whole(h *history.History, name string, now time.Time, tuning bool) Report {
 	e := evidence{Digest: h.Whole(now), tuning: tuning}
-	return e.report(name, h.Lag)
+	return e.report(name, h)
 }
 
-func (e *evidence) report(name string, journal *lag.Journal) Report {
+func (e *evidence) report(name string, h *history.History) Report {
 	r := Report{
 		Interface: name, Tuning: e.tuning, WatchedS: whole(e.Watched), Watch: e.Watch, ContendedS: whole(e.Contended),
 		LargestCrowd: int(whole(e.Crowd)), TunedS: whole(e.Tuned), BlockedS: whole(e.Blocked), BackedOut: whole(e.BackedOut),
@@ -101,9 +88,12 @@ func (e *evidence) report(name string, journal *lag.Journal) Report {
 	if r.BackedOut > 0 {
 		r.LastBackOut = e.BackOut
 	}
-	r.Episodes, r.Stations = journal.Within(e.Span, e.tuning)
-	e.devices = r.Stations
+	r.Episodes, r.Stations = h.Lag.Within(e.Span, e.tuning)
+	e.episodes, e.devices, e.trial = r.Episodes, r.Stations, h.Trial.Record()
+	r.Trial, r.TrialPairs = e.trial.Outcome, len(e.trial.Pairs)
+	r.addTrial(r.Trial)
 	r.Verdict, r.Words = e.judge()
+	r.Unproven = !e.trial.Settled() && (r.Verdict == TurnOn || e.tunesUnproven())
 	r.Facts = r.Describe()
 	return r
 }
@@ -114,14 +104,16 @@ func mostTelling(spells []history.Finding) []Spell {
 	sort.SliceStable(spells, func(i, j int) bool { return spells[i].Weight() > spells[j].Weight() })
 	listed := []Spell{}
 	for _, s := range spells[:min(len(spells), mostListed)] {
-		effects, otherwise := effectsOf(&s), "stock was as good as any setting"
+		effects, otherwise := effectsOf(&s), "cwtune kept stock"
 		switch {
 		case s.Doubtful+s.Uncounted > 0:
 			otherwise = "a dry run cannot tell the gain"
 		case s.Blocked > s.Contended/2:
 			otherwise = "something kept cwtune from choosing"
-		case s.Tuned > 0 || s.Contended < history.LeastSeconds:
-			otherwise = "no gain could be measured"
+		case s.Tuned > 0:
+			otherwise = "it was tuned for " + when.Duration(whole(s.Tuned))
+		case s.Contended < history.LeastSeconds:
+			otherwise = "it was too short to tell anything"
 		}
 		listed = append(listed, Spell{s.Span, whole(s.Contended), int(whole(s.Crowd)), effects, cmp.Or(effects.Summary(), otherwise)})
 	}

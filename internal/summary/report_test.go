@@ -4,17 +4,18 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/netip"
-	"strings"
 	"testing"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/tuner"
-	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
 )
 
 var (
@@ -89,23 +90,22 @@ func (d *diary) spend(span time.Duration, load func() history.Poll) *diary {
 	return d
 }
 
-func (d *diary) summary() Report { return Week(d.History, "wlan0", d.now, d.Totals().Tuned > 0, nil) }
+func (d *diary) summary() Report { return Week(d.History, "wlan0", d.now, d.Totals().Tuned > 0) }
 
 func TestMeasuredAndPredictedStayApart(t *testing.T) {
 	d := newDiary().spend(9*time.Hour, quiet).spend(time.Hour, advised).spend(time.Hour, quiet).spend(1790*time.Second, paying)
 	got := d.spend(10*time.Second, changed(paying, rest)).spend(2*time.Minute, changed(crowded, rest)).summary()
-	const alike = "a dry run's spells that were alike"
 	span := func(from, to int64) when.Span {
 		return when.Span{Start: monday.Unix() + 60*from, End: monday.Unix() + 60*to}
 	}
-	measured, predicted := &Gain{Pair{40, 50}, 0.25, 1800}, &Gain{Pair{40, 60}, 0.5, 3590}
+	predicted := &Gain{Pair{40, 60}, 0.5, 3590}
 	want := Report{
 		Interface: "wlan0", Tuning: true, WatchedS: 41520, Watch: []when.Span{span(0, 692)}, ContendedS: 5520, LargestCrowd: 24, TunedS: 1800, BackedOut: 1, LastBackOut: "why",
 		Busiest: []Spell{
 			{span(540, 600), 3600, 24, Effects{Predicted: predicted}, "predicted goodput is +50% against stock"},
-			{span(660, 692), 1920, 24, Effects{Measured: measured, Against: alike}, "goodput while tuned was measured at +25% against " + alike},
+			{span(660, 692), 1920, 24, Effects{}, "it was tuned for 30 min"},
 		},
-		Effects: Effects{Measured: measured, Predicted: predicted, Against: alike}, Stations: got.Stations, Episodes: []lag.Entry{}, DelayMS: &Pair{200, 20}, Verdict: KeepOn, Words: got.Words, Facts: got.Facts, Charts: got.Charts,
+		Effects: Effects{Predicted: predicted}, Stations: got.Stations, Episodes: []lag.Entry{}, DelayMS: &Pair{200, 20}, Verdict: CannotTell, Unproven: true, Words: got.Words, Facts: got.Facts, Charts: got.Charts,
 	}
 	if diff := cmp.Diff(want, got, sameDevices); diff != "" {
 		t.Error(diff)
@@ -115,31 +115,22 @@ func TestMeasuredAndPredictedStayApart(t *testing.T) {
 	}
 }
 
-func TestNoGainIsClaimedWhileTuningUnlessADryRunWasAlike(t *testing.T) {
-	justMeasured := changed(paying, func(p *history.Poll) { p.MeasuredStockMbps = new(40.0) })
-	for name, c := range map[string]struct {
-		dry     func() history.Poll
-		span    time.Duration
-		claimed bool
-	}{
-		"alike":            {changed(advised, uploading(20, 70)), 2 * time.Minute, true},
-		"no dry run":       {quiet, time.Hour, false},
-		"nothing advised":  {crowded, time.Hour, false},
-		"too short":        {advised, 50 * time.Second, false},
-		"a smaller crowd":  {changed(advised, uploading(18, 65)), time.Hour, false},
-		"faster devices":   {changed(advised, uploading(24, 75)), time.Hour, false},
-		"with light, then": {withLight(withLight(advised, 0), 0), time.Hour, false},
-	} {
-		d := newDiary().spend(c.span, c.dry).pause(time.Hour).spend(time.Hour, justMeasured)
-		for _, r := range []Report{d.summary(), Whole(d.History, "wlan0", d.now, true)} {
-			last := r.Busiest[len(r.Busiest)-1]
-			if (r.Measured != nil) != c.claimed || (last.Measured != nil) != c.claimed || last.Predicted != nil || strings.Contains(r.Words, "that were alike") != c.claimed {
-				t.Errorf("%s: %+v: %s", name, last.Effects, r.Words)
-			}
-		}
-		if totals := d.Totals(); totals.Compared != 3600 {
-			t.Errorf("%s: the metrics have lost what was measured just before: %+v", name, totals)
-		}
+func TestOnlyATrialsPairsCountAsCompared(t *testing.T) {
+	d := newDiary().spend(time.Hour, changed(paying, func(p *history.Poll) { p.MeasuredStockMbps = new(40.0) }))
+	d.spend(time.Second, changed(paying, func(p *history.Poll) {
+		p.Pair = &trial.Pair{Stock: trial.Block{Seconds: 5, Mbps: 40}, Tuned: trial.Block{Seconds: 6, Mbps: 50}}
+	}))
+	if got := d.Totals(); got.Compared != 6 || got.TunedMegabits != 300 || got.StockMegabits != 240 {
+		t.Errorf("%+v", got)
+	}
+}
+
+// Tuned, a radio counts as contended for longer, so means over the contended time would not compare.
+func TestAChartsGoodputIsOverAllOfItsStep(t *testing.T) {
+	stock := newDiary().spend(6*time.Minute, advised).spend(53*time.Minute, quiet).summary().Charts.Week.Points[0]
+	tuned := newDiary().spend(6*time.Minute, paying).spend(53*time.Minute, changed(quiet, func(p *history.Poll) { p.InForce = raised })).summary().Charts.Week.Points[0]
+	if stock.MeanMbps != 4.966 || tuned.MeanMbps != 5.983 || *stock.PredictedMean != (Pair{4.966, 6.944}) {
+		t.Errorf("%+v, predicted %+v, and tuned %+v", stock, stock.PredictedMean, tuned)
 	}
 }
 

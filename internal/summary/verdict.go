@@ -5,6 +5,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
@@ -26,8 +27,6 @@ const (
 	leastShare, enoughSeconds, measuredSeconds = 0.01, 600, 30
 	// A crowd that makes one trip in badCrowd late is worth curing for as long as it lasts.
 	badCrowd = 3
-	// A try that fails is over in trySeconds.
-	trySeconds = 15
 	// A watch has seen the working hours if it missed no more of them than a restart and a late start.
 	mostlySeen = 0.9
 )
@@ -35,9 +34,9 @@ const (
 // evidence is all that a verdict rests on.
 type evidence struct {
 	history.Digest
-	devices []lag.Device
-	// trial is nil unless one was run in the time that is reported on.
-	trial *Trial
+	episodes []lag.Entry
+	devices  []lag.Device
+	trial    trial.Record
 	// tuning says that the radio is not in a dry run now.
 	tuning bool
 }
@@ -46,40 +45,56 @@ func (e *evidence) matters(seconds, least float64) bool {
 	return seconds >= max(least, min(enoughSeconds, leastShare*e.Watched))
 }
 
-// judge goes by the best evidence that there is. It weighs each spell on its own, so that hours with nothing to gain do not dilute a lesson.
+// judge goes by the best evidence that there is. Only a trial claims a gain or a loss.
 func (e *evidence) judge() (Verdict, string) {
-	gains, losses, lags, promises := &e.Groups[history.Gained], &e.Groups[history.Lost], &e.Groups[history.Lagged], &e.Groups[history.Promised]
-	var loss string
-	if losses.Spells > 0 {
-		loss = fmt.Sprintf(" Tuning did worse than stock for %s. %s", when.Duration(whole(losses.Compared)), describe(losses))
-	}
-	// Tries that failed outweigh what a dry run seemed to show.
-	held := e.Tuned - trySeconds*e.BackedOut
-	disproved := e.BackedOut > 0 && held <= 0
 	switch {
-	case e.trial != nil && e.trial.Gain:
-		return e.yes("A trial measured it. " + e.trial.Words)
-	case e.trial != nil && e.trial.Loss:
-		return e.no(" A trial measured it. " + e.trial.Words)
-	case e.matters(losses.Compared, measuredSeconds) && -losses.Worth > gains.Worth:
-		return e.no(loss + e.smallGains())
-	case e.matters(gains.Compared, measuredSeconds):
-		return e.yes(describe(gains) + loss)
-	case e.matters(badCrowd*lags.Contended*lags.CrowdedShare(), measuredSeconds) && !disproved:
-		return e.yes("At stock, the crowd made devices lag. " + describe(lags) + loss + " `cwtune trial` measures how much of that cwtune cures.")
-	case e.matters(promises.Advised, 2*measuredSeconds) && !disproved:
-		return e.yes(describe(promises) + loss + " That is a prediction, which `cwtune trial` can put to the test.")
-	case e.matters(held-e.Compared, measuredSeconds) && e.tuning:
-		return e.yes(e.uncompared() + loss)
+	case e.trial.Outcome != nil:
+		return e.afterTrial(e.trial.Outcome)
+	case e.tunesUnproven():
+		return CannotTell, fmt.Sprintf("No gain is claimed. cwtune has tuned for %s, and no trial has compared that with stock.", when.Duration(whole(e.Tuned))) + e.crowdLag()
 	}
-	if missing := e.missing(held); missing != "" {
-		return CannotTell, "Cannot tell yet." + loss + " " + missing + e.otherLag()
+	if reason := e.reasonToTry(); reason != "" {
+		return TurnOn, "Turn it on, to try it. " + reason
 	}
-	words := fmt.Sprintf("On the evidence of %s, this network does not need cwtune: %s.", when.Duration(whole(e.Watched)), e.whyNot(disproved)) + loss
+	if missing := e.missing(); missing != "" {
+		return CannotTell, "Cannot tell yet. " + missing + e.otherLag()
+	}
+	words := fmt.Sprintf("On the evidence of %s, this network does not need cwtune: %s.", when.Duration(whole(e.Watched)), e.whyNot())
 	if e.Watched < when.Week-when.Day {
 		words += " Make sure that this took in its busiest hours."
 	}
 	return NotNeeded, words + e.otherLag()
+}
+
+func (e *evidence) afterTrial(o *trial.Outcome) (Verdict, string) {
+	switch {
+	case o.Gain && e.tuning:
+		return KeepOn, "Keep it on. " + o.String()
+	case o.Gain:
+		return TurnOn, "Turn it on. " + o.String()
+	case o.Loss && e.tuning:
+		return TurnOff, "Turn it off. " + o.String()
+	case o.Loss:
+		return NotNeeded, "Do not turn it on. " + o.String()
+	}
+	return CannotTell, "No gain is claimed. " + o.String() + e.crowdLag()
+}
+
+// tunesUnproven reports whether tuning has begun, after which a dry run's promise has had its use.
+func (e *evidence) tunesUnproven() bool {
+	return e.matters(e.Tuned, measuredSeconds) || (e.tuning && (e.Tuned > 0 || e.reasonToTry() != ""))
+}
+
+// reasonToTry weighs each spell of a dry run on its own, so that hours with nothing to gain do not dilute a lesson.
+func (e *evidence) reasonToTry() string {
+	lags, promises := &e.Groups[history.Lagged], &e.Groups[history.Promised]
+	switch {
+	case e.matters(badCrowd*lags.Contended*lags.CrowdedShare(), measuredSeconds):
+		return "At stock, the crowd made devices lag. " + describe(lags) + " Only a trial can show how much of that cwtune cures."
+	case e.matters(promises.Advised, 2*measuredSeconds):
+		return describe(promises) + " That is a prediction, which only a trial can put to the test."
+	}
+	return ""
 }
 
 func describe(g *history.Group) string {
@@ -90,33 +105,26 @@ func describe(g *history.Group) string {
 	return fmt.Sprintf("In %s, %s.", spells, effectsOf(&g.Finding).Summary())
 }
 
-func (e *evidence) yes(why string) (Verdict, string) {
-	if e.tuning {
-		return KeepOn, "Keep it on. " + why
+// crowdLag is of the lag that tuning did not cure, or gave up on. Devices that ignore the window cause both.
+func (e *evidence) crowdLag() string {
+	lagged := map[string]bool{}
+	for i := range e.episodes {
+		episode := &e.episodes[i]
+		if episode.Cause == lag.Crowd && (episode.Figures.WasTuned() || (e.BackedOut > 0 && !episode.Figures.HadSetting())) {
+			for _, mac := range episode.MACs {
+				lagged[mac] = true
+			}
+		}
 	}
-	return TurnOn, "Turn it on. " + why
-}
-
-func (e *evidence) no(why string) (Verdict, string) {
-	if e.tuning {
-		return TurnOff, "Turn it off." + why
+	for i := range e.devices {
+		if d := &e.devices[i]; d.Load == lag.Heavy {
+			delete(lagged, d.MAC) // it gives way on purpose
+		}
 	}
-	return NotNeeded, "Do not turn it on." + why
-}
-
-func (e *evidence) uncompared() string {
-	text := "It has tuned for " + when.Duration(whole(e.Tuned))
-	if trips := roundTrips(&e.Totals); trips != nil {
-		text += ", and " + trips.String()
-	}
-	return text + ". No like load was measured at stock, so no gain is claimed: `cwtune trial` measures it."
-}
-
-func (e *evidence) smallGains() string {
-	if e.Groups[history.Gained].Spells == 0 {
+	if len(lagged) == 0 {
 		return ""
 	}
-	return " The gains in other spells do not make up for that."
+	return fmt.Sprintf(" With tuning on, %d of the devices still lagged in a crowd: `cwtune verify` shows whether they all follow the window.", len(lagged))
 }
 
 // otherLag keeps "not needed" from reading as "nothing is wrong".
@@ -134,11 +142,11 @@ func (e *evidence) otherLag() string {
 }
 
 func (e *evidence) usefulSeconds() float64 {
-	return e.Groups[history.Gained].Compared + e.Groups[history.Lagged].Advised + e.Groups[history.Promised].Advised
+	return e.Groups[history.Lagged].Advised + e.Groups[history.Promised].Advised
 }
 
 // missing says what has to be seen before cwtune can be called needless.
-func (e *evidence) missing(held float64) string {
+func (e *evidence) missing() string {
 	const offload = "hardware offload may be hiding this radio's own traffic, which `cwtune doctor` says how to check"
 	switch {
 	case e.Blocked > e.Watched/2:
@@ -148,14 +156,12 @@ func (e *evidence) missing(held float64) string {
 	case e.Tuned == 0 && e.matters(e.Doubtful, measuredSeconds):
 		return fmt.Sprintf("For %s, air went to a neighbour or to hidden stations, or else %s. Tuning helps with hidden stations, and a dry run cannot tell which it was. "+
 			"While the network is busy, run `cwtune trial` as root.", when.Duration(whole(e.Doubtful)), offload)
-	case e.matters(held-e.Compared, measuredSeconds):
-		return e.uncompared()
 	case e.Trips == 0 && e.matters(min(e.Light, e.Advised), 2*measuredSeconds):
 		return "Light traffic shared a busy channel, but no round trip was measured, so its lag is not known. `cwtune status` says if probes are off."
 	case float64(e.WorkingSeconds) >= mostlySeen*history.WorkSeconds:
 		return ""
 	}
-	seen := "There has been no gain so far"
+	seen := "There has been nothing to gain so far"
 	if useful := whole(e.usefulSeconds()); useful > 0 {
 		seen = fmt.Sprintf("There has been something to gain for %s, which is too little to go by", when.Duration(useful))
 	}
@@ -163,16 +169,12 @@ func (e *evidence) missing(held float64) string {
 		seen, when.Duration(e.WorkingSeconds), history.WorkFrom, history.WorkTo)
 }
 
-func (e *evidence) whyNot(disproved bool) string {
+func (e *evidence) whyNot() string {
 	switch {
 	case whole(e.Contended) == 0:
 		return "the channel was never contended"
 	case !e.matters(e.Contended, 0):
 		return "the channel was contended for only " + when.Duration(whole(e.Contended))
-	case disproved && e.usefulSeconds() > 0:
-		return "a dry run promised a gain, but the settings that were tried did not pay"
-	case disproved:
-		return "the settings that were tried did not pay"
 	case e.usefulSeconds() > 0:
 		return "there was something to gain for only " + when.Duration(whole(e.usefulSeconds()))
 	}

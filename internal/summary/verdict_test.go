@@ -5,9 +5,11 @@ import (
 	"strings"
 	"testing"
 	"time"
+	"unique"
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -44,55 +46,87 @@ func TestVerdicts(t *testing.T) {
 		verdict Verdict
 		words   string
 	}{
-		"nothing watched":     {newDiary(), CannotTell, "only 0 s"},
-		"7 s of quiet":        {at(10*hour).spend(7*second, quiet), CannotTell, "no gain so far, and only 0 s of a day's working hours"},
-		"8 s of a crowd":      {newDiary().spend(8*second, advised).spend(8*second, advised), CannotTell, "for 8 s, which is too little"},
-		"a night":             {at(18*hour).spend(14*hour, quiet), CannotTell, "only 0 s of a day's working hours"},
-		"a day with a gap":    {at(8*hour).spend(2*hour, quiet).pause(6*hour).spend(8*hour, quiet), CannotTell, "only 2 h of"},
-		"the working hours":   {at(9*hour).spend(8*hour, quiet), NotNeeded, "does not need cwtune: the channel was never contended"},
-		"a moment":            {afterADay().spend(minute, advised), NotNeeded, "contended for only 1 min"},
-		"a moment of many":    {afterADay().spend(hour, crowded).pause(hour).spend(2*minute, advised), NotNeeded, "something to gain for only 1 min 50 s"},
-		"nothing to gain":     {afterADay().spend(hour, crowded), NotNeeded, "in no busy spell was there much to gain"},
-		"a small promise":     {afterADay().spend(hour, crowdOf(5, 0.04)), NotNeeded, "much to gain"},
-		"a dry run":           {afterADay().spend(hour, crowdOf(5, 0.06)), TurnOn, "predicted goodput is +6%"},
-		"two, and thirty":     {newDiary().spend(8*hour, crowdOf(2, 0.01)).spend(30*minute, crowdOf(30, 0.41)), TurnOn, "one busy spell of 30 min, predicted goodput is +41%"},
-		"as many, and dearer": {newDiary().spend(8*hour, crowdOf(15, 0.01)).spend(30*minute, crowdOf(15, 0.2)), TurnOn, "is +20%"},
-		"a browser, fine":     {afterADay().spend(hour, withLight(crowdOf(15, 0.3), 1)), NotNeeded, "much to gain"},
-		"a browser, starved":  {afterADay().spend(hour, withLight(crowdOf(15, -0.08), 60)), TurnOn, "took 304 ms on average, and 60% were late; predicted goodput is -8%"},
-		"a little lag, long":  {newDiary().spend(10*minute, withLight(crowdOf(15, 0), 2)), TurnOn, "the crowd made devices lag"},
-		"and that in a week":  {afterADay().spend(hour, withLight(crowdOf(15, 0), 2)), NotNeeded, "something to gain for only"},
-		"light, not probed":   {afterADay().spend(hour, unprobed(crowdOf(15, 0))), CannotTell, "no round trip was measured"},
-		"nor needing to be":   {afterADay().spend(hour, unprobed(crowdOf(15, 0.3))), TurnOn, "That is a prediction"},
-		"nobody to serve":     {afterADay().spend(hour, crowdOf(15, -0.08)), NotNeeded, "much to gain"},
-		"tuned":               {afterADay().spend(hour, withLight(paying, 1)), KeepOn, "1% were late. No like load was measured at stock, so no gain is claimed"},
-		"after a dry run":     {after(advised).spend(hour, paying), KeepOn, "measured at +25% against a dry run's spells that were alike"},
-		"light, at a price":   {after(withLight(advised, 60)).spend(hour, withLight(measuring(-0.1), 2)), KeepOn, "2% of the light devices' round trips were late while tuned, against 60% at stock"},
-		"at too high a price": {after(withLight(advised, 60)).spend(hour, withLight(measuring(-0.2), 2)), TurnOff, "at -20%"},
-		"later than at stock": {after(withLight(advised, 2)).spend(hour, withLight(paying, 6)), TurnOff, "6% of the light"},
-		"a clear loss":        {after(advised).spend(hour, losing), TurnOff, "did worse than stock for 1 h. In one busy spell of 1 h, goodput while tuned was measured at -10%"},
-		"as good as stock":    {after(crowdOf(24, 0)).spend(hour, measuring(-0.04)), NotNeeded, "much to gain"},
-		"a loss among gains":  {after(advised).spend(hour, paying).pause(hour).spend(hour, losing), KeepOn, "did worse than stock for 1 h"},
-		"a gain among losses": {after(advised).spend(10*minute, paying).pause(hour).spend(2*hour, losing), TurnOff, "do not make up for that"},
-		"a failed try":        {backOut(afterADay()), NotNeeded, "the settings that were tried did not pay"},
-		"a broken promise":    {backOut(after(advised)), NotNeeded, "promised a gain, but"},
-		"offload?":            {afterADay().spend(hour, changed(crowded, func(p *history.Poll) { p.Lag.Uncounted = true })), CannotTell, "hardware offload"},
-		"a neighbour?":        {afterADay().spend(hour, changed(advised, func(p *history.Poll) { p.Doubtful = true })), CannotTell, "cwtune trial"},
-		"blocked":             {afterADay().spend(48*hour, changed(crowded, func(p *history.Poll) { p.Blocked = true })), CannotTell, "cwtune status"},
+		"nothing watched":         {newDiary(), CannotTell, "only 0 s"},
+		"7 s of quiet":            {at(10*hour).spend(7*second, quiet), CannotTell, "nothing to gain so far, and only 0 s of a day's working hours"},
+		"8 s of a crowd":          {newDiary().spend(8*second, advised).spend(8*second, advised), CannotTell, "for 8 s, which is too little"},
+		"a night":                 {at(18*hour).spend(14*hour, quiet), CannotTell, "only 0 s of a day's working hours"},
+		"a day with a gap":        {at(8*hour).spend(2*hour, quiet).pause(6*hour).spend(8*hour, quiet), CannotTell, "only 2 h of"},
+		"the working hours":       {at(9*hour).spend(8*hour, quiet), NotNeeded, "does not need cwtune: the channel was never contended"},
+		"a moment":                {afterADay().spend(minute, advised), NotNeeded, "contended for only 1 min"},
+		"a moment of many":        {afterADay().spend(hour, crowded).pause(hour).spend(2*minute, advised), NotNeeded, "something to gain for only 1 min 50 s"},
+		"nothing to gain":         {afterADay().spend(hour, crowded), NotNeeded, "in no busy spell was there much to gain"},
+		"a small promise":         {afterADay().spend(hour, crowdOf(5, 0.04)), NotNeeded, "much to gain"},
+		"a dry run":               {afterADay().spend(hour, crowdOf(5, 0.06)), TurnOn, "predicted goodput is +6%"},
+		"two, and thirty":         {newDiary().spend(8*hour, crowdOf(2, 0.01)).spend(30*minute, crowdOf(30, 0.41)), TurnOn, "one busy spell of 30 min, predicted goodput is +41%"},
+		"as many, and dearer":     {newDiary().spend(8*hour, crowdOf(15, 0.01)).spend(30*minute, crowdOf(15, 0.2)), TurnOn, "is +20%"},
+		"a browser, fine":         {afterADay().spend(hour, withLight(crowdOf(15, 0.3), 1)), NotNeeded, "much to gain"},
+		"a browser, starved":      {afterADay().spend(hour, withLight(crowdOf(15, -0.08), 60)), TurnOn, "took 304 ms on average, and 60% were late; predicted goodput is -8%"},
+		"a little lag, long":      {newDiary().spend(10*minute, withLight(crowdOf(15, 0), 2)), TurnOn, "the crowd made devices lag"},
+		"and that in a week":      {afterADay().spend(hour, withLight(crowdOf(15, 0), 2)), NotNeeded, "something to gain for only"},
+		"light, not probed":       {afterADay().spend(hour, unprobed(crowdOf(15, 0))), CannotTell, "no round trip was measured"},
+		"nor needing to be":       {afterADay().spend(hour, unprobed(crowdOf(15, 0.3))), TurnOn, "That is a prediction"},
+		"nobody to serve":         {afterADay().spend(hour, crowdOf(15, -0.08)), NotNeeded, "much to gain"},
+		"tuned":                   {afterADay().spend(hour, withLight(paying, 1)), CannotTell, "No gain is claimed. cwtune has tuned for 1 h, and no trial"},
+		"better than the dry run": {after(advised).spend(hour, paying), CannotTell, "No gain is claimed"},
+		"worse than it":           {after(advised).spend(hour, losing), CannotTell, "No gain is claimed"},
+		"and than was promised":   {after(advised).spend(8*hour, measuring(-0.04)), CannotTell, "No gain is claimed"},
+		"a lesson, and back-outs": {backOut(backOut(backOut(afterADay().spend(time.Minute, paying)))), CannotTell, "No gain is claimed"},
+		"offload?":                {afterADay().spend(hour, changed(crowded, func(p *history.Poll) { p.Lag.Uncounted = true })), CannotTell, "hardware offload"},
+		"a neighbour?":            {afterADay().spend(hour, changed(advised, func(p *history.Poll) { p.Doubtful = true })), CannotTell, "cwtune trial"},
+		"blocked":                 {afterADay().spend(48*hour, changed(crowded, func(p *history.Poll) { p.Blocked = true })), CannotTell, "cwtune status"},
 	} {
-		if r := c.diary.summary(); r.Verdict != c.verdict || !strings.Contains(r.Words, c.words) || strings.Contains(r.Words, "estimate") {
+		if r := c.diary.summary(); r.Verdict != c.verdict || !strings.Contains(r.Words, c.words) || strings.Contains(r.Words, "estimate") ||
+			r.Measured != nil || (r.TunedS > 0 && strings.Contains(r.Words, "predicted")) {
 			t.Errorf("%s: %s: %s", name, r.Verdict, r.Words)
 		}
 	}
 }
 
-func TestTheVerdictFitsWhatIsRunningNow(t *testing.T) {
+func TestATrialOutranksAllElse(t *testing.T) {
+	result := trial.Result{Pairs: 9, StockMbps: 40, TunedMbps: 30, Gain: -0.25, TunedSeconds: 54, Late: &trial.Shares{Stock: 0.5, Tuned: 0.1}}
 	for _, c := range []struct {
-		load          func() history.Poll
+		outcome       *trial.Outcome
 		tuning, inDry Verdict
-	}{{paying, KeepOn, TurnOn}, {advised, KeepOn, TurnOn}, {losing, TurnOff, NotNeeded}} {
-		d := newDiary().spend(time.Hour, advised).pause(time.Hour).spend(time.Hour, c.load)
-		if tuning, inDry := Week(d.History, "", d.now, true, nil).Verdict, Week(d.History, "", d.now, false, nil).Verdict; tuning != c.tuning || inDry != c.inDry {
-			t.Errorf("%s and %s, want %s and %s", tuning, inDry, c.tuning, c.inDry)
+	}{
+		{nil, CannotTell, TurnOn}, {&trial.Outcome{Gain: true}, KeepOn, TurnOn}, {&trial.Outcome{Loss: true}, TurnOff, NotNeeded}, {&trial.Outcome{}, CannotTell, CannotTell},
+	} {
+		d := newDiary().spend(time.Hour, advised)
+		if c.outcome != nil {
+			c.outcome.Words, c.outcome.Result = "Its words.", result
+			d.Trial = trial.Resume(trial.Record{Outcome: c.outcome})
+		}
+		for tuning, want := range map[bool]Verdict{true: c.tuning, false: c.inDry} {
+			r := Week(d.History, "", d.now, tuning)
+			tried, claims := c.outcome != nil, c.outcome != nil && (c.outcome.Gain || c.outcome.Loss)
+			if r.Verdict != want || strings.Contains(r.Words, "Its words.") != tried || r.Unproven == tried || (tried && strings.Contains(r.Words, "predict")) {
+				t.Errorf("%+v, tuning %v: %s: %s", c.outcome, tuning, r.Verdict, r.Words)
+			}
+			if (r.Measured != nil) != claims || (claims && (*r.Measured != Gain{Pair{40, 30}, -0.25, 54} || *r.MeasuredLate != Pair{0.5, 0.1})) {
+				t.Errorf("%+v: %+v", c.outcome, r.Effects)
+			}
+		}
+	}
+}
+
+func TestLagThatTuningLeavesPointsToVerify(t *testing.T) {
+	for name, c := range map[string]struct {
+		episode   lag.Episode
+		backedOut bool
+		points    bool
+	}{
+		"while tuned":       {lag.Episode{Cause: lag.Crowd, Figures: lag.Figures{Wanted: 1, Tuned: 1}}, false, true},
+		"after backing out": {lag.Episode{Cause: lag.Crowd}, true, true},
+		"in the dry run":    {lag.Episode{Cause: lag.Crowd, Figures: lag.Figures{Wanted: 1}}, true, false},
+		"for another cause": {lag.Episode{Cause: lag.Signal, Figures: lag.Figures{Wanted: 1, Tuned: 1}}, false, false},
+	} {
+		d := newDiary().spend(time.Hour, paying)
+		if c.backedOut {
+			d.spend(time.Second, changed(paying, rest))
+		}
+		c.episode.Span, c.episode.Members = when.Span{Start: monday.Unix(), End: d.now.Unix()}, []lag.Member{{Device: unique.Make(lag.Identity{MAC: "a"})}}
+		d.Lag = lag.NewJournal(lag.Saved{Episodes: []lag.Episode{c.episode}})
+		if words := d.summary().Words; strings.Contains(words, "1 of the devices still lagged in a crowd: `cwtune verify`") != c.points {
+			t.Errorf("%s: %s", name, words)
 		}
 	}
 }
@@ -141,21 +175,6 @@ func TestPeopleWhoAreNotThereAreNeverLate(t *testing.T) {
 	hypothetical := changed(advised, func(p *history.Poll) { p.EstimatedDelay.Stock = radio.Delay{Up: radio.Service{MeanMS: 1e5}, Late: 1} })
 	if r := newDiary().spend(time.Hour, hypothetical).summary(); r.Late != nil || r.Charts.Day.Points[1].Late != nil || strings.Contains(r.Words, "late") {
 		t.Errorf("%+v: %s", r.Late, r.Words)
-	}
-}
-
-func TestATrialOutweighsAllElseForAWeek(t *testing.T) {
-	d := newDiary().spend(24*time.Hour, quiet).spend(time.Hour, advised)
-	now := d.now.Unix()
-	for want, trial := range map[string]Trial{
-		"Turn it on. A trial measured it. Said.":        {Time: now, Gain: true, Words: "Said."},
-		"Do not turn it on. A trial measured it. Said.": {Time: now - 6*when.Day, Loss: true, Words: "Said."},
-		"Turn it on. In one busy spell":                 {Time: now - 8*when.Day, Loss: true},
-		"Turn it on. In one busy":                       {Time: now},
-	} {
-		if r := Week(d.History, "", d.now, false, &trial); !strings.HasPrefix(r.Words, want) || r.Trial == nil {
-			t.Errorf("%+v: %s", trial, r.Words)
-		}
 	}
 }
 

@@ -10,43 +10,44 @@ import (
 // LeastPairs is the fewest from which an interval is worth giving.
 const LeastPairs = 3
 
-// A Comparison is a paired t interval on the differences within pairs of blocks.
-type Comparison struct {
-	Pairs        int
-	Stock, Tuned float64
-	// Measured says that there were pairs enough for the rest.
-	Measured bool
-	// Change, Low and High are shares of Stock: the estimate and its 95% interval.
-	Change, Low, High float64
-	// Clear says that the change is beyond chance, though two figures are looked at.
-	Clear bool
+// A trial looks at two figures after every pair, and each look is another chance to err. With each interval
+// at lookLevel, all of them hold the truth together in 95% of trials: a repeated confidence interval, with Pocock's boundary.
+const lookLevel = 0.997
+
+// A comparison is a paired t interval on the log of the ratio of tuned to stock. Loads differ
+// tenfold from one busy spell to the next, and a ratio lets each count alike.
+type comparison struct {
+	pairs int
+	// stock and tuned are geometric means.
+	stock, tuned float64
+	// change, low and high are shares of stock: the estimate and its interval. They are zero unless it was measured.
+	change, low, high float64
 }
 
-// A trial looks at round trips and at goodput. With each at claimLevel, it claims a
-// difference that is not there in under one trial of twenty.
-const claimLevel = 0.98
-
-func compare(stock, tuned []float64) Comparison {
-	c := Comparison{Pairs: len(stock)}
-	if c.Pairs == 0 {
+// compare passes over the pairs that lack the figure.
+func compare(pairs []Pair, figure func(*Block) float64) comparison {
+	var logStock, logRatios []float64
+	for i := range pairs {
+		if stock, tuned := figure(&pairs[i].Stock), figure(&pairs[i].Tuned); stock > 0 && tuned > 0 {
+			logStock, logRatios = append(logStock, math.Log(stock)), append(logRatios, math.Log(tuned/stock))
+		}
+	}
+	c := comparison{pairs: len(logRatios)}
+	if c.pairs == 0 {
 		return c
 	}
-	c.Stock, c.Tuned = stat.Mean(stock, nil), stat.Mean(tuned, nil)
-	if c.Pairs < LeastPairs || c.Stock == 0 {
-		return c
+	mean, deviation := stat.MeanStdDev(logRatios, nil)
+	c.stock = math.Exp(stat.Mean(logStock, nil))
+	c.tuned = c.stock * math.Exp(mean)
+	if c.measured() {
+		count := float64(c.pairs)
+		margin := distuv.StudentsT{Sigma: 1, Nu: count - 1}.Quantile((1+lookLevel)/2) * stat.StdErr(deviation, count)
+		c.change, c.low, c.high = math.Expm1(mean), math.Expm1(mean-margin), math.Expm1(mean+margin)
 	}
-	changes := make([]float64, c.Pairs)
-	for i := range changes {
-		changes[i] = (tuned[i] - stock[i]) / c.Stock
-	}
-	change, deviation := stat.MeanStdDev(changes, nil)
-	pairs := float64(c.Pairs)
-	marginAt := func(level float64) float64 {
-		return distuv.StudentsT{Sigma: 1, Nu: pairs - 1}.Quantile((1+level)/2) * stat.StdErr(deviation, pairs)
-	}
-	margin := marginAt(0.95)
-	c.Clear = math.Abs(change) > marginAt(claimLevel)
-	// A t interval knows no bounds, but nothing can fall by more than all of it.
-	c.Measured, c.Change, c.Low, c.High = true, change, max(-1, change-margin), change+margin
 	return c
 }
+
+func (c comparison) measured() bool { return c.pairs >= LeastPairs }
+
+// clear reports whether the change is beyond chance.
+func (c comparison) clear() bool { return c.low > 0 || c.high < 0 }

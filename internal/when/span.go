@@ -55,6 +55,14 @@ func (s Span) String() string {
 	return from.Format(first) + " to " + to.Format(second)
 }
 
+// Moment words a time, which is local, with its zone.
+func Moment(unix int64) string {
+	if !(Span{Start: unix}).Dated() {
+		return fmt.Sprint("second ", unix)
+	}
+	return time.Unix(unix, 0).Format("Mon 2 Jan 15:04 MST")
+}
+
 // Duration words a time by its two largest units.
 func Duration(seconds int64) string {
 	units := []struct {

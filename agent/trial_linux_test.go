@@ -1,0 +1,94 @@
+package agent
+
+import (
+	"io"
+	"net/http"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/store"
+	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/trial"
+)
+
+func (m *machine) report() summary.Report {
+	m.t.Helper()
+	all, err := report.FetchReport(m.cfg.Shared().StatusSocket)
+	if err != nil {
+		m.t.Fatal(err)
+	}
+	return all.Radios[0]
+}
+
+func machineWithTrial(t *testing.T) *machine {
+	t.Helper()
+	t.Parallel()
+	m := newMachine(t, wlan0)
+	s := m.cfg.Shared()
+	s.Trial, s.StateDir, s.MetricsListen = true, folderInRAM(t), freeAddress(t)
+	return m
+}
+
+func TestAfterALossTheServiceStaysAtStockAndSaysWhyUntilItStartsAfresh(t *testing.T) {
+	m := machineWithTrial(t)
+	loss := trial.Handover{Outcome: trial.Outcome{Time: time.Now().Unix(), Loss: true, Words: "It does not pay."}}
+	if err := store.HandOver(m.cfg.Shared().StateDir, "wlan0", &loss); err != nil {
+		t.Fatal(err)
+	}
+	m.start(m.daemon())
+	const why = "It does not pay. So cwtune stays at stock, and tries again at "
+	m.awaitLog(why)
+	m.awaitStatus(why)
+	m.awaitStatus(`"estimate"`)
+	if r := m.report(); r.Verdict != summary.TurnOff || !strings.Contains(r.Words, why) || m.writes() > 0 {
+		t.Errorf("%d writes: %s", m.writes(), r.Words)
+	}
+	response, err := http.Get("http://" + m.cfg.Shared().MetricsListen + "/metrics")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	if metrics, _ := io.ReadAll(response.Body); !strings.Contains(string(metrics), `cwtune_trial{state="loss",interface="wlan0"} 1`) {
+		t.Errorf("%s", metrics)
+	}
+
+	if names, err := forgetTrial(m.system(), m.cfg); err != nil || len(names) != 1 || m.report().Trial != nil {
+		t.Fatal(names, err)
+	}
+	m.awaitStatus(`"running":true`)
+	m.eventually("a tuned block", func() bool { return m.clientsCW() > 15 })
+}
+
+func TestThePairsSoFarSurviveARestart(t *testing.T) {
+	m := machineWithTrial(t)
+	s := m.cfg.Shared()
+	saved := store.New(store.Folders{RAM: s.StateDir}, s.StatusSocket)
+	block := trial.Block{Seconds: 6, Mbps: 40}
+	*saved.For("wlan0") = *history.Restore(&history.Saved{Trial: trial.Record{Pairs: []trial.Pair{{Stock: block, Tuned: block}, {Stock: block, Tuned: block}}, Busy: 32}})
+	if err := saved.Save(time.Now(), true).RAM; err != nil {
+		t.Fatal(err)
+	}
+	for range 2 {
+		stop := m.start(m.daemon())
+		m.awaitStatus(`"trial":{"pairs":2,"running":true,"words":"A trial is under way`)
+		stop()
+	}
+}
+
+// The file is as the last release's `cwtune trial` left it.
+func TestAReleasedTrialIsTakenIntoTheHistory(t *testing.T) {
+	m := machineWithTrial(t)
+	m.cfg.Shared().DryRun = true
+	const name = "trial-f2fb6f663fba09e4" // of wlan0
+	write(t, filepath.Join(m.cfg.Shared().StateDir, name), contents(t, "testdata/released-6989e88/"+name))
+	m.start(m.daemon())
+	m.awaitStatus(`"result":"gain"`)
+	r := m.report()
+	if r.Verdict != summary.TurnOn || !strings.Contains(r.Words, "Tuning helps here: the light devices' slowest") || r.Trial.Result.LightP95.StockMS == 0 || r.Measured == nil || m.writes() > 0 {
+		t.Errorf("%d writes: %+v: %s", m.writes(), r.Trial, r.Words)
+	}
+}
