@@ -34,12 +34,9 @@ func TestThePageListsTheDevices(t *testing.T) {
 		})
 	}
 	const evidence = "The late round trips took"
-	shows("the worst device is first", name, "% late", "867 Mbit/s, -55 dBm", "light")
+	shows("the worst device is first", name, "% late")
 	if b.eval("document.images.length") != "0" || rows() != "12" || strings.Contains(b.text(), evidence) {
 		t.Errorf("a name became markup, or the %s rows are not the twelve worst, all shut", rows())
-	}
-	if bars := b.eval("document.querySelector('.trend .bad').getAttribute('d')"); !strings.HasPrefix(bars, "M") {
-		t.Errorf("its chart has no late bar: %q", bars)
 	}
 	for _, width := range []int64{1000, 360} {
 		b.look("devices", "dark", width)
@@ -49,22 +46,22 @@ func TestThePageListsTheDevices(t *testing.T) {
 		}
 	}
 
-	// The verdict and two buttons come before it.
-	do(b, chromedp.KeyEvent(strings.Repeat(kb.Tab, 4)+kb.Enter))
-	shows("the keys open its row", evidence, "updating its driver")
+	// The verdict, three buttons, the box, the axis and the setting come before it.
+	b.press(strings.Repeat(kb.Tab, 8) + kb.Enter)
+	shows("the keys open its row", evidence, "updating its driver", "867 Mbit/s and -55 dBm", "It is light")
 	b.look("evidence", "light", 360)
-	polls := func() string { return b.eval("performance.getEntriesByName(origin + '/status.json').length") }
-	for range 2 {
-		was := polls()
-		m.eventually("the page polls", func() bool { return polls() != was })
-	}
-	if kept := b.eval("document.activeElement.closest('.device[open]')?.dataset.key"); kept != "02:00:00:00:00:c7" {
-		t.Error("after a redraw, the open row with the focus is", kept)
+	// A figure that changes at each poll is selected.
+	b.eval("getSelection().selectAllChildren(document.querySelector('.device small:last-child:not(summary *)'))")
+	const kept, polls = "[getSelection(), document.activeElement.closest('.device[open]')?.dataset.key]", "performance.getEntriesByName(origin + '/status.json').length"
+	before := b.eval(kept)
+	b.await(polls + " > 1 + " + b.eval(polls))
+	if after := b.eval(kept); after != before || !strings.HasPrefix(before, "Of ") || !strings.HasSuffix(before, ",02:00:00:00:00:c7") {
+		t.Errorf("a redraw changed %s to %s", before, after)
 	}
 	do(b, chromedp.KeyEvent(strings.Repeat(kb.Tab, 12)+kb.Enter))
 	m.eventually("the keys show all devices", func() bool { return rows() == "200" })
 
 	b.showLuCI()
 	m.eventually("LuCI's view is drawn", func() bool { return rows() == "12" })
-	shows("LuCI's view has the same row", name, "% late", "867 Mbit/s, -55 dBm", "light")
+	shows("LuCI's view has the same row", name, "% late")
 }

@@ -8,10 +8,7 @@ license: MIT
 description: LuCI's page and settings for cwtune
 depends: [cwtune, luci-base]
 contents:
-  - {src: page.js, dst: /www/luci-static/resources/cwtune/page.js, file_info: {mode: 0644}}
-  - {src: chart.js, dst: /www/luci-static/resources/cwtune/chart.js, file_info: {mode: 0644}}
-  - {src: devices.js, dst: /www/luci-static/resources/cwtune/devices.js, file_info: {mode: 0644}}
-  - {src: dom.js, dst: /www/luci-static/resources/cwtune/dom.js, file_info: {mode: 0644}}
+  - {src: "*.js", dst: /www/luci-static/resources/cwtune/, file_info: {mode: 0644}}
   - {src: page.css, dst: /www/luci-static/resources/cwtune/page.css, file_info: {mode: 0644}}
   - {src: luci/status.js, dst: /www/luci-static/resources/view/cwtune/status.js, file_info: {mode: 0644}}
   - {src: luci/settings.js, dst: /www/luci-static/resources/view/cwtune/settings.js, file_info: {mode: 0644}}

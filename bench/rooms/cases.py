@@ -5,11 +5,16 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from room import HERE, SECONDS, STOCK, harms, simulate
+from trials import run_trial
 
 VIEWERS = 5 * ["view:65:fair"]
 BACKUPS = 8 * ["backup:65:"]
 BURSTS = range(0, SECONDS, 40)
 DRIVERS = ("full", "offload", "bare")
+
+
+def replay(cwtune):
+    return cwtune + " replay --json -"
 
 
 def setting_is(tuned, seconds):
@@ -50,36 +55,46 @@ CASES = {
 }
 
 
-def check_room(name, driver, controller):
+def check_room(name, driver, cwtune):
     people, check = CASES[name]
     args = [f"secs={SECONDS}", "driver=" + driver, *people]
-    return check(simulate(args, controller=controller), simulate(args))
+    return check(simulate(args, controller=replay(cwtune)), simulate(args))
 
 
-def check_mixed_rates(driver, controller):
+def check_mixed_rates(driver, cwtune):
     """Uploads at four rates must not be taken for devices that ignore the window."""
     people = [f"backup:{mbps}:" for mbps in (13, 26, 65, 173) for _ in range(5)]
-    tuned = [simulate(["secs=60", f"seed={seed}", "driver=" + driver, *people], controller=controller)["tuned"] for seed in range(1, 21)]
+    tuned = [simulate(["secs=60", f"seed={seed}", "driver=" + driver, *people], controller=replay(cwtune))["tuned"] for seed in range(1, 21)]
     return "" if sum(seconds >= 50 for seconds in tuned) >= 19 else f"the seeds are tuned for {tuned} s of the first minute"
 
 
-def check_slow_polls(interval, controller):
+def check_slow_polls(interval, cwtune):
     """Without a survey, a neighbour who arrives later must be found at any interval."""
     args = [f"secs={SECONDS}", "driver=bare", *12 * ["backup:65:"], f"backup@40-{SECONDS}:65:next"]
-    slow = shlex.join(["python3", HERE + "/slow.py", str(interval), controller])
+    slow = shlex.join(["python3", HERE + "/slow.py", str(interval), replay(cwtune)])
     kept = simulate(args, controller=slow)["total"] / simulate(args)["total"]
     return "" if kept >= .93 else f"{kept:.1%} of stock's goodput"
+
+
+def check_harm_is_stopped(driver, cwtune):
+    """A slow upload ignores the window, and starves one fast upload alone. The ceiling misses that, and the trial must not."""
+    args = [f"secs={SECONDS}", "driver=" + driver, *VIEWERS[:3], "backup:26:deaf", "backup:173:"]
+    stock, (got, trial) = simulate(args), run_trial(args, cwtune)
+    if not harms(simulate(args, controller=replay(cwtune)), stock):
+        return "it is not harmed without a trial, and so shows nothing"
+    return unharmed(got, stock) if trial.get("result") == "loss" else f"the trial has {trial}"
 
 
 CHECKS = {f"{name}, {driver} driver": partial(check_room, name, driver) for name in CASES for driver in DRIVERS}
 CHECKS |= {f"uploads at four rates, {driver} driver": partial(check_mixed_rates, driver) for driver in DRIVERS}
 CHECKS |= {f"a neighbour arrives, with polls every {interval} s": partial(check_slow_polls, interval) for interval in range(2, 6)}
+CHECKS |= {f"a trial stops harm, {driver} driver": partial(check_harm_is_stopped, driver) for driver in DRIVERS}
 
 
-def check_all(controller):
+def check_all(cwtune):
     """Prints each case that fails, and returns how many did."""
     def one(name):
-        if fault := CHECKS[name](controller):
+        if fault := CHECKS[name](cwtune):
             print(f"FAILED: {name}: {fault}", flush=True)
         return bool(fault)
 

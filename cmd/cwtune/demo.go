@@ -7,11 +7,12 @@ import (
 	"os"
 	"time"
 
+	"github.com/spf13/cobra"
+
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/demo"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/summary"
-	"github.com/spf13/cobra"
 )
 
 func newDemo() *cobra.Command {
@@ -86,7 +87,8 @@ func serveDemo(c *cobra.Command, d demo.Demo, address string) error {
 		return fmt.Errorf("--serve: %w", errors.Unwrap(err))
 	}
 	address = (*config.Config)(d.Config).Shared().MetricsListen
-	stock, tuned := d.School(true), d.School(false)
+	start := time.Now()
+	stock, tuned := d.SchoolWithAPast(true, start), d.SchoolWithAPast(false, start)
 	source := report.Source{
 		Status: func() report.Status {
 			return report.Status{Version: currentVersion(), Radios: []report.RadioStatus{stock.Status(), tuned.Status()}}
@@ -101,11 +103,12 @@ func serveDemo(c *cobra.Command, d demo.Demo, address string) error {
 	}
 	defer stopServing()
 	fmt.Fprintf(c.OutOrStdout(), "The built-in simulator's room is at http://%s, at stock and with cwtune. Press Ctrl-C to stop.\n", address)
-	for second := time.Tick(time.Second); ; {
+	// Each second is played when it is due, or at once if the machine has fallen behind.
+	for due := start.Add(time.Second); ; due = due.Add(time.Second) {
 		select {
 		case <-ctx.Done():
 			return nil
-		case <-second:
+		case <-time.After(time.Until(due)):
 			stock.Advance()
 			tuned.Advance()
 		}

@@ -61,7 +61,7 @@ func narrowedRows(p *page, r *summary.Report, f summary.Filter) {
 	for i := range r.Episodes {
 		e := &r.Episodes[i]
 		p.line(p.styled(bold, e.Headline()))
-		p.row("  devices", laggards(e, func(d lag.Laggard) string { return d.String() + " for " + d.Duration() }))
+		p.row("  devices", laggards(e, func(d lag.Laggard) string { return d.String() + " for " + d.Duration }))
 		p.row("  why", e.Evidence)
 		p.row("  advice", e.Advice)
 		p.WriteString("\n")

@@ -64,8 +64,7 @@ It also measures each device's lag, and names the cause.`,
   cwtune run --dry-run    # watch and recommend, and change nothing
   cwtune status           # who is lagging, and why?
   cwtune report           # is it worth it here?
-  sudo cwtune trial       # measure the gain on this access point
-  sudo cwtune run         # tune`,
+  sudo cwtune run --trial # tune, once a trial has compared that with stock`,
 		Version:       currentVersion(),
 		SilenceUsage:  true,
 		SilenceErrors: true,

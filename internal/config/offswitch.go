@@ -37,10 +37,10 @@ func resemblesSwitch(text string) bool {
 	})
 }
 
-// doubtLine notes a line that may be meant as an off switch, but is not read as one.
-func (c *Config) doubtLine(line int) {
+// doubtAt notes a line or an option that may be meant as an off switch, but is not read as one.
+func (c *Config) doubtAt(place string) {
 	if c.doubt == "" {
-		c.doubt = fmt.Sprintf("line %d may be meant to turn tuning off, and cannot be read as that, so this is a dry run: mend or remove that line", line)
+		c.doubt = fmt.Sprintf("%s may be meant to turn tuning off, and cannot be read as that, so this is a dry run: mend or remove it", place)
 	}
 }
 

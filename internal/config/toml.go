@@ -8,9 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/cwtune/cwtune/internal/plain"
 )
 
 func (c *Config) readTOML(text []byte) error {
@@ -58,7 +59,7 @@ func salvageTOML(text []byte) *Config {
 		}
 		// Where a switch is given twice, the later line may not be the newer wish.
 		if before := len(c.offs()); c.readTOML(expression) != nil || len(c.offs()) < before {
-			c.doubtLine(i + 1)
+			c.doubtAt(fmt.Sprint("line ", i+1))
 		}
 	}
 	return c

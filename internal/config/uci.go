@@ -8,18 +8,34 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/textfile"
 )
 
 // A section is a "config" line of a UCI file, with the options under it.
 type section struct {
 	kind, name string
-	options    []option
+	// index counts the sections of its kind before it.
+	index   int
+	options []assignment
 }
 
-type option struct {
-	assignment
-	line int
+// String is uci's own name for it. A line's number would not do: `uci export`, from which the service reads, has other lines than the file.
+func (s section) String() string {
+	if s.name == "" {
+		return fmt.Sprintf("section @%s[%d]", plain.Clip(s.kind, 40), s.index)
+	}
+	return "section " + plain.Clip(s.name, 40)
+}
+
+func (s section) placeOf(o assignment) string {
+	return fmt.Sprintf("%v, option %s", s, plain.Clip(o.key, 40))
+}
+
+// An unreadLine is not UCI, so `uci export` fails, and the service reads the file itself.
+type unreadLine struct {
+	text   string
+	number int
 }
 
 // get returns an option's last value, or nothing.
@@ -67,8 +83,9 @@ func uciWords(line string) (words []string, ok bool) {
 	return words, quote == 0
 }
 
-// parseUCI returns all that it could read, and the other lines, each with its text as the key.
-func parseUCI(text string) (sections []section, unread []option) {
+// parseUCI returns all that it could read, and the other lines.
+func parseUCI(text string) (sections []section, unread []unreadLine) {
+	ofKind := map[string]int{}
 	for i, line := range strings.Split(text, "\n") {
 		words, ok := uciWords(line)
 		count := len(words)
@@ -76,15 +93,16 @@ func parseUCI(text string) (sections []section, unread []option) {
 		switch {
 		case ok && (count == 0 || words[0] == "package"):
 		case ok && words[0] == "config" && count > 1 && count <= 3:
-			sections = append(sections, section{kind: words[1], name: words[2]})
+			sections = append(sections, section{kind: words[1], name: words[2], index: ofKind[words[1]]})
+			ofKind[words[1]]++
 		case ok && (words[0] == "option" || words[0] == "list") && count > 1 && count <= 3 && len(sections) > 0:
 			s, value := &sections[len(sections)-1], words[2]
 			if words[0] == "list" {
 				value = strings.TrimSpace(s.get(words[1]) + " " + value)
 			}
-			s.options = append(s.options, option{assignment{words[1], value}, i + 1})
+			s.options = append(s.options, assignment{words[1], value})
 		default:
-			unread = append(unread, option{assignment{key: line}, i + 1})
+			unread = append(unread, unreadLine{line, i + 1})
 		}
 	}
 	return sections, unread
@@ -103,10 +121,10 @@ func fromUCI(text string, wireless func() []section) (*Config, error) {
 	_ = c.set(nil, "state_dir", UCIStateDir)
 	sections, unread := parseUCI(text)
 	var first error
-	for _, o := range unread {
-		first = cmp.Or(first, fmt.Errorf("line %d is not UCI: %s", o.line, mendUCI(o.key)))
-		if resemblesSwitch(o.key) {
-			c.doubtLine(o.line)
+	for _, line := range unread {
+		first = cmp.Or(first, fmt.Errorf("line %d is not UCI: %s", line.number, mendUCI(line.text)))
+		if resemblesSwitch(line.text) {
+			c.doubtAt(fmt.Sprint("line ", line.number))
 		}
 	}
 	devices, hasNameless := wireless(), slices.ContainsFunc(sections, func(s section) bool { return s.name == "" && s.isMain() })
@@ -116,8 +134,8 @@ func fromUCI(text string, wireless func() []section) (*Config, error) {
 			t = c.tableOf(s, devices)
 		}
 		if t == nil && s.name == "" && len(s.options) > 0 {
-			c.ignored = append(c.ignored, fmt.Sprintf("line %d is in a section with no name, which is taken for every radio: "+
-				"start it with config cwtune 'main', where LuCI and `uci set cwtune.main` look", s.options[0].line))
+			c.ignored = append(c.ignored, fmt.Sprintf("%v has no name, and is taken for every radio: "+
+				"start it with config cwtune 'main', where `uci set cwtune.main` looks", s))
 		}
 		offBefore := slices.DeleteFunc(slices.Clone(c.given), func(a assignment) bool { return !a.isOff() })
 		for _, o := range s.options {
@@ -132,16 +150,16 @@ func fromUCI(text string, wireless func() []section) (*Config, error) {
 				err = c.set(t, o.key, o.value)
 			}
 			if _, unknown := errors.AsType[unknownKeyError](err); unknown {
-				c.ignored = append(c.ignored, fmt.Sprintf("ignoring line %d of the UCI settings: %v", o.line, err))
+				c.ignored = append(c.ignored, fmt.Sprintf("ignoring %s: %v", s.placeOf(o), err))
 			} else if err != nil {
-				first = cmp.Or(first, fmt.Errorf("line %d: %w", o.line, err))
+				first = cmp.Or(first, fmt.Errorf("%v, option %w", s, err))
 			}
 			switch {
 			case (err != nil || o.value == "") && resemblesSwitch(o.key):
-				c.doubtLine(o.line)
+				c.doubtAt(s.placeOf(o))
 			case o.isOff() && s.looksMeantAsMain(t):
-				c.doubt = cmp.Or(c.doubt, fmt.Sprintf("line %d turns tuning off in a section that is not main and names no radio, so this is a dry run: "+
-					"start the section with config cwtune 'main'", o.line))
+				c.doubt = cmp.Or(c.doubt, fmt.Sprintf("%v turns tuning off, but is not main and names no radio, so this is a dry run: "+
+					"start the section with config cwtune 'main'", s))
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -61,7 +62,7 @@ config interface
 			t.Errorf("%v, want %v: %v", caps, want, err)
 		}
 	}
-	if w := c.Warnings(radios); len(w) != 2 || !strings.Contains(w[0], "line 14") || !strings.Contains(w[1], `no such interface as "phy9-ap0"`) {
+	if w := c.Warnings(radios); len(w) != 2 || !strings.Contains(w[0], "ignoring section ") || !strings.Contains(w[1], `no such interface as "phy9-ap0"`) {
 		t.Errorf("%q", w)
 	}
 }
@@ -115,6 +116,26 @@ func TestSettingsForNoInterfaceSaySoUntilItComes(t *testing.T) {
 		}
 		if later := Named("global"); c.For(later).MaxCW != 63 || len(c.Warnings([]nl80211.Radio{later})) > 0 {
 			t.Errorf("%q does not reach an interface that comes later", text)
+		}
+	}
+}
+
+// The service reads what `uci export` prints, and the commands read the file.
+func TestAMistakeIsNamedAlikeInTheFileAndInItsExport(t *testing.T) {
+	for options, want := range map[string]string{
+		"config cwtune 'main'\n# why\n option max_cw '100'":                      "section main, option max_cw: ",
+		"config cwtune 'main'\nconfig cwtune\n# why\n option max_cw '100'":       "section @cwtune[1], option max_cw: ",
+		"config radio 'radio0'\n# why\n option max_cv '127'":                     "ignoring section radio0, option max_cv: ",
+		"config cwtune 'main'\n# why\n option dryrun '1'":                        "section main, option dryrun may be meant",
+		"config cwtune 'main'\nconfig cwtune 'global'\n# why\n option dry_run 1": "section global turns tuning off",
+	} {
+		var said [2]string
+		for i, text := range []string{options, "package cwtune\n\n\n" + strings.Replace(options, "# why\n", "", 1)} {
+			c, err := parse([]byte(text), func() []section { return nil })
+			said[i] = fmt.Sprint(err, c.Faults())
+		}
+		if said[0] != said[1] || !strings.Contains(said[0], want) {
+			t.Errorf("%q: %q", options, said)
 		}
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/nl80211"
+	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/sim"
 )
 
@@ -22,11 +23,17 @@ import (
 const callBegins, callEnds, lessonBegins, round = 35 * time.Second, 66 * time.Second, 70 * time.Second, 150 * time.Second
 
 // roster returns the school's devices, each a group of its own, and their names.
-func roster() (groups []sim.Group, names []string) {
+// Until opening, the lesson alone goes on.
+func roster(opening time.Duration) (groups []sim.Group, names []string) {
 	add := func(name string, count int, person sim.Person, from, until time.Duration, change func(*sim.Group)) {
 		for i := range count {
 			g := sim.Group{Stations: 1, RateMbps: 135, Frames: 42, SNRdB: 40 - float64(i), Person: person}
-			g.Active = func(now time.Duration) bool { return now%round >= from && now%round < until }
+			g.Active = func(now time.Duration) bool {
+				if now < opening {
+					return from == lessonBegins
+				}
+				return now%round >= from && now%round < until
+			}
 			change(&g)
 			groups, names = append(groups, g), append(names, name)
 			if count > 1 {
@@ -58,23 +65,60 @@ type School struct {
 
 // School returns the room after two rounds.
 func (d Demo) School(dryRun bool) *School {
-	groups, names := roster()
+	s := d.newSchool(dryRun, time.Now().Add(-2*round), 0)
+	s.playRounds(2)
+	return s
+}
+
+// SchoolWithAPast returns it after a round on each morning and afternoon of five days, and a quarter of an hour of rounds up to now.
+// The first round is one long lesson, in which a tuned room has its trial.
+func (d Demo) SchoolWithAPast(dryRun bool, now time.Time) *School {
+	const days, lastRounds, day = 5, 6, 24 * time.Hour
+	s := d.newSchool(dryRun, now.Add(-(days+1)*day), round)
+	for ago := days * day; ago > 0; ago -= day {
+		for _, later := range []time.Duration{3 * time.Hour, 20 * time.Hour} {
+			s.standEmpty(now.Add(later - ago))
+			s.playRounds(1)
+		}
+	}
+	s.standEmpty(now.Add(-lastRounds * round))
+	s.playRounds(lastRounds)
+	return s
+}
+
+func (d Demo) newSchool(dryRun bool, start time.Time, opening time.Duration) *School {
+	groups, names := roster(opening)
 	settings, name := *(*config.Config)(d.Config).Shared(), map[bool]string{true: "at-stock", false: "with-cwtune"}[dryRun]
-	settings.DryRun = dryRun
+	settings.DryRun, settings.Trial = dryRun, true
 	s := &School{
-		channel: sim.New(sim.Config{Seed: d.Seed, Groups: groups}), names: map[string]string{}, now: time.Now().Add(-2 * round),
+		channel: sim.New(sim.Config{Seed: d.Seed, Groups: groups}), names: map[string]string{}, now: start,
 		facts:    control.Facts{Radio: config.Named(name), Settings: settings},
 		reporter: report.Reporter{Log: report.NewLogger(io.Discard, settings.ProcessSettings), Advice: io.Discard, History: history.New()},
 	}
+	s.pipeline.Trial, s.pipeline.Clock = s.reporter.History.Trial, func() time.Time { return s.now }
 	s.facts.Radio.Driver, s.facts.Radio.FreqMHz = nl80211.DriverNamed("built-in simulator"), 5180
 	snapshot, _ := s.channel.Read() // a simulator never fails
 	for i, station := range snapshot.Stations {
 		s.names[station.MAC] = names[i]
 	}
-	for range 2 * round / time.Second {
+	return s
+}
+
+func (s *School) playRounds(count int) {
+	for range count * int(round/time.Second) {
 		s.Advance()
 	}
-	return s
+}
+
+// standEmpty tells the history that nobody is there until a time. To simulate that would take minutes.
+func (s *School) standEmpty(until time.Time) {
+	const every = 4 * time.Minute
+	stock := radio.DefaultStock()
+	for s.now.Before(until) {
+		s.now = s.now.Add(min(every, until.Sub(s.now)))
+		d := radio.Decision{TimeMS: s.now.UnixMilli(), Windows: stock, Reason: "stock: nobody is there"}
+		s.reporter.History.Add(s.now, history.Poll{Decision: &d, Stock: stock, InForce: stock})
+	}
 }
 
 // Advance lets a second pass.
@@ -84,6 +128,7 @@ func (s *School) Advance() {
 	s.channel.Run(time.Second)
 	s.now = s.now.Add(time.Second)
 	snapshot, _ := s.channel.Read()
+	snapshot.Settings = s.pipeline.Recorded(s.facts.Settings)
 	step := s.pipeline.Decide(snapshot, s.facts.Settings)
 	if !s.facts.Settings.DryRun && s.channel.Apply(step.Windows) == nil {
 		step.After = step.Windows

@@ -2,6 +2,7 @@ package history
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/when"
@@ -23,6 +24,8 @@ type Digest struct {
 	// Spells are in order of time, and Groups sum them up by their prospect.
 	Spells []Finding
 	Groups [Promised + 1]Group
+	// Changes are the latest, in order of time.
+	Changes []Change
 	// BackOut is why the latest try was given up.
 	BackOut            string
 	Minutes, Day, Week Series
@@ -55,6 +58,7 @@ func (h *History) digest(sum *Finding) Digest {
 		Finding: *sum, Watch: watch, WorkingSeconds: watch.workingTime(), Spells: make([]Finding, len(spells)), BackOut: h.backOut,
 		Minutes: h.short.series(now), Day: h.day.series(now), Week: h.week.series(now),
 	}
+	d.Changes = slices.DeleteFunc(slices.Clone(h.changes), func(c Change) bool { return c.Time < sum.Start || c.Time > now })
 	for i := range spells {
 		d.Spells[i] = Finding{spells[i].Span, spells[i].Sums}
 		group := &d.Groups[d.Spells[i].prospect()]

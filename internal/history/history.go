@@ -18,7 +18,7 @@ import (
 const (
 	// A longer gap between polls is time that nobody watched.
 	longestPoll     = 5 * time.Minute
-	mostReasonBytes = 200
+	mostReasonBytes = 250
 )
 
 // A History is one radio's. It is safe for concurrent use.
@@ -31,9 +31,10 @@ type History struct {
 	mutex            sync.Mutex
 	short, day, week ring
 	// totals are since the history began.
-	totals Totals
-	spells spells
-	watch  watch
+	totals  Totals
+	spells  spells
+	watch   watch
+	changes []Change
 	// backOut is why the latest try was given up.
 	backOut string
 
@@ -52,6 +53,8 @@ type Poll struct {
 	Stock, InForce radio.Windows
 	// Blocked says that something other than the load kept the radio at stock.
 	Blocked bool
+	// Advised says that the decision was not applied, as in a dry run.
+	Advised bool
 	Lag     lag.Poll
 	// Pair is set if the poll completed one of a trial.
 	Pair *trial.Pair
@@ -61,7 +64,8 @@ type Poll struct {
 func PollOf(s *pipeline.Step) Poll {
 	settings := s.Snapshot.Settings
 	capped := settings != nil && settings.MaxCW != 0 && settings.MaxCW <= s.Stock.Clients.Min
-	return Poll{Decision: &s.Decision, Stock: s.Stock, InForce: s.Before, Blocked: capped || s.Problem != nil, Lag: s.Lag, Pair: s.Pair}
+	fixed := settings != nil && settings.Fixed
+	return Poll{Decision: &s.Decision, Stock: s.Stock, InForce: s.Before, Blocked: capped || s.Problem != nil, Advised: fixed && s.Windows != s.Stock, Lag: s.Lag, Pair: s.Pair}
 }
 
 // Add takes in a poll, and files it under the given time.
@@ -74,6 +78,7 @@ func (h *History) Add(at time.Time, p Poll) {
 			h.addInterval(at, seconds, p)
 		}
 	}
+	h.noteChange(at, &p)
 	h.lastMS, h.chosen = new(p.TimeMS), p.Windows
 }
 

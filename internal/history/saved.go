@@ -15,6 +15,7 @@ type Saved struct {
 	Buckets []Bucket
 	Spells  []Spell[float32]
 	Watch   []when.Span
+	Changes []Change
 	BackOut string
 	Lag     lag.Saved
 	Trial   trial.Record
@@ -39,6 +40,7 @@ func (h *History) Saved() *Saved {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
 	saved.Totals, saved.Watch, saved.BackOut = h.totals, slices.Clone(h.watch), h.backOut
+	saved.Changes = slices.Clone(h.changes)
 	for _, r := range h.rings() {
 		for i := range r.buckets {
 			if b := &r.buckets[i]; b.sums.Watched > 0 {
@@ -59,7 +61,7 @@ func Restore(saved *Saved) *History {
 	h := &History{
 		Lag: lag.NewJournal(saved.Lag), Trial: trial.Resume(saved.Trial), totals: saved.Totals, backOut: plain.Clip(saved.BackOut, mostReasonBytes),
 		short: newRing(ShortStep, shortBuckets), day: newRing(DayStep, dayBuckets), week: newRing(WeekStep, weekBuckets),
-		watch: saved.Watch[max(0, len(saved.Watch)-mostStretches):],
+		watch: saved.Watch[max(0, len(saved.Watch)-mostStretches):], changes: saved.Changes[max(0, len(saved.Changes)-mostChanges):],
 	}
 	for i := range saved.Buckets {
 		for _, r := range h.rings() {

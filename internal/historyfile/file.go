@@ -43,6 +43,7 @@ type header struct {
 type record struct {
 	Bucket  *history.Bucket         `json:"bucket,omitempty"`
 	Spell   *history.Spell[float32] `json:"spell,omitempty"`
+	Change  *history.Change         `json:"change,omitempty"`
 	Episode *episode                `json:"episode,omitempty"`
 	Device  *lag.Account            `json:"device,omitempty"`
 }
@@ -58,6 +59,9 @@ func Encode(name string, h *history.History) ([]byte, error) {
 	}
 	for i := range saved.Spells {
 		err = cmp.Or(err, out.Encode(record{Spell: &saved.Spells[i]}))
+	}
+	for i := range saved.Changes {
+		err = cmp.Or(err, out.Encode(record{Change: &saved.Changes[i]}))
 	}
 	for i := range saved.Lag.Episodes {
 		err = cmp.Or(err, out.Encode(record{Episode: episodeOf(&saved.Lag.Episodes[i])}))
@@ -106,6 +110,8 @@ func readRecords(lines *json.Decoder, saved *history.Saved) error {
 			saved.Buckets = append(saved.Buckets, *r.Bucket)
 		case r.Spell != nil:
 			saved.Spells = append(saved.Spells, *r.Spell)
+		case r.Change != nil:
+			saved.Changes = append(saved.Changes, *r.Change)
 		case r.Episode != nil:
 			saved.Lag.Episodes = append(saved.Lag.Episodes, r.Episode.restored())
 		case r.Device != nil:

@@ -84,7 +84,8 @@ func TestTheReleasedVersionsOpenWhole(t *testing.T) {
 		allButWords := cmp.Options{
 			cmpopts.IgnoreFields(summary.Report{}, "Words", "Facts", "Stopped", "Unproven"), cmpopts.IgnoreFields(summary.Point{}, "MeanMbps", "PredictedMean"),
 			cmpopts.IgnoreFields(summary.Spell{}, "Words"), cmpopts.EquateEmpty(),
-			cmpopts.IgnoreFields(lag.Device{}, "Evidence", "Advice"), cmpopts.IgnoreUnexported(lag.Device{}), cmpopts.EquateComparable(netip.Addr{}),
+			cmpopts.IgnoreFields(lag.Device{}, "Evidence", "Advice"), cmpopts.IgnoreFields(lag.Trips{}, "LateWords", "Words"),
+			cmpopts.IgnoreUnexported(lag.Device{}), cmpopts.EquateComparable(netip.Addr{}),
 			cmpopts.SortSlices(func(a, b lag.Device) bool { return a.MAC < b.MAC }),
 		}
 		file := fixture(t, version+".gz")

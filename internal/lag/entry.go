@@ -26,7 +26,8 @@ type Entry struct {
 // A Laggard is a device as it was known in an episode, and the time for which it lagged.
 type Laggard struct {
 	Identity
-	Seconds float64 `json:"late_s"`
+	Seconds  float64 `json:"late_s"`
+	Duration string  `json:"late_words"`
 }
 
 func (e *Episode) entry(tuning bool) Entry {
@@ -36,7 +37,8 @@ func (e *Episode) entry(tuning bool) Entry {
 	}
 	devices := make([]Laggard, len(e.Members))
 	for i, m := range e.Members {
-		devices[i] = Laggard{m.Device.Value(), tenths(float64(e.secondsOf(m)))}
+		seconds := tenths(float64(e.secondsOf(m)))
+		devices[i] = Laggard{m.Device.Value(), seconds, when.Duration(int64(math.Ceil(seconds)))}
 	}
 	sort.SliceStable(devices, func(a, b int) bool { return devices[a].Seconds > devices[b].Seconds })
 	entry.SetDevices(devices)

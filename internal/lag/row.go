@@ -36,6 +36,9 @@ type Trips struct {
 	Late     float64 `json:"late"`
 	// DownlinkOnly says that the device drops pings, and that these are times to reach it.
 	DownlinkOnly bool `json:"downlink_only,omitempty"`
+	// LateWords and Words are for the page, which rounds no figure that the terminal shows too.
+	LateWords string `json:"late_words"`
+	Words     string `json:"words"`
 }
 
 // A Load is how much a device asks for.
@@ -130,7 +133,13 @@ func (t *Tally) roundTrips() *Trips {
 	if t.Trips < 1 {
 		return nil
 	}
-	return &Trips{int(t.Trips), tenths(t.quantile(0.5)), tenths(t.quantile(0.95)), math.Round(1000*float64(t.lateShare())) / 1000, t.oneWay()}
+	trips := &Trips{
+		Count: int(t.Trips), MedianMS: tenths(t.quantile(0.5)), P95MS: tenths(t.quantile(0.95)),
+		Late: math.Round(1000*float64(t.lateShare())) / 1000, DownlinkOnly: t.oneWay(),
+	}
+	trips.LateWords = Percent(trips.Late)
+	trips.Words = trips.describe()
+	return trips
 }
 
 func (t *Tally) oneWay() bool { return 2*t.DownlinkOnly > t.Trips }

@@ -52,6 +52,14 @@ func summary(d *Device, worst *Episode, oneWay bool) string {
 	return text
 }
 
+func (t *Trips) describe() string {
+	what := "round trips"
+	if t.DownlinkOnly {
+		what = "trips on the downlink alone"
+	}
+	return fmt.Sprintf("Of %d %s, half took %.0f ms or less, 95%% took %.0f ms or less, and %s were late.", t.Count, what, t.MedianMS, t.P95MS, t.LateWords)
+}
+
 // Headline says why, when and how often.
 func (e *Entry) Headline() string {
 	text := fmt.Sprintf("%s, %v", plain.Text(string(e.Cause)), e.Span)
@@ -72,9 +80,6 @@ func (id Identity) String() string {
 	}
 	return strings.Join(parts, " ")
 }
-
-// Duration words the time for which it lagged.
-func (l Laggard) Duration() string { return when.Duration(int64(math.Ceil(l.Seconds))) }
 
 // Percent words a share, with a decimal where whole numbers would hide it.
 func Percent(share float64) string {

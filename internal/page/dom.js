@@ -40,7 +40,7 @@ function copyAttributes(old, node) {
 }
 
 /**
- * Changes only what differs, so that the focus and a finger on a chart stay where they
+ * Changes only what differs, so that the focus and the scroll stay where they
  * are. Selected text stands still until it is let go.
  * @param {Element} parent @param {Node[]} wanted
  */

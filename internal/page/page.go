@@ -1,32 +1,34 @@
-// Package page holds the web page. LuCI's view draws with the same script and styles.
+// Package page holds the web page. LuCI's view draws with the same scripts and styles.
 package page
 
-import _ "embed"
-
-var (
-	//go:embed index.html
-	index string
-	//go:embed page.js
-	script string
-	//go:embed chart.js
-	chartScript string
-	//go:embed devices.js
-	devicesScript string
-	//go:embed dom.js
-	domScript string
-	//go:embed page.css
-	styles string
+import (
+	"embed"
+	"path"
 )
 
-// A File is one part of the page.
-type File struct{ Type, Text string }
+//go:embed index.html page.css *.js
+var parts embed.FS
 
-// Files are by their routes.
-var Files = map[string]File{
-	"/{$}":        {"text/html; charset=utf-8", index},
-	"/page.js":    {"text/javascript; charset=utf-8", script},
-	"/chart.js":   {"text/javascript; charset=utf-8", chartScript},
-	"/devices.js": {"text/javascript; charset=utf-8", devicesScript},
-	"/dom.js":     {"text/javascript; charset=utf-8", domScript},
-	"/page.css":   {"text/css; charset=utf-8", styles},
+// A File is one part of the page.
+type File struct{ Type, Name string }
+
+// Files returns them by their routes.
+func Files() map[string]File {
+	types := map[string]string{".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+	entries, _ := parts.ReadDir(".") // they are in the binary
+	files := map[string]File{}
+	for _, entry := range entries {
+		route := "/" + entry.Name()
+		if route == "/index.html" {
+			route = "/{$}"
+		}
+		files[route] = File{types[path.Ext(entry.Name())] + "; charset=utf-8", entry.Name()}
+	}
+	return files
+}
+
+// Content returns its bytes.
+func (f File) Content() []byte {
+	content, _ := parts.ReadFile(f.Name) // it is in the binary
+	return content
 }

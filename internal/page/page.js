@@ -1,198 +1,138 @@
-// Draws cwtune's status and report.
+// Draws cwtune’s status and report as a timeline.
 
-/**
- * @typedef {{label: string, text: string}} Fact
- * @typedef {{stations?: import('./devices.js').Device[], more_stations?: number}} Devices
- * @typedef {Devices & {interface: string, driver: string, freq_mhz: number, mode: string, custody?: string, obstacles?: string[],
- *   probe_problem?: string, facts?: Fact[]}} Radio
- * @typedef {{members: {name: string, address: string}[], problems?: {message: string}[]}} Site
- * @typedef {{error?: string, waiting?: string, warnings?: string[], radios: Radio[], site?: Site}} Status
- * @typedef {'minutes' | 'day' | 'week'} Range
- * @typedef {{start: number, end: number}} Span
- * @typedef {Span & {largest_crowd: number, words: string}} Spell
- * @typedef {Devices & {interface: string, verdict: string, words: string, watched_s: number, watch?: Span[], facts?: Fact[],
- *   busiest: Spell[], more_spells?: number, round_trips?: {late: number}, trial?: {time: number, words: string},
- *   charts: Record<Range, import('./chart.js').Chart>}} Week
- * @typedef {{radios?: Week[]}} Report
- * @typedef {{range: Range, weekOfDevices: boolean, allDevices: boolean, picked?: {radio: string, kind: string, time: number}}} Choice What the reader has chosen to see.
- */
-
-// The query is passed on, so that no part is older than the rest.
+// Each script passes the query on to those that it loads, so that a browser keeps no part that is older than the rest.
 const query = new URL(import.meta.url).search;
-/** @type {[typeof import('./dom.js'), typeof import('./chart.js'), typeof import('./devices.js')]} */
-const [{ html, prose, update }, { kinds, figure, pointAt, format, date, clock }, { list, percent }] =
-	await Promise.all([import(`./dom.js${query}`), import(`./chart.js${query}`), import(`./devices.js${query}`)]);
+/** @type {typeof import('./address.js')} */
+const { reaches, readChoice, writeChoice } = await import(`./address.js${query}`);
+/** @type {typeof import('./chart.js')} */
+const { factList, figures } = await import(`./chart.js${query}`);
+/** @type {typeof import('./devices.js')} */
+const { deviceLanes, legend, settingLane } = await import(`./devices.js${query}`);
+/** @type {typeof import('./dom.js')} */
+const { html, prose, update } = await import(`./dom.js${query}`);
+/** @type {typeof import('./feed.js')} */
+const { follow, measuredAt, radiosOf } = await import(`./feed.js${query}`);
+/** @type {typeof import('./input.js')} */
+const { listen } = await import(`./input.js${query}`);
+/** @type {typeof import('./lanes.js')} */
+const { inOrderOf, lanesOf, matches } = await import(`./lanes.js${query}`);
+/** @type {typeof import('./moment.js')} */
+const { panel } = await import(`./moment.js${query}`);
+/** @type {typeof import('./time.js')} */
+const { age } = await import(`./time.js${query}`);
+/** @type {typeof import('./track.js')} */
+const { axis } = await import(`./track.js${query}`);
+/** @type {typeof import('./verdict.js')} */
+const { verdict } = await import(`./verdict.js${query}`);
+/** @type {typeof import('./words.js')} */
+const words = await import(`./words.js${query}`);
 
-const pollMs = 2000, pollsPerReport = 3;
-/** @type {[Range, string][]} */
-const ranges = [['minutes', '15 minutes'], ['day', 'Day'], ['week', 'Week']];
-/** @type {Record<string, string>} */
-const tones = { tuning: 'good', blocked: 'bad', stopped: 'bad', 'keep it on': 'good', 'turn it on': 'good', 'turn it off': 'bad' };
+/** Figures are live for liveSeconds, and are called out once they are older than the slowest poll. */
+const liveSeconds = 4, staleSeconds = 70;
 
-/** @param {string} tone @param {string} text */
-const banner = (tone, text) => html('p', `banner ${tone}`, ...prose(text));
-/** @param {string} name @param {string} state @param {string} details */
-const heading = (name, state, details) => html('h2', '', html('bdi', '', name), html('span', `badge ${tones[state] ?? 'mild'}`, state), html('small', '', details));
-/** Rows without a value are left out. @param {[string, string | false | 0 | undefined][]} pairs */
-const rows = pairs => html('dl', '', ...pairs.flatMap(([label, value]) => value ? html('div', { 'data-key': label }, html('dt', '', label), html('dd', '', value)) : []));
-/** The daemon words these, as it does for the terminal. @param {Fact[]} facts @returns {[string, string][]} */
-const worded = (facts = []) => facts.map(({ label, text }) => [label, text]);
-
-/** Words a time by its two largest units, as the verdict does. @param {number} s */
-function duration(s) {
-	const parts = [`${Math.floor(s / 86400)} d`, `${Math.floor(s / 3600) % 24} h`, `${Math.floor(s / 60) % 60} min`, `${s % 60} s`];
-	const first = parts.findIndex(part => !part.startsWith('0 '));
-	return first < 0 ? '0 s' : parts.slice(first, first + 2).filter(part => !part.startsWith('0 ')).join(' ');
+/** Returns the span that the radios' charts share. @param {Radio[]} radios @param {Reach} reach */
+function axisOf(radios, reach) {
+	const chart = radios.find(radio => radio.week)?.week?.charts[reach], now = Math.floor(Date.now() / 1000);
+	return { start: chart?.start ?? now - 900, end: chart?.end ?? now, step: chart?.step_s ?? 5 };
 }
 
-/** @param {Span} span */
-function when({ start, end }) {
-	const sameDay = format(start, date) === format(end, date), second = end - start < 600 ? '2-digit' : undefined;
-	return `${format(start, { ...date, ...clock, second })} to ${format(end, { ...sameDay ? {} : date, ...clock, second, timeZoneName: 'short' })}`;
+/** @param {Feed} feed */
+function freshness(feed) {
+	const seconds = Date.now() / 1000 - measuredAt(feed);
+	if (!feed.answeredAt) return html('small', `age${feed.failed ? ' stale' : ''}`, feed.failed ? 'cwtune does not answer' : 'Loading');
+	if (!feed.failed && !feed.status.error && seconds < liveSeconds) return html('small', 'age', 'Live');
+	const stale = feed.failed || feed.status.error || seconds > staleSeconds;
+	return html('small', `age${stale ? ' stale' : ''}`, `${feed.failed ? 'No answer. ' : ''}Measured ${age(Math.max(0, seconds))} ago`);
 }
 
-/** @param {Radio} r */
-const now = r => html('div', { 'data-key': 'now' }, html('h3', '', 'Now'), rows(worded(r.facts)));
+/** @param {View} view @param {Feed} feed */
+const toolbar = (view, feed) => html('div', { class: 'toolbar', 'data-key': 'toolbar' },
+	html('div', 'title',
+		html('nav', { 'aria-label': 'The time that the axis covers' },
+			...reaches.map(([reach, label]) => html('button', { 'data-reach': reach, 'aria-pressed': String(reach === view.choice.reach) }, label))),
+		html('input', { type: 'search', placeholder: 'Find a name or an address', 'aria-label': 'Find a device by name or address', value: view.choice.find }), freshness(feed)),
+	axis(view));
 
-/** @param {Week} w */
-function thisWeek(w) {
-	const watch = w.watch ?? [], gaps = watch.slice(1).map((next, i) => when({ start: watch[i].end, end: next.start }));
-	return html('div', { 'data-key': 'week' }, html('h3', '', 'This week'), rows([
-		['watched', duration(w.watched_s)], ['dates', watch.length && when({ start: watch[0].start, end: watch[watch.length - 1].end })], ['gaps', gaps.join('; ')],
-		...worded(w.facts),
-		['last trial', w.trial && `${format(w.trial.time, { ...date, ...clock })}: ${w.trial.words}`],
-	]));
+/** @param {Feed} feed */
+function warnings({ status, report }) {
+	const texts = [status.error, status.waiting, ...status.warnings ?? [], ...report.warnings ?? [], ...(status.site?.problems ?? []).map(problem => problem.message)];
+	return html('div', { 'data-key': 'warnings' }, ...[...new Set(texts)].flatMap(text => text ? html('p', 'banner', ...prose(text)) : []));
 }
 
-/** @param {Week} w */
-const spells = w => html('div', { 'data-key': 'spells' }, html('h3', '', 'Busy spells this week'), html('ul', '',
-	...w.busiest.map(s => html('li', { 'data-key': s.start }, html('b', '', when(s)), `, with up to ${s.largest_crowd} stations: ${s.words}.`)),
-	...w.more_spells ? [html('li', '', `And ${w.more_spells} more, which were shorter or had less to gain.`)] : [],
-	...w.busiest.length ? [] : [html('li', '', 'There were none.')]));
-
-/** @param {Week} w @param {Choice} choice */
-function charts(w, { range, picked }) {
-	const ours = picked?.radio === w.interface ? picked : undefined;
-	const buttons = ranges.map(([each, label]) => html('button', { 'data-range': each, 'aria-pressed': String(each === range) }, label));
-	return html('div', { 'data-key': 'charts' }, html('h3', '', 'Charts'), html('nav', { 'aria-label': 'The time that the charts cover' }, ...buttons),
-		html('div', 'columns', ...kinds.map(kind => figure(kind, w.charts[range], ours?.time, ours?.kind === kind.title))));
-}
-
-/** Its first line says what to do, and how late light devices were. It opens to the rest. @param {Week} w */
-function verdict(w) {
-	const advice = { 'not needed': 'cwtune is not needed here', 'cannot tell': 'Cannot tell yet' }[w.verdict] ?? w.verdict[0].toUpperCase() + w.verdict.slice(1);
-	const late = w.round_trips ? ` ${percent(w.round_trips.late)} of light round trips were late.` : '';
-	return html('details', { class: `banner ${tones[w.verdict] ?? 'mild'}`, 'data-key': 'verdict' }, html('summary', '', html('b', '', `${advice}.`), late), html('p', '', ...prose(w.words)));
-}
-
-/** @param {Radio | undefined} r @param {Week | undefined} week @param {Choice} choice */
-function devices(r, week, { weekOfDevices, allDevices }) {
-	const shown = weekOfDevices ? week ?? r : r ?? week;
-	const buttons = [false, true].map(each => html('button', { 'data-week': String(each), 'aria-pressed': String(each === weekOfDevices) }, each ? 'This week' : 'Now'));
-	return html('div', { 'data-key': 'devices' },
-		html('div', 'title', html('h3', '', 'Who is lagging, and why'), ...r && week ? [html('nav', { 'aria-label': 'The time that the devices cover' }, ...buttons)] : []),
-		...r?.probe_problem ? [banner('mild', r.probe_problem)] : [], list(shown?.stations ?? [], shown?.more_stations ?? 0, allDevices));
-}
-
-/** A radio that no daemon watches has only its week. @param {string} name @param {Radio | undefined} r @param {Week | undefined} week @param {Choice} choice */
-function radio(name, r, week, choice) {
-	const faults = [...r?.custody ? [r.custody] : [], ...(r?.obstacles ?? []).map(text => `This would stop tuning: ${text}`)];
-	return html('section', { 'data-key': `radio ${name}`, 'data-radio': name },
-		r ? heading(name, r.mode, `${r.driver}, ${r.freq_mhz} MHz`) : heading(name, 'stopped', 'from the saved history'),
-		html('div', '', ...faults.map(text => banner('bad', text))),
-		...week ? [verdict(week)] : [], devices(r, week, choice),
-		html('div', { class: 'columns', 'data-key': 'figures' }, ...r ? [now(r)] : [], ...week ? [thisWeek(week)] : []),
-		...week ? [spells(week), charts(week, choice)] : []);
-}
-
-/** @param {Site} s */
-const site = s => html('section', '', html('h2', '', 'Site'), ...(s.problems ?? []).map(p => banner('bad', p.message)),
-	rows([['members', s.members.map(m => `${m.name} (${m.address})`).join(', ') || 'none yet']]));
-
-/** @param {Status} status @param {Report} report @param {Choice} choice */
-function everything(status, report, choice) {
-	const warnings = (status.warnings ?? []).map(text => banner('bad', text));
-	if (status.error) {
-		return [html('section', '', heading('cwtune', 'stopped', ''), banner('bad', status.error), ...warnings),
-			...(report.radios ?? []).map(week => radio(week.interface, undefined, week, choice))];
-	}
+/** @param {View} view @param {Feed} feed @param {(radio: Radio) => Lane[]} lanesFor */
+function everything(view, feed, lanesFor) {
+	const members = feed.status.site?.members.map(member => `${member.name} (${member.address})`).join(', ');
 	return [
-		...status.waiting ? [banner('mild', status.waiting)] : [], ...warnings,
-		...status.radios.map(r => radio(r.interface, r, report.radios?.find(week => week.interface === r.interface), choice)),
-		...status.site ? [site(status.site)] : [],
+		warnings(feed), html('div', { class: 'columns', 'data-key': 'verdicts' }, ...view.radios.map(radio => verdict(radio, Boolean(feed.status.error)))),
+		html('div', { class: 'heading', 'data-key': 'heading' }, html('h2', '', 'Who lagged, when and why'), html('small', '', `${words.late} ${words.order}`)), toolbar(view, feed),
+		...view.radios.map(radio => html('section', { 'data-key': `radio ${radio.name}`, 'data-radio': radio.name }, html('h3', '', html('bdi', '', radio.name)),
+			settingLane(view, radio), deviceLanes(view, radio, lanesFor(radio).filter(lane => matches(lane, view.choice.find))), figures(view, radio))),
+		legend(), ...members === undefined ? [] : [factList('Site', [{ label: 'members', text: members || 'none yet' }])], panel(view),
 	];
 }
 
 /**
- * Follows the pointer, the finger and the keys.
- * @param {HTMLElement} root @param {Choice} choice @param {() => Report} report @param {() => void} draw
- */
-function listen(root, choice, report, draw) {
-	/** @param {Event} event @param {(chart: import('./chart.js').Chart, picture: Element) => number | undefined} find */
-	function pick({ target }, find) {
-		const picture = target instanceof Element ? target.closest('svg[data-kind]') : null;
-		const week = report().radios?.find(w => w.interface === picture?.closest('section')?.dataset.radio);
-		const time = picture && week ? find(week.charts[choice.range], picture) : undefined;
-		if (!picture || !week || time === undefined) return false;
-		const was = choice.picked, kind = picture.getAttribute('data-kind') ?? '';
-		choice.picked = { radio: week.interface, kind, time };
-		// A pointer moves many times within one step.
-		if (was?.time !== time || was.kind !== kind || was.radio !== week.interface) draw();
-		return true;
-	}
-	/** @param {PointerEvent} event */
-	const follow = event => pick(event, (chart, picture) => pointAt(chart, picture, event.clientX));
-	root.addEventListener('pointerdown', follow);
-	root.addEventListener('pointermove', follow);
-	root.addEventListener('keydown', event => {
-		const moved = pick(event, ({ points }) => {
-			const last = points.length - 1, at = points.findIndex(p => p.time === choice.picked?.time);
-			const to = { ArrowLeft: at < 0 ? last : at - 1, ArrowRight: at < 0 ? last : at + 1, Home: 0, End: last }[event.key];
-			return to === undefined ? undefined : points[Math.min(Math.max(to, 0), last)]?.time;
-		});
-		if (moved) event.preventDefault();
-	});
-	root.addEventListener('click', ({ target }) => {
-		if (!(target instanceof HTMLButtonElement)) return;
-		const { week, all } = target.dataset, range = ranges.find(([each]) => each === target.dataset.range);
-		if (range) Object.assign(choice, { range: range[0], picked: undefined });
-		if (week) choice.weekOfDevices = week === 'true';
-		if (all) choice.allDevices = all === 'true';
-		draw();
-	});
-}
-
-/**
  * Keeps root up to date for as long as it is in the document.
- * @param {HTMLElement} root
- * @param {() => Promise<Status>} getStatus
- * @param {() => Promise<Report>} getReport
+ * @param {HTMLElement} root @param {() => Promise<Status>} getStatus @param {() => Promise<WeekReport>} getReport
  */
 export async function show(root, getStatus, getReport) {
-	/** @type {Status} */ let status = { radios: [] };
-	/** @type {Report} */ let report = {};
-	/** @type {Choice} */ const choice = { range: 'minutes', weekOfDevices: false, allDevices: false };
-	const draw = () => update(root, everything(status, report, choice));
-	root.classList.add('cwtune');
-	listen(root, choice, () => report, draw);
-	for (let polls = 0; polls === 0 || root.isConnected; polls++) {
-		// A hidden tab costs the router nothing.
-		if (polls === 0 || !document.hidden) {
-			try {
-				status = await getStatus();
-				if (polls % pollsPerReport === 0 || !report.radios) report = await getReport();
-			} catch {
-				[status, report] = [{ radios: [], error: 'cwtune does not answer: it has stopped, or cannot be reached.' }, {}];
-			}
-			draw();
-		}
-		await new Promise(resolve => setTimeout(resolve, pollMs));
+	/** @type {Feed} */ const feed = { status: {}, report: {}, answeredAt: 0, failed: false };
+	/** @type {Set<string>} */ const open = new Set();
+	/** Each radio's lanes as they were last drawn, under a reach. @type {Map<string, Lane[]>} */ const drawn = new Map();
+	let choice = readChoice(), fromALink = true;
+
+	/** @returns {View} */
+	function current() {
+		const radios = radiosOf(feed);
+		return { radios, axis: axisOf(radios, choice.reach), choice, open };
 	}
+
+	/** A link may be older than its reach, and then gets a wider one. */
+	function widenToALink() {
+		const { radios } = current(), { at } = choice;
+		if (at !== undefined && at < axisOf(radios, choice.reach).start) choice.reach = at < axisOf(radios, 'day').start ? 'week' : 'day';
+		fromALink = false;
+	}
+
+	function draw() {
+		if (fromALink && feed.report.radios) widenToALink();
+		const view = current(), pointed = root.querySelector('.devices:hover'), held = pointed ?? root.querySelector('.device:focus-within, .device[open]');
+		/** @param {Radio} radio */
+		function lanesFor(radio) {
+			const key = `${choice.reach} ${radio.name}`, before = drawn.get(key) ?? [], fresh = lanesOf(radio, view);
+			const lanes = held && before.length > 0 ? inOrderOf(before, fresh, !pointed) : fresh;
+			drawn.set(key, lanes);
+			return lanes;
+		}
+		update(root, everything(view, feed, lanesFor));
+	}
+
+	root.classList.add('cwtune');
+	listen(root, current, change => {
+		if (change.reach && change.reach !== choice.reach) drawn.clear();
+		choice = { ...choice, ...change };
+		writeChoice(choice);
+		draw();
+	});
+	addEventListener('hashchange', () => {
+		choice = readChoice();
+		fromALink = true;
+		drawn.clear();
+		root.querySelectorAll('input').forEach(box => box.value = choice.find);
+		draw();
+	});
+	// The age goes on counting while a request hangs.
+	const clock = setInterval(() => root.querySelector('.age')?.replaceWith(freshness(feed)), 1000);
+	await follow(feed, root, getStatus, getReport, draw);
+	clearInterval(clock);
+}
+
+/** @param {string} path */
+async function get(path) {
+	const response = await fetch(path, { signal: AbortSignal.timeout(15000) });
+	if (!response.ok) throw new Error(response.statusText);
+	return response.json();
 }
 
 const own = document.getElementById('cwtune-own');
-if (own) {
-	/** @param {string} path */
-	const get = async path => (await fetch(path, { signal: AbortSignal.timeout(2 * pollMs) })).json();
-	show(own, () => get('status.json'), () => get('report.json'));
-}
+if (own) show(own, () => get('status.json'), () => get('report.json'));

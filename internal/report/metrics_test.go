@@ -80,7 +80,7 @@ func TestEveryMetricIsInTheManualAndOnTheDashboard(t *testing.T) {
 func TestEachRouteOnlyReads(t *testing.T) {
 	for path, want := range map[string]struct{ kind, text string }{
 		"/": {"text/html", "<title>cwtune"}, "/page.css": {"text/css", ".cwtune"},
-		"/page.js?1": {"text/javascript", "function show"}, "/chart.js": {"text/javascript", "function figure"}, "/devices.js": {"text/javascript", "function list"},
+		"/page.js?1": {"text/javascript", "function show"}, "/chart.js": {"text/javascript", "function figure"}, "/devices.js": {"text/javascript", "function deviceLanes"},
 		"/dom.js":      {"text/javascript", "function update"},
 		"/status.json": {"application/json", `"mode":"dry-run"`}, "/report.json": {"application/json", `"verdict":"turn it on"`},
 		"/metrics": {"text/plain; version=0.0.4", `cwtune_build_info{version="1.2"} 1`},

@@ -46,8 +46,8 @@ func (s Status) Within(size int) Status {
 }
 
 // Within returns the report with as much detail as fits into size bytes of JSON. The
-// charts of stopped radios go first. Then the others get coarser and the lists of devices and
-// episodes shorter, and at last they all go. Every radio keeps its figures and its verdict.
+// charts of stopped radios go first. Then the others get coarser and the lists of devices,
+// episodes and changes shorter, and at last they all go. Every radio keeps its figures and its verdict.
 func (r Report) Within(size int) Report {
 	r.Radios = slices.Clone(r.Radios)
 	for round := 0; round <= halvings+1 && !fits(r, size); round++ {
@@ -56,6 +56,7 @@ func (r Report) Within(size int) Report {
 			if round > 0 {
 				keepWorst(&radio.Stations, &radio.MoreStations, halvings+1-round)
 				keepLatest(radio, halvings+1-round)
+				radio.Changes = radio.Changes[max(0, len(radio.Changes)-1<<(halvings+1-round)):]
 			}
 			for _, chart := range []*summary.Chart{&radio.Charts.Minutes, &radio.Charts.Day, &radio.Charts.Week} {
 				if radio.Stopped || round > halvings {

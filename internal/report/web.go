@@ -26,10 +26,10 @@ func (s Source) handler() http.Handler {
 	})
 	mux.Handle("GET /status.json", answerWith(s.Status))
 	mux.Handle("GET /report.json", answerWith(s.Report))
-	for route, file := range page.Files {
+	for route, file := range page.Files() {
 		mux.HandleFunc("GET "+route, func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Content-Type", file.Type)
-			fmt.Fprint(w, file.Text)
+			_, _ = w.Write(file.Content()) // a client that has gone needs no answer
 		})
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

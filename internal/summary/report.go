@@ -41,9 +41,12 @@ type Report struct {
 	MoreEpisodes int          `json:"more_episodes,omitempty"`
 	Stations     []lag.Device `json:"stations"`
 	MoreStations int          `json:"more_stations,omitempty"`
+	// Changes are the latest, in order of time.
+	Changes []Change `json:"changes,omitempty"`
 	// Trial is the last one that ended, and TrialPairs counts those of one that is running.
-	Trial      *trial.Outcome `json:"trial,omitempty"`
-	TrialPairs int            `json:"trial_pairs,omitempty"`
+	Trial       *trial.Outcome `json:"trial,omitempty"`
+	TrialPairs  int            `json:"trial_pairs,omitempty"`
+	Comparisons []Comparison   `json:"trial_figures,omitempty"`
 	// Unproven says that the verdict waits for a trial.
 	Unproven bool `json:"unproven,omitempty"`
 
@@ -91,6 +94,7 @@ func (e *evidence) report(name string, h *history.History) Report {
 	r.Episodes, r.Stations = h.Lag.Within(e.Span, e.tuning)
 	e.episodes, e.devices, e.trial = r.Episodes, r.Stations, h.Trial.Record()
 	r.Trial, r.TrialPairs = e.trial.Outcome, len(e.trial.Pairs)
+	r.Changes, r.Comparisons = changesOf(e.Changes), comparisonsOf(r.Trial)
 	r.addTrial(r.Trial)
 	r.Verdict, r.Words = e.judge()
 	r.Unproven = !e.trial.Settled() && (r.Verdict == TurnOn || e.tunesUnproven())

@@ -105,7 +105,13 @@ func TestMeasuredAndPredictedStayApart(t *testing.T) {
 			{span(540, 600), 3600, 24, Effects{Predicted: predicted}, "predicted goodput is +50% against stock"},
 			{span(660, 692), 1920, 24, Effects{}, "it was tuned for 30 min"},
 		},
-		Effects: Effects{Predicted: predicted}, Stations: got.Stations, Episodes: []lag.Entry{}, DelayMS: &Pair{200, 20}, Verdict: CannotTell, Unproven: true, Words: got.Words, Facts: got.Facts, Charts: got.Charts,
+		Effects: Effects{Predicted: predicted}, Stations: got.Stations, Episodes: []lag.Entry{}, DelayMS: &Pair{200, 20}, Verdict: CannotTell, Unproven: true, Words: got.Words, Facts: got.Facts,
+		Changes: []Change{
+			{monday.Unix(), "cwtune chose " + stock.String(), ""}, {monday.Unix() + 32410, "cwtune chose " + raised.String(), ""},
+			{monday.Unix() + 36010, "cwtune chose " + stock.String(), ""}, {monday.Unix() + 39610, "cwtune chose " + raised.String(), ""},
+			{monday.Unix() + 41400, "cwtune chose " + stock.String(), "why"},
+		},
+		Charts: got.Charts,
 	}
 	if diff := cmp.Diff(want, got, sameDevices); diff != "" {
 		t.Error(diff)

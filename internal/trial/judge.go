@@ -1,7 +1,6 @@
 package trial
 
 import (
-	"fmt"
 	"math"
 )
 
@@ -75,7 +74,7 @@ func judge(pairs []Pair, last bool) Result {
 	if trips.measured() {
 		r.Late = &Shares{late.Stock / float64(trips.pairs), late.Tuned / float64(trips.pairs)}
 	}
-	r.Words = words(r.Verdict, goodput, trips)
+	r.Words = r.words()
 	return r
 }
 
@@ -88,15 +87,18 @@ const (
 
 // verdictOn puts the light devices first, as the tuner does. A gain needs the other figure to look harmless too.
 func verdictOn(goodput, trips comparison, last bool) Verdict {
-	slower, faster := trips.tuned-trips.stock >= noticeableMS, trips.stock-trips.tuned >= noticeableMS
+	changeMS := trips.change * trips.stock
+	slower, faster := changeMS >= noticeableMS, changeMS <= -noticeableMS
 	moved := goodput.clear() && math.Abs(goodput.change) >= noticeableShare
 	tooDear := goodput.change < -mostPrice
+	// While there is time to find out, a gain in round trips waits until its price is known to be bearable.
+	bearable := goodput.low >= -mostPrice || (last && !tooDear)
 	switch {
 	case !goodput.measured():
 		return TooFewPairs
 	case trips.clear() && slower, moved && tooDear:
 		return Loss
-	case trips.clear() && faster && !tooDear, moved && goodput.change > 0 && !(trips.measured() && slower):
+	case trips.clear() && faster && bearable, moved && goodput.change > 0 && !slower:
 		return Gain
 	// A small price shows sooner than what it buys, since goodput varies less than round trips.
 	case moved && goodput.change < 0 && last:
@@ -110,28 +112,4 @@ func (c comparison) delay() *Delay {
 		return nil
 	}
 	return &Delay{StockMS: c.stock, TunedMS: c.tuned, ChangeMS: c.change * c.stock, LowMS: c.low * c.stock, HighMS: c.high * c.stock}
-}
-
-func words(v Verdict, goodput, trips comparison) string {
-	if v == TooFewPairs {
-		return "There was not enough contention to tell, so try again while several devices upload at once."
-	}
-	opening := map[Verdict]string{Gain: "Tuning helps here", Loss: "Tuning does not pay here", NoDifference: "Tuning made no clear difference"}[v]
-	light := "too few light round trips were measured"
-	if trips.measured() {
-		light = "the light devices' mean round trip was " + trips.words("ms")
-	}
-	return fmt.Sprintf("%s: %s, and goodput was %s.", opening, light, goodput.words("Mbit/s"))
-}
-
-func (c comparison) words(unit string) string {
-	return fmt.Sprintf("%.1f %s at stock and %.1f tuned (%s; 95%% interval %s to %s)", c.stock, unit, c.tuned, Change(c.change), Change(c.low), Change(c.high))
-}
-
-// Change words a share of stock with its sign, and with a decimal where whole numbers would hide which side of zero it is on.
-func Change(share float64) string {
-	if math.Abs(share) < 0.0095 {
-		return fmt.Sprintf("%+.1f%%", 100*share)
-	}
-	return fmt.Sprintf("%+.0f%%", 100*share)
 }

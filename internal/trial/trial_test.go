@@ -107,6 +107,7 @@ func TestAGainWaitsUntilTheOtherFigureLooksHarmless(t *testing.T) {
 	}{
 		"trips may be longer":   {sure(0.3), unsure(0.5), NoDifference, NoDifference},
 		"goodput may collapse":  {unsure(-0.3), sure(-0.5), NoDifference, NoDifference},
+		"or cost too much":      {unsure(-0.1), sure(-0.5), NoDifference, Gain},
 		"the price shows first": {sure(-0.08), unsure(-0.5), NoDifference, Loss},
 		"nobody is light":       {sure(-0.08), comparison{}, NoDifference, Loss},
 	} {
@@ -223,7 +224,7 @@ func TestTheIntervalIsStudentsOnLogs(t *testing.T) {
 	if math.Abs(r.StockMbps-10) > 1e-9 || math.Abs(math.Log1p(r.Gain)-0.25) > 1e-9 || math.Abs(math.Log1p(r.High)-0.25-0.5739) > 0.001 || r.LightMean != nil {
 		t.Errorf("%+v", r)
 	}
-	if want := "goodput was 10.0 Mbit/s at stock and 12.8 tuned (+28%; 95% interval -28% to +128%)."; !strings.HasSuffix(r.Words, want) {
+	if want := "goodput was 10.0 Mbit/s at stock and 12.8 Mbit/s tuned (+28%; 95% interval -28% to +128%)."; !strings.HasSuffix(r.Words, want) {
 		t.Error(r.Words)
 	}
 }

@@ -3,6 +3,7 @@ interface FormOption {
 	value(key: string, label?: string): void;
 	load(section: string): string | null;
 	write(section: string, value: string): void;
+	remove(section: string): void;
 	validate(section: string, value: string): true | string;
 	option: string;
 	description: string;
@@ -15,13 +16,20 @@ interface FormMap {
 	section(kind: symbol, ...details: string[]): FormSection;
 	render(): Promise<Node>;
 }
+interface UciSection {
+	'.name': string;
+	'.type': string;
+	'.anonymous'?: boolean;
+	ifname?: string;
+	device?: string;
+}
 declare const form: Record<'NamedSection' | 'TypedSection' | 'Flag' | 'Value' | 'ListValue', symbol> & {
 	Map: new (config: string, title: string, help: string) => FormMap;
 };
 declare const rpc: { declare(call: { object: string; method: string; reject: boolean }): () => Promise<never> };
 declare const uci: {
 	load(config: string): Promise<void>;
-	sections(config: string, type?: string): { '.name': string }[];
+	sections(config: string, type?: string): UciSection[];
 	get(config: string, section: string, option?: string): string | string[] | object | null;
 	set(config: string, section: string, option: string, value: string): void;
 	unset(config: string, section: string, option: string): void;

@@ -57,7 +57,7 @@ refuses "the AP's own" 'not a client of this radio' cwtune trial --ping 192.0.2.
 ip neighbour add 192.0.2.98 lladdr 02:00:00:00:99:00 dev wlan0
 refuses "a machine that is on the link, but not on this radio" 'not a client of this radio, but 02:00:00:00:99:00' cwtune trial --ping 192.0.2.98
 ip neighbour flush 192.0.2.4
-in_station 3 sh -c 'echo 1 >/proc/sys/net/ipv4/icmp_echo_ignore_all'
+in_station 3 sh -c 'echo 1 | tee /proc/sys/net/ipv4/icmp_echo_ignore_all >/proc/sys/net/ipv6/icmp/echo_ignore_all'
 refuses "a client that has to be looked for, and does not answer" 'does not answer pings' cwtune trial --ping 192.0.2.4
 
 forget_writes

@@ -132,7 +132,7 @@ within 5 "a crash followed by enabled 0 restores everything" as_found
 
 configure
 configure 'option dry_run=1' || true
-within 15 "a switch that cannot be read gives a dry run and a warning" says 'line 2 may be meant to turn tuning off.*wlan0: dry-run' cwtune status
+within 15 "a switch that cannot be read gives a dry run and a warning" says 'section main, option dry_run=1 may be meant to turn tuning off.*wlan0: dry-run' cwtune status
 
 configure "option peer_key_file '/etc/site.key'" "option peer_listen '127.0.0.1'"
 within 15 "a missing key costs only the site" says 'wlan0: tuning.*site.key does not exist' cwtune status
