@@ -48,7 +48,7 @@ func TestThePageListsTheDevices(t *testing.T) {
 
 	// The verdict, three buttons, the box, the axis and the setting come before it.
 	b.press(strings.Repeat(kb.Tab, 8) + kb.Enter)
-	shows("the keys open its row", evidence, "updating its driver", "867 Mbit/s and -55 dBm", "It is light")
+	shows("the keys open its row", evidence, "updating its driver", "866.7 Mbit/s and -55 dBm", "It is light")
 	b.look("evidence", "light", 360)
 	// A figure that changes at each poll is selected.
 	b.eval("getSelection().selectAllChildren(document.querySelector('.device small:last-child:not(summary *)'))")

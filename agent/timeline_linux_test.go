@@ -16,6 +16,7 @@ import (
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/when"
 )
 
 var timelineChecks = map[string]func(*stage){
@@ -106,6 +107,17 @@ func checkChoosing(s *stage) {
 		s.t.Error("a change gives no reason:", shown)
 	}
 	s.press(kb.Escape)
+
+	// A device is named, and drawn, only for its own part of an episode.
+	s.play(script{week: func(r *summary.Report) {
+		now := time.Now().Unix()
+		r.Episodes = []lag.Entry{{Cause: lag.Stall, Span: when.Span{Start: now - 600, End: now}}}
+		r.Episodes[0].SetDevices([]lag.Laggard{{Identity: lag.Identity{MAC: "early"}, Start: now - 600, End: now - 400}, {Identity: lag.Identity{MAC: "late"}, Start: now - 100, End: now}})
+	}})
+	s.click("[data-device=early] .episode")
+	s.expect("[$('.moment .finding').querySelectorAll('.name').length, $('.moment .name').textContent, Math.round($('[data-device=late] .episode').getBBox().width / 10)]", "1,early,11")
+	s.press(kb.Escape)
+	s.play(script{})
 
 	// In a week, an episode is far narrower than a finger.
 	s.click("[data-reach=week]")

@@ -20,14 +20,15 @@ type episode struct {
 
 type member struct {
 	lag.Identity
-	Seconds    float32 `json:"late_s"`
-	Identified bool    `json:"identified,omitempty"`
+	Span       when.Span `json:"span"`
+	Seconds    float32   `json:"late_s"`
+	Identified bool      `json:"identified,omitempty"`
 }
 
 func episodeOf(e *lag.Episode) *episode {
 	saved := &episode{Span: e.Span, Cause: e.Cause, Count: e.Count, LateTrips: e.LateTrips, Figures: e.Figures, Logged: e.Logged}
 	for _, m := range e.Members {
-		saved.Devices = append(saved.Devices, member{m.Device.Value(), m.Seconds, m.Identified})
+		saved.Devices = append(saved.Devices, member{m.Device.Value(), m.Span, m.Seconds, m.Identified})
 	}
 	return saved
 }
@@ -35,7 +36,7 @@ func episodeOf(e *lag.Episode) *episode {
 func (e *episode) restored() lag.Episode {
 	restored := lag.Episode{Span: e.Span, Cause: e.Cause, Count: e.Count, LateTrips: e.LateTrips, Figures: e.Figures, Logged: e.Logged}
 	for _, m := range e.Devices {
-		restored.Members = append(restored.Members, lag.Member{Device: unique.Make(m.Identity), Seconds: m.Seconds, Identified: m.Identified})
+		restored.Members = append(restored.Members, lag.Member{Span: m.Span, Device: unique.Make(m.Identity), Seconds: m.Seconds, Identified: m.Identified})
 	}
 	return restored
 }

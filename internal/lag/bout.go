@@ -69,7 +69,7 @@ func (b *bout) cut(mac string) Episode {
 	// One lost probe is no absence.
 	oneLoss := piece.LateTrips == 1 && piece.Figures.TripMS == LostMS
 	piece.Figures.Brief = oneIf(b.troubled <= briefShare*b.measured && !oneLoss)
-	piece.Cause, piece.Members = piece.Figures.cause(), []Member{member(mac, b.lateSeconds)}
+	piece.Cause, piece.Members = piece.Figures.cause(), []Member{member(mac, piece.Span, b.lateSeconds)}
 	if !b.continues {
 		piece.Count = 1
 	}

@@ -235,10 +235,8 @@ func (d *detector) peek(file func(Episode)) {
 }
 
 func disconnection(r *Reading, now int64) Episode {
-	return Episode{
-		Span: when.Span{Start: now - int64(math.Ceil(r.absentSeconds)), End: now}, Cause: Disconnects, Count: 1,
-		Members: []Member{member(r.MAC, r.absentSeconds)},
-	}
+	absence := when.Span{Start: now - int64(math.Ceil(r.absentSeconds)), End: now}
+	return Episode{Span: absence, Cause: Disconnects, Count: 1, Members: []Member{member(r.MAC, absence, r.absentSeconds)}}
 }
 
 func lineLag(p *Poll, now int64) *Episode {
@@ -251,7 +249,7 @@ func lineLag(p *Poll, now int64) *Episode {
 	}
 	for i := range p.Readings {
 		if r := &p.Readings[i]; r.lightInUse() {
-			piece.Members = append(piece.Members, member(r.MAC, p.Seconds))
+			piece.Members = append(piece.Members, member(r.MAC, piece.Span, p.Seconds))
 		}
 	}
 	return piece

@@ -23,9 +23,11 @@ type Entry struct {
 	Advice      string    `json:"advice,omitempty"`
 }
 
-// A Laggard is a device as it was known in an episode, and the time for which it lagged.
+// A Laggard is a device as it was known in an episode, and the time for which it lagged from Start to End.
 type Laggard struct {
 	Identity
+	Start    int64   `json:"start"`
+	End      int64   `json:"end"`
 	Seconds  float64 `json:"late_s"`
 	Duration string  `json:"late_words"`
 }
@@ -38,7 +40,7 @@ func (e *Episode) entry(tuning bool) Entry {
 	devices := make([]Laggard, len(e.Members))
 	for i, m := range e.Members {
 		seconds := tenths(float64(e.secondsOf(m)))
-		devices[i] = Laggard{m.Device.Value(), seconds, when.Duration(int64(math.Ceil(seconds)))}
+		devices[i] = Laggard{m.Device.Value(), m.Start, m.End, seconds, when.Duration(int64(math.Ceil(seconds)))}
 	}
 	sort.SliceStable(devices, func(a, b int) bool { return devices[a].Seconds > devices[b].Seconds })
 	entry.SetDevices(devices)

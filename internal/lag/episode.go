@@ -39,16 +39,17 @@ func (id Identity) Or(other Identity) Identity {
 	return Identity{id.MAC, cmp.Or(id.Name, other.Name), cmp.Or(id.IP, other.IP)}
 }
 
-// A Member is a device that lagged in an episode, for so many seconds.
+// A Member is a device that lagged in an episode, for so many seconds between the ends of its own Span.
 type Member struct {
+	when.Span
 	Device  unique.Handle[Identity]
 	Seconds float32
 	// Identified says that its name has been looked up.
 	Identified bool
 }
 
-func member(mac string, seconds float64) Member {
-	return Member{Device: unique.Make(Identity{MAC: mac}), Seconds: float32(seconds)}
+func member(mac string, at when.Span, seconds float64) Member {
+	return Member{Span: at, Device: unique.Make(Identity{MAC: mac}), Seconds: float32(seconds)}
 }
 
 func (m Member) mac() string { return m.Device.Value().MAC }
@@ -98,14 +99,15 @@ func (e *Episode) absorb(other *Episode) {
 	if theirs := other.lateSeconds(); theirs > 0 {
 		e.Figures.blend(&other.Figures, theirs/(theirs+e.lateSeconds()))
 	}
-	e.Start, e.End = min(e.Start, other.Start), max(e.End, other.End)
+	e.Span = e.Join(other.Span)
 	e.LateTrips += other.LateTrips
 	e.lightTrips += other.lightTrips
 	e.Logged = e.Logged || other.Logged
 	e.Members = slices.Clone(e.Members)
 	for _, theirs := range other.Members {
 		if i := slices.IndexFunc(e.Members, func(m Member) bool { return m.mac() == theirs.mac() }); i >= 0 {
-			e.Members[i].Seconds += theirs.Seconds
+			ours := &e.Members[i]
+			ours.Span, ours.Seconds = ours.Join(theirs.Span), ours.Seconds+theirs.Seconds
 		} else if len(e.Members) < MostDevices {
 			e.Members = append(e.Members, theirs)
 		}

@@ -267,3 +267,20 @@ func TestTheStatusCountsOnlyItsOwnMinutesOfALongEpisode(t *testing.T) {
 		t.Errorf("%+v", row)
 	}
 }
+
+func TestEachDeviceHasItsOwnPartOfAnEpisode(t *testing.T) {
+	stalled := func(mac string) Reading {
+		r := lagging(mac)
+		r.RateMbps, r.stopped = 100, true
+		return r
+	}
+	d := newDiary().spend(40, stalled("a"), stalled("b")).spend(40, stalled("a"), stalled("b"), stalled("newcomer")).spend(40, stalled("a"), stalled("b"))
+	entries := d.spend(30, prompt("a")).entries()
+	if len(entries) != 1 || len(entries[0].Devices) != 3 {
+		t.Fatalf("%+v", entries)
+	}
+	e := entries[0]
+	if all, part := e.Devices[0], e.Devices[2]; all.Start != e.Start || all.End != e.End || part.Start != e.Start+40 || part.End != e.Start+80 {
+		t.Errorf("%+v", e)
+	}
+}

@@ -15,11 +15,12 @@ export function lanesOf({ status, week }, { axis, choice }) {
 	}
 	for (const row of (choice.reach === 'minutes' ? status : week)?.stations ?? []) laneOf(row).row = row;
 	for (const episode of week?.episodes ?? []) {
-		const overlap = Math.min(episode.end, axis.end) - Math.max(episode.start, axis.start);
-		for (const device of overlap >= 0 ? episode.devices : []) {
+		for (const device of episode.devices) {
+			const { start, end } = device, overlap = Math.min(end, axis.end) - Math.max(start, axis.start);
+			if (overlap < 0) continue;
 			const lane = laneOf(device);
-			lane.episodes.push(episode);
-			lane.lateSeconds += device.late_s * (1 + overlap) / (1 + episode.end - episode.start);
+			lane.episodes.push({ ...episode, start, end });
+			lane.lateSeconds += device.late_s * (1 + overlap) / (1 + end - start);
 		}
 	}
 	/** @param {Lane} lane */

@@ -9,7 +9,7 @@ interface Choice { reach: Reach; find: string; at?: number; radio?: string; devi
 /** A radio has a status only while a daemon watches it. */
 interface Radio { name: string; status?: RadioStatus; week?: Week }
 
-/** A device, with its episodes on the axis. Its row sums up the period that the reach stands for. */
+/** A device, with its episodes on the axis, each cut down to its own part. Its row sums up the period that the reach stands for. */
 interface Lane extends Identity { names: string[]; episodes: Episode[]; lateSeconds: number; row?: Device }
 
 /** All that one drawing needs. open holds the keys of what the reader has opened. */

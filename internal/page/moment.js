@@ -35,12 +35,13 @@ function setting({ changes = [] }, at) {
 
 /** To find no episode means nothing unless the radio was watched then. @param {Week} week @param {number} at @param {string | undefined} device */
 function onRadio(week, at, device) {
-	const all = week.episodes ?? [], episodes = all.filter(episode => holds(episode, at));
+	const all = week.episodes ?? [];
+	const episodes = all.map(episode => ({ ...episode, devices: episode.devices.filter(each => holds(each, at)) })).filter(episode => episode.devices.length > 0);
 	const heading = html('h3', '', html('bdi', '', week.interface));
 	if (episodes.length === 0 && !week.watch?.some(span => holds(span, at))) return [heading, html('p', '', 'It was not watched then, so nothing is known.')];
 	episodes.sort((a, b) => Number(has(b, device)) - Number(has(a, device)) || a.count - b.count);
 	const cut = week.more_episodes && at < (all[0]?.start ?? Infinity);
-	const none = cut ? 'Its episodes of that time did not fit into the reply: see `cwtune report --since`.' : 'No device was in an episode of lag then.';
+	const none = cut ? 'Its episodes of that time did not fit into the reply: see `cwtune report --since`.' : 'No device is known to have lagged then.';
 	return [heading, ...episodes.length ? episodes.map(episode => explain(episode, device)) : [html('p', '', ...prose(none))], setting(week, at)];
 }
 

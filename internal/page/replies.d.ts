@@ -15,7 +15,7 @@ interface Device extends Identity {
 interface Episode extends Span {
 	cause: string;
 	count: number;
-	devices: (Identity & { late_s: number; late_words: string })[];
+	devices: (Identity & Span & { late_s: number; late_words: string })[];
 	more_devices?: number;
 	evidence: string;
 	advice?: string;

@@ -26,6 +26,9 @@ func (s Span) Seconds() int64 { return s.End - s.Start }
 // Overlaps reports whether the two share a moment.
 func (s Span) Overlaps(other Span) bool { return s.Start <= other.End && other.Start <= s.End }
 
+// Join returns the shortest span that holds both.
+func (s Span) Join(other Span) Span { return Span{min(s.Start, other.Start), max(s.End, other.End)} }
+
 // Gap returns the time between two spans, which is not positive if they overlap.
 func (s Span) Gap(other Span) int64 { return max(s.Start, other.Start) - min(s.End, other.End) }
 
