@@ -19,7 +19,6 @@ import (
 )
 
 // A school's round has a game in the corridor, a call on a laptop that scans, and then a lesson among backups.
-// It is as long as a device's small chart, so that each device always has something to show.
 const callBegins, callEnds, lessonBegins, round = 35 * time.Second, 66 * time.Second, 70 * time.Second, 150 * time.Second
 
 // roster returns the school's devices, each a group of its own, and their names.

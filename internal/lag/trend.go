@@ -8,7 +8,7 @@ import (
 // A trend has a point for each trendStep seconds of the last few minutes.
 const trendPoints, trendStep = 30, 5
 
-// trends hold the longest round trip of each step, by address, for a small chart. Zero is none.
+// trends hold the longest round trip of each step, by address, for the status's recent_ms. Zero is none.
 type trends struct {
 	points map[string]*[trendPoints]uint16
 	step   int64

@@ -41,7 +41,7 @@ function chartLane(view, radio, chart, kind) {
 		return level === undefined ? '' : `M${placeOf(view.axis, p.time)} ${(100 - 100 * level / top).toFixed(1)}H${placeOf(view.axis, p.time + step)}`;
 	}).join('');
 	return html('div', { class: 'row chart', 'data-key': kind.title },
-		html('span', 'label', html('b', '', kind.title), html('small', '', ` From 0 to ${top} ${kind.unit}. ${kind.meaning}`)),
+		html('span', 'label', html('b', '', kind.title), html('small', '', `From 0 to ${top} ${kind.unit}. ${kind.meaning}`)),
 		track(view, radio, [], svg('path', { class: 'measured', d: columns(view, chart, p => (kind.value(p) ?? 0) / top) }), svg('path', { class: 'predicted', d: line })),
 		html('span', 'figure', reading(kind.value) ? `${reading(kind.value)} ${kind.unit}` : html('small', '', 'not measured'),
 			html('small', '', reading(kind.predicted) ? ` ${reading(kind.predicted)} predicted` : '')));

@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"cmp"
+
 	"github.com/cwtune/cwtune/estimator"
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/lag"
@@ -84,9 +86,7 @@ func (p *Pipeline) trialStatus(s *config.Settings) *TrialStatus {
 	switch {
 	case record.Settled():
 		status.Pairs, status.Result, status.Words = record.Outcome.Result.Pairs, record.Outcome.Found(), record.Outcome.String()
-		if whyNot == "" {
-			status.Words += " " + record.Consequence()
-		}
+		status.Words += " " + cmp.Or(whyNot, record.Consequence())
 	case whyNot != "":
 		status.Words = whyNot
 	default:

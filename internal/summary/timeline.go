@@ -37,7 +37,7 @@ type Comparison struct {
 }
 
 func comparisonsOf(o *trial.Outcome) (comparisons []Comparison) {
-	if o == nil {
+	if o == nil || o.Result.Verdict == trial.TooFewPairs {
 		return nil
 	}
 	for _, f := range o.Result.Figures() {
