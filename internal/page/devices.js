@@ -33,7 +33,7 @@ export function settingLane(view, radio) {
 			svg('path', { class: 'change', d: changes.map(({ time }) => `M${placeOf(view.axis, time)} 0v14`).join('') })));
 }
 
-/** Lag that recurs is striped, since the device was well for much of that time. @param {Span} axis @param {Episode} episode */
+/** Lag that recurs is hatched, since the device was well for much of that time. @param {Span} axis @param {Episode} episode */
 function bar(axis, episode) {
 	const from = Math.min(placeOf(axis, episode.start), laneWidth - leastWidth), to = Math.max(placeOf(axis, episode.end), from + leastWidth);
 	return svg('path', { class: `episode ${words.colourOf(episode.cause)}${episode.count > 1 ? ' recurs' : ''}`, d: `M${from} 50H${to}` });
@@ -83,4 +83,4 @@ export function deviceLanes(view, radio, lanes) {
 
 export const legend = () => html('div', { class: 'legend', 'data-key': 'legend' },
 	html('ul', '', ...Object.entries(words.causes).map(([cause, meaning]) => html('li', '', badge(cause), ` ${meaning}`))),
-	html('p', '', html('small', '', `Striped lag came and went. Shaded time was not watched. A tick marks a change of setting, and a higher column a larger window than stock’s. ${words.stock}`)));
+	html('p', '', html('small', '', `Hatched lag came and went. Shaded time was not watched. A tick marks a change of setting, and a higher column a larger window than stock’s. ${words.stock}`)));

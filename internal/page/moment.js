@@ -45,13 +45,13 @@ function onRadio(week, at, device) {
 	return [heading, ...episodes.length ? episodes.map(episode => explain(episode, device)) : [html('p', '', ...prose(none))], setting(week, at)];
 }
 
-/** @param {View} view */
+/** A moment that was chosen on the axis is of every radio. @param {View} view */
 export function panel({ radios, choice: { at, radio, device } }) {
 	const attributes = { class: 'moment', 'data-key': 'moment', 'aria-label': 'The chosen moment', 'aria-live': 'polite' };
 	if (at === undefined) return html('aside', attributes);
-	const weeks = radios.flatMap(each => each.week ?? []).sort((a, b) => Number(b.interface === radio) - Number(a.interface === radio));
+	const weeks = radios.flatMap(each => each.week ?? []), chosen = weeks.filter(week => week.interface === radio);
 	return html('aside', attributes,
 		html('div', 'title', html('h2', '', moment(at)),
 			html('nav', '', html('button', { 'data-skip': -1 }, 'Earlier lag'), html('button', { 'data-skip': 1 }, 'Later lag'), html('button', { 'data-close': '' }, 'Close'))),
-		...weeks.map(week => html('div', { 'data-key': week.interface }, ...onRadio(week, at, week.interface === radio ? device : undefined))));
+		...(chosen.length ? chosen : weeks).map(week => html('div', { 'data-key': week.interface }, ...onRadio(week, at, device))));
 }

@@ -61,6 +61,7 @@ for ((station = 1; station <= STATIONS; station++)); do
 	iperf3 --server --daemon --port $((5200 + station))
 done
 iperf3 --server --daemon --port 5200
+# shellcheck disable=SC2119
 start_medium
 
 install cwtune /usr/bin/
