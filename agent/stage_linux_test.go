@@ -158,12 +158,12 @@ func (s *stage) open(fragment string) {
 	s.await("$('.device')")
 }
 
-// week returns the first radio's, as its origin has it.
-func (s *stage) week() summary.Report {
+// weeks returns the radios as the origin has them.
+func (s *stage) weeks() []summary.Report {
 	s.t.Helper()
 	all, err := fetchJSON[report.Report](s.origin + "/report.json")
 	if err != nil {
 		s.t.Fatal(err)
 	}
-	return all.Radios[0]
+	return all.Radios
 }

@@ -76,8 +76,11 @@ func checkChoosing(s *stage) {
 		s.t.Helper()
 		s.await("$('.moment .finding')")
 		at, _ := strconv.ParseInt(s.eval("new URLSearchParams(location.hash.slice(1)).get('at')"), 10, 64)
-		week, shown := s.week(), s.eval(panel)
-		if !slices.ContainsFunc(week.Episodes, func(e lag.Entry) bool {
+		var episodes []lag.Entry
+		for _, week := range s.weeks() {
+			episodes = append(episodes, week.Episodes...)
+		}
+		if shown := s.eval(panel); !slices.ContainsFunc(episodes, func(e lag.Entry) bool {
 			return e.Start <= at && at <= e.End && strings.Contains(shown, strings.ReplaceAll(e.Advice, "`", ""))
 		}) || !strings.Contains(shown, "Lagged: ") || s.eval("$$('.device[open]').length") != "0" {
 			s.t.Errorf("%s, at %d: %s", how, at, shown)
@@ -103,12 +106,13 @@ func checkChoosing(s *stage) {
 
 	s.eval("$('.setting').focus()")
 	s.press(kb.ArrowLeft)
-	if shown := s.eval(panel); !slices.ContainsFunc(s.week().Changes, func(c summary.Change) bool { return strings.Contains(shown, c.Words+". Why: "+c.Reason) }) {
+	if shown := s.eval(panel); !slices.ContainsFunc(s.weeks()[0].Changes, func(c summary.Change) bool { return strings.Contains(shown, c.Words+". Why: "+c.Reason) }) {
 		s.t.Error("a change gives no reason:", shown)
 	}
 	s.press(kb.Escape)
 
 	// A device is named, and drawn, only for its own part of an episode.
+	s.pointAt(0, 0)
 	s.play(script{week: func(r *summary.Report) {
 		now := time.Now().Unix()
 		r.Episodes = []lag.Entry{{Cause: lag.Stall, Span: when.Span{Start: now - 600, End: now}}}
@@ -117,6 +121,8 @@ func checkChoosing(s *stage) {
 	s.click("[data-device=early] .episode")
 	s.expect("[$('.moment .finding').querySelectorAll('.name').length, $('.moment .name').textContent, Math.round($('[data-device=late] .episode').getBBox().width / 10)]", "1,early,11")
 	s.press(kb.Escape)
+	s.pointAt(0, 0)
+	s.eval("document.activeElement.blur()")
 	s.play(script{})
 
 	// In a week, an episode is far narrower than a finger.

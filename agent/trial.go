@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"strings"
 	"time"
 
@@ -112,24 +111,4 @@ func (t Trial) runPairs(loop *Loop, plan trial.Plan, wait func() bool) (trial.Re
 		}
 	}
 	return running.Result(), nil
-}
-
-// ForgetTrial has the service start afresh on every selected radio, and returns their names.
-func ForgetTrial(cfg *Config) ([]string, error) {
-	return forgetTrial(control.ThisSystem(), cfg.inner())
-}
-
-func forgetTrial(sys *control.System, cfg *config.Config) (names []string, _ error) {
-	defer sys.Close()
-	radios, err := sys.SomeRadios(cfg)
-	for _, r := range radios {
-		afresh := trial.Handover{Afresh: true, Outcome: trial.Outcome{Time: sys.Now().Unix()}}
-		if err := store.HandOver(cfg.Shared().StateDir, r.BSSes[0].Name, &afresh); errors.Is(err, fs.ErrPermission) {
-			return names, fmt.Errorf("%w: run this as root", err)
-		} else if err != nil {
-			return names, err
-		}
-		names = append(names, r.BSSes[0].Name)
-	}
-	return names, err
 }

@@ -56,8 +56,8 @@ func TestAfterALossTheServiceStaysAtStockAndSaysWhyUntilItStartsAfresh(t *testin
 		t.Errorf("%s", metrics)
 	}
 
-	if names, err := forgetTrial(m.system(), m.cfg); err != nil || len(names) != 1 || m.report().Trial != nil {
-		t.Fatal(names, err)
+	if err := store.HandOver(m.cfg.Shared().StateDir, "wlan0", &trial.Handover{Afresh: true}); err != nil || m.report().Trial != nil {
+		t.Fatal(err)
 	}
 	m.awaitStatus(`"running":true`)
 	m.eventually("a tuned block", func() bool { return m.clientsCW() > 15 })

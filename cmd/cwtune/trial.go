@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
+	"io/fs"
 	"strings"
 	"syscall"
 	"time"
@@ -11,7 +13,10 @@ import (
 
 	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/store"
+	"github.com/cwtune/cwtune/internal/trial"
 )
 
 func newTrial() *cobra.Command {
@@ -27,10 +32,10 @@ With trial = true the service runs the same trial by itself. --afresh has it
 forget the last result and begin again, and changes nothing else.`,
 		Example: "  sudo cwtune trial\n  sudo cwtune trial --duration 10m --ping 192.168.1.23\n  sudo cwtune trial --afresh",
 	}
-	var trial agent.Trial
-	c.Flags().DurationVar(&trial.Duration, "duration", 3*time.Minute, "how long to run")
-	c.Flags().DurationVar(&trial.Block, "block", 0, "length of one block (default 10s, less in a short trial)")
-	c.Flags().StringVar(&trial.Ping, "ping", "", "measure the round trip to this radio's client at `ADDRESS` too")
+	var byHand agent.Trial
+	c.Flags().DurationVar(&byHand.Duration, "duration", 3*time.Minute, "how long to run")
+	c.Flags().DurationVar(&byHand.Block, "block", 0, "length of one block (default 10s, less in a short trial)")
+	c.Flags().StringVar(&byHand.Ping, "ping", "", "measure the round trip to this radio's client at `ADDRESS` too")
 	afresh := c.Flags().Bool("afresh", false, "run no trial, and have the service forget its last")
 	asJSON := c.Flags().Bool("json", false, "write the result as JSON")
 	settings := addSettings(c, config.Locate(), interfaceFlag, probeFlag, intervalFlag, goalFlag, modelFlag, maxCWFlag, hostapdConfigFlag)
@@ -41,23 +46,19 @@ forget the last result and begin again, and changes nothing else.`,
 			return err
 		}
 		if *afresh {
-			names, err := agent.ForgetTrial(cfg)
-			for _, name := range names {
-				fmt.Fprintf(c.OutOrStdout(), "%s: the last trial is forgotten. With trial = true, the service begins another when it next tunes.\n", plain.Text(name))
-			}
-			return err
+			return forgetTrials(c.OutOrStdout(), (*config.Config)(cfg))
 		}
 		ctx, stop := untilStopped(c, syscall.SIGHUP)
 		defer stop()
 		defer neverBlock(c)()
-		trial.Progress = func(r agent.TrialResult) {
+		byHand.Progress = func(r agent.TrialResult) {
 			if r.Pairs == 0 {
-				fmt.Fprintf(c.ErrOrStderr(), "Running for %v. Blocks start once the load calls for tuning.\n", trial.Duration)
+				fmt.Fprintf(c.ErrOrStderr(), "Running for %v. Blocks start once the load calls for tuning.\n", byHand.Duration)
 			} else {
 				fmt.Fprintf(c.ErrOrStderr(), "pair %d: so far %.1f Mbit/s at stock, %.1f tuned\n", r.Pairs, r.StockMbps, r.TunedMbps)
 			}
 		}
-		result, err := trial.Run(ctx, cfg)
+		result, err := byHand.Run(ctx, cfg)
 		// What was measured before a fault is still worth having.
 		if err != nil && result.Pairs == 0 {
 			return err
@@ -75,6 +76,25 @@ forget the last result and begin again, and changes nothing else.`,
 		return err
 	}
 	return c
+}
+
+// forgetTrials has the service start afresh on every selected radio.
+func forgetTrials(out io.Writer, cfg *config.Config) error {
+	sys := control.ThisSystem()
+	defer sys.Close()
+	radios, err := sys.SomeRadios(cfg)
+	for _, r := range radios {
+		name := r.BSSes[0].Name
+		err := store.HandOver(cfg.Shared().StateDir, name, &trial.Handover{Afresh: true, Outcome: trial.Outcome{Time: time.Now().Unix()}})
+		if errors.Is(err, fs.ErrPermission) {
+			return fmt.Errorf("%w: run this as root", err)
+		}
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(out, "%s: the last trial is forgotten. With trial = true, the service begins another when it next tunes.\n", plain.Text(name))
+	}
+	return err
 }
 
 func describeTrial(r agent.TrialResult) string {

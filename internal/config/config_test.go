@@ -73,7 +73,7 @@ func TestMistakesNameTheLineAndTheFix(t *testing.T) {
 		"goal = balanced":                            "line 2: `goal = balanced` cannot be read: write `goal = \"balanced\"`",
 		"goal = best":                                "line 2: `goal = best` cannot be read: write key = value",
 		"[interface.‘wlan0’]":                        "line 2: `[interface.‘wlan0’]` has curly quotes, as word processors make them: write `[interface.\"wlan0\"]`",
-		"config cwtune main\noption goal ‘balanced’": "line 3: goal: \"‘balanced’\" is in curly quotes",
+		"config cwtune main\noption goal ‘balanced’": "section main, option goal: \"‘balanced’\" is in curly quotes",
 		"config cwtune main\nmax_cw = 63":            "line 3 is not UCI: `max_cw = 63` cannot be read: write `option max_cw '63'`",
 		"max_cw = 100":                               "line 2: max_cw: \"100\" is not a window",
 		"[interface.wlan0]\n\nmax_cw = 2047":         "line 4: max_cw: \"2047\" is not a window",

@@ -79,6 +79,8 @@ func (s Setup) trialAdvice(r *summary.Report) string {
 		return "A trial begins as soon as the load calls for tuning."
 	case s.runsTrials(r.Interface):
 		return "The service runs a trial by itself when it tunes."
+	case s.Process.Running() && !s.Process.Service:
+		return "To have it begin with a trial, add --trial to its command."
 	case platform.OpenWrt():
 		return "To have the service run a trial, " + platform.Set("trial", "true") + "."
 	}

@@ -76,6 +76,13 @@ func TestAVerdictThatWaitsForATrialSaysHowOneComes(t *testing.T) {
 	}
 }
 
+func TestARunByHandIsToldOfTheFlagForATrial(t *testing.T) {
+	got := setupWith(t, "", platform.Process{PID: 7}).Advise([]summary.Report{{Unproven: true}})
+	if !strings.Contains(got[0].Words, "add --trial") {
+		t.Error(got[0].Words)
+	}
+}
+
 func TestOneRadiosVerdictDoesNotStopTheOthers(t *testing.T) {
 	got := setupWith(t, "", service).Advise([]summary.Report{{Verdict: summary.NotNeeded}, {Verdict: summary.KeepOn}})
 	if !strings.Contains(got[0].Words, "for this radio alone") {

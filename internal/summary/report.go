@@ -97,7 +97,7 @@ func (e *evidence) report(name string, h *history.History) Report {
 	r.Changes, r.Comparisons = changesOf(e.Changes), comparisonsOf(r.Trial)
 	r.addTrial(r.Trial)
 	r.Verdict, r.Words = e.judge()
-	r.Unproven = !e.trial.Settled() && (r.Verdict == TurnOn || e.tunesUnproven())
+	r.Unproven = !e.trial.Settled() && (r.Verdict == TurnOn || r.Trial != nil || e.tunesUnproven())
 	r.Facts = r.Describe()
 	return r
 }

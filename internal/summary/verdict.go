@@ -73,7 +73,7 @@ func (e *evidence) afterTrial(o *trial.Outcome) (Verdict, string) {
 	case o.Gain:
 		return TurnOn, "Turn it on. " + o.String()
 	case o.Loss && e.tuning:
-		return TurnOff, "Turn it off. " + o.String()
+		return TurnOff, "Stay at stock. " + o.String()
 	case o.Loss:
 		return NotNeeded, "Do not turn it on. " + o.String()
 	}

@@ -56,3 +56,9 @@ cp /var/log/cwtune/trace.jsonl /out/
 journalctl -u cwtune -o cat >/out/cwtune.log
 rm -r /run/cwtune/*
 cwtune report --json >/out/saved.json 2>/dev/null
+
+systemctl start cwtune
+within 10 "the service is back" status_has '"associated"'
+refuses "a user who is not root cannot have it start afresh" 'run this as root' as_nobody /usr/bin/cwtune trial --afresh
+cwtune trial --afresh
+within 15 "root can" status_has '"trial":{"pairs":0,"running":true'
