@@ -119,10 +119,7 @@ func TestAGainWaitsUntilTheOtherFigureLooksHarmless(t *testing.T) {
 
 func TestAPlaceboIsClaimedUnderOnceInTwentyTrialsThatRunTheirWholeTime(t *testing.T) {
 	t.Parallel()
-	trials := 1000
-	if testing.Short() {
-		trials = 20
-	}
+	const trials = 1000
 	found := map[string]int{}
 	for seed := range uint64(trials) {
 		r := newRoom(seed, 1, 1)
