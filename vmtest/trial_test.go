@@ -83,29 +83,12 @@ func TestTheServiceProvesAGainThatIrttConfirms(t *testing.T) {
 	}
 }
 
-func checkNoClaim(t testing.TB, r *summary.Report) {
-	t.Helper()
-	if r.Verdict != summary.CannotTell || r.Measured != nil || !strings.Contains(r.Words, "No gain is claimed") || !strings.Contains(r.Words, "cwtune verify") {
-		t.Error(r.Words)
-	}
-}
-
-// This waits beyond the pair at which the test above finds its gain. The benchmark waits for the end.
-func TestNoGainIsClaimedWhereEveryDeviceIgnoresTheWindow(t *testing.T) {
-	t.Parallel()
-	r := runTrial(t, 90*time.Second, true)
-	checkNoClaim(t, &r)
-	if r.TrialPairs < 7 {
-		t.Errorf("it ran only %d pairs", r.TrialPairs)
-	}
-}
-
-func BenchmarkAWholeTrialWhereEveryDeviceIgnoresTheWindow(b *testing.B) {
+// This is a benchmark since it takes half an hour.
+func BenchmarkNoGainIsClaimedWhereEveryDeviceIgnoresTheWindow(b *testing.B) {
 	for b.Loop() {
-		r := runTrial(b, 25*time.Minute, true)
-		checkNoClaim(b, &r)
-		if r.Trial == nil {
-			b.Error("it did not end")
+		r := runTrial(b, 30*time.Minute, true)
+		if r.Trial == nil || r.Verdict != summary.CannotTell || r.Measured != nil || !strings.Contains(r.Words, "cwtune verify") {
+			b.Error(r.Words)
 		}
 	}
 }

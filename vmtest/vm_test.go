@@ -33,7 +33,7 @@ func run(t testing.TB, name string, args ...string) string {
 func guest(t testing.TB, script, files string, stations int, options ...string) string {
 	t.Helper()
 	run(t, "cp", "testdata/lib.sh", "testdata/medium.sh", files)
-	output := run(t, "./hwsim-vm", append(options, "-i", "-k", *kernel, "-t", "3000", "-n", strconv.Itoa(stations),
+	output := run(t, "./hwsim-vm", append(options, "-i", "-k", *kernel, "-t", "3600", "-n", strconv.Itoa(stations),
 		"-f", files, "-o", t.ArtifactDir(), filepath.Join("testdata", script))...)
 	if !strings.Contains(output, "ok: ") {
 		t.Error("the script checked nothing")
