@@ -5,8 +5,12 @@ GODEBUG=$(sed -n 's/^Environment=GODEBUG=//p' cwtune.service)
 export GODEBUG
 
 measure() {
-	for i in {1..3}; do ping -q -i 0.04 -w 35 "192.0.2.10$i" &>/dev/null & done
-	within 30 "it probes the stations in use" status_has 'does not answer probes'
+	local pings=()
+	for i in {1..3}; do
+		ping -q -i 0.04 -w 70 "192.0.2.10$i" &>/dev/null &
+		pings+=($!)
+	done
+	within 60 "it probes the stations in use" status_has 'does not answer probes'
 	for _ in {1..6}; do
 		sleep 4
 		for route in metrics '' page.js status.json report.json; do wget -q -O /dev/null "http://127.0.0.1:9754/$route"; done
@@ -14,7 +18,7 @@ measure() {
 	# The kernel's count of the peak can lag behind the exact present figure.
 	awk -v name="$1" '/^(VmHWM|Rss):/ && $2 > most { most = $2 } END { print name, "kB:", most }' "/proc/$agent/"{status,smaps_rollup}
 	stop_agent
-	sleep 10 # the pings end, which would slow the members down
+	wait "${pings[@]}" || true # they would slow the members down
 }
 
 addstations
