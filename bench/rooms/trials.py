@@ -17,7 +17,8 @@ def run_trial(args, cwtune, placebo=False):
     with tempfile.NamedTemporaryFile("r") as decisions:
         controller = f"{cwtune} replay --trial --json - | tee {decisions.name}"
         got = simulate(args, controller=shlex.join(["python3", HERE + "/placebo.py", controller]) if placebo else controller)
-        return got, json.loads(decisions.readlines()[-1])["trial"]
+        # The simulator does not wait for tee, which may be in the middle of the last line.
+        return got, json.loads(decisions.read().split("\n")[-2])["trial"]
 
 
 def score_trials(rooms, cwtune):
