@@ -46,8 +46,8 @@ type Figures struct {
 // HadSetting allows for the polls that the tuner takes to choose one, which in a short episode are most of them.
 func (f *Figures) HadSetting() bool { return f.Wanted >= 0.25 }
 
-// WasTuned reports whether one was in force for most of the late time.
-func (f *Figures) WasTuned() bool { return mostly(f.Tuned) }
+// LaggedTuned reports whether much of the late time was under one. A trial has one in force for half of the time.
+func (f *Figures) LaggedTuned() bool { return f.Tuned >= 0.25 }
 
 func (f *Figures) parts() [25]*float32 {
 	return [...]*float32{

@@ -185,7 +185,7 @@ func (e *Episode) advice(tuning bool) string {
 	f := &e.Figures
 	switch e.Cause {
 	case Crowd:
-		return crowdAdvice(f.HadSetting(), f.WasTuned(), tuning)
+		return crowdAdvice(f.HadSetting(), mostly(f.Tuned), tuning)
 	case Neighbour:
 		return "Move to a quieter channel, or a narrower one. If there is no other network, see what `cwtune doctor` says of offload."
 	case Multicast:

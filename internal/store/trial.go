@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"io/fs"
+	"os"
 	"path/filepath"
 
 	"github.com/cwtune/cwtune/internal/textfile"
@@ -18,6 +20,10 @@ func trialPath(dir, name string) string {
 
 // HandOver leaves the word of `cwtune trial` for the service, which alone writes an interface's history.
 func HandOver(dir, name string, h *trial.Handover) error {
+	// systemd keeps the service's folder where only root can look.
+	if _, err := os.Stat(dir); errors.Is(err, fs.ErrPermission) {
+		return err
+	}
 	if !inRAM(dir) {
 		return errOnFlash
 	}

@@ -110,7 +110,7 @@ func (e *evidence) crowdLag() string {
 	lagged := map[string]bool{}
 	for i := range e.episodes {
 		episode := &e.episodes[i]
-		if episode.Cause == lag.Crowd && (episode.Figures.WasTuned() || (e.BackedOut > 0 && !episode.Figures.HadSetting())) {
+		if episode.Cause == lag.Crowd && (episode.Figures.LaggedTuned() || (e.BackedOut > 0 && !episode.Figures.HadSetting())) {
 			for _, mac := range episode.MACs {
 				lagged[mac] = true
 			}

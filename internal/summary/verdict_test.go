@@ -115,6 +115,7 @@ func TestLagThatTuningLeavesPointsToVerify(t *testing.T) {
 		points    bool
 	}{
 		"while tuned":       {lag.Episode{Cause: lag.Crowd, Figures: lag.Figures{Wanted: 1, Tuned: 1}}, false, true},
+		"through a trial":   {lag.Episode{Cause: lag.Crowd, Figures: lag.Figures{Wanted: 1, Tuned: 0.45}}, false, true},
 		"after backing out": {lag.Episode{Cause: lag.Crowd}, true, true},
 		"in the dry run":    {lag.Episode{Cause: lag.Crowd, Figures: lag.Figures{Wanted: 1}}, true, false},
 		"for another cause": {lag.Episode{Cause: lag.Signal, Figures: lag.Figures{Wanted: 1, Tuned: 1}}, false, false},
