@@ -4,17 +4,13 @@ import shlex
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from room import HERE, SECONDS, STOCK, harms, simulate
+from room import HERE, SECONDS, STOCK, harms, replay, simulate
 from trials import run_trial
 
 VIEWERS = 5 * ["view:65:fair"]
 BACKUPS = 8 * ["backup:65:"]
 BURSTS = range(0, SECONDS, 40)
 DRIVERS = ("full", "offload", "bare")
-
-
-def replay(cwtune):
-    return cwtune + " replay --json -"
 
 
 def setting_is(tuned, seconds):

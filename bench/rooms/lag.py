@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
-from room import HERE, SECONDS, hindsight, simulate
+from room import HERE, SECONDS, hindsight, replay, simulate
 
 CALM, BACKUP = ["web:65:", "voice:65:", "tube:87:dozes"], ["backup:65:"]
 # The cause that each room's first station must get.
@@ -37,7 +37,7 @@ TARGETS = {"gains clearly": (.85, 1), "gains nothing": (0, .2)}
 def dry_run(args, cwtune):
     """Returns the report on a dry run of a room."""
     with tempfile.NamedTemporaryFile() as trace:
-        simulate(args, controller=shlex.join(["python3", HERE + "/dry.py", trace.name, cwtune + " replay --json -"]))
+        simulate(args, controller=shlex.join(["python3", HERE + "/dry.py", trace.name, replay(cwtune)]))
         return json.loads(subprocess.check_output(f"{cwtune} report --json {trace.name}", shell=True))["radios"][0]
 
 

@@ -56,6 +56,11 @@ def draw(seed):
     return f"{place}-{seed}", [f"{k}={v}" for k, v in options.items()] + people + [station(does, "next") for does in next_door]
 
 
+def replay(cwtune):
+    """Returns the controller that a cwtune command makes."""
+    return cwtune + " replay --json -"
+
+
 def simulate(args, setting=STOCK, controller=""):
     """Returns what the people saw. Runs with no controller are kept on disk."""
     command = [WORK + "/air", "fixed=" + setting, *args]

@@ -22,9 +22,9 @@ type Change struct {
 
 // noteChange keeps the latest.
 func (h *History) noteChange(at time.Time, p *Poll) {
-	change := Change{at.Unix(), p.Windows, plain.Clip(p.Reason, mostReasonBytes), p.Advised}
-	if last := len(h.changes) - 1; last >= 0 && h.changes[last].Windows == change.Windows && h.changes[last].Advised == change.Advised {
+	if last := len(h.changes) - 1; last >= 0 && h.changes[last].Windows == p.Windows && h.changes[last].Advised == p.Advised {
 		return
 	}
+	change := Change{at.Unix(), p.Windows, plain.Clip(p.Reason, mostReasonBytes), p.Advised}
 	h.changes = append(slices.Delete(h.changes, 0, max(0, len(h.changes)+1-mostChanges)), change)
 }

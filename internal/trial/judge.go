@@ -52,10 +52,14 @@ type Shares struct {
 	Tuned float64 `json:"tuned"`
 }
 
+// deciding compares the two figures on which a verdict rests.
+func deciding(pairs []Pair) (goodput, trips comparison) {
+	return compare(pairs, func(b *Block) float64 { return b.Mbps }), compare(pairs, func(b *Block) float64 { return b.Light.MeanMS })
+}
+
 // judge takes whether these pairs are the last.
 func judge(pairs []Pair, last bool) Result {
-	goodput := compare(pairs, func(b *Block) float64 { return b.Mbps })
-	trips := compare(pairs, func(b *Block) float64 { return b.Light.MeanMS })
+	goodput, trips := deciding(pairs)
 	r := Result{
 		Verdict: verdictOn(goodput, trips, last), Pairs: len(pairs),
 		StockMbps: goodput.stock, TunedMbps: goodput.tuned, Gain: goodput.change, Low: goodput.low, High: goodput.high,

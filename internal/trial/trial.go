@@ -117,9 +117,11 @@ func (t *Trial) look(now int64, last bool) {
 	if len(t.record.Pairs) < earliestEnd && !last {
 		return
 	}
-	if result := judge(t.record.Pairs, last); last || result.Verdict != NoDifference {
-		t.record.Outcome, t.record.Pairs, t.record.Busy = result.Outcome(now), nil, 0
+	if goodput, trips := deciding(t.record.Pairs); !last && verdictOn(goodput, trips, last) == NoDifference {
+		return
 	}
+	result := judge(t.record.Pairs, last)
+	t.record.Outcome, t.record.Pairs, t.record.Busy = result.Outcome(now), nil, 0
 }
 
 // Pause drops the pair that is under way. It is for each poll at which no trial may run.
