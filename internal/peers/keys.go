@@ -85,11 +85,11 @@ func newKey() []byte {
 const networkGroup = 101
 
 func (k keyFile) write(path string) error {
-	mode, group := fs.FileMode(0o600), -1
+	secret := textfile.Attributes{Mode: 0o600, Durable: true}
 	if platform.OpenWrt() {
-		mode, group = 0o640, networkGroup
+		secret.Mode, secret.Group = 0o640, new(networkGroup)
 	}
-	if err := textfile.ReplaceAs(path, k.text(), mode, group); err != nil {
+	if err := textfile.ReplaceAs(path, k.text(), secret); err != nil {
 		return fmt.Errorf("%w; run as root, or name a file in a writable folder", err)
 	}
 	return nil

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -9,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"time"
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/historyfile"
@@ -106,35 +104,4 @@ func setAside(path string, why error) string {
 		return fmt.Sprintf("%v. Move it away, since cwtune cannot: %v", unreadable(path, why), errors.Unwrap(err))
 	}
 	return fmt.Sprintf("%v. It has been renamed to end in %s: delete it unless you want to look into it", unreadable(path, why), damagedSuffix)
-}
-
-// replace leaves the old file or the new one, whenever the power is cut. Only its owner can read it, since it holds names.
-func replace(path string, data []byte, now time.Time) (err error) {
-	defer func() {
-		if err != nil {
-			err = &fs.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}
-		}
-	}()
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return err
-	}
-	partial := path + ".partial"
-	_ = os.Remove(partial) // a power cut may have left one
-	file, err := os.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
-		return err
-	}
-	defer os.Remove(partial) // it has gone if all went well
-	_, err = file.Write(data)
-	if err := cmp.Or(err, os.Chtimes(partial, now, now), file.Sync(), file.Close()); err != nil {
-		return err
-	}
-	if err := os.Rename(partial, path); err != nil {
-		return err
-	}
-	if dir, err := os.Open(filepath.Dir(path)); err == nil {
-		_ = dir.Sync() // some file systems cannot, and then have the old file for a while
-		_ = dir.Close()
-	}
-	return nil
 }

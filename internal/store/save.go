@@ -9,6 +9,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/historyfile"
+	"github.com/cwtune/cwtune/internal/textfile"
 )
 
 const (
@@ -62,11 +63,12 @@ func (f files) save(name string, h *history.History, now time.Time, last bool) (
 	if err != nil {
 		return err, err
 	}
+	private := textfile.Attributes{Mode: 0o600, Modified: now, Durable: true} // a history holds names
 	if f.RAM != "" {
-		ramErr = replace(f.path(f.RAM, name), data, now)
+		ramErr = textfile.ReplaceAs(f.path(f.RAM, name), data, private)
 	}
 	if toDisk {
-		diskErr = replace(f.path(f.Disk, name), data, now)
+		diskErr = textfile.ReplaceAs(f.path(f.Disk, name), data, private)
 	}
 	return ramErr, diskErr
 }

@@ -4,13 +4,11 @@ package textfile
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"syscall"
 
 	"golang.org/x/text/encoding/unicode"
@@ -90,32 +88,4 @@ func readAll(file *os.File) ([]byte, error) {
 	}
 	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
 	return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), nil
-}
-
-// Replace writes a file that anyone may read. It appears whole or not at all, and
-// never through a link.
-func Replace(path string, data []byte) error { return ReplaceAs(path, data, 0o644, -1) }
-
-// ReplaceAs is Replace with a mode, and a group unless that is negative.
-func ReplaceAs(path string, data []byte, mode fs.FileMode, group int) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return err
-	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".partial")
-	if err != nil {
-		// The random name would make each failure look new.
-		return &fs.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}
-	}
-	_, err = file.Write(data)
-	if group >= 0 {
-		err = cmp.Or(err, file.Chown(-1, group))
-	}
-	if err = cmp.Or(err, file.Chmod(mode), file.Close()); err == nil {
-		err = os.Rename(file.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(file.Name())
-		return &fs.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}
-	}
-	return nil
 }
