@@ -2,7 +2,7 @@
 
 const pollMs = 2000, pollsPerReport = 3;
 /** A busy router can take seconds to answer. */
-const patienceMs = 15000;
+export const patienceMs = 15000;
 
 /** @template T @param {Promise<T>} request @returns {Promise<T>} */
 const inTime = request => Promise.race([request, new Promise((_, reject) => setTimeout(reject, patienceMs))]);

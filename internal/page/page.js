@@ -11,7 +11,7 @@ const { deviceLanes, legend, settingLane } = await import(`./devices.js${query}`
 /** @type {typeof import('./dom.js')} */
 const { html, prose, update } = await import(`./dom.js${query}`);
 /** @type {typeof import('./feed.js')} */
-const { follow, measuredAt, radiosOf } = await import(`./feed.js${query}`);
+const { follow, measuredAt, patienceMs, radiosOf } = await import(`./feed.js${query}`);
 /** @type {typeof import('./input.js')} */
 const { listen } = await import(`./input.js${query}`);
 /** @type {typeof import('./lanes.js')} */
@@ -129,7 +129,7 @@ export async function show(root, getStatus, getReport) {
 
 /** @param {string} path */
 async function get(path) {
-	const response = await fetch(path, { signal: AbortSignal.timeout(15000) });
+	const response = await fetch(path, { signal: AbortSignal.timeout(patienceMs) });
 	if (!response.ok) throw new Error(response.statusText);
 	return response.json();
 }

@@ -22,7 +22,7 @@ type TrialStatus struct {
 func (p *Pipeline) whyNoTrial(s *config.Settings) string {
 	switch {
 	case s.Site.KeyFile != "" || p.heardPeers:
-		return "Members of a site run no trial, since one's blocks at stock would spoil the others'."
+		return trial.NoneInASite
 	case s.DryRun:
 		return "No trial runs until this radio is tuned."
 	}

@@ -72,11 +72,9 @@ func (s Setup) runsTrials(name string) bool {
 func (s Setup) trialAdvice(r *summary.Report) string {
 	switch {
 	case s.Config.Shared().Site.KeyFile != "":
-		return "Members of a site run no trial."
-	case r.Tuning && r.TrialPairs > 0 && s.runsTrials(r.Interface):
-		return fmt.Sprintf("A trial is under way, and has reached pair %d.", r.TrialPairs+1)
+		return trial.NoneInASite
 	case r.Tuning && s.runsTrials(r.Interface):
-		return "A trial begins as soon as the load calls for tuning."
+		return trial.Reached(r.TrialPairs)
 	case s.runsTrials(r.Interface):
 		return "The service runs a trial by itself when it tunes."
 	case s.Process.Running() && !s.Process.Service:

@@ -67,7 +67,7 @@ func TestAVerdictThatWaitsForATrialSaysHowOneComes(t *testing.T) {
 		{"trial = true", summary.Report{Tuning: true, TrialPairs: 4}, "has reached pair 5."},
 		{"trial = true\ndry_run = true", summary.Report{Verdict: summary.TurnOn}, "The service runs a trial by itself when it tunes. To turn it on, run"},
 		{"trial = true\n[interface.wlan0]\ntrial = false", summary.Report{Tuning: true}, "set trial = true in "},
-		{"trial = true\npeer_key_file = '/etc/cwtune.key'", summary.Report{Tuning: true}, "Members of a site run no trial."},
+		{"trial = true\npeer_key_file = '/etc/cwtune.key'", summary.Report{Tuning: true}, "Members of a site run no trial, since"},
 	} {
 		c.report.Interface, c.report.Unproven = "wlan0", true
 		if got := setupWith(t, c.file, service).Advise([]summary.Report{c.report}); !strings.Contains(got[0].Words, c.words) {

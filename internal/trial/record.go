@@ -66,13 +66,24 @@ func (r *Record) Lost() bool { return r.Outcome != nil && r.Outcome.Loss }
 
 func (r *Record) lapsed(now int64) bool { return r.Lost() && now-r.Outcome.Time >= RetryAfter }
 
-// Progress words how far the service's trial has come.
-func (r *Record) Progress() string {
-	if len(r.Pairs) == 0 {
+// NoneInASite says why a radio that has peers runs no trial.
+const NoneInASite = "Members of a site run no trial, since one's blocks at stock would spoil the others'."
+
+// Reached words how far the service's trial has come, once it has so many pairs.
+func Reached(pairs int) string {
+	if pairs == 0 {
 		return "A trial begins as soon as the load calls for tuning."
 	}
-	return fmt.Sprintf("A trial is under way while the load calls for tuning, and has reached pair %d after %s of %s at most.",
-		len(r.Pairs)+1, when.Duration(int64(r.Busy)), when.Duration(int64(MostBusy.Seconds())))
+	return fmt.Sprintf("A trial is under way while the load calls for tuning, and has reached pair %d.", pairs+1)
+}
+
+// Progress adds to Reached the time that the trial has taken.
+func (r *Record) Progress() string {
+	words := Reached(len(r.Pairs))
+	if len(r.Pairs) > 0 {
+		words += fmt.Sprintf(" It has taken %s, of %s at most.", when.Duration(int64(r.Busy)), when.Duration(int64(MostBusy.Seconds())))
+	}
+	return words
 }
 
 // Consequence words what the service does about a settled trial.
