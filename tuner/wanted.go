@@ -105,12 +105,11 @@ func (p *poll) forTheLight() level {
 		return p.forDownloads()
 	}
 	heavy, light := p.Crowd.Uploads, p.Crowd.Light().Stations
-	if heavy < 0.5 {
-		// A room full of callers has no heavy station, and collides all the same.
-		heavy = p.Contenders * p.PayloadAirtime * p.UplinkShare
-	}
-	needed := slotsEach * (heavy + light)
-	bearable := slotsHeavy * heavy * min(1, p.UplinkShare/fullUplink)
+	// A room full of callers collides too, with or without a heavy upload among them.
+	// So the other contenders count as heavy uploads, in proportion to the uplink's airtime.
+	others := max(0, p.Contenders-heavy) * p.PayloadAirtime * p.UplinkShare
+	needed := slotsEach * (max(heavy, others) + light)
+	bearable := slotsHeavy * max(heavy*min(1, p.UplinkShare/fullUplink), others)
 	window := max(mildWindow, windowOf(min(needed, bearable)), p.forDownloads().window)
 	return level{window, fmt.Sprintf("%s, and light traffic from %.0f goes first", p.whoContends(), math.Ceil(light))}
 }

@@ -15,7 +15,8 @@ func TestWhatACrowdWants(t *testing.T) {
 	besideDownloads := func(ap string) string { return "clients 255/1023 with TXOP 3008 µs, AP " + ap }
 	cheapCollisions := func(slots float64) change { return func(e *estimator.Estimate) { e.Timing.Failure = slots } }
 	contenders := func(n float64) change { return func(e *estimator.Estimate) { e.Contenders = n } }
-	nobodyHeavy := func(e *estimator.Estimate) { e.Crowd.Uploads = 0 }
+	uploads := func(n float64) change { return func(e *estimator.Estimate) { e.Crowd.Uploads = n } }
+	nobodyHeavy := uploads(0)
 	threeAPs := func(e *estimator.Estimate) { e.Crowd.APs = 3 }
 	// site has so many APs, of which some have a heavy download.
 	site := func(aps, downloading int) change {
@@ -56,6 +57,8 @@ func TestWhatACrowdWants(t *testing.T) {
 		"four can bear more":         {all(light(20), heavy(4)), served("255"), ""},
 		"unless they have little":    {all(light(20), heavy(4), uplink(0.4)), served("127"), ""},
 		"all in calls":               {all(light(18), heavy(18), nobodyHeavy, uplink(0.45)), served("255"), ""},
+		"and one upload among them":  {all(light(17), heavy(18), uploads(1), uplink(0.45)), served("255"), ""},
+		"four uploads, a few calls":  {all(light(20), heavy(9), uploads(4), uplink(0.5)), served("127"), ""},
 		"light, and heavy downloads": {all(light(10), heavy(6), downloads(3)), besideDownloads("63/127"), ""},
 		"with more queues at the AP": {all(light(18), heavy(4), downloads(3)), besideDownloads("31/63"), ""},
 		"which three APs share":      {all(light(18), heavy(4), downloads(3), threeAPs), besideDownloads("63/127"), ""},
