@@ -58,6 +58,9 @@ func (bs *baselines) update(p *poll) (active, starved uploadGroup) {
 		}
 		b := before[s.MAC]
 		isActive := s.UpAirtime > leastAirtime && s.UpMbps > mostlyUp*s.Mbps
+		if b.polls == 0 && !isActive {
+			continue // keep-alives would hold the baseline near zero, and hide a loss once an upload begins
+		}
 		if b.airtime > 0 && isActive {
 			active.add(s.UpAirtime, b)
 		}
@@ -73,16 +76,19 @@ func (bs *baselines) update(p *poll) (active, starved uploadGroup) {
 // is starved unless the threshold is above twoTXOPs, in seconds, of the longest kind.
 const twoTXOPs = 0.012
 
-// starvationThreshold is the airtime-weighted mean share of the uplink, Σa²/Σa, over min(4, √(CWmin ratio)).
+// starvationThreshold is the airtime of the leading uploads, over min(4, √(CWmin ratio)).
 // A client that keeps stock's CWmin wins up to that ratio more TXOPs, and the root is halfway there.
 func (p *poll) starvationThreshold() float64 {
-	var sum, squares float64
+	var sum, cubes float64
 	for _, s := range p.Shares {
 		sum += s.UpAirtime
-		squares += s.UpAirtime * s.UpAirtime
+		cubes += s.UpAirtime * s.UpAirtime * s.UpAirtime
 	}
+	// This is the airtime-weighted root mean square. The weighted mean falls too far below the
+	// leaders when the rest have half of the air, and a higher power mistakes slow stations for leaders.
+	leading := math.Sqrt(cubes / max(1e-9, sum))
 	windowRatio := float64(p.InForce.Clients.Min+1) / float64(p.stock.Clients.Min+1)
-	threshold := squares / max(1e-9, sum) / min(4, math.Sqrt(windowRatio))
+	threshold := leading / min(4, math.Sqrt(windowRatio))
 	if threshold*p.Interval.Seconds() <= twoTXOPs {
 		return 0
 	}

@@ -80,6 +80,21 @@ func TestStarvationThatLastsIsFoundAlthoughTheAirIsInNoFewerHands(t *testing.T) 
 	}
 }
 
+func TestKeepAlivesBeforeAnUploadDoNotHideItsLoss(t *testing.T) {
+	keepAlives := all(uploading(evenly(20, 0.002)...), roomy)
+	tell(t, map[string]story{
+		"to a neighbour":            {keepAlives, all(whenRaised(keeping(0.5))), 3, "511 15×2"},
+		"to one that ignores CWmin": {keepAlives, all(ahead(1, 0.6)), 3, "511 15×2"},
+	})
+}
+
+func TestTwoThatIgnoreTheWindowAreFoundWhileTheRestHaveHalfOfTheAir(t *testing.T) {
+	// TCP uploads on a real kernel, in a try's first poll.
+	if got := newRig().run(3, loneFrames, light(2), heavy(10), ahead(2, 0.6)); got != "127 63 15" {
+		t.Error(got)
+	}
+}
+
 func TestShortLossesDoNotAddUp(t *testing.T) {
 	r := newRig()
 	for range 5 {
