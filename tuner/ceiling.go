@@ -32,7 +32,7 @@ type ceiling struct {
 
 // A try is the record of a window since it was first put in force.
 type try struct {
-	polls, pollsWithLoss int
+	polls, lossesInARow int
 	// lossTime is the time with a plain loss, less the time without: the starvation
 	// of a few slow uploads does not show in every poll.
 	lossTime time.Duration
@@ -75,22 +75,25 @@ func (c *ceiling) record(p *poll, worst loss) {
 	c.inForce = window
 	c.try.polls++
 	if worst.share >= plainLoss && p.raised() {
-		c.try.pollsWithLoss++
+		c.try.lossesInARow++
 		c.try.lossTime += p.Interval
 	} else {
+		c.try.lossesInARow = 0
 		c.try.lossTime = max(0, c.try.lossTime-p.Interval)
 	}
 }
 
-// failsTry reports whether every poll of a try has shown a plain loss, or its first a deep one.
+// failsTry reports whether a try has shown a plain loss in tryPolls in a row, or a deep one at once.
 func (c *ceiling) failsTry(p *poll, worst loss) bool {
+	everyPoll := c.try.lossesInARow == c.try.polls
 	switch {
-	case c.try.pollsWithLoss < c.try.polls:
-		return false
 	case p.Site.Partners > 0: // they move a poll or more after us, and take our air until then
-		return c.try.lossTime >= p.proofTime() || (c.try.polls >= tryPolls && p.Site.Together)
+		return everyPoll && (c.try.lossTime >= p.proofTime() || (c.try.polls >= tryPolls && p.Site.Together))
+	case everyPoll:
+		return c.try.polls >= tryPolls || worst.share > deepLoss
 	}
-	return c.try.polls >= tryPolls || worst.share > deepLoss
+	// The first poll can miss the loss, while the others' TCP grows into the air that we gave up.
+	return c.try.polls == tryPolls+1 && c.try.lossesInARow == tryPolls
 }
 
 // lower steps down, and begins a try of the step. Light traffic keeps the mild window until that fails too.

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/estimator"
+	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/tuner"
 )
 
@@ -92,6 +93,27 @@ func TestTwoThatIgnoreTheWindowAreFoundWhileTheRestHaveHalfOfTheAir(t *testing.T
 	// TCP uploads on a real kernel, in a try's first poll.
 	if got := newRig().run(3, loneFrames, light(2), heavy(10), ahead(2, 0.6)); got != "127 63 15" {
 		t.Error(got)
+	}
+}
+
+func TestATryFailsOnTwoLossesInARowAmongItsFirstThreePolls(t *testing.T) {
+	const none, plain = 1, 0.7
+	for name, c := range map[string]struct {
+		kept []float64
+		want radio.CW
+	}{
+		"the first poll misses the loss": {[]float64{none, plain, plain}, 15},
+		"the loss pauses":                {[]float64{plain, none, plain}, 511},
+		"it begins later":                {[]float64{none, none, plain, plain}, 511},
+	} {
+		r := newRig()
+		r.run(1)
+		for _, part := range c.kept {
+			r.run(1, keeping(part))
+		}
+		if got := r.last.Windows.Clients.Min; got != c.want {
+			t.Errorf("%s: CWmin is %d, want %d", name, got, c.want)
+		}
 	}
 }
 
