@@ -9,7 +9,7 @@ import (
 )
 
 // misses are the cases that fall short of the target, which docs/benchmarks.md lists. Each is held to what three unlucky seeds reach.
-var misses = map[string]float64{"a_stranger": 0.9, "arrives_later": 0.93, "five_are_video": 0.92, "one_among_calls": 0.82, "one_among_calls/bare": 0.68}
+var misses = map[string]float64{"a_stranger": 0.9, "arrives_later": 0.93, "five_are_video": 0.92, "one_among_calls": 0.9}
 
 // leastKept returns the share of stock's goodput that those who obey the window must keep in this test.
 func leastKept(t *testing.T) float64 {

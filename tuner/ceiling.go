@@ -50,6 +50,9 @@ func (c *ceiling) update(p *poll) level {
 		return level{window: radio.MaxCW}
 	case c.failsTry(p, worst):
 		c.lower(p, worst, tryRest)
+	case c.failsAfterFirstPoll(p):
+		// It steps down as for a deep loss, since the first poll of a smaller step would miss the loss too.
+		c.lower(p, loss{1, worst.evidence}, tryRest)
 	case c.try.lossTime >= p.proofTime():
 		// It steps down as for a deep loss. A return by one doubling would not begin a try, so the loss would go unchecked.
 		c.lower(p, loss{1, worst.evidence}, laterRest)
@@ -83,17 +86,21 @@ func (c *ceiling) record(p *poll, worst loss) {
 	}
 }
 
-// failsTry reports whether a try has shown a plain loss in tryPolls in a row, or a deep one at once.
+// failsTry reports whether every poll of a try has shown a plain loss, or its first a deep one.
 func (c *ceiling) failsTry(p *poll, worst loss) bool {
-	everyPoll := c.try.lossesInARow == c.try.polls
 	switch {
+	case c.try.lossesInARow < c.try.polls:
+		return false
 	case p.Site.Partners > 0: // they move a poll or more after us, and take our air until then
-		return everyPoll && (c.try.lossTime >= p.proofTime() || (c.try.polls >= tryPolls && p.Site.Together))
-	case everyPoll:
-		return c.try.polls >= tryPolls || worst.share > deepLoss
+		return c.try.lossTime >= p.proofTime() || (c.try.polls >= tryPolls && p.Site.Together)
 	}
-	// The first poll can miss the loss, while the others' TCP grows into the air that we gave up.
-	return c.try.polls == tryPolls+1 && c.try.lossesInARow == tryPolls
+	return c.try.polls >= tryPolls || worst.share > deepLoss
+}
+
+// failsAfterFirstPoll reports whether a plain loss began in a try's second poll, and went on.
+// The first can miss it, while our queues drain or the others' TCP grows into the air that we gave up.
+func (c *ceiling) failsAfterFirstPoll(p *poll) bool {
+	return p.Site.Partners == 0 && c.try.polls == tryPolls+1 && c.try.lossesInARow == tryPolls
 }
 
 // lower steps down, and begins a try of the step. Light traffic keeps the mild window until that fails too.

@@ -102,14 +102,14 @@ func TestATryFailsOnTwoLossesInARowAmongItsFirstThreePolls(t *testing.T) {
 		kept []float64
 		want radio.CW
 	}{
-		"the first poll misses the loss": {[]float64{none, plain, plain}, 15},
-		"the loss pauses":                {[]float64{plain, none, plain}, 511},
-		"it begins later":                {[]float64{none, none, plain, plain}, 511},
+		"the first poll misses the loss": {[]float64{none, plain, plain}, 63},
+		"the loss pauses":                {[]float64{plain, none, plain}, 255},
+		"it begins later":                {[]float64{none, none, plain, plain}, 255},
 	} {
 		r := newRig()
-		r.run(1)
+		r.run(1, light(10), heavy(6))
 		for _, part := range c.kept {
-			r.run(1, keeping(part))
+			r.run(1, light(10), heavy(6), keeping(part))
 		}
 		if got := r.last.Windows.Clients.Min; got != c.want {
 			t.Errorf("%s: CWmin is %d, want %d", name, got, c.want)
