@@ -108,7 +108,7 @@ func TestTheServiceRunsItsTrialAndAReplayRepeatsIt(t *testing.T) {
 
 func TestTheServiceClaimsNothingOfAPlacebo(t *testing.T) {
 	channel := sim.New(withCalls(crowd(8, 42, 135)))
-	_, decisions := serve(t, channel, NewLoop(placebo{channel}, withTrial()), 200)
+	_, decisions := serve(t, channel, NewLoop(placebo{channel}, withTrial()), 600)
 	if last := decisions[len(decisions)-1].Trial; last.Pairs < 6 || last.Result != "" {
 		t.Errorf("%+v", last)
 	}
