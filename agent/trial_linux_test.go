@@ -13,6 +13,9 @@ import (
 	"github.com/cwtune/cwtune/internal/store"
 	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/internal/trial"
+	"github.com/cwtune/cwtune/nl80211"
+	"github.com/cwtune/cwtune/radio"
+	"github.com/cwtune/cwtune/sim"
 )
 
 func (m *machine) report() summary.Report {
@@ -29,12 +32,18 @@ func machineWithTrial(t *testing.T) *machine {
 	t.Parallel()
 	m := newMachine(t, wlan0)
 	s := m.cfg.Shared()
-	s.Trial, s.StateDir, s.MetricsListen = true, folderInRAM(t), freeAddress(t)
+	s.Trial, s.AssumeStations, s.StateDir, s.MetricsListen = true, 0, folderInRAM(t), freeAddress(t)
 	return m
 }
 
 func TestAfterALossTheServiceStaysAtStockAndSaysWhyUntilItStartsAfresh(t *testing.T) {
 	m := machineWithTrial(t)
+	channel := sim.New(crowd(30, 42, 135))
+	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
+		channel.Run(time.Second)
+		m.skip(time.Second)
+		return channel.Read()
+	}
 	loss := trial.Handover{Outcome: trial.Outcome{Time: time.Now().Unix(), Loss: true, Words: "It does not pay."}}
 	if err := store.HandOver(m.cfg.Shared().StateDir, "wlan0", &loss); err != nil {
 		t.Fatal(err)
@@ -43,7 +52,7 @@ func TestAfterALossTheServiceStaysAtStockAndSaysWhyUntilItStartsAfresh(t *testin
 	const why = "It does not pay. So cwtune stays at stock, and tries again at "
 	m.awaitLog(why)
 	m.awaitStatus(why)
-	m.awaitStatus(`"estimate"`)
+	m.awaitStatus(`"state":"proposing"`)
 	if r := m.report(); r.Verdict != summary.TurnOff || !strings.Contains(r.Words, why) || m.writes() > 0 {
 		t.Errorf("%d writes: %s", m.writes(), r.Words)
 	}

@@ -20,9 +20,9 @@ type placebo struct{ *sim.Channel }
 
 func (placebo) Apply(radio.Windows) error { return nil }
 
-func simulatedTrial(t *testing.T, channel *sim.Channel, r Radio) TrialResult {
+func simulatedTrial(t *testing.T, channel *sim.Channel, cfg *Config) TrialResult {
 	t.Helper()
-	result, err := Trial{Duration: time.Minute}.runPairs(NewLoop(r, withTrial()), trial.Plan{ByHand: true, Block: 5 * time.Second}, func() bool {
+	result, err := Trial{Duration: time.Minute}.runPairs(NewLoop(channel, cfg), trial.Plan{ByHand: true, Block: 5 * time.Second}, func() bool {
 		channel.Run(time.Second)
 		return true
 	})
@@ -41,7 +41,7 @@ func withTrial() *Config {
 func TestATrialFindsARealGain(t *testing.T) {
 	cfg := crowd(30, 42, 135)
 	channel := sim.New(cfg)
-	result := simulatedTrial(t, channel, channel)
+	result := simulatedTrial(t, channel, withTrial())
 
 	// The truth, from long runs at stock and at the best window.
 	channel = sim.New(cfg)
@@ -65,7 +65,7 @@ func TestATrialGoesByTheLightDevicesRoundTrips(t *testing.T) {
 	cfg := withCalls(crowd(12, 42, 135))
 	cfg.RTS = true
 	channel := sim.New(cfg)
-	r := simulatedTrial(t, channel, channel)
+	r := simulatedTrial(t, channel, withTrial())
 	if r.Verdict != TrialGain || r.High >= 0 || r.LightMean.HighMS >= 0 || r.LightP95.StockMS < 2*r.LightP95.TunedMS || !strings.Contains(r.Words, "Tuning helps here: the light devices' mean round trip was") {
 		t.Errorf("%+v: %+v", r, r.LightP95)
 	}
@@ -139,11 +139,12 @@ func (m member) Read() (*radio.Snapshot, error) {
 	return s, err
 }
 
-func TestNoTrialRunsInADryRunOrInASite(t *testing.T) {
+func TestNoTrialRunsInADryRunOrASiteOrWithAssumedStations(t *testing.T) {
 	for words, change := range map[string]func(*config.Settings){
 		"until this radio is tuned": func(s *config.Settings) { s.DryRun = true },
 		"Members of a site run no":  func(s *config.Settings) { s.Site.KeyFile = "/etc/cwtune.key" },
 		"would spoil the others'":   nil,
+		"with --assume-stations":    func(s *config.Settings) { s.AssumeStations = 30 },
 	} {
 		cfg, channel := withTrial(), sim.New(crowd(20, 42, 135))
 		var r Radio = member{channel}
@@ -161,13 +162,21 @@ func TestNoTrialRunsInADryRunOrInASite(t *testing.T) {
 	}
 }
 
+func TestATrialByHandRunsWithAssumedStations(t *testing.T) {
+	cfg, channel := withTrial(), sim.New(crowd(20, 42, 135))
+	cfg.inner().Shared().AssumeStations = 30
+	if result := simulatedTrial(t, channel, cfg); result.Pairs != 6 {
+		t.Errorf("%+v", result)
+	}
+}
+
 func TestATrialOnAQuietNetworkCannotTell(t *testing.T) {
 	cfg := crowd(20, 42, 135)
 	cfg.Groups[0].UpMbps = 0.2
 	channel := sim.New(cfg)
 	const want = `{"verdict":"not enough contention to tell","pairs":0,"words":"There was not enough contention to tell, so try again while several devices upload at once.",` +
 		`"stock_mbps":null,"tuned_mbps":null,"gain":null,"gain_low":null,"gain_high":null}`
-	if got, err := json.Marshal(simulatedTrial(t, channel, channel)); string(got) != want {
+	if got, err := json.Marshal(simulatedTrial(t, channel, withTrial())); string(got) != want {
 		t.Errorf("%s: %v", got, err)
 	}
 }

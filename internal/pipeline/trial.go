@@ -23,6 +23,8 @@ func (p *Pipeline) whyNoTrial(s *config.Settings) string {
 	switch {
 	case s.Site.KeyFile != "" || p.heardPeers:
 		return trial.NoneInASite
+	case s.AssumeStations > 0 && !p.trial().Plan.ByHand:
+		return trial.NoneIfAssumed
 	case s.DryRun:
 		return "No trial runs until this radio is tuned."
 	}

@@ -65,7 +65,7 @@ func (s Setup) Advise(radios []summary.Report) []summary.Report {
 
 func (s Setup) runsTrials(name string) bool {
 	settings := s.Config.For(s.Radio(name))
-	return settings.Trial && settings.Site.KeyFile == ""
+	return settings.Trial && settings.Site.KeyFile == "" && settings.AssumeStations == 0
 }
 
 // trialAdvice says how a radio comes to its trial.
@@ -73,6 +73,8 @@ func (s Setup) trialAdvice(r *summary.Report) string {
 	switch {
 	case s.Config.Shared().Site.KeyFile != "":
 		return trial.NoneInASite
+	case s.Config.Shared().AssumeStations > 0:
+		return trial.NoneIfAssumed
 	case r.Tuning && s.runsTrials(r.Interface):
 		return trial.Reached(r.TrialPairs)
 	case s.runsTrials(r.Interface):

@@ -11,6 +11,7 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/trial"
 )
 
 func setupWith(t *testing.T, file string, p platform.Process) Setup {
@@ -73,6 +74,18 @@ func TestAVerdictThatWaitsForATrialSaysHowOneComes(t *testing.T) {
 		if got := setupWith(t, c.file, service).Advise([]summary.Report{c.report}); !strings.Contains(got[0].Words, c.words) {
 			t.Errorf("%q: %s", c.file, got[0].Words)
 		}
+	}
+}
+
+func TestWithAssumedStationsNoTrialIsPromisedOrSaidToHoldStock(t *testing.T) {
+	setup := setupWith(t, "trial = true", service)
+	setup.Config.Shared().AssumeStations = 30
+	got := setup.Advise([]summary.Report{
+		{Interface: "wlan0", Tuning: true, Unproven: true},
+		{Interface: "wlan1", Tuning: true, Verdict: summary.TurnOff, Trial: &trial.Outcome{Loss: true}},
+	})
+	if !strings.Contains(got[0].Words, "No trial runs with --assume-stations") || strings.Contains(got[1].Words, "stays at stock") {
+		t.Errorf("%s\n%s", got[0].Words, got[1].Words)
 	}
 }
 

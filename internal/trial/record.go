@@ -66,8 +66,11 @@ func (r *Record) Lost() bool { return r.Outcome != nil && r.Outcome.Loss }
 
 func (r *Record) lapsed(now int64) bool { return r.Lost() && now-r.Outcome.Time >= RetryAfter }
 
-// NoneInASite says why a radio that has peers runs no trial.
-const NoneInASite = "Members of a site run no trial, since one's blocks at stock would spoil the others'."
+// These say why the service runs no trial.
+const (
+	NoneInASite   = "Members of a site run no trial, since one's blocks at stock would spoil the others'."
+	NoneIfAssumed = "No trial runs with --assume-stations, since it would not measure the tuner's own choice."
+)
 
 // Reached words how far the service's trial has come, once it has so many pairs.
 func Reached(pairs int) string {

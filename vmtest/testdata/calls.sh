@@ -42,7 +42,7 @@ stop_agent
 within 5 "SIGTERM restores the operator's own" at_stock
 
 start_agent
-within 60 "limited again" limited
+within 60 "limited again" frozen_when limited
 kill_agent
 check "SIGKILL leaves the limit" limited
 cwtune restore --if-changed >/dev/null

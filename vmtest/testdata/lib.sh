@@ -81,6 +81,16 @@ kill_agent() {
 	wait "$agent" 2>/dev/null || true
 }
 
+# frozen_when CONDITION... stops the agent while the condition holds, since the tuner or a trial may move the setting at any poll.
+frozen_when() {
+	"$@" || return 1
+	kill -STOP "$agent"
+	sleep 0.5 # a change that it had begun reaches the clients
+	"$@" && return
+	kill -CONT "$agent"
+	return 1
+}
+
 # refuses WHAT PATTERN COMMAND... expects a failure with one line that matches.
 refuses() {
 	local what=$1 pattern=$2 output

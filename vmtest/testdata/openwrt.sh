@@ -95,7 +95,7 @@ check "and so does LuCI's" says '"predicted":{.*"saved":true' luci/rpcd call rep
 sed -i "s/enabled '0'/enabled '1'/" /etc/config/cwtune
 printf '%s\n' "config radio 'radio0'" "option max_cw '31'" >>/etc/config/cwtune
 service reload_service
-within 60 "a section for radio0 caps the window" clients_have '31/1023 aifs 3 txop 0'
+within 60 "a section for radio0 caps the window" frozen_when clients_have '31/1023 aifs 3 txop 0'
 kill_agent
 agent=''
 check "SIGKILL leaves it changed" not as_found
@@ -124,7 +124,7 @@ configure() {
 	service reload_service 2>/dev/null
 }
 configure "option max_cw '31'"
-within 60 "it tunes again" clients_have '31/1023 aifs 3 txop 0'
+within 60 "it tunes again" frozen_when clients_have '31/1023 aifs 3 txop 0'
 kill_agent
 agent=''
 configure "option enabled '0'"

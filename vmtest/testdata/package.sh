@@ -32,8 +32,8 @@ systemctl start cwtune
 within 10 "any user gets the status" says 'wlan0: tuning' as_nobody cwtune status
 refuses "root is kept out by the service" 'another cwtune' cwtune run
 
-# With the stations assumed, the setting stays whatever the load. With that, and
-# the restart put off, only ExecStopPost can be what restores stock.
+# With the stations assumed, no trial runs, and the setting stays whatever the load. With
+# that, and the restart put off, only ExecStopPost can be what restores stock.
 hold_the_setting() {
 	mkdir -p /etc/systemd/system/cwtune.service.d
 	printf '%s\n' '[Service]' RestartSec=1h WatchdogSec=8 ExecStart= 'ExecStart=/usr/bin/cwtune run --wait --assume-stations 30' \
@@ -47,6 +47,7 @@ hold_the_setting() {
 stop_uploads
 hold_the_setting
 within 10 "and gives the reason" line_says 'wlan0 (tuning).*stations contend'
+check "no trial will move it" says 'No trial runs with --assume-stations' cwtune status
 cp $config /tmp/good.toml
 echo 'max_cw = 100' >>$config
 check "reloading a mistake fails" not systemctl reload cwtune
@@ -62,6 +63,7 @@ hold_the_setting
 sleep 10
 check "the watchdog is fed" systemctl is-active -q cwtune
 kill -STOP "$(property MainPID)"
+check "a service that hangs leaves the setting" raised
 within 60 "stock returns after a watchdog kill" at_stock
 check "which it was" test "$(property Result)" = watchdog
 rm -r /etc/systemd/system/cwtune.service.d
@@ -76,7 +78,8 @@ within 10 "and runs the new version" status_has '"version":"0.0.2"'
 within 40 "which tunes" was_raised
 stop_uploads
 within 15 "and lowers the window when the stations stop" at_stock
-within 15 "and says why" line_says 'does not fill the channel'
+# A pair of the trial's blocks may have to end first.
+within 30 "and says why" line_says 'does not fill the channel'
 
 hold_the_setting
 dpkg -r cwtune
