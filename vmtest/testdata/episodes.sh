@@ -30,9 +30,10 @@ delay_one() {
 }
 
 fill_the_line() {
-	(sleep 15 && ping -q -c 3 $GATEWAY >/out/line.txt) &
+	# A full queue drops most pings, so its length is read instead.
+	(sleep 15 && in_provider tc -s qdisc show dev customer >/out/line.txt) &
 	in_provider iperf3 --client $WAN --port 5200 --time 25 --udp --bitrate 1.3M >/dev/null
-	check "the line had a queue" says '= [0-9]\{3,\}\.' cat /out/line.txt
+	check "the line had a queue" says 'backlog [^ ]* \(9[0-9]\|100\)p' cat /out/line.txt
 }
 
 flap() {
