@@ -52,4 +52,3 @@ require (
 	golang.org/x/tools v0.53.0 // indirect
 )
 
-ignore ./node_modules

@@ -5,7 +5,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/report"
 )
 
@@ -31,7 +31,7 @@ func diagnose(sys *control.System, cfg *config.Config) Diagnosis {
 	if err != nil {
 		d.Problem = err.Error()
 	}
-	setup := report.Setup{Config: cfg, Radios: all, Process: platform.NoDaemon()}
+	setup := report.Setup{Config: cfg, Radios: all, Process: host.NoDaemon()}
 	for _, r := range radios {
 		if advice := setup.DryRun(r.Interfaces[0]); advice != "" {
 			r.Notes = append(r.Notes, advice)

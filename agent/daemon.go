@@ -11,8 +11,8 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/peers"
-	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/record"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/spool"
@@ -50,7 +50,7 @@ func (d Daemon) run(ctx context.Context, sys *control.System) (err error) {
 	} else if err != nil {
 		return err
 	}
-	s.setup = report.Setup{Config: s.cfg, Process: platform.ThisDaemon()}
+	s.setup = report.Setup{Config: s.cfg, Process: host.ThisDaemon()}
 	s.log = report.NewLogger(d.Log, s.cfg.Shared().ProcessSettings)
 	defer s.log.Flush()
 	var advice spool.Spool

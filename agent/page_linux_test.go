@@ -6,21 +6,19 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/page"
-
 	"github.com/chromedp/chromedp"
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/store"
+	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/cwtune/cwtune/sim"
 )
 
 // lesson has calls among uploads from the first minute, and a larger crowd from the eighth to the twelfth.
@@ -43,7 +41,7 @@ func startInALesson(t *testing.T, name string) (m *machine, stop func()) {
 	m.radios[0].Driver.Name = "built-in simulator"
 	s := m.cfg.Shared()
 	s.AssumeStations, s.Interval, s.MetricsListen, s.StateDir = 0, time.Second, freeAddress(t), folderInRAM(t)
-	channel, saved := lesson(), store.New(store.Folders{RAM: s.StateDir}, s.StatusSocket)
+	channel, saved := lesson(), history.NewStore(history.Folders{RAM: s.StateDir}, s.StatusSocket)
 	loop := NewLoop(channel, withTrial())
 	loop.pipeline.Trial = saved.For(name).Trial
 	for at := time.Now().Add(-15 * time.Minute); time.Until(at) < 0; at = at.Add(time.Second) {
@@ -135,7 +133,8 @@ func TestThePageKeepsNamesAsText(t *testing.T) {
 	b.showLuCI()
 	m.eventually("LuCI's view shows the name", func() bool { return strings.Contains(b.text(), name) })
 	// A browser may still hold the files of the release before, under their plain addresses.
-	if fresh := b.eval(`performance.getEntriesByType('resource').filter(r => /(js|css)\?\d+$/.test(r.name)).length`); fresh != fmt.Sprint(len(page.Files())-1) {
+	scripts, _ := filepath.Glob("../internal/report/page/*.js")
+	if fresh := b.eval(`performance.getEntriesByType('resource').filter(r => /(js|css)\?\d+$/.test(r.name)).length`); fresh != fmt.Sprint(len(scripts)+1) {
 		t.Errorf("%s of the page's files were asked for under a new address", fresh)
 	}
 	// LuCI's dark theme has these colours.

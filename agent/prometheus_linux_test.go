@@ -17,9 +17,9 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/peers"
+	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/cwtune/cwtune/sim"
 )
 
 // get returns nothing while the server is not up.
@@ -69,8 +69,8 @@ func TestPrometheusAnswersTheDashboard(t *testing.T) {
 		return strings.Contains(metrics, `use="busy"`)
 	})
 	promtool(t, metrics, "check", "metrics")
-	promtool(t, "", "check", "rules", "../monitoring/alerts.yml")
-	promtool(t, "", "test", "rules", "../monitoring/alerts_test.yml")
+	promtool(t, "", "check", "rules", "../packaging/monitoring/alerts.yml")
+	promtool(t, "", "test", "rules", "../packaging/monitoring/alerts_test.yml")
 
 	dir, address := t.TempDir(), freeAddress(t)
 	cfg := fmt.Sprintf("scrape_configs: [{job_name: cwtune, scrape_interval: 1s, static_configs: [{targets: [%q]}]}]", m.cfg.Shared().MetricsListen)
@@ -87,7 +87,7 @@ func TestPrometheusAnswersTheDashboard(t *testing.T) {
 	var dashboard struct {
 		Panels []struct{ Targets []struct{ Expr string } }
 	}
-	if err := json.Unmarshal([]byte(contents(t, "../monitoring/dashboard.json")), &dashboard); err != nil || len(dashboard.Panels) == 0 {
+	if err := json.Unmarshal([]byte(contents(t, "../packaging/monitoring/dashboard.json")), &dashboard); err != nil || len(dashboard.Panels) == 0 {
 		t.Fatalf("%d panels: %v", len(dashboard.Panels), err)
 	}
 	variables := strings.NewReplacer("$instance", ".*", "$interface", ".*", "$__rate_interval", "1m")

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/hostapd"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
 	"github.com/cwtune/cwtune/radio"
 )

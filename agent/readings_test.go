@@ -3,6 +3,7 @@ package agent
 import (
 	"encoding/json"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"os"
@@ -16,11 +17,13 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/pipeline"
-	"github.com/cwtune/cwtune/internal/property"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/cwtune/cwtune/sim"
 )
+
+// Properties repeat, unless -rapid.seed asks for another seed.
+var _ = flag.Set("rapid.seed", "80211")
 
 // ns3Trace has 12 saturated stations and 6 that trickle, at stock throughout.
 func ns3Trace(t testing.TB) []*radio.Snapshot {
@@ -145,7 +148,7 @@ func TestAnyReadingsGiveALegalDecision(t *testing.T) {
 		}
 	})
 	base := ns3Trace(t)
-	property.Check(t, func(t *rapid.T) {
+	rapid.Check(t, func(t *rapid.T) {
 		s := config.DefaultSettings()
 		s.MaxCW = radio.Exponent(min(10, rapid.IntRange(1, 20).Draw(t, "cap"))).CW()
 		s.AssumeStations = rapid.SampledFrom([]int{0, 0, 0, 1, 2007}).Draw(t, "assume")

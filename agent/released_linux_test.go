@@ -14,11 +14,11 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
 	"github.com/cwtune/cwtune/internal/peers"
-	"github.com/cwtune/cwtune/internal/store"
-	"github.com/cwtune/cwtune/internal/summary"
-	"github.com/cwtune/cwtune/internal/textfile"
+	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -28,7 +28,7 @@ const firstRelease, secondRelease = "testdata/released/", "testdata/released-e12
 
 func unpacked(t *testing.T, path string) string {
 	t.Helper()
-	data, err := io.ReadAll(textfile.Unpacked(strings.NewReader(contents(t, path))))
+	data, err := io.ReadAll(text.Unpacked(strings.NewReader(contents(t, path))))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -176,21 +176,21 @@ func TestTheSecondReleasesHistoryOpens(t *testing.T) {
 	const name = "history-87e88299e6f2096a" // of wlan0, under the usual status socket
 	dir := folderInRAM(t)
 	write(t, filepath.Join(dir, name), unpacked(t, secondRelease+name+".gz"))
-	var want summary.Report
+	var want report.Summary
 	if err := json.Unmarshal([]byte(unpacked(t, secondRelease+"report.json.gz")), &want); err != nil {
 		t.Fatal(err)
 	}
-	want.Verdict = summary.CannotTell // it said to keep it on, which no trial had shown
-	saved := store.New(store.Folders{RAM: dir}, "@cwtune")
+	want.Verdict = report.CannotTell // it said to keep it on, which no trial had shown
+	saved := history.NewStore(history.Folders{RAM: dir}, "@cwtune")
 	if err := saved.Reopen([]string{"wlan0"}); err != nil {
 		t.Fatal(err)
 	}
 	saved.SetRunning([]string{"wlan0"})
-	got := saved.Reports(time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC), func(string) bool { return true })[0]
+	got := report.Weeks(saved, time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC), func(string) bool { return true })[0]
 	// What that release reported is promised, but for the wording. The rest has been added since.
 	added := cmp.Options{
-		cmpopts.IgnoreFields(summary.Report{}, "Words", "Tuning", "Watch", "Busiest", "Stations", "Episodes", "Facts", "Unproven"),
-		cmpopts.IgnoreFields(summary.Point{}, "Late", "MeanMbps", "PredictedMean"),
+		cmpopts.IgnoreFields(report.Summary{}, "Words", "Tuning", "Watch", "Busiest", "Stations", "Episodes", "Facts", "Unproven"),
+		cmpopts.IgnoreFields(report.Point{}, "Late", "MeanMbps", "PredictedMean"),
 	}
 	// It had a crowd and then calls, and took them for one spell.
 	if was, s := want.Busiest[0], got.Busiest; len(s) != 2 || s[0].Start != was.Start || s[1].End != was.End || s[0].ContendedS+s[1].ContendedS != was.ContendedS {

@@ -7,9 +7,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/names"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/store"
 )
 
 // scribeEvery is how soon after an episode begins its devices' names are taken down.
@@ -17,7 +17,7 @@ const scribeEvery = 5 * time.Second
 
 // A scribe names, logs and saves what the workers find. Files, DNS and disks can block, so it has a goroutine of its own.
 type scribe struct {
-	histories *store.Store
+	histories *history.Store
 	names     *names.Directory
 	// tunes reports whether an interface is not in a dry run.
 	tunes   func(name string) bool
@@ -25,7 +25,7 @@ type scribe struct {
 	savedAt time.Time
 
 	mutex sync.Mutex
-	saved store.Outcome
+	saved history.Outcome
 }
 
 // start returns a function to call once the workers have ended.
@@ -63,7 +63,7 @@ func (s *scribe) write(last bool) {
 		journal.Identify(s.names.Identify(journal.Unidentified()))
 		s.lagLog.Write(name, journal, time.Now(), last, s.tunes(name))
 	}
-	if now := time.Now(); last || now.Sub(s.savedAt) > store.SaveEvery-scribeEvery/2 {
+	if now := time.Now(); last || now.Sub(s.savedAt) > history.SaveEvery-scribeEvery/2 {
 		s.histories.Expire(now)
 		saved := s.histories.Save(now, last)
 		s.mutex.Lock()
@@ -73,7 +73,7 @@ func (s *scribe) write(last bool) {
 }
 
 // outcome is that of the last save.
-func (s *scribe) outcome() store.Outcome {
+func (s *scribe) outcome() history.Outcome {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	return s.saved

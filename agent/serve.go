@@ -9,8 +9,8 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/store"
 )
 
 func (s *supervisor) source() report.Source { return report.Source{Status: s.status, Report: s.report} }
@@ -25,7 +25,7 @@ func (s *supervisor) serveSockets() (stop func()) {
 		socket, stopSockets = "", func() {}
 	}
 	shared := s.cfg.Shared()
-	s.histories = store.New(store.Folders{RAM: s.ramFolder(), Disk: shared.HistoryFolder(store.ServiceFolder()), Trials: shared.StateDir}, socket)
+	s.histories = history.NewStore(history.Folders{RAM: s.ramFolder(), Disk: shared.HistoryFolder(history.ServiceFolder()), Trials: shared.StateDir}, socket)
 	s.histories.Resume()
 	s.scribe = &scribe{histories: s.histories, names: s.system.Names, tunes: s.tunes, lagLog: report.LagLog{Log: s.log}}
 	return stopSockets
@@ -42,7 +42,7 @@ func (s *supervisor) ramFolder() string {
 	const writable = 2 // W_OK
 	dir := s.cfg.Shared().StateDir
 	if (dir == config.DefaultStateDir || dir == config.UCIStateDir) && syscall.Access(dir, writable) != nil {
-		return cmp.Or(store.UsersFolder(), dir)
+		return cmp.Or(history.UsersFolder(), dir)
 	}
 	return dir
 }
@@ -58,12 +58,12 @@ func (s *supervisor) report() report.Report {
 	s.mutex.Lock()
 	setup, histories, scribe := s.setup, s.histories, s.scribe
 	s.mutex.Unlock()
-	r := report.Report{Radios: setup.Advise(histories.Reports(time.Now(), setup.Tunes)), Warnings: scribe.problems()}
+	r := report.Report{Radios: setup.Advise(report.Weeks(histories, time.Now(), setup.Tunes)), Warnings: scribe.problems()}
 	if err := scribe.outcome().Volatile; err != nil {
 		r.Volatile = err.Error()
 	}
 	for _, each := range r.Radios {
-		s.system.Names.Give(each.Stations, each.Episodes)
+		report.NameDevices(s.system.Names, each.Stations, each.Episodes)
 	}
 	return r
 }
@@ -73,7 +73,7 @@ func (s *supervisor) status() report.Status {
 	status := s.briefStatus()
 	for i := range status.Radios {
 		status.Radios[i].Complete()
-		s.system.Names.Give(status.Radios[i].Stations, nil)
+		report.NameDevices(s.system.Names, status.Radios[i].Stations, nil)
 	}
 	status.Warnings = slices.Concat(status.Warnings, s.system.Names.Problems())
 	return status

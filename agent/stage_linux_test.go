@@ -19,7 +19,6 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/summary"
 )
 
 // A stage stands between a browser and a real daemon or the demo, and can spoil or change their replies.
@@ -38,7 +37,7 @@ type script struct {
 	fail   bool
 	delay  time.Duration
 	status func(*report.RadioStatus)
-	week   func(*summary.Report)
+	week   func(*report.Summary)
 }
 
 // startDemo runs the program itself, since package demo imports this one.
@@ -159,7 +158,7 @@ func (s *stage) open(fragment string) {
 }
 
 // weeks returns the radios as the origin has them.
-func (s *stage) weeks() []summary.Report {
+func (s *stage) weeks() []report.Summary {
 	s.t.Helper()
 	all, err := fetchJSON[report.Report](s.origin + "/report.json")
 	if err != nil {

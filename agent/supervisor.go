@@ -11,11 +11,11 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/peers"
-	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/record"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/store"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/systemd"
@@ -47,7 +47,7 @@ type supervisor struct {
 	workers   map[control.Key]*worker
 	absence   string
 	warnings  []string
-	histories *store.Store
+	histories *history.Store
 	setup     report.Setup
 	scribe    *scribe
 }
@@ -93,7 +93,7 @@ func (s *supervisor) discover(ctx context.Context) {
 	warnings := s.cfg.Warnings(all)
 	for _, err := range []error{s.refusal, s.serveMetrics(), s.lineProblem()} {
 		if err != nil {
-			warnings = append(warnings, plain.Message(err.Error()))
+			warnings = append(warnings, text.Message(err.Error()))
 		}
 	}
 	warnings = append(warnings, s.scribe.problems()...)

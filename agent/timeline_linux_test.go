@@ -15,8 +15,8 @@ import (
 
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/radio"
 )
 
 var timelineChecks = map[string]func(*stage){
@@ -106,17 +106,17 @@ func checkChoosing(s *stage) {
 
 	s.eval("$('.setting').focus()")
 	s.press(kb.ArrowLeft)
-	if shown := s.eval(panel); !slices.ContainsFunc(s.weeks()[0].Changes, func(c summary.Change) bool { return strings.Contains(shown, c.Words+". Why: "+c.Reason) }) {
+	if shown := s.eval(panel); !slices.ContainsFunc(s.weeks()[0].Changes, func(c report.WordedChange) bool { return strings.Contains(shown, c.Words+". Why: "+c.Reason) }) {
 		s.t.Error("a change gives no reason:", shown)
 	}
 	s.press(kb.Escape)
 
 	// A device is named, and drawn, only for its own part of an episode.
 	s.pointAt(0, 0)
-	s.play(script{week: func(r *summary.Report) {
+	s.play(script{week: func(r *report.Summary) {
 		now := time.Now().Unix()
 		r.Episodes = []lag.Entry{{Cause: lag.Stall, Span: when.Span{Start: now - 600, End: now}}}
-		r.Episodes[0].SetDevices([]lag.Laggard{{Identity: lag.Identity{MAC: "early"}, Start: now - 600, End: now - 400}, {Identity: lag.Identity{MAC: "late"}, Start: now - 100, End: now}})
+		r.Episodes[0].SetDevices([]lag.Laggard{{Identity: radio.Identity{MAC: "early"}, Start: now - 600, End: now - 400}, {Identity: radio.Identity{MAC: "late"}, Start: now - 100, End: now}})
 	}})
 	s.click("[data-device=early] .episode")
 	s.expect("[$('.moment .finding').querySelectorAll('.name').length, $('.moment .name').textContent, Math.round($('[data-device=late] .episode').getBBox().width / 10)]", "1,early,11")
@@ -139,13 +139,13 @@ func checkChoosing(s *stage) {
 func twoHundred(order func([]lag.Device) []lag.Device) script {
 	devices := make([]lag.Device, 200)
 	for i := range devices {
-		devices[i] = lag.Device{Cause: lag.None, Load: lag.Light, Identity: lag.Identity{
+		devices[i] = lag.Device{Cause: lag.None, Load: lag.Light, Identity: radio.Identity{
 			MAC: fmt.Sprintf("02:00:00:00:aa:%02x", i), Name: fmt.Sprint("laptop-", i), IP: netip.AddrFrom4([4]byte{192, 0, 2, byte(i)}),
 		}}
 	}
 	devices[150].Name = strings.Repeat("long", 15) + "end"
 	devices = order(devices)
-	return script{status: func(r *report.RadioStatus) { r.Stations = devices }, week: func(r *summary.Report) { r.Episodes = nil }}
+	return script{status: func(r *report.RadioStatus) { r.Stations = devices }, week: func(r *report.Summary) { r.Episodes = nil }}
 }
 
 func reversed(devices []lag.Device) []lag.Device {
@@ -214,7 +214,7 @@ func checkOutage(s *stage) {
 // Go and JavaScript round a half differently.
 func checkRounding(s *stage) {
 	s.click("[data-reach=week]")
-	s.play(script{week: func(r *summary.Report) {
+	s.play(script{week: func(r *report.Summary) {
 		for _, d := range r.Stations {
 			if d.RoundTrips != nil {
 				d.RoundTrips.Late = 0.999 // which the page must not word by itself
@@ -233,7 +233,7 @@ func checkCharts(s *stage) {
 	s.expect("$$('.measured').map(path => getComputedStyle(path)).every(style => style.stroke === 'none' && style.fill !== 'none')", "true")
 	s.expect("new Set($$('[data-key=Goodput] .label').map(label => label.textContent)).size", "1")
 	// Only a mean over all of a step compares between radios.
-	s.play(script{week: func(r *summary.Report) {
+	s.play(script{week: func(r *report.Summary) {
 		for i := range r.Charts.Week.Points {
 			r.Charts.Week.Points[i].Mbps, r.Charts.Week.Points[i].MeanMbps = 42.2, 20.6
 		}

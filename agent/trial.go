@@ -9,7 +9,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/store"
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/trial"
 )
 
@@ -87,7 +87,7 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 	if found.Verdict == trial.TooFewPairs {
 		return result, err
 	}
-	if saveErr := store.HandOver(settings.StateDir, radios[0].BSSes[0].Name, &trial.Handover{Outcome: *found.Outcome(sys.Now().Unix())}); saveErr != nil {
+	if saveErr := history.HandOver(settings.StateDir, radios[0].BSSes[0].Name, &trial.Handover{Outcome: *found.Outcome(sys.Now().Unix())}); saveErr != nil {
 		result.Unsaved = saveErr.Error()
 	}
 	return result, err

@@ -10,15 +10,13 @@ import (
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/store"
-	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/cwtune/cwtune/sim"
 )
 
-func (m *machine) report() summary.Report {
+func (m *machine) report() report.Summary {
 	m.t.Helper()
 	all, err := report.FetchReport(m.cfg.Shared().StatusSocket)
 	if err != nil {
@@ -45,7 +43,7 @@ func TestAfterALossTheServiceStaysAtStockAndSaysWhyUntilItStartsAfresh(t *testin
 		return channel.Read()
 	}
 	loss := trial.Handover{Outcome: trial.Outcome{Time: time.Now().Unix(), Loss: true, Words: "It does not pay."}}
-	if err := store.HandOver(m.cfg.Shared().StateDir, "wlan0", &loss); err != nil {
+	if err := history.HandOver(m.cfg.Shared().StateDir, "wlan0", &loss); err != nil {
 		t.Fatal(err)
 	}
 	m.start(m.daemon())
@@ -53,7 +51,7 @@ func TestAfterALossTheServiceStaysAtStockAndSaysWhyUntilItStartsAfresh(t *testin
 	m.awaitLog(why)
 	m.awaitStatus(why)
 	m.awaitStatus(`"state":"proposing"`)
-	if r := m.report(); r.Verdict != summary.TurnOff || !strings.Contains(r.Words, why) || m.writes() > 0 {
+	if r := m.report(); r.Verdict != report.TurnOff || !strings.Contains(r.Words, why) || m.writes() > 0 {
 		t.Errorf("%d writes: %s", m.writes(), r.Words)
 	}
 	response, err := http.Get("http://" + m.cfg.Shared().MetricsListen + "/metrics")
@@ -65,7 +63,7 @@ func TestAfterALossTheServiceStaysAtStockAndSaysWhyUntilItStartsAfresh(t *testin
 		t.Errorf("%s", metrics)
 	}
 
-	if err := store.HandOver(m.cfg.Shared().StateDir, "wlan0", &trial.Handover{Afresh: true}); err != nil || m.report().Trial != nil {
+	if err := history.HandOver(m.cfg.Shared().StateDir, "wlan0", &trial.Handover{Afresh: true}); err != nil || m.report().Trial != nil {
 		t.Fatal(err)
 	}
 	m.awaitStatus(`"running":true`)
@@ -75,7 +73,7 @@ func TestAfterALossTheServiceStaysAtStockAndSaysWhyUntilItStartsAfresh(t *testin
 func TestThePairsSoFarSurviveARestart(t *testing.T) {
 	m := machineWithTrial(t)
 	s := m.cfg.Shared()
-	saved := store.New(store.Folders{RAM: s.StateDir}, s.StatusSocket)
+	saved := history.NewStore(history.Folders{RAM: s.StateDir}, s.StatusSocket)
 	block := trial.Block{Seconds: 6, Mbps: 40}
 	*saved.For("wlan0") = *history.Restore(&history.Saved{Trial: trial.Record{Pairs: []trial.Pair{{Stock: block, Tuned: block}, {Stock: block, Tuned: block}}, Busy: 32}})
 	if err := saved.Save(time.Now(), true).RAM; err != nil {
@@ -97,7 +95,7 @@ func TestAReleasedTrialIsTakenIntoTheHistory(t *testing.T) {
 	m.start(m.daemon())
 	m.awaitStatus(`"result":"gain"`)
 	r := m.report()
-	if r.Verdict != summary.TurnOn || !strings.Contains(r.Words, "Tuning helps here: the light devices' slowest") || r.Trial.Result.LightP95.StockMS == 0 || r.Measured == nil || m.writes() > 0 {
+	if r.Verdict != report.TurnOn || !strings.Contains(r.Words, "Tuning helps here: the light devices' slowest") || r.Trial.Result.LightP95.StockMS == 0 || r.Measured == nil || m.writes() > 0 {
 		t.Errorf("%d writes: %+v: %s", m.writes(), r.Trial, r.Words)
 	}
 }

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/cwtune/cwtune/sim"
 )
 
 // A placebo takes windows and ignores them.

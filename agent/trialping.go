@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/probe"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -26,7 +26,7 @@ func findStation(ctx context.Context, point *control.AccessPoint, address string
 		return "", err
 	}
 	if !slices.ContainsFunc(snapshot.Stations, func(s radio.Station) bool { return strings.EqualFold(s.MAC, mac) }) {
-		return "", fmt.Errorf("--ping %s is not a client of this radio, but %s: %s", plain.Text(address), mac, pingCure)
+		return "", fmt.Errorf("--ping %s is not a client of this radio, but %s: %s", text.Plain(address), mac, pingCure)
 	}
 	// The prober goes through its methods as the first ones time out.
 	const tries, gap = 40, 250 * time.Millisecond
@@ -43,7 +43,7 @@ func findStation(ctx context.Context, point *control.AccessPoint, address string
 		case <-time.After(gap):
 		}
 	}
-	return "", fmt.Errorf("%s does not answer pings: give --ping a client that is awake, and has no firewall against them", plain.Text(address))
+	return "", fmt.Errorf("%s does not answer pings: give --ping a client that is awake, and has no firewall against them", text.Plain(address))
 }
 
 const pingCure = "give the IP or MAC address of a device that `cwtune status --json` or `iw dev INTERFACE station dump` lists"
@@ -54,11 +54,11 @@ func macOf(ctx context.Context, address string) (string, error) {
 	}
 	ip, err := netip.ParseAddr(address)
 	if err != nil || ip.IsMulticast() || ip.IsUnspecified() {
-		return "", fmt.Errorf("--ping %s is not one client's address: give one such as 192.168.1.23", plain.Quote(address))
+		return "", fmt.Errorf("--ping %s is not one client's address: give one such as 192.168.1.23", text.Quote(address))
 	}
 	mac, ok := probe.Resolve(ctx, ip.Unmap())
 	if !ok {
-		return "", fmt.Errorf("--ping %s is not a client of this radio, since nothing answers there on this machine's own links: %s", plain.Text(address), pingCure)
+		return "", fmt.Errorf("--ping %s is not a client of this radio, since nothing answers there on this machine's own links: %s", text.Plain(address), pingCure)
 	}
 	return mac.String(), nil
 }

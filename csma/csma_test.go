@@ -2,14 +2,17 @@ package csma_test
 
 import (
 	"encoding/json"
+	"flag"
 	"math"
 	"os"
 	"testing"
 
 	"github.com/cwtune/cwtune/csma"
-	"github.com/cwtune/cwtune/internal/property"
 	"pgregory.net/rapid"
 )
+
+// Properties repeat, unless -rapid.seed asks for another seed.
+var _ = flag.Set("rapid.seed", "80211")
 
 func near(t *testing.T, name string, got, want, relative float64) {
 	t.Helper()
@@ -129,7 +132,7 @@ func TestTheSpuriousCapturePeakIsAvoided(t *testing.T) {
 }
 
 func TestResultsAreFiniteOverTheWholeRange(t *testing.T) {
-	property.Check(t, func(t *rapid.T) {
+	rapid.Check(t, func(t *rapid.T) {
 		success := rapid.Float64Range(1, 2000).Draw(t, "tauT")
 		n := csma.Network{
 			Receiver:  rapid.SampledFrom([]csma.Receiver{csma.Collision, csma.Capture}).Draw(t, "receiver"),

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/estimator"
+	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/cwtune/cwtune/sim"
 )
 
 // estimate returns the estimate after a few seconds at a client CWmin.

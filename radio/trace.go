@@ -8,8 +8,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/cwtune/cwtune/internal/plain"
-	"github.com/cwtune/cwtune/internal/textfile"
+	"github.com/cwtune/cwtune/internal/text"
 )
 
 // maxLineBytes bounds one snapshot. The 2007 stations that 802.11 allows take under 1 MiB.
@@ -35,7 +34,7 @@ type TraceReader struct {
 
 // NewTraceReader reads from r, which may be UTF-8 or UTF-16, and gzipped.
 func NewTraceReader(r io.Reader) *TraceReader {
-	t := &TraceReader{lines: bufio.NewScanner(textfile.NewReader(textfile.Unpacked(r)))}
+	t := &TraceReader{lines: bufio.NewScanner(text.NewReader(text.Unpacked(r)))}
 	t.lines.Buffer(nil, maxLineBytes)
 	t.lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		advance, line, err := bufio.ScanLines(data, atEOF)
@@ -107,7 +106,7 @@ func parseSnapshot(line []byte) (*Snapshot, error) {
 	case s.Interface == "":
 		return nil, missing("interface")
 	case len(s.Interface) > maxNameBytes:
-		return nil, fmt.Errorf("the interface %s is longer than %d bytes: check that it is a trace", plain.Quote(s.Interface), maxNameBytes)
+		return nil, fmt.Errorf("the interface %s is longer than %d bytes: check that it is a trace", text.Quote(s.Interface), maxNameBytes)
 	case s.Stations == nil:
 		return nil, missing("stations")
 	}
@@ -128,7 +127,7 @@ func parseSnapshot(line []byte) (*Snapshot, error) {
 func explainJSON(line []byte, err error) error {
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mismatch.Field != "" {
 		field := bytes.TrimPrefix([]byte(mismatch.Field), []byte("Snapshot."))
-		return fmt.Errorf("%q cannot be the JSON %s: counters are unsigned whole numbers, see docs/traces.md", field, plain.Clip(mismatch.Value, 60))
+		return fmt.Errorf("%q cannot be the JSON %s: counters are unsigned whole numbers, see docs/traces.md", field, text.Clip(mismatch.Value, 60))
 	}
 	if bytes.IndexByte(line, '\r') >= 0 {
 		return errors.New("lines end in a bare carriage return: save the trace with LF or CRLF line endings")

@@ -5,7 +5,7 @@ package systemd
 import (
 	"github.com/coreos/go-systemd/v22/daemon"
 	"github.com/coreos/go-systemd/v22/journal"
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 )
 
 // A Notifier reports readiness, health and a status line. Its zero value is ready to use.
@@ -22,7 +22,7 @@ func (n *Notifier) Alive(status string) {
 		state += "\n" + daemon.SdNotifyReady
 	}
 	if status != n.status {
-		state += "\nSTATUS=" + plain.Text(status)
+		state += "\nSTATUS=" + text.Plain(status)
 	}
 	// After a failure the next call says it all again.
 	if _, err := daemon.SdNotify(false, state); err == nil {

@@ -1,16 +1,19 @@
 package tuner_test
 
 import (
+	"flag"
 	"math"
 	"strings"
 	"testing"
 
 	"github.com/cwtune/cwtune/estimator"
-	"github.com/cwtune/cwtune/internal/property"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/tuner"
 	"pgregory.net/rapid"
 )
+
+// Properties repeat, unless -rapid.seed asks for another seed.
+var _ = flag.Set("rapid.seed", "80211")
 
 func TestGoalsAndLimits(t *testing.T) {
 	wide := tuner.Limits{Clients: 1023, AP: 1023}
@@ -80,7 +83,7 @@ func TestWhatIsInForceDependsOnTheLastMinuteAlone(t *testing.T) {
 	}), 0, 3)
 	fresh, now := newRig(), all(light(10), heavy(6))
 	fresh.run(60, now...)
-	property.Check(t, func(t *rapid.T) {
+	rapid.Check(t, func(t *rapid.T) {
 		used := newRig()
 		for range 6 {
 			used.run(rapid.IntRange(1, 70).Draw(t, "polls"), loads.Draw(t, "load")...)

@@ -13,7 +13,6 @@ import (
 
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
@@ -26,7 +25,7 @@ func artifact(t testing.TB, name string) []byte {
 	return data
 }
 
-func reportIn(t testing.TB, name string) summary.Report {
+func reportIn(t testing.TB, name string) report.Summary {
 	t.Helper()
 	var r report.Report
 	if err := json.Unmarshal(artifact(t, name), &r); err != nil || len(r.Radios) != 1 {

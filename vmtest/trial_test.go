@@ -14,14 +14,14 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 )
 
 const trialStations = 8
 
 // runTrial returns the service's report, once its trial has ended or has had so long since its second pair.
-func runTrial(t testing.TB, wait time.Duration, deaf bool) summary.Report {
+func runTrial(t testing.TB, wait time.Duration, deaf bool) report.Summary {
 	t.Helper()
 	files := binaries(t)
 	run(t, "cp", "../systemd/cwtune.service", "../packaging/cwtune.toml", files)
@@ -67,7 +67,7 @@ func irttMeans(t *testing.T) (stockMS, tunedMS float64) {
 func TestTheServiceProvesAGainThatIrttConfirms(t *testing.T) {
 	t.Parallel()
 	r := runTrial(t, 4*time.Minute, false)
-	if r.Verdict != summary.KeepOn || r.Trial.Result.LightMean == nil || r.Measured == nil {
+	if r.Verdict != report.KeepOn || r.Trial.Result.LightMean == nil || r.Measured == nil {
 		t.Fatal(r.Words)
 	}
 	stockMS, tunedMS := irttMeans(t)
@@ -87,7 +87,7 @@ func TestTheServiceProvesAGainThatIrttConfirms(t *testing.T) {
 func BenchmarkNoGainIsClaimedWhereEveryDeviceIgnoresTheWindow(b *testing.B) {
 	for b.Loop() {
 		r := runTrial(b, 30*time.Minute, true)
-		if r.Trial == nil || r.Verdict != summary.CannotTell || r.Measured != nil || !strings.Contains(r.Words, "cwtune verify") {
+		if r.Trial == nil || r.Verdict != report.CannotTell || r.Measured != nil || !strings.Contains(r.Words, "cwtune verify") {
 			b.Error(r.Words)
 		}
 	}

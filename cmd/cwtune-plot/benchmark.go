@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
@@ -113,7 +113,7 @@ func dotPanel(title, axis string, rows []benchmarkRow, value func(benchmarkRow, 
 			}
 		}
 		addLine(p, "", plotter.XYs{stock[y], tuned[y]}, blue, false)
-		names = append(names, plain.Text(plain.Clip(r.Name, 40)))
+		names = append(names, text.Plain(text.Clip(r.Name, 40)))
 	}
 	addPoints(p, "stock", stock, grey, draw.BoxGlyph{}, 2.5)
 	addPoints(p, "the formula alone", formula, orange, draw.PyramidGlyph{}, 3)

@@ -10,18 +10,18 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/plain"
-	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/host"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/spf13/cobra"
 )
 
 func main() {
-	time.Local = platform.LocalZone()
+	time.Local = host.LocalZone()
 	if err := newRoot().Execute(); err != nil {
 		if strings.HasPrefix(err.Error(), "unknown") {
 			err = fmt.Errorf("%s; see `cwtune-plot --help`", strings.Join(strings.Fields(err.Error()), " "))
 		}
-		fmt.Fprintln(os.Stderr, "cwtune-plot:", plain.Message(err.Error()))
+		fmt.Fprintln(os.Stderr, "cwtune-plot:", text.Message(err.Error()))
 		os.Exit(1)
 	}
 }

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/csma"
+	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/cwtune/cwtune/sim"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"

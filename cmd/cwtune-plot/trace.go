@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/cwtune/cwtune/agent"
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/radio"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -52,11 +52,11 @@ func readRecording(trace io.Reader, path, interfaceName string) (*recording, err
 	} else if err != nil {
 		return nil, fmt.Errorf("%s, %w", path, err)
 	}
-	switch list := plain.Clip(strings.Join(names, ", "), 120); {
+	switch list := text.Clip(strings.Join(names, ", "), 120); {
 	case interfaceName == "" && len(names) > 1:
 		return nil, fmt.Errorf("%s has several interfaces: give --interface one of %s", path, list)
 	case len(names) > 0 && len(h.chosen.steps) == 0:
-		return nil, fmt.Errorf("%s has no interface %s: give --interface one of %s", path, plain.Quote(interfaceName), list)
+		return nil, fmt.Errorf("%s has no interface %s: give --interface one of %s", path, text.Quote(interfaceName), list)
 	case len(h.measured.steps) < 2:
 		return nil, fmt.Errorf("%s has too little to draw: it needs three snapshots of the interface", path)
 	}
@@ -92,7 +92,7 @@ func traceFigure(trace io.Reader, path, interfaceName string) (figure, error) {
 	if err != nil {
 		return figure{}, err
 	}
-	stations := newPanel(fmt.Sprintf("%s in %s", plain.Text(h.name), plain.Text(filepath.Base(path))), "", "stations")
+	stations := newPanel(fmt.Sprintf("%s in %s", text.Plain(h.name), text.Plain(filepath.Base(path))), "", "stations")
 	addSeries(stations, "associated", &h.associated, grey, true, plotter.NoStep)
 	addSeries(stations, "contending", &h.contending, blue, false, plotter.NoStep)
 	stations.Y.Min, stations.Y.Max = 0, 1.1*max(1, stations.Y.Max)

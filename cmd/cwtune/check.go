@@ -11,7 +11,7 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/peers"
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/spf13/cobra"
 )
 
@@ -75,7 +75,7 @@ The service runs it on a reload.`,
 func lacks(cfg *config.Config) (found []error) {
 	for _, path := range cfg.HostapdConfigs() {
 		if info, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || (err == nil && info.IsDir()) {
-			found = append(found, fmt.Errorf("hostapd_config names %s, and there is no such file: give it the file that hostapd runs on, or leave it out", plain.Quote(path)))
+			found = append(found, fmt.Errorf("hostapd_config names %s, and there is no such file: give it the file that hostapd runs on, or leave it out", text.Quote(path)))
 		}
 	}
 	if problem := peers.Check(cfg.Shared().Site); problem != nil {
@@ -89,7 +89,7 @@ func confirm(out io.Writer, path string) error {
 	if _, err := os.Stat(path); err != nil {
 		finding = "does not exist, so the defaults hold, and `cwtune run` tunes every radio"
 	}
-	_, err := fmt.Fprintf(out, "%s %s.\n", plain.Text(path), finding)
+	_, err := fmt.Fprintf(out, "%s %s.\n", text.Plain(path), finding)
 	return err
 }
 

@@ -12,7 +12,6 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/demo"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/summary"
 )
 
 func newDemo() *cobra.Command {
@@ -93,7 +92,7 @@ func serveDemo(c *cobra.Command, d demo.Demo, address string) error {
 		Status: func() report.Status {
 			return report.Status{Version: currentVersion(), Radios: []report.RadioStatus{stock.Status(), tuned.Status()}}
 		},
-		Report: func() report.Report { return report.Report{Radios: []summary.Report{stock.Report(), tuned.Report()}} },
+		Report: func() report.Report { return report.Report{Radios: []report.Summary{stock.Report(), tuned.Report()}} },
 	}
 	ctx, stop := untilStopped(c)
 	defer stop()

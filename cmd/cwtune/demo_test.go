@@ -14,7 +14,6 @@ import (
 
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
@@ -55,7 +54,7 @@ func TestTheDemoServesWhatItCuresAndWhatItCannot(t *testing.T) {
 	if tuned.RoundTrips.Late > stock.RoundTrips.Late/2 {
 		t.Errorf("%+v tuned, and %+v at stock", tuned.RoundTrips, stock.RoundTrips)
 	}
-	if first := stock.Episodes[0]; first.Start > time.Now().Unix()-4*when.Day || tuned.Verdict != summary.KeepOn || len(tuned.Comparisons) != 2 {
+	if first := stock.Episodes[0]; first.Start > time.Now().Unix()-4*when.Day || tuned.Verdict != report.KeepOn || len(tuned.Comparisons) != 2 {
 		t.Errorf("its past begins with %s, and of its trial: %s", first.Headline(), tuned.Words)
 	}
 	stop()

@@ -7,13 +7,13 @@ import (
 	"strings"
 
 	"github.com/cwtune/cwtune/internal/lag"
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 )
 
 // So many devices fit on a screen beside the rest. Of each cause, the worst is explained.
 const mostListed, mostOfACause = 12, 4
 
-func deviceLabel(name, mac string) string { return plain.Text(plain.Clip(cmp.Or(name, mac), 20)) }
+func deviceLabel(name, mac string) string { return text.Plain(text.Clip(cmp.Or(name, mac), 20)) }
 
 func addressLabel(ip netip.Addr) string {
 	if !ip.IsValid() {

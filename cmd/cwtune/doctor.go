@@ -11,8 +11,8 @@ import (
 
 	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/peers"
-	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/spf13/cobra"
@@ -81,7 +81,7 @@ func diagnose(cfg *agent.Config) diagnosis {
 		d.OK, d.Site = false, &peers.Status{Problems: []peers.Problem{*problem}}
 	}
 	d.Site = cmp.Or(d.Site, &peers.Status{Problems: []peers.Problem{{
-		Cause: peers.CannotListen, Message: "no running cwtune has these settings: run " + platform.Service("restart"),
+		Cause: peers.CannotListen, Message: "no running cwtune has these settings: run " + host.Service("restart"),
 	}}})
 	return d
 }

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/cwtune/cwtune/internal/lag"
-	"github.com/cwtune/cwtune/internal/plain"
-	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
@@ -42,7 +42,7 @@ func laggards(e *lag.Entry, describe func(lag.Laggard) string) string {
 }
 
 // narrowedRows answers a question about a device or a time. To find no episode means little unless the radio was watched then.
-func narrowedRows(p *page, r *summary.Report, f summary.Filter) {
+func narrowedRows(p *page, r *report.Summary, f report.Filter) {
 	asked := r.Span()
 	if f.Time != nil {
 		asked = when.Span{Start: max(asked.Start, f.Time.Start), End: min(asked.End, f.Time.End)}
@@ -50,11 +50,11 @@ func narrowedRows(p *page, r *summary.Report, f summary.Filter) {
 	watched := r.WatchedWithin(asked)
 	switch count := len(r.Episodes); {
 	case count > 0:
-		p.heading(r.Interface, red, plain.Count(count, "episode")+" of lag", "watched for "+when.Duration(watched)+" of that time")
+		p.heading(r.Interface, red, text.Count(count, "episode")+" of lag", "watched for "+when.Duration(watched)+" of that time")
 	case watched == 0:
 		p.heading(r.Interface, yellow, "not known", "that time was not watched")
 	case f.Device != "" && len(r.Stations) == 0:
-		p.heading(r.Interface, yellow, "no such device", "no name or address that it knows has "+plain.Quote(f.Device)+" in it")
+		p.heading(r.Interface, yellow, "no such device", "no name or address that it knows has "+text.Quote(f.Device)+" in it")
 	default:
 		p.heading(r.Interface, bold, "no episode of lag", "watched for "+when.Duration(watched)+" of that time")
 	}

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/when"
 	"github.com/spf13/cobra"
 )
@@ -27,14 +27,14 @@ func addFilter(c *cobra.Command) *filterFlags {
 }
 
 // read returns nil if none was given.
-func (f *filterFlags) read(now time.Time) (*summary.Filter, error) {
+func (f *filterFlags) read(now time.Time) (*report.Filter, error) {
 	given := f.command.Flags().Changed
 	if given("device") && strings.TrimSpace(f.device) == "" {
 		return nil, errors.New("--device is empty: give part of a name or an address")
 	}
 	if !given("since") && !given("until") {
 		if given("device") {
-			return &summary.Filter{Device: f.device}, nil
+			return &report.Filter{Device: f.device}, nil
 		}
 		return nil, nil //nolint:nilnil // no filter is no fault
 	}
@@ -48,7 +48,7 @@ func (f *filterFlags) read(now time.Time) (*summary.Filter, error) {
 		return nil, fmt.Errorf("--since is %s, which is after --until, %s: give each its day, since a time alone is today's",
 			time.Unix(since, 0).Format(layout), time.Unix(until, 0).Format(layout))
 	}
-	return &summary.Filter{Device: f.device, Time: &when.Span{Start: since, End: until}}, nil
+	return &report.Filter{Device: f.device, Time: &when.Span{Start: since, End: until}}, nil
 }
 
 func (f *filterFlags) time(flag, text string, now time.Time, unset int64) (int64, error) {

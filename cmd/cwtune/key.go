@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/peers"
-	"github.com/cwtune/cwtune/internal/plain"
-	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/spf13/cobra"
 )
 
@@ -43,7 +43,7 @@ steps, with no stop: members read the file again every few seconds.`,
 		err := peers.MakeKey(args[0])
 		if err == nil {
 			fmt.Fprintf(c.OutOrStdout(), "Copy %s to each access point. On each, %s,\nand set peer_address to another's address.\n",
-				plain.Text(args[0]), platform.Set("peer_key_file", plain.Text(args[0])))
+				text.Plain(args[0]), host.Set("peer_key_file", text.Plain(args[0])))
 		}
 		return err
 	}

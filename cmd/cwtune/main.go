@@ -15,9 +15,9 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/plain"
-	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/spool"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/spf13/cobra"
 )
 
@@ -28,7 +28,7 @@ var version string
 var errReported = errors.New("failed")
 
 func main() {
-	time.Local = platform.LocalZone()
+	time.Local = host.LocalZone()
 	err := newRoot().Execute()
 	if err == nil {
 		return
@@ -41,7 +41,7 @@ func main() {
 		for line := range strings.Lines(err.Error()) {
 			line = strings.TrimSpace(line)
 			if line != "" {
-				fmt.Fprintln(said.For(os.Stderr.Write), "cwtune:", plain.Message(line))
+				fmt.Fprintln(said.For(os.Stderr.Write), "cwtune:", text.Message(line))
 			}
 		}
 		said.Flush()
@@ -132,7 +132,7 @@ func neverBlock(c *cobra.Command) (flush func()) {
 }
 
 func warn(c *cobra.Command, message string) {
-	fmt.Fprintln(c.ErrOrStderr(), "cwtune: warning:", plain.Message(message))
+	fmt.Fprintln(c.ErrOrStderr(), "cwtune: warning:", text.Message(message))
 }
 
 func printJSON[T any](out io.Writer, value T) error { return json.NewEncoder(out).Encode(value) }
@@ -142,5 +142,5 @@ func noArguments(c *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return nil
 	}
-	return fmt.Errorf("%s takes only flags, and not %s: see `%s --help`", c.Name(), plain.Quote(args[0]), c.CommandPath())
+	return fmt.Errorf("%s takes only flags, and not %s: see `%s --help`", c.Name(), text.Quote(args[0]), c.CommandPath())
 }

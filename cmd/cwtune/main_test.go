@@ -102,8 +102,8 @@ func TestNoColor(t *testing.T) {
 }
 
 func TestStatusGivesMeasuredDelayAndNeverTheModels(t *testing.T) {
-	devices := slices.Repeat([]lag.Device{{Identity: lag.Identity{MAC: "02:00:00:00:00:01"}, Cause: lag.Crowd, RoundTrips: &lag.Trips{MedianMS: 212, P95MS: 800, Late: 0.76}, Evidence: "Why."}}, 30)
-	devices = append(devices, lag.Device{Identity: lag.Identity{Name: "a\x1b[2Jtablet"}, Cause: lag.Signal, Evidence: "It has gone.", Advice: "Let it go."})
+	devices := slices.Repeat([]lag.Device{{Identity: radio.Identity{MAC: "02:00:00:00:00:01"}, Cause: lag.Crowd, RoundTrips: &lag.Trips{MedianMS: 212, P95MS: 800, Late: 0.76}, Evidence: "Why."}}, 30)
+	devices = append(devices, lag.Device{Identity: radio.Identity{Name: "a\x1b[2Jtablet"}, Cause: lag.Signal, Evidence: "It has gone.", Advice: "Let it go."})
 	delays := &radio.Delays{Stock: radio.Delay{Up: radio.Service{MeanMS: 39}}, Chosen: radio.Delay{Up: radio.Service{MeanMS: 39}}}
 	var out strings.Builder
 	err := printStatus(&out, report.Status{Radios: []report.RadioStatus{{Estimate: &radio.Estimate{Light: 2}, EstimatedDelay: delays, Stations: devices}}})

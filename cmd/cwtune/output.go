@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cwtune/cwtune/internal/anonymous"
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/spf13/cobra"
 )
 
@@ -85,7 +85,7 @@ func (o *output) mask(text string) string {
 	if !o.anonymous {
 		return text
 	}
-	return anonymous.Text(text, o.interfaces)
+	return report.Mask(text, o.interfaces)
 }
 
 // maskError is for the errors and warnings that would be copied along with the result.

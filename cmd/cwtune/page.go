@@ -8,8 +8,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/cwtune/cwtune/internal/plain"
-	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/text"
 )
 
 // A page lays out labelled rows in 80 columns.
@@ -51,15 +51,15 @@ func (p *page) heading(name, style, state, details string) {
 	if p.Len() > 0 {
 		p.WriteString("\n")
 	}
-	fmt.Fprintf(p, "%s: %s (%s)\n", p.styled(bold, plain.Text(name)), p.styled(style, plain.Text(state)), plain.Text(details))
+	fmt.Fprintf(p, "%s: %s (%s)\n", p.styled(bold, text.Plain(name)), p.styled(style, text.Plain(state)), text.Plain(details))
 }
 
 var unbroken = regexp.MustCompile("(`[^`]*`|\\S)+")
 
 // row wraps text beside its label. A word that is too long, such as a path, stays whole, and so does a command.
-func (p *page) row(label, text string) {
+func (p *page) row(label, words string) {
 	line, empty := fmt.Sprintf("  %-*s", labelWidth-1, label), true
-	for _, word := range unbroken.FindAllString(plain.Text(text), -1) {
+	for _, word := range unbroken.FindAllString(text.Plain(words), -1) {
 		if !empty && utf8.RuneCountInString(line+word) >= pageWidth {
 			p.WriteString(line + "\n")
 			line = strings.Repeat(" ", labelWidth+1)
@@ -78,7 +78,7 @@ func (p *page) rows(label string, texts []string) {
 	}
 }
 
-func (p *page) facts(facts summary.Facts) {
+func (p *page) facts(facts report.Facts) {
 	for _, fact := range facts {
 		p.row(fact.Label, fact.Text)
 	}

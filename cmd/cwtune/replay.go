@@ -13,7 +13,7 @@ import (
 	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/pipeline"
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
@@ -97,7 +97,7 @@ func timeline(out io.Writer) func(radio.Decision) error {
 		if d.Estimate != nil && len(d.Estimate.Assumptions) > 0 {
 			line += " [assuming " + strings.Join(d.Estimate.Assumptions, "; ") + "]"
 		}
-		_, err := fmt.Fprintf(out, "%6.1fs %s: %s\n", float64(d.TimeMS-*startMS)/1000, plain.Text(d.Interface), line)
+		_, err := fmt.Fprintf(out, "%6.1fs %s: %s\n", float64(d.TimeMS-*startMS)/1000, text.Plain(d.Interface), line)
 		return err
 	}
 }

@@ -14,11 +14,9 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/pipeline"
-	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/store"
-	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -60,7 +58,7 @@ Times are local, and are written as for journalctl.`,
 	return c
 }
 
-func writeReport(out *output, r report.Report, filter *summary.Filter) error {
+func writeReport(out *output, r report.Report, filter *report.Filter) error {
 	for i := range r.Radios {
 		out.mentions(r.Radios[i].Interface)
 		if filter != nil {
@@ -104,7 +102,7 @@ func fetchReport(cfg *config.Config) (r report.Report, absence, err error) {
 	if r, err = report.FetchReport(cfg.Shared().StatusSocket); !errors.Is(err, report.ErrNotRunning) {
 		return r, nil, err
 	}
-	setup, sys := report.Setup{Config: cfg, Process: platform.NoDaemon()}, control.ThisSystem()
+	setup, sys := report.Setup{Config: cfg, Process: host.NoDaemon()}, control.ThisSystem()
 	defer sys.Close()
 	setup.Radios, _ = sys.AllRadios() // most files name their own
 	var names []string
@@ -118,7 +116,7 @@ func fetchReport(cfg *config.Config) (r report.Report, absence, err error) {
 		return r, nil, withUnread(absence, unread)
 	}
 	for _, each := range r.Radios {
-		sys.Names.Give(each.Stations, each.Episodes)
+		report.NameDevices(sys.Names, each.Stations, each.Episodes)
 	}
 	for _, err := range unread {
 		r.Warnings = append(r.Warnings, err.Error())
@@ -128,14 +126,14 @@ func fetchReport(cfg *config.Config) (r report.Report, absence, err error) {
 }
 
 // savedReports prefers this user's own dry run to the service's history.
-func savedReports(s *config.Settings, likely []string) (reports []summary.Report, unread []error) {
-	for _, folders := range []store.Folders{
-		{RAM: store.UsersFolder(), Disk: s.HistoryFolder(""), Trials: s.StateDir},
-		{RAM: s.StateDir, Disk: s.HistoryFolder(store.PackagedFolder), Trials: s.StateDir},
+func savedReports(s *config.Settings, likely []string) (reports []report.Summary, unread []error) {
+	for _, folders := range []history.Folders{
+		{RAM: history.UsersFolder(), Disk: s.HistoryFolder(""), Trials: s.StateDir},
+		{RAM: s.StateDir, Disk: s.HistoryFolder(history.PackagedFolder), Trials: s.StateDir},
 	} {
-		saved := store.New(folders, s.StatusSocket)
+		saved := history.NewStore(folders, s.StatusSocket)
 		unread = saved.Reopen(likely)
-		reports = saved.Reports(time.Now(), func(string) bool { return false })
+		reports = report.Weeks(saved, time.Now(), func(string) bool { return false })
 		if folders.RAM != "" && watched(reports) {
 			break
 		}
@@ -153,8 +151,8 @@ func withUnread(absence error, unread []error) error {
 	return absence
 }
 
-func watched(radios []summary.Report) bool {
-	return slices.ContainsFunc(radios, func(r summary.Report) bool { return r.WatchedS > 0 })
+func watched(radios []report.Summary) bool {
+	return slices.ContainsFunc(radios, func(r report.Summary) bool { return r.WatchedS > 0 })
 }
 
 func (s *source) reportOnTrace(name string) (r report.Report, _ error) {
@@ -179,14 +177,14 @@ func (s *source) reportOnTrace(name string) (r report.Report, _ error) {
 	if err != nil {
 		return r, err
 	}
-	r.Radios = []summary.Report{}
+	r.Radios = []report.Summary{}
 	for _, name := range slices.Sorted(maps.Keys(followers)) {
 		f := followers[name]
 		f.Lag.Settle()
 		tuning := f.Totals().Tuned > 0 && (f.last.Settings == nil || !f.last.Settings.Fixed)
-		r.Radios = append(r.Radios, summary.Whole(f.History, name, time.UnixMilli(f.last.TimeMS), tuning))
+		r.Radios = append(r.Radios, report.Whole(f.History, name, time.UnixMilli(f.last.TimeMS), tuning))
 	}
 	here, _ := config.Salvage(config.Locate()) // it only words the command
-	report.Setup{Config: here, Process: platform.NoDaemon()}.Advise(r.Radios)
+	report.Setup{Config: here, Process: host.NoDaemon()}.Advise(r.Radios)
 	return r, nil
 }

@@ -7,8 +7,8 @@ import (
 	"io"
 
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/spf13/cobra"
 )
 
@@ -45,7 +45,7 @@ func newRPCD() *cobra.Command {
 				return reply(out, r.Within(mostReplyBytes))
 			}
 		default:
-			return fmt.Errorf("there is no method %s: use status or report", plain.Quote(args[1]))
+			return fmt.Errorf("there is no method %s: use status or report", text.Quote(args[1]))
 		}
 		return reply(out, failure{err.Error(), withFaultsOf(cfg, mistake, nil)})
 	}

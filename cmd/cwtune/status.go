@@ -13,10 +13,10 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/peers"
-	"github.com/cwtune/cwtune/internal/plain"
-	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/spf13/cobra"
 )
 
@@ -60,7 +60,7 @@ func newStatus() *cobra.Command {
 			}
 			// The daemon may only be restarting.
 			if err := show(); err != nil {
-				fmt.Fprintln(c.ErrOrStderr(), plain.Message(err.Error()))
+				fmt.Fprintln(c.ErrOrStderr(), text.Message(err.Error()))
 			}
 		}
 	}
@@ -86,7 +86,7 @@ func fetchStatus(cfg *config.Config) (status report.Status, _ error) {
 	if err == nil {
 		err = json.Unmarshal(data, &status)
 	} else {
-		err = report.Setup{Config: cfg, Process: platform.NoDaemon()}.Explain(err)
+		err = report.Setup{Config: cfg, Process: host.NoDaemon()}.Explain(err)
 	}
 	ownerships := control.ThisSystem().Ownerships(cfg)
 	for _, name := range slices.Sorted(maps.Keys(ownerships)) {
@@ -104,9 +104,9 @@ func fetchStatus(cfg *config.Config) (status report.Status, _ error) {
 // not have read it: on OpenWrt it runs on a copy.
 func withFaultsOf(cfg *config.Config, mistake error, warnings []string) []string {
 	if mistake != nil {
-		text := plain.Message(mistake.Error())
-		if !slices.ContainsFunc(warnings, func(known string) bool { return strings.HasSuffix(known, text) }) {
-			warnings = append(warnings, "the configuration is refused, and of its changes only an off switch can take effect: "+text)
+		message := text.Message(mistake.Error())
+		if !slices.ContainsFunc(warnings, func(known string) bool { return strings.HasSuffix(known, message) }) {
+			warnings = append(warnings, "the configuration is refused, and of its changes only an off switch can take effect: "+message)
 		}
 	}
 	for _, warning := range cfg.Faults() {

@@ -14,8 +14,8 @@ import (
 	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/plain"
-	"github.com/cwtune/cwtune/internal/store"
+	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/trial"
 )
 
@@ -85,14 +85,14 @@ func forgetTrials(out io.Writer, cfg *config.Config) error {
 	radios, err := sys.SomeRadios(cfg)
 	for _, r := range radios {
 		name := r.BSSes[0].Name
-		err := store.HandOver(cfg.Shared().StateDir, name, &trial.Handover{Afresh: true, Outcome: trial.Outcome{Time: time.Now().Unix()}})
+		err := history.HandOver(cfg.Shared().StateDir, name, &trial.Handover{Afresh: true, Outcome: trial.Outcome{Time: time.Now().Unix()}})
 		if errors.Is(err, fs.ErrPermission) {
 			return fmt.Errorf("%w: run this as root", err)
 		}
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(out, "%s: the last trial is forgotten. With trial = true, the service begins another when it next tunes.\n", plain.Text(name))
+		fmt.Fprintf(out, "%s: the last trial is forgotten. With trial = true, the service begins another when it next tunes.\n", text.Plain(name))
 	}
 	return err
 }

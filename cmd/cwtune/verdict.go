@@ -6,15 +6,14 @@ import (
 	"strings"
 
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
-var verdictStyles = map[summary.Verdict]string{
-	summary.KeepOn: green, summary.TurnOn: green, summary.TurnOff: red, summary.NotNeeded: bold, summary.CannotTell: yellow,
+var verdictStyles = map[report.Verdict]string{
+	report.KeepOn: green, report.TurnOn: green, report.TurnOff: red, report.NotNeeded: bold, report.CannotTell: yellow,
 }
 
-func printReport(out io.Writer, all report.Report, filter *summary.Filter) error {
+func printReport(out io.Writer, all report.Report, filter *report.Filter) error {
 	const undecided = "cannot tell yet"
 	p := newPage(out)
 	if len(all.Radios) == 0 {
@@ -26,7 +25,7 @@ func printReport(out io.Writer, all report.Report, filter *summary.Filter) error
 			narrowedRows(p, r, *filter)
 			continue
 		}
-		p.heading(r.Interface, verdictStyles[r.Verdict], strings.Replace(string(r.Verdict), string(summary.CannotTell), undecided, 1), "watched for "+when.Duration(r.WatchedS))
+		p.heading(r.Interface, verdictStyles[r.Verdict], strings.Replace(string(r.Verdict), string(report.CannotTell), undecided, 1), "watched for "+when.Duration(r.WatchedS))
 		deviceRows(p, r.Stations)
 		latestEpisodeRows(p, r.Episodes)
 		watchRows(p, r.Watch)
@@ -54,7 +53,7 @@ func watchRows(p *page, watch []when.Span) {
 	}
 }
 
-func spellRows(p *page, r *summary.Report) {
+func spellRows(p *page, r *report.Summary) {
 	label := "busy spells"
 	for _, s := range r.Busiest {
 		p.row(label, fmt.Sprintf("%v, with up to %d stations:", s.Span, s.LargestCrowd))

@@ -13,7 +13,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/verify"
 	"github.com/spf13/cobra"
 )
@@ -45,7 +45,7 @@ ends or is interrupted.`,
 		defer stop()
 		defer neverBlock(c)()
 
-		radios, err := verify.Run(ctx, sys, cfg, func(step string) { fmt.Fprintln(c.ErrOrStderr(), out.mask(plain.Text(step))) })
+		radios, err := verify.Run(ctx, sys, cfg, func(step string) { fmt.Fprintln(c.ErrOrStderr(), out.mask(text.Plain(step))) })
 		// Where it could not start, the error says all.
 		if err != nil && !out.asJSON && !slices.ContainsFunc(radios, func(r verify.Radio) bool { return len(r.Stations) > 0 }) {
 			return out.maskError(err)

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/cwtune/cwtune/csma"
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -88,7 +88,7 @@ func (c *Config) set(t *table, key, value string) error {
 		return unknownKeyError{explainUnknown(key, slices.Sorted(maps.Keys(keys)))}
 	}
 	if isCurlyQuoted(value) {
-		return fmt.Errorf("%s: %s is in curly quotes, as word processors make them: use straight ones", key, plain.Quote(value))
+		return fmt.Errorf("%s: %s is in curly quotes, as word processors make them: use straight ones", key, text.Quote(value))
 	}
 	if err := keys[key](value); err != nil {
 		return fmt.Errorf("%s: %w", key, err)
@@ -213,11 +213,11 @@ func (c *Config) Warnings(radios []nl80211.Radio) []string {
 func (c *Config) unmatched(t *table, names []string) string {
 	here, everyRadio := "there is none now", "move them above the first table"
 	if len(names) > 0 {
-		here = "there is " + plain.Clip(strings.Join(names, ", "), 120)
+		here = "there is " + text.Clip(strings.Join(names, ", "), 120)
 	}
 	if c.uci || c.path == servicePath {
 		everyRadio = "put them under config cwtune 'main'"
 	}
 	return fmt.Sprintf("there is no such %s as %s, so its settings match no access point (%s), and do nothing until one comes: check the name or, if they are for every radio, %s",
-		t.kind, plain.Quote(t.name), here, everyRadio)
+		t.kind, text.Quote(t.name), here, everyRadio)
 }

@@ -8,8 +8,8 @@ import (
 	"os"
 	"strings"
 
-	"github.com/cwtune/cwtune/internal/platform"
-	"github.com/cwtune/cwtune/internal/textfile"
+	"github.com/cwtune/cwtune/internal/host"
+	"github.com/cwtune/cwtune/internal/text"
 )
 
 const (
@@ -23,7 +23,7 @@ const (
 
 // Locate returns the file that holds this system's settings.
 func Locate() string {
-	for _, path := range []string{platform.UCIFile, servicePath} {
+	for _, path := range []string{host.UCIFile, servicePath} {
 		if file, err := os.Open(path); err == nil {
 			_ = file.Close()
 			return path
@@ -45,7 +45,7 @@ func Load(path string) (*Config, error) {
 // Salvage is Load for commands that must work whatever the file holds. With the
 // first mistake, it returns what the other lines say. If the file exists, the error is a *Refusal.
 func Salvage(path string) (*Config, error) {
-	text, err := textfile.Read(path)
+	content, err := text.ReadFile(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && path == DefaultPath:
 		return Default(), nil
@@ -54,7 +54,7 @@ func Salvage(path string) (*Config, error) {
 	case err != nil:
 		return unread(fmt.Errorf("reading the configuration: %w", err))
 	}
-	c, err := parse(text, readWireless)
+	c, err := parse(content, readWireless)
 	c.path = path
 	if err != nil {
 		err = &Refusal{fmt.Errorf("%s, %w", path, err), c}

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/pelletier/go-toml/v2"
 )
 
@@ -18,7 +18,7 @@ const curlyQuotes = "“”„‟‘’‚‛«»″′＂"
 
 func isCurlyQuoted(value string) bool { return strings.Trim(value, curlyQuotes) != value }
 
-func quoteLine(line string) string { return "`" + plain.Text(plain.Clip(line, 100)) + "`" }
+func quoteLine(line string) string { return "`" + text.Plain(text.Clip(line, 100)) + "`" }
 
 func fault(line string) string {
 	if strings.ContainsAny(line, curlyQuotes) {

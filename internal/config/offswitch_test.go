@@ -2,16 +2,19 @@ package config
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/cwtune/cwtune/internal/property"
 	"github.com/cwtune/cwtune/nl80211"
 	"pgregory.net/rapid"
 )
+
+// Properties repeat, unless -rapid.seed asks for another seed.
+var _ = flag.Set("rapid.seed", "80211")
 
 func tunes(c *Config, r nl80211.Radio) bool { return c.For(r).Enabled && !c.For(r).DryRun }
 
@@ -79,7 +82,7 @@ func drawSwitches(t *rapid.T, maxCW int) *Config {
 }
 
 func TestARefusedFileOnlyEverTurnsRadiosOff(t *testing.T) {
-	property.Check(t, func(t *rapid.T) {
+	rapid.Check(t, func(t *rapid.T) {
 		old, refused := drawSwitches(t, 63), drawSwitches(t, 100)
 		before := old.TOML()
 		merged := old.SwitchedOffBy(refused)

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/cwtune/cwtune/internal/plain"
-	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/host"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/nl80211"
 )
 
@@ -21,7 +21,7 @@ func (c *Config) OriginOf(key string, r nl80211.Radio) Origin {
 	o := Origin{Flag: sets(c.flags, key), File: sets(c.given, key)}
 	for _, t := range c.tablesFor(r) {
 		if sets(t.given, key) {
-			o.File, o.Table = true, t.kind+" "+plain.Quote(t.name)
+			o.File, o.Table = true, t.kind+" "+text.Quote(t.name)
 		}
 	}
 	return o
@@ -30,7 +30,7 @@ func (c *Config) OriginOf(key string, r nl80211.Radio) Origin {
 // Path returns the file that an operator edits to change these settings.
 func (c *Config) Path() string {
 	if c.path == servicePath {
-		return platform.UCIFile
+		return host.UCIFile
 	}
 	return cmp.Or(c.path, DefaultPath)
 }

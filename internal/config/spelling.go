@@ -5,16 +5,16 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 )
 
 func explainUnknown(key string, known []string) error {
 	typed := strings.ToLower(key)
 	nearest := slices.MinFunc(known, func(a, b string) int { return editDistance(typed, a) - editDistance(typed, b) })
 	if editDistance(typed, nearest) <= len(nearest)/2 {
-		return fmt.Errorf("unknown key %s: did you mean %s?", plain.Quote(key), nearest)
+		return fmt.Errorf("unknown key %s: did you mean %s?", text.Quote(key), nearest)
 	}
-	return fmt.Errorf("unknown key %s: the keys are %s", plain.Quote(key), strings.Join(known, ", "))
+	return fmt.Errorf("unknown key %s: the keys are %s", text.Quote(key), strings.Join(known, ", "))
 }
 
 func editDistance(a, b string) int {

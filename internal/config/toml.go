@@ -11,7 +11,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 )
 
 func (c *Config) readTOML(text []byte) error {
@@ -65,9 +65,9 @@ func salvageTOML(text []byte) *Config {
 	return c
 }
 
-func explainSyntax(text []byte, err error) error {
+func explainSyntax(content []byte, err error) error {
 	const usually = `write key = value, with text in straight quotes, or true or false in lower case`
-	message := plain.Clip(strings.TrimPrefix(err.Error(), "toml: "), 120)
+	message := text.Clip(strings.TrimPrefix(err.Error(), "toml: "), 120)
 	decode, ok := errors.AsType[*toml.DecodeError](err)
 	if !ok && strings.Contains(message, "already") {
 		return fmt.Errorf("%s: keep one of the two", message)
@@ -75,7 +75,7 @@ func explainSyntax(text []byte, err error) error {
 		return fmt.Errorf("%s: %s", message, usually)
 	}
 	number, _ := decode.Position()
-	lines := strings.Split(string(text), "\n")
+	lines := strings.Split(string(content), "\n")
 	line := withoutComment(lines[min(max(number, 1), len(lines))-1])
 	switch mended := mendTOML(line); {
 	case strings.Contains(message, "already"):
@@ -101,9 +101,9 @@ func isTableKind(word string) bool { return word == interfaceTable || word == ra
 func (c *Config) tableAt(path []string, kind unstable.Kind) (t *table, _ error) {
 	switch {
 	case !isTableKind(path[0]) || kind == unstable.ArrayTable:
-		return nil, fmt.Errorf("unknown table %s: the kinds are [interface.NAME] and [radio.NAME]", plain.Quote(strings.Join(path, ".")))
+		return nil, fmt.Errorf("unknown table %s: the kinds are [interface.NAME] and [radio.NAME]", text.Quote(strings.Join(path, ".")))
 	case len(path) > 2:
-		return nil, fmt.Errorf("an interface name with a dot needs quotes: write [%s.%s]", path[0], plain.Quote(strings.Join(path[1:], ".")))
+		return nil, fmt.Errorf("an interface name with a dot needs quotes: write [%s.%s]", path[0], text.Quote(strings.Join(path[1:], ".")))
 	case len(path) == 2:
 		t = c.table(path[0], path[1])
 	}
@@ -136,10 +136,10 @@ func (c *Config) assign(heading []string, node *unstable.Node) (err error) {
 		return c.set(t, key, strings.Join(addresses, " "))
 	}
 	if bytes.Contains(value.Data, []byte(notUTF8)) || strings.Contains(strings.Join(path, ""), notUTF8) {
-		return fmt.Errorf("%s holds a character that is not UTF-8: save the file as UTF-8", plain.Clip(key, 60))
+		return fmt.Errorf("%s holds a character that is not UTF-8: save the file as UTF-8", text.Clip(key, 60))
 	}
 	if value.Kind == unstable.Array || value.Kind == unstable.InlineTable {
-		return fmt.Errorf("%s takes a single value: remove the brackets", plain.Clip(key, 60))
+		return fmt.Errorf("%s takes a single value: remove the brackets", text.Clip(key, 60))
 	}
 	return c.set(t, key, string(value.Data))
 }

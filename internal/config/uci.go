@@ -8,8 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cwtune/cwtune/internal/plain"
-	"github.com/cwtune/cwtune/internal/textfile"
+	"github.com/cwtune/cwtune/internal/text"
 )
 
 // A section is a "config" line of a UCI file, with the options under it.
@@ -23,13 +22,13 @@ type section struct {
 // String is uci's own name for it. A line's number would not do: `uci export`, from which the service reads, has other lines than the file.
 func (s section) String() string {
 	if s.name == "" {
-		return fmt.Sprintf("section @%s[%d]", plain.Clip(s.kind, 40), s.index)
+		return fmt.Sprintf("section @%s[%d]", text.Clip(s.kind, 40), s.index)
 	}
-	return "section " + plain.Clip(s.name, 40)
+	return "section " + text.Clip(s.name, 40)
 }
 
 func (s section) placeOf(o assignment) string {
-	return fmt.Sprintf("%v, option %s", s, plain.Clip(o.key, 40))
+	return fmt.Sprintf("%v, option %s", s, text.Clip(o.key, 40))
 }
 
 // An unreadLine is not UCI, so `uci export` fails, and the service reads the file itself.
@@ -110,8 +109,8 @@ func parseUCI(text string) (sections []section, unread []unreadLine) {
 
 // readWireless returns OpenWrt's radios. Without them, radio0 is taken for phy0.
 func readWireless() []section {
-	text, _ := textfile.ReadRegular("/etc/config/wireless")
-	sections, _ := parseUCI(string(text))
+	content, _ := text.ReadRegular("/etc/config/wireless")
+	sections, _ := parseUCI(string(content))
 	return slices.DeleteFunc(sections, func(s section) bool { return s.kind != "wifi-device" })
 }
 

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cwtune/cwtune/hostapd"
+	"github.com/cwtune/cwtune/internal/hostapd"
 )
 
 func TestASlowInspectionLeavesTheReadingsEvenlySpaced(t *testing.T) {

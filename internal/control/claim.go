@@ -5,13 +5,12 @@ import (
 	"fmt"
 	"net"
 
-	"github.com/cwtune/cwtune/internal/localsocket"
-	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/nl80211"
 )
 
 // ErrClaimed means that another process has the sole right to change a radio.
-var ErrClaimed = errors.New("another cwtune is tuning this radio: stop it first (" + platform.Service("stop") + ")")
+var ErrClaimed = errors.New("another cwtune is tuning this radio: stop it first (" + host.Service("stop") + ")")
 
 // A Key tells a radio from the others, and outlasts a change of channel.
 type Key struct {
@@ -29,11 +28,11 @@ func (s *System) lockName(r nl80211.Radio) string {
 // firstReleaseHolds reports whether a daemon of the first release has the radio's
 // wiphy. Its lock is a datagram socket of another name.
 func (s *System) firstReleaseHolds(r nl80211.Radio) bool {
-	return localsocket.HeldAsDatagram(fmt.Sprint(s.LockPrefix, r.Index))
+	return host.HeldAsDatagram(fmt.Sprint(s.LockPrefix, r.Index))
 }
 
 func (s *System) claimed(r nl80211.Radio) bool {
-	return localsocket.Held(s.lockName(r)) || s.firstReleaseHolds(r)
+	return host.Held(s.lockName(r)) || s.firstReleaseHolds(r)
 }
 
 // Claim takes the sole right to change a radio.
@@ -41,8 +40,8 @@ func (s *System) Claim(r nl80211.Radio) (release func(), _ error) {
 	if s.firstReleaseHolds(r) {
 		return nil, ErrClaimed
 	}
-	release, err := localsocket.Listen(s.lockName(r), func(net.Conn) {})
-	if errors.Is(err, localsocket.ErrTaken) {
+	release, err := host.Listen(s.lockName(r), func(net.Conn) {})
+	if errors.Is(err, host.ErrTaken) {
 		return nil, ErrClaimed
 	}
 	if err != nil {

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/host"
+	"github.com/cwtune/cwtune/internal/hostapd"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -43,7 +43,7 @@ type Diagnosis struct {
 
 var offloadCheck = "hardware offload can hide traffic from the counters, which then looks like a neighbour's. To check, upload from one device, and compare its rate " +
 	"with the goodput in `cwtune status`. If that is far lower, " +
-	platform.Either("turn the driver's offload off (wed_enable=N for MediaTek's)", "turn hardware flow offloading off in the firewall's settings, and wed_enable in /etc/modules.conf")
+	host.Either("turn the driver's offload off (wed_enable=N for MediaTek's)", "turn hardware flow offloading off in the firewall's settings, and wed_enable in /etc/modules.conf")
 
 // Diagnose examines every selected radio, and changes nothing.
 func (s *System) Diagnose(cfg *config.Config) (found []Diagnosis, _ error) {

@@ -1,8 +1,8 @@
 package control
 
 import (
-	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/hostapd"
 	"github.com/cwtune/cwtune/nl80211"
 )
 

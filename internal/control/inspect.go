@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/host"
+	"github.com/cwtune/cwtune/internal/hostapd"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -98,7 +98,7 @@ func checkRadio(r nl80211.Radio, file *hostapd.Config) error {
 		return errors.New("a multi-link (Wi-Fi 7) network shares this radio, and its clients would take a change but not its undoing: " +
 			"turn multi-link operation off, or leave cwtune off for this radio")
 	case r.FreqMHz == 0:
-		return errors.New("the AP is not on the air, or is a multi-link AP, which cannot be tuned: " + platform.StartWiFi() + ", or turn multi-link operation off")
+		return errors.New("the AP is not on the air, or is a multi-link AP, which cannot be tuned: " + host.StartWiFi() + ", or turn multi-link operation off")
 	}
 	return nil
 }
@@ -110,7 +110,7 @@ func checkWMM(file *hostapd.Config, r nl80211.Radio) error {
 			return fmt.Errorf("%s is on this radio but not in %s: name a file that lists all of its networks with hostapd_config", on.Name, file.Path)
 		case !bss.WMM:
 			return fmt.Errorf("WMM is off on %s, so its clients cannot be given a window: %s", on.Name,
-				platform.Either("set wmm_enabled=1 in "+file.Path, "remove wmm=0 from its section in `uci show wireless`"))
+				host.Either("set wmm_enabled=1 in "+file.Path, "remove wmm=0 from its section in `uci show wireless`"))
 		}
 	}
 	return nil
@@ -124,7 +124,7 @@ func (in *inspection) checkConfig(file *hostapd.Config, r nl80211.Radio, set con
 		return fmt.Errorf("%s, whose queues the radio takes, is off the air: start it, or make another network the first", first)
 	}
 	if file.MUEDCA && !set.AllowMUEDCA {
-		return errors.New("MU EDCA gives triggered 802.11ax clients a window of their own, and allow_mu_edca is off: to tune anyway, " + platform.Set("allow_mu_edca", "true"))
+		return errors.New("MU EDCA gives triggered 802.11ax clients a window of their own, and allow_mu_edca is off: to tune anyway, " + host.Set("allow_mu_edca", "true"))
 	}
 	if file.MUEDCA {
 		in.caveats = append(in.caveats, "MU EDCA is on: an 802.11ax client that the AP has just triggered uses that window for a while, and not the tuned one. "+
@@ -142,7 +142,7 @@ func (in *inspection) checkSockets(r nl80211.Radio) error {
 		}
 		if !serving {
 			return fmt.Errorf("hostapd is not serving on %s: wait for its radar check or its uplink, or run %s",
-				filepath.Base(string(socket)), platform.Either("`hostapd_cli enable`", "`wifi up`"))
+				filepath.Base(string(socket)), host.Either("`hostapd_cli enable`", "`wifi up`"))
 		}
 	}
 	if len(sockets) == 1 {

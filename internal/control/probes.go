@@ -3,13 +3,13 @@ package control
 import (
 	"errors"
 
-	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/probe"
 	"github.com/cwtune/cwtune/radio"
 )
 
 // ErrProbesOff is why nothing is measured where the operator wants it so.
-var ErrProbesOff = errors.New("round trips are not measured, since probes are turned off: to measure them, " + platform.Set("probe", "true"))
+var ErrProbesOff = errors.New("round trips are not measured, since probes are turned off: to measure them, " + host.Set("probe", "true"))
 
 // collect starts or stops the prober as the settings ask, and adds its answers to a snapshot.
 func (a *AccessPoint) collect(snapshot *radio.Snapshot) {

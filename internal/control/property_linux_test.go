@@ -3,6 +3,7 @@ package control
 import (
 	"cmp"
 	"errors"
+	"flag"
 	"net"
 	"os"
 	"path/filepath"
@@ -11,14 +12,16 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/hostapd"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
-	"github.com/cwtune/cwtune/internal/property"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 	"pgregory.net/rapid"
 )
+
+// Properties repeat, unless -rapid.seed asks for another seed.
+var _ = flag.Set("rapid.seed", "80211")
 
 // A play is one random life of a machine. It checks after each call that a dry run
 // never writes, that only the operator's values are restored, that success is
@@ -45,7 +48,7 @@ func drawStock(t *rapid.T) hostapd.Parameters {
 
 func TestOffMeansOff(t *testing.T) {
 	server, dirs := hostapdtest.Start(t, "wlan0", "guest"), t.TempDir()
-	property.Check(t, func(t *rapid.T) {
+	rapid.Check(t, func(t *rapid.T) {
 		dir, err := os.MkdirTemp(dirs, "") //nolint:usetesting // rapid has no TempDir
 		must(t, err)
 		p := &play{machine: newMachine(t, server, dir, drawStock(t)), t: t}

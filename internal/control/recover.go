@@ -7,9 +7,9 @@ import (
 	"io"
 	"strings"
 
-	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/hostapd"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/nl80211"
 )
 
@@ -51,7 +51,7 @@ func (s *System) Restore(cfg *config.Config, onlyIfChanged bool, out io.Writer) 
 		restored, err := a.Close()
 		switch err = cmp.Or(errs[i], err); {
 		case restored != nil:
-			fmt.Fprintf(&said, "%s: restored stock: %v\n", plain.Text(name), restored)
+			fmt.Fprintf(&said, "%s: restored stock: %v\n", text.Plain(name), restored)
 		case errors.Is(err, ErrClaimed) && !forced:
 			err = nil // that cwtune restores it
 		case err == nil && forced:

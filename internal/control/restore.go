@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/cwtune/cwtune/hostapd"
+	"github.com/cwtune/cwtune/internal/hostapd"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )

@@ -5,9 +5,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/host"
+	"github.com/cwtune/cwtune/internal/hostapd"
 	"github.com/cwtune/cwtune/nl80211"
 )
 
@@ -24,7 +24,7 @@ type server struct {
 
 // serverOf returns the hostapd that a file and the settings point to. The file may be empty.
 func serverOf(file *hostapd.Config, r nl80211.Radio, set config.Settings) server {
-	s := server{First: r.BSSes[0].Name, SocketDirs: map[string]string{}, OpenWrt: file.OpenWrt || platform.OpenWrt()}
+	s := server{First: r.BSSes[0].Name, SocketDirs: map[string]string{}, OpenWrt: file.OpenWrt || host.OpenWrt()}
 	if len(file.BSSes) > 0 && slices.Contains(InterfaceNames(r), file.BSSes[0].Interface) {
 		s.First = file.BSSes[0].Interface
 	}

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cwtune/cwtune/hostapd"
-	"github.com/cwtune/cwtune/internal/textfile"
+	"github.com/cwtune/cwtune/internal/hostapd"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -73,7 +73,7 @@ func findStateIn(stateDir string, r nl80211.Radio) (found *stateFile, _ error) {
 }
 
 func readState(path string) *stateFile {
-	data, err := textfile.ReadRegular(path)
+	data, err := text.ReadRegular(path)
 	f := &stateFile{path: path}
 	if err != nil || json.Unmarshal(data, f) != nil || f.Version != 1 || !writable(f.Stock) || (f.Server == nil) != (f.InForce == nil) {
 		return &stateFile{path: path}
@@ -89,7 +89,7 @@ func writable(p *hostapd.Parameters) bool {
 func (f stateFile) write() error {
 	data, err := json.Marshal(f)
 	if err == nil {
-		err = textfile.Replace(f.path, data)
+		err = text.ReplaceFile(f.path, data)
 	}
 	return err
 }

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cwtune/cwtune/hostapd"
+	"github.com/cwtune/cwtune/internal/hostapd"
 	"github.com/cwtune/cwtune/radio"
 )
 

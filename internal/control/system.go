@@ -11,10 +11,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cwtune/cwtune/hostapd"
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/host"
+	"github.com/cwtune/cwtune/internal/hostapd"
 	"github.com/cwtune/cwtune/internal/names"
-	"github.com/cwtune/cwtune/internal/platform"
 	"github.com/cwtune/cwtune/internal/probe"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
@@ -117,9 +117,9 @@ func Select(all []nl80211.Radio, cfg *config.Config) ([]nl80211.Radio, error) {
 	case len(radios) > 0:
 		return radios, nil
 	case len(cfg.Only()) > 0:
-		return nil, fmt.Errorf("%w is named %s: %s, or check the name with `iw dev`", errNoRadios, strings.Join(cfg.Only(), " or "), platform.StartWiFi())
+		return nil, fmt.Errorf("%w is named %s: %s, or check the name with `iw dev`", errNoRadios, strings.Join(cfg.Only(), " or "), host.StartWiFi())
 	}
-	return nil, fmt.Errorf("%w found: %s, or check `iw dev` and the `enabled` setting", errNoRadios, platform.StartWiFi())
+	return nil, fmt.Errorf("%w found: %s, or check `iw dev` and the `enabled` setting", errNoRadios, host.StartWiFi())
 }
 
 // SomeRadios returns the selected radios, with finding none as an error.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cwtune/cwtune/sim"
+	"github.com/cwtune/cwtune/internal/sim"
 )
 
 // The classroom's timeline, in simulated seconds.

@@ -6,8 +6,8 @@ import (
 	"io"
 
 	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/cwtune/cwtune/sim"
 )
 
 // A Demo has scenes, which return what to print, and write their snapshots to Trace.

@@ -12,10 +12,9 @@ import (
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/cwtune/cwtune/sim"
 )
 
 // A school's round has a game in the corridor, a call on a laptop that scans, and then a lesson among backups.
@@ -153,10 +152,10 @@ func (s *School) Status() report.RadioStatus {
 }
 
 // Report is as the daemon's of a radio.
-func (s *School) Report() summary.Report {
+func (s *School) Report() report.Summary {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	r := summary.Week(s.reporter.History, s.reporter.Status.Interface, s.now, !s.facts.Settings.DryRun)
+	r := report.Week(s.reporter.History, s.reporter.Status.Interface, s.now, !s.facts.Settings.DryRun)
 	s.name(r.Stations)
 	for _, e := range r.Episodes {
 		for i := range e.Devices {

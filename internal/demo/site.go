@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cwtune/cwtune/sim"
+	"github.com/cwtune/cwtune/internal/sim"
 )
 
 const (

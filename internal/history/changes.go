@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -25,6 +25,6 @@ func (h *History) noteChange(at time.Time, p *Poll) {
 	if last := len(h.changes) - 1; last >= 0 && h.changes[last].Windows == p.Windows && h.changes[last].Advised == p.Advised {
 		return
 	}
-	change := Change{at.Unix(), p.Windows, plain.Clip(p.Reason, mostReasonBytes), p.Advised}
+	change := Change{at.Unix(), p.Windows, text.Clip(p.Reason, mostReasonBytes), p.Advised}
 	h.changes = append(slices.Delete(h.changes, 0, max(0, len(h.changes)+1-mostChanges)), change)
 }

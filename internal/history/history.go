@@ -1,5 +1,5 @@
-// Package history adds up a week of what a radio's loop saw and did, in fixed memory. Package
-// summary puts it into words, historyfile into bytes, and store onto a disk.
+// Package history adds up a week of what a radio's loop saw and did, in fixed memory, and keeps it
+// in files: in RAM to outlast the daemon, and on a disk to outlast the machine.
 package history
 
 import (
@@ -8,7 +8,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
@@ -85,7 +85,7 @@ func (h *History) Add(at time.Time, p Poll) {
 func (h *History) addInterval(end time.Time, seconds float64, p Poll) {
 	t := totalsOf(p, seconds, h.chosen)
 	if p.InForce != p.Stock && p.State == string(tuner.Resting) {
-		t.BackedOut, h.backOut = 1, plain.Clip(p.Reason, mostReasonBytes)
+		t.BackedOut, h.backOut = 1, text.Clip(p.Reason, mostReasonBytes)
 	}
 	merge(&h.totals, &t)
 	if p.Pair != nil {

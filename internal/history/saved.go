@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/cwtune/cwtune/internal/lag"
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 )
@@ -59,7 +59,7 @@ func (h *History) Saved() *Saved {
 // Restore goes on from what was saved. Of more than a history holds, it keeps the last.
 func Restore(saved *Saved) *History {
 	h := &History{
-		Lag: lag.NewJournal(saved.Lag), Trial: trial.Resume(saved.Trial), totals: saved.Totals, backOut: plain.Clip(saved.BackOut, mostReasonBytes),
+		Lag: lag.NewJournal(saved.Lag), Trial: trial.Resume(saved.Trial), totals: saved.Totals, backOut: text.Clip(saved.BackOut, mostReasonBytes),
 		short: newRing(ShortStep, shortBuckets), day: newRing(DayStep, dayBuckets), week: newRing(WeekStep, weekBuckets),
 		watch: saved.Watch[max(0, len(saved.Watch)-mostStretches):], changes: saved.Changes[max(0, len(saved.Changes)-mostChanges):],
 	}

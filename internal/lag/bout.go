@@ -1,6 +1,9 @@
 package lag
 
-import "github.com/cwtune/cwtune/internal/when"
+import (
+	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/radio"
+)
 
 const (
 	// A bout is over once the device has been well for calmSeconds, or was not measured for unmeasuredSeconds.
@@ -67,7 +70,7 @@ func (b *bout) cut(mac string) Episode {
 	piece.Figures = b.figures
 	piece.Figures.TripMS = float32(b.lateMS / float64(piece.LateTrips))
 	// One lost probe is no absence.
-	oneLoss := piece.LateTrips == 1 && piece.Figures.TripMS == LostMS
+	oneLoss := piece.LateTrips == 1 && piece.Figures.TripMS == radio.LostMS
 	piece.Figures.Brief = oneIf(b.troubled <= briefShare*b.measured && !oneLoss)
 	piece.Cause, piece.Members = piece.Figures.cause(), []Member{member(mac, piece.Span, b.lateSeconds)}
 	if !b.continues {

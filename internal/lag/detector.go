@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // A state is what one poll showed of one device.
@@ -77,7 +78,7 @@ func sampleOf(r *Reading, pollSeconds float64) (s sample, ok bool) {
 	s = sample{Reading: *r}
 	trips := len(r.TripsMS) - r.lostEarlier
 	s.Late -= r.lostEarlier
-	s.lateMS -= float64(r.lostEarlier) * LostMS
+	s.lateMS -= float64(r.lostEarlier) * radio.LostMS
 	switch {
 	case s.Late > 0:
 		s.state = late
@@ -85,10 +86,10 @@ func sampleOf(r *Reading, pollSeconds float64) (s sample, ok bool) {
 		s.state = well
 	case r.link.retryAirtime >= muchAir && r.silent:
 		// Nothing reaches it, so there is no trip to be late.
-		s.state, s.Late, s.lateMS, s.SecondsEach, trips = late, 1, LostMS, pollSeconds, 1
+		s.state, s.Late, s.lateMS, s.SecondsEach, trips = late, 1, radio.LostMS, pollSeconds, 1
 	case r.waiting && r.lost > 0:
-		s.state, s.Late, s.lateMS, trips = waiting, r.lost, float64(r.lost)*LostMS, r.lost
-		s.TripsMS = slices.Repeat([]float64{LostMS}, r.lost)
+		s.state, s.Late, s.lateMS, trips = waiting, r.lost, float64(r.lost)*radio.LostMS, r.lost
+		s.TripsMS = slices.Repeat([]float64{radio.LostMS}, r.lost)
 	default:
 		return s, false
 	}

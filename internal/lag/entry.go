@@ -5,6 +5,7 @@ import (
 	"sort"
 
 	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // An Entry is an episode, for people. Its sentences hold no name or address.
@@ -25,7 +26,7 @@ type Entry struct {
 
 // A Laggard is a device as it was known in an episode, and the time for which it lagged from Start to End.
 type Laggard struct {
-	Identity
+	radio.Identity
 	Start    int64   `json:"start"`
 	End      int64   `json:"end"`
 	Seconds  float64 `json:"late_s"`

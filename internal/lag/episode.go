@@ -1,12 +1,11 @@
 package lag
 
 import (
-	"cmp"
-	"net/netip"
 	"slices"
 	"unique"
 
 	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // An Episode is a stretch of time in which some devices lagged for one cause. Lag that
@@ -27,29 +26,17 @@ type Episode struct {
 	lightTrips int
 }
 
-// An Identity is a device as it was known at some time. Name is outside text.
-type Identity struct {
-	MAC  string     `json:"mac"`
-	Name string     `json:"name,omitempty"`
-	IP   netip.Addr `json:"ip,omitzero"`
-}
-
-// Or fills in what is not known from other.
-func (id Identity) Or(other Identity) Identity {
-	return Identity{id.MAC, cmp.Or(id.Name, other.Name), cmp.Or(id.IP, other.IP)}
-}
-
 // A Member is a device that lagged in an episode, for so many seconds between the ends of its own Span.
 type Member struct {
 	when.Span
-	Device  unique.Handle[Identity]
+	Device  unique.Handle[radio.Identity]
 	Seconds float32
 	// Identified says that its name has been looked up.
 	Identified bool
 }
 
 func member(mac string, at when.Span, seconds float64) Member {
-	return Member{Span: at, Device: unique.Make(Identity{MAC: mac}), Seconds: float32(seconds)}
+	return Member{Span: at, Device: unique.Make(radio.Identity{MAC: mac}), Seconds: float32(seconds)}
 }
 
 func (m Member) mac() string { return m.Device.Value().MAC }

@@ -8,6 +8,7 @@ import (
 	"unique"
 
 	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // recentSeconds is how far the status looks back.
@@ -154,7 +155,7 @@ func (j *Journal) Unidentified() (macs []string) {
 }
 
 // Identify gives those members the identities that they have now, which they then keep.
-func (j *Journal) Identify(identities []Identity) {
+func (j *Journal) Identify(identities []radio.Identity) {
 	j.mutex.Lock()
 	defer j.mutex.Unlock()
 	for i := range j.filing.episodes {
@@ -163,7 +164,7 @@ func (j *Journal) Identify(identities []Identity) {
 			if m.Identified {
 				continue
 			}
-			if at := slices.IndexFunc(identities, func(id Identity) bool { return id.MAC == m.mac() }); at >= 0 {
+			if at := slices.IndexFunc(identities, func(id radio.Identity) bool { return id.MAC == m.mac() }); at >= 0 {
 				e.Members = slices.Clone(e.Members)
 				e.Members[k].Device, e.Members[k].Identified = unique.Make(identities[at]), true
 			}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // A diary feeds a journal a poll each second.
@@ -137,7 +138,7 @@ func TestAnEpisodeKeepsTheNameThatItsDeviceHad(t *testing.T) {
 		if macs := d.Unidentified(); !slices.Equal(macs, []string{"a"}) {
 			t.Fatal(macs)
 		}
-		d.Identify([]Identity{{MAC: "a", Name: name}})
+		d.Identify([]radio.Identity{{MAC: "a", Name: name}})
 	}
 	d.Journal = NewJournal(d.Saved())
 	if entries := d.entries(); entries[0].Devices[0].Name != "then" || entries[1].Devices[0].Name != "now" || len(d.Unidentified()) > 0 {
@@ -182,7 +183,7 @@ func TestAPauseInTheProbesEndsNoLag(t *testing.T) {
 }
 
 func TestSingleLostProbesAreNoAbsence(t *testing.T) {
-	for ms, want := range map[float64]Cause{LostMS: Unknown, 600: Away} {
+	for ms, want := range map[float64]Cause{radio.LostMS: Unknown, 600: Away} {
 		one := Reading{MAC: "a", InUse: true, TripsMS: []float64{ms}, Late: 1, lateMS: ms, SecondsEach: 1}
 		d := newDiary()
 		for range 20 {

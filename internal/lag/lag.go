@@ -7,8 +7,6 @@
 // make an Episode, and a device's row sums its episodes up.
 package lag
 
-import "time"
-
 // A Cause is why devices lagged. History files hold these names.
 type Cause string
 
@@ -34,15 +32,6 @@ var Causes = [...]Cause{Crowd, Neighbour, Multicast, Stall, Line, Disconnects, S
 func (c Cause) BeyondTuning() bool {
 	return c != Crowd && c != OwnTransfer && c != None && c != Unknown
 }
-
-const (
-	// LateMS is the round trip from which a call or a game suffers.
-	LateMS = 100
-	// LostMS is what a lost probe counts as. Leaving it out would flatter a setting that loses more.
-	LostMS = 1000
-	// SlowestAnswer is how long the answer to a lost probe is still awaited.
-	SlowestAnswer = 10 * time.Second
-)
 
 // A Poll is what the devices of one radio met in one interval. It lasts until the next.
 type Poll struct {

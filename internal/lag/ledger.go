@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"sort"
+
+	"github.com/cwtune/cwtune/radio"
 )
 
 // Round trips fall into bins from 2 ms to a second, each about a quarter longer than the one before.
@@ -12,7 +14,7 @@ const bins, firstEdgeMS = 31, 2
 // edges holds each bin's upper end.
 var edges = func() (ms [bins]float64) {
 	for i := range ms {
-		ms[i] = firstEdgeMS * math.Pow(LostMS/firstEdgeMS, float64(i)/(bins-1))
+		ms[i] = firstEdgeMS * math.Pow(radio.LostMS/firstEdgeMS, float64(i)/(bins-1))
 	}
 	return ms
 }()
@@ -96,7 +98,7 @@ func (t *Tally) quantile(q float32) float64 {
 		}
 		left, low = left-weight, edges[i]
 	}
-	return LostMS
+	return radio.LostMS
 }
 
 // An Account is one device's part of a ledger.

@@ -41,7 +41,7 @@ func (m *lineMeter) read(answers *radio.Line, now time.Duration) lineReading {
 		if answers.Route != m.route {
 			*m = lineMeter{route: answers.Route}
 		}
-		trips = append(bounded(answers.RoundTripsMS), slices.Repeat([]float64{LostMS}, int(min(answers.LateAnswers, mostTrips)))...)
+		trips = append(bounded(answers.RoundTripsMS), slices.Repeat([]float64{radio.LostMS}, int(min(answers.LateAnswers, mostTrips)))...)
 	}
 	limit := m.lateMS()
 	var lateMS float64
@@ -61,14 +61,14 @@ func (m *lineMeter) read(answers *radio.Line, now time.Duration) lineReading {
 		m.lateRun, m.promptAt = 0, now
 	}
 
-	r := lineReading{measured: m.known && now-m.answeredAt <= SlowestAnswer, usualMS: m.usualMS}
+	r := lineReading{measured: m.known && now-m.answeredAt <= radio.SlowestAnswer, usualMS: m.usualMS}
 	if late > 0 && m.lateRun == lateInARow {
-		r.late, r.meanMS, r.lateSeconds = late, lateMS/float64(late), min(now-m.promptAt, SlowestAnswer).Seconds()
+		r.late, r.meanMS, r.lateSeconds = late, lateMS/float64(late), min(now-m.promptAt, radio.SlowestAnswer).Seconds()
 	}
 	return r
 }
 
-func (m *lineMeter) lateMS() float64 { return m.usualMS + max(LateMS, m.usualMS/2) }
+func (m *lineMeter) lateMS() float64 { return m.usualMS + max(radio.LateMS, m.usualMS/2) }
 
 func (m *lineMeter) learn(tripMS float64) {
 	m.block = append(m.block, tripMS)

@@ -5,11 +5,12 @@ import (
 	"sort"
 
 	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // A Device is one station's row, which sums its episodes up. Its sentences hold no name or address.
 type Device struct {
-	Identity
+	radio.Identity
 	Cause Cause `json:"cause"`
 	// Episodes counts those that it lagged in, and LagSeconds is its late time in them.
 	Episodes   int     `json:"episodes,omitempty"`
@@ -105,7 +106,7 @@ func partsWithin(episodes []Episode, span when.Span) map[string][]part {
 func rowOf(a *Account, parts []part, start int64, tuning bool) Device {
 	t := a.since(start)
 	d := Device{
-		Identity: Identity{MAC: a.MAC}, Episodes: len(parts), RoundTrips: t.roundTrips(), Load: t.load(),
+		Identity: radio.Identity{MAC: a.MAC}, Episodes: len(parts), RoundTrips: t.roundTrips(), Load: t.load(),
 		RateMbps: tenths(float64(a.RateMbps)), SignalDBm: int(a.SignalDBm),
 	}
 	if len(parts) > 0 {

@@ -128,14 +128,14 @@ type flight struct {
 }
 
 func (f *flights) launch(at, ms float64, dropped bool) {
-	if ms < lag.LostMS && !dropped {
+	if ms < radio.LostMS && !dropped {
 		*f = append(*f, flight{at + ms/1000, radio.Answers{RoundTripsMS: []float64{ms}}})
 		return
 	}
 	lost := flight{at + 1, radio.Answers{ProbesLost: 1}}
-	if ms < lag.LostMS {
+	if ms < radio.LostMS {
 		lost.news.DownlinkMS = []float64{ms - 1}
-	} else if !dropped && ms < 1000*lag.SlowestAnswer.Seconds() {
+	} else if !dropped && ms < 1000*radio.SlowestAnswer.Seconds() {
 		*f = append(*f, flight{at + ms/1000, radio.Answers{LateAnswers: 1}})
 	}
 	*f = append(*f, lost)
@@ -275,7 +275,7 @@ func (s *stage) probe(a *actor, mac string, t float64) float64 {
 	if !slices.Contains(s.asked, mac) {
 		return 0
 	}
-	count := math.Floor(min(lag.ProbesEach, lag.ProbesPerSecond/float64(len(s.asked))) + s.chance.Float64())
+	count := math.Floor(min(radio.ProbesEach, radio.ProbesPerSecond/float64(len(s.asked))) + s.chance.Float64())
 	for i := range int(count) {
 		at := t - 1 + (float64(i)+s.chance.Float64())/count
 		wait := max(a.away.at(at, s.chance), s.stall.at(at, s.chance))

@@ -3,6 +3,8 @@ package lag
 import (
 	"slices"
 	"time"
+
+	"github.com/cwtune/cwtune/radio"
 )
 
 const (
@@ -32,7 +34,7 @@ func (s *silence) trafficStopped() bool { return 2*s.stoppedPolls > s.polls }
 // expired reports whether no answer can come any more that would make it lag.
 func (s *silence) expired(now time.Duration) bool {
 	length := now - s.since
-	return length > longestAbsence || (length > SlowestAnswer && s.lost >= manyLosses && !s.trafficStopped())
+	return length > longestAbsence || (length > radio.SlowestAnswer && s.lost >= manyLosses && !s.trafficStopped())
 }
 
 // wasLag judges a silence that a prompt answer has ended.
@@ -80,14 +82,14 @@ func (s *station) readAnswers(r *Reading, congested bool, now time.Duration) {
 
 // endSilence counts so many of the lost probes as lag.
 func (s *station) endSilence(r *Reading, late int) {
-	r.TripsMS = append(bounded(s.raw.RoundTripsMS), slices.Repeat([]float64{LostMS}, late)...)
+	r.TripsMS = append(bounded(s.raw.RoundTripsMS), slices.Repeat([]float64{radio.LostMS}, late)...)
 	s.answers, s.silence = true, silence{}
 }
 
 func bounded(trips []float64) []float64 {
 	copied := make([]float64, min(len(trips), mostTrips))
 	for i := range copied {
-		copied[i] = min(max(0, trips[i]), LostMS)
+		copied[i] = min(max(0, trips[i]), radio.LostMS)
 	}
 	return copied
 }

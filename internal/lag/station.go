@@ -61,7 +61,7 @@ type station struct {
 	silence         silence
 }
 
-func newStation(mac string) *station { return &station{mac: mac, secondsEach: 1.0 / ProbesEach} }
+func newStation(mac string) *station { return &station{mac: mac, secondsEach: 1.0 / radio.ProbesEach} }
 
 // list takes in that a poll has the station.
 func (s *station) list(raw *radio.Station, poll uint64, now time.Duration) {
@@ -154,7 +154,7 @@ func (s *station) quiet() bool { return s.answers && len(s.raw.Probed().RoundTri
 
 // countLate allows for a doze.
 func (s *station) countLate(r *Reading, congested bool) {
-	limit := float64(LateMS)
+	limit := float64(radio.LateMS)
 	switch mayDoze := s.share.Role != estimator.Calling && !r.Heavy && s.trafficPolls < steadyPolls; {
 	case mayDoze && congested:
 		limit += beaconMS
@@ -165,7 +165,7 @@ func (s *station) countLate(r *Reading, congested bool) {
 		if trip > limit {
 			r.Late++
 			r.lateMS += trip
-		} else if trip > LateMS {
+		} else if trip > radio.LateMS {
 			r.dozed++
 		}
 	}
@@ -178,7 +178,7 @@ func (s *station) countLate(r *Reading, congested bool) {
 func (s *station) followUse(r *Reading, congested bool, now, interval time.Duration) {
 	// A probe that was sent as the traffic stopped is counted as lost only a second later.
 	silent := s.silence.undecided() || (s.quiet() && s.stoppedFor > 0 && now-s.trafficAt <= stoppedPolls*interval)
-	lagging := s.lagging && now-s.trickleAt <= SlowestAnswer
+	lagging := s.lagging && now-s.trickleAt <= radio.SlowestAnswer
 	starved := (lagging || silent) && s.answers && (congested || now-s.trafficAt <= longestAbsence)
 	r.InUse = s.hasTraffic() || (s.usedPolls > 0 && starved)
 	if !r.InUse {

@@ -18,12 +18,6 @@ const (
 	// rooms lose 5 points of their gain. There, devices are listed in one poll of sparingEvery. The
 	// period is prime, so that it does not keep step with what happens each minute.
 	sparingEvery = 7
-	// ProbesPerSecond is what a radio sends in all.
-	ProbesPerSecond = 20
-	// ProbesEach is the most of them that one device gets.
-	ProbesEach = 5
-	// ListLife is how long a list is probed, so that a slow or blocked poll keeps no phone awake.
-	ListLife = 3 * time.Second
 	// mostAddress is longer than any address. It bounds what a trace can claim.
 	mostAddress = 32
 )
@@ -106,7 +100,7 @@ func (w *Watcher) choose(interval time.Duration, compared []string) (macs []stri
 	}
 	for _, s := range listed {
 		if !s.idleWhenProbed {
-			s.expect(min(ProbesEach, ProbesPerSecond/float64(len(listed))) * min(interval, ListLife).Seconds())
+			s.expect(min(radio.ProbesEach, radio.ProbesPerSecond/float64(len(listed))) * min(interval, radio.ProbeListLife).Seconds())
 		}
 		macs = append(macs, s.mac)
 	}

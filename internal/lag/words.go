@@ -5,8 +5,9 @@ import (
 	"math"
 	"strings"
 
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // These are for a device that has no episode.
@@ -62,23 +63,11 @@ func (t *Trips) describe() string {
 
 // Headline says why, when and how often.
 func (e *Entry) Headline() string {
-	text := fmt.Sprintf("%s, %v", plain.Text(string(e.Cause)), e.Span)
+	headline := fmt.Sprintf("%s, %v", text.Plain(string(e.Cause)), e.Span)
 	if e.Count > 1 {
-		text += fmt.Sprintf(", %d times", e.Count)
+		headline += fmt.Sprintf(", %d times", e.Count)
 	}
-	return text
-}
-
-// String has all that someone may search for.
-func (id Identity) String() string {
-	parts := []string{id.MAC}
-	if id.IP.IsValid() {
-		parts = []string{id.IP.String(), id.MAC}
-	}
-	if id.Name != "" {
-		return fmt.Sprintf("%s (%s)", id.Name, strings.Join(parts, " "))
-	}
-	return strings.Join(parts, " ")
+	return headline
 }
 
 // Percent words a share, with a decimal where whole numbers would hide it.
@@ -95,7 +84,7 @@ func percent(share float32) string { return Percent(min(1, float64(share))) }
 func (e *Episode) evidence() string {
 	f := &e.Figures
 	trips := fmt.Sprintf("%.0f ms on average", f.TripMS)
-	if f.TripMS > LostMS-1 {
+	if f.TripMS > radio.LostMS-1 {
 		trips = "over a second"
 	}
 	switch {
@@ -105,7 +94,7 @@ func (e *Episode) evidence() string {
 		return fmt.Sprintf("The Wi-Fi was well, but round trips beyond the AP took %s, against the usual %.0f ms.", trips, f.UsualMS)
 	case f.RetryAir >= muchAir:
 		return fmt.Sprintf("Retries to it took %s of the air, so it has gone or is nearly out of reach.", percent(f.RetryAir))
-	case f.TripMS > LostMS-1:
+	case f.TripMS > radio.LostMS-1:
 		trips += ", or were lost"
 	}
 	return fmt.Sprintf("%s The late round trips took %s.", e.seen(), trips)

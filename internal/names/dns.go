@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/radio"
 )
 
 const (
@@ -71,7 +71,7 @@ func (d *Directory) claimLookup(mac string) (*entry, netip.Addr) {
 		return nil, ip
 	}
 	if e.dns.IP != ip {
-		e.dns = lag.Identity{IP: ip}
+		e.dns = radio.Identity{IP: ip}
 	}
 	e.dnsAt = time.Now()
 	return e, ip

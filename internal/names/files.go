@@ -12,9 +12,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cwtune/cwtune/internal/textfile"
-
-	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/text"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // UsualLeases are where dnsmasq keeps its leases on OpenWrt, on Debian and under NetworkManager, and where ISC's dhcpd does.
@@ -27,7 +26,7 @@ const mostFileBytes = 64 << 20
 
 // list returns what the files and the neighbour table say of the wanted devices. The operator's
 // own name in ethers comes before a device's, and an address in use before one on paper.
-func (s *Sources) list(wanted map[string]bool) (listed map[string]lag.Identity, problems []string) {
+func (s *Sources) list(wanted map[string]bool) (listed map[string]radio.Identity, problems []string) {
 	read := func(path string, take func(line string)) {
 		if err := scan(path, take); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			problems = append(problems, fmt.Sprintf("some devices may lack their names: %v", err))
@@ -41,7 +40,7 @@ func (s *Sources) list(wanted map[string]bool) (listed map[string]lag.Identity, 
 			read(path, parser.take)
 		}
 	}
-	ethers := map[string]lag.Identity{}
+	ethers := map[string]radio.Identity{}
 	read(s.Ethers, func(line string) {
 		if mac, id := parseEthers(line); wanted[mac] {
 			ethers[mac] = ethers[mac].Or(id)
@@ -52,16 +51,16 @@ func (s *Sources) list(wanted map[string]bool) (listed map[string]lag.Identity, 
 		neighbours = s.Neighbours()
 	}
 
-	listed = map[string]lag.Identity{}
+	listed = map[string]radio.Identity{}
 	for mac := range wanted {
-		listed[mac] = lag.Identity{Name: ethers[mac].Name, IP: neighbours[mac]}.Or(leases.latest[mac].Identity).Or(ethers[mac])
+		listed[mac] = radio.Identity{Name: ethers[mac].Name, IP: neighbours[mac]}.Or(leases.latest[mac].Identity).Or(ethers[mac])
 	}
 	return listed, problems
 }
 
 // scan hands over each line that it can read, also if it then fails.
 func scan(path string, take func(line string)) error {
-	file, err := textfile.OpenRegular(path)
+	file, err := text.OpenRegular(path)
 	if errors.Is(err, fs.ErrPermission) {
 		return fmt.Errorf("%w: run cwtune as root or as its service, or let it read that file", err)
 	}
@@ -70,8 +69,8 @@ func scan(path string, take func(line string)) error {
 	}
 	defer file.Close()
 	limited := &io.LimitedReader{R: file, N: mostFileBytes}
-	lines := bufio.NewScanner(textfile.NewReader(limited))
-	lines.Split(textfile.ScanLines)
+	lines := bufio.NewScanner(text.NewReader(limited))
+	lines.Split(text.ScanLines)
 	for lines.Scan() {
 		take(lines.Text())
 	}
@@ -98,7 +97,7 @@ func parseMAC(text string) string {
 }
 
 // parseEthers takes a MAC address, and then a name, an IP address or both.
-func parseEthers(line string) (mac string, id lag.Identity) {
+func parseEthers(line string) (mac string, id radio.Identity) {
 	line, _, _ = strings.Cut(line, "#")
 	words := strings.Fields(line)
 	if len(words) < 2 {
@@ -106,9 +105,9 @@ func parseEthers(line string) (mac string, id lag.Identity) {
 	}
 	for _, word := range words[1:] {
 		if ip, err := netip.ParseAddr(word); err == nil {
-			id = id.Or(lag.Identity{IP: ip.WithZone("")})
+			id = id.Or(radio.Identity{IP: ip.WithZone("")})
 		} else {
-			id = id.Or(lag.Identity{Name: asName(word)})
+			id = id.Or(radio.Identity{Name: asName(word)})
 		}
 	}
 	return parseMAC(words[0]), id

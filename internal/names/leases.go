@@ -7,11 +7,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/radio"
 )
 
 type lease struct {
-	lag.Identity
+	radio.Identity
 	mac string
 	// ends is in Unix seconds.
 	ends int64
@@ -34,7 +34,7 @@ func (t *leaseTable) add(l lease, winsTie bool) {
 	if known && (other.ends > l.ends || (other.ends == l.ends && !winsTie)) {
 		l, other = other, l
 	}
-	l.Identity = l.Or(lag.Identity{Name: other.Name})
+	l.Identity = l.Or(radio.Identity{Name: other.Name})
 	t.latest[l.mac] = l
 }
 
@@ -51,7 +51,7 @@ func (p *leaseParser) take(line string) {
 	switch {
 	case len(words) == 3 && words[0] == "lease":
 		ip, _ := netip.ParseAddr(words[1])
-		p.block = &lease{Identity: lag.Identity{IP: ip}}
+		p.block = &lease{Identity: radio.Identity{IP: ip}}
 	case p.block != nil && line == "}":
 		p.table.add(*p.block, true) // dhcpd appends
 		p.block = nil

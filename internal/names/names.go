@@ -10,8 +10,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/lag"
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // Sources are where a Directory looks. Each may be unset.
@@ -42,16 +42,16 @@ type Directory struct {
 
 type entry struct {
 	// listed is from the files and the neighbour table, once isRead. heard is from the device's own ARP.
-	listed lag.Identity
+	listed radio.Identity
 	isRead bool
 	heard  netip.Addr
 	// dns is the answer for its IP, as of dnsAt.
-	dns           lag.Identity
+	dns           radio.Identity
 	dnsAt, usedAt time.Time
 }
 
-func (e *entry) identity() lag.Identity {
-	id := lag.Identity{IP: e.heard}.Or(e.listed)
+func (e *entry) identity() radio.Identity {
+	id := radio.Identity{IP: e.heard}.Or(e.listed)
 	if e.dns.IP == id.IP {
 		return id.Or(e.dns)
 	}
@@ -67,8 +67,8 @@ const (
 	mostNameBytes = 63
 )
 
-func asName(text string) string {
-	return plain.Text(strings.ToValidUTF8(text[:min(len(text), mostNameBytes)], ""))
+func asName(given string) string {
+	return text.Plain(strings.ToValidUTF8(given[:min(len(given), mostNameBytes)], ""))
 }
 
 // entry makes room by forgetting the device that was asked about longest ago.
@@ -98,8 +98,8 @@ func (d *Directory) Heard(mac string, ip netip.Addr) {
 }
 
 // Identify reads files and waits a moment for DNS, so it must not be called on a poll's path.
-func (d *Directory) Identify(macs []string) []lag.Identity {
-	identities := make([]lag.Identity, len(macs))
+func (d *Directory) Identify(macs []string) []radio.Identity {
+	identities := make([]radio.Identity, len(macs))
 	for i, mac := range macs {
 		identities[i].MAC = mac
 	}
@@ -115,25 +115,6 @@ func (d *Directory) Identify(macs []string) []lag.Identity {
 		identities[i].Name, identities[i].IP = found.Name, found.IP
 	}
 	return identities
-}
-
-// Give names devices in place. A row takes the name that its device has now, and an
-// episode keeps the one that it had then. Each stands in where the other is not known.
-func (d *Directory) Give(rows []lag.Device, episodes []lag.Entry) {
-	macs := make([]string, len(rows))
-	for i := range rows {
-		macs[i] = rows[i].MAC
-	}
-	byMAC := map[string]lag.Identity{}
-	for i, now := range d.Identify(macs) {
-		rows[i].Identity = now.Or(rows[i].Identity)
-		byMAC[now.MAC] = rows[i].Identity
-	}
-	for _, e := range episodes {
-		for i, then := range e.Devices {
-			e.Devices[i].Identity = then.Or(byMAC[then.MAC])
-		}
-	}
 }
 
 // Problems says which files gave fewer names than they should, when they were last read.

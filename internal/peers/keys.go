@@ -9,8 +9,8 @@ import (
 	"os"
 	"strings"
 
-	"github.com/cwtune/cwtune/internal/platform"
-	"github.com/cwtune/cwtune/internal/textfile"
+	"github.com/cwtune/cwtune/internal/host"
+	"github.com/cwtune/cwtune/internal/text"
 )
 
 const keyBytes = 32
@@ -27,18 +27,18 @@ func (k *keyFile) slots() map[string]*[]byte {
 }
 
 func readKeys(path string) (k keyFile, _ error) {
-	text, err := textfile.ReadRegular(path)
+	content, err := text.ReadRegular(path)
 	switch {
 	case path == "":
-		return k, errors.New("tuning together needs a shared key: make one with `cwtune key FILE`, and " + platform.Set("peer_key_file", "FILE"))
+		return k, errors.New("tuning together needs a shared key: make one with `cwtune key FILE`, and " + host.Set("peer_key_file", "FILE"))
 	case errors.Is(err, fs.ErrNotExist):
 		return k, fmt.Errorf("the key file %s does not exist: copy it from another member, or make the site's first with `cwtune key %[1]s`", path)
 	case errors.Is(err, fs.ErrPermission):
-		return k, fmt.Errorf("the key file %s may not be read: %s", path, platform.Either("run as root", fmt.Sprintf("run `chgrp network %s && chmod 640 %[1]s`", path)))
+		return k, fmt.Errorf("the key file %s may not be read: %s", path, host.Either("run as root", fmt.Sprintf("run `chgrp network %s && chmod 640 %[1]s`", path)))
 	case err != nil:
 		return k, fmt.Errorf("reading the key file: %w", err)
 	}
-	for i, line := range strings.Split(string(text), "\n") {
+	for i, line := range strings.Split(string(content), "\n") {
 		words := strings.Fields(line)
 		if len(words) == 0 || words[0][0] == '#' {
 			continue
@@ -85,11 +85,11 @@ func newKey() []byte {
 const networkGroup = 101
 
 func (k keyFile) write(path string) error {
-	secret := textfile.Attributes{Mode: 0o600, Durable: true}
-	if platform.OpenWrt() {
+	secret := text.FileAttributes{Mode: 0o600, Durable: true}
+	if host.OpenWrt() {
 		secret.Mode, secret.Group = 0o640, new(networkGroup)
 	}
-	if err := textfile.ReplaceAs(path, k.text(), secret); err != nil {
+	if err := text.ReplaceFileAs(path, k.text(), secret); err != nil {
 		return fmt.Errorf("%w; run as root, or name a file in a writable folder", err)
 	}
 	return nil

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -48,7 +47,7 @@ func (e *echoes) expire(now time.Time) (news radio.Answers) {
 			news.ProbesLost++
 		}
 	}
-	e.awaited = slices.DeleteFunc(e.awaited, func(each echo) bool { return now.Sub(each.sentAt) > lag.SlowestAnswer })
+	e.awaited = slices.DeleteFunc(e.awaited, func(each echo) bool { return now.Sub(each.sentAt) > radio.SlowestAnswer })
 	return news
 }
 

@@ -10,7 +10,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -62,7 +61,7 @@ func (r *LineListener) Want(host string) {
 	}
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	l.host, l.wantedUntil = host, time.Now().Add(lag.ListLife)
+	l.host, l.wantedUntil = host, time.Now().Add(radio.ProbeListLife)
 	if l.heard[r] == nil {
 		l.heard[r] = &radio.Answers{}
 	}
@@ -151,10 +150,10 @@ func (l *Line) run() {
 		var idle time.Duration
 		l.with(func() {
 			host, idle = l.host, time.Since(l.wantedUntil)
-			l.running = idle < lag.SlowestAnswer
+			l.running = idle < radio.SlowestAnswer
 		})
 		switch {
-		case idle >= lag.SlowestAnswer:
+		case idle >= radio.SlowestAnswer:
 			return
 		case idle >= 0:
 		case p.locatedAt.IsZero() || host != p.host || time.Since(p.locatedAt) >= locateEvery:

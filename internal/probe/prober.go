@@ -14,7 +14,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -135,7 +134,7 @@ func (p *Prober) run() {
 // wait returns when a probe may be due, or false once the prober is closed. The gaps
 // vary, so that probes do not keep step with a call's packets or with beacons.
 func (p *Prober) wait() bool {
-	const gap = time.Second / lag.ProbesPerSecond
+	const gap = time.Second / radio.ProbesPerSecond
 	var idle bool
 	p.with(func() { idle = p.tracker.idle(time.Now()) })
 	wake, due := p.wake, (<-chan time.Time)(nil)

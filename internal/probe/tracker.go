@@ -8,15 +8,14 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/radio"
 )
 
 const (
-	// A probe counts as lost after timeout. Its answer is still taken, as a late one, until lag.SlowestAnswer.
-	timeout = lag.LostMS * time.Millisecond
+	// A probe counts as lost after timeout. Its answer is still taken, as a late one, until radio.SlowestAnswer.
+	timeout = radio.LostMS * time.Millisecond
 	// Neither probes nor neighbour advertisements go to one station more often than leastGap.
-	leastGap = time.Second / lag.ProbesEach
+	leastGap = time.Second / radio.ProbesEach
 	// mac80211 has 8191 ids for transmit status, which hostapd needs too. A driver may leak the id
 	// of each frame that it does not report, so requests stop while mostUnreported are outstanding.
 	mostUnreported = 256
@@ -117,7 +116,7 @@ func (t *tracker) list(macs []string, now time.Time) {
 }
 
 func (t *tracker) idle(now time.Time) bool {
-	return len(t.listed) == 0 || now.Sub(t.listedAt) > lag.ListLife
+	return len(t.listed) == 0 || now.Sub(t.listedAt) > radio.ProbeListLife
 }
 
 // next returns the listed station that has waited longest, if it is due.
@@ -167,7 +166,7 @@ func (t *tracker) expire(now time.Time) {
 			r.to.lost(*r)
 		}
 	}
-	t.pending = slices.DeleteFunc(t.pending, func(r request) bool { return now.Sub(r.sent) > lag.SlowestAnswer })
+	t.pending = slices.DeleteFunc(t.pending, func(r request) bool { return now.Sub(r.sent) > radio.SlowestAnswer })
 }
 
 func milliseconds(d time.Duration) float64 {
@@ -232,7 +231,7 @@ func (t *tracker) complete(r request, now time.Time) {
 // advertise answers a station that is being probed, and must resolve the probes' source to reply.
 // That includes this machine's own address, since a guest zone's firewall keeps the kernel from answering.
 func (t *tracker) advertise(s *station, solicitation message, now time.Time) []byte {
-	isProbed := now.Sub(s.probedAt) <= lag.ListLife
+	isProbed := now.Sub(s.probedAt) <= radio.ProbeListLife
 	if !isProbed || solicitation.from.IP.IsUnspecified() || now.Sub(s.advertisedAt) < leastGap {
 		return nil
 	}

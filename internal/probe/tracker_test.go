@@ -8,7 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/radio"
 	"golang.org/x/net/bpf"
 	"golang.org/x/net/icmp"
@@ -175,7 +174,7 @@ func TestOnlyTheRadiosOwnAreProbedAndPolitely(t *testing.T) {
 	if len(sent) != 2 || sent[phone] != 50 || sent[laptop] != 50 || len(b.pending) > 101 {
 		t.Errorf("in 10 s: %v, and %d are under way", sent, len(b.pending))
 	}
-	if b.next(b.now.Add(lag.ListLife+1)) != nil {
+	if b.next(b.now.Add(radio.ProbeListLife+1)) != nil {
 		t.Error("an old list is still probed")
 	}
 	b.collect(&radio.Snapshot{Interface: "wlan0"}, b.now)

@@ -7,9 +7,8 @@ import (
 	"strings"
 
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/plain"
-	"github.com/cwtune/cwtune/internal/platform"
-	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/host"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/nl80211"
 )
@@ -19,7 +18,7 @@ type Setup struct {
 	Config *config.Config
 	// Radios are those that are known. Of any other, only the name counts.
 	Radios  []nl80211.Radio
-	Process platform.Process
+	Process host.Daemon
 }
 
 // Radio returns the radio that has an interface.
@@ -37,20 +36,20 @@ func (s Setup) Tunes(name string) bool {
 }
 
 // Advise ends each verdict with the command that acts on it.
-func (s Setup) Advise(radios []summary.Report) []summary.Report {
-	needless := func(r summary.Report) bool { return r.Verdict == summary.NotNeeded || r.Verdict == summary.TurnOff }
-	othersNeedIt := slices.ContainsFunc(radios, func(r summary.Report) bool { return !needless(r) && (!r.Stopped || !s.Process.Running()) })
+func (s Setup) Advise(radios []Summary) []Summary {
+	needless := func(r Summary) bool { return r.Verdict == NotNeeded || r.Verdict == TurnOff }
+	othersNeedIt := slices.ContainsFunc(radios, func(r Summary) bool { return !needless(r) && (!r.Stopped || !s.Process.Running()) })
 	for i := range radios {
 		r := &radios[i]
 		if r.Unproven {
 			r.Words += " " + s.trialAdvice(r)
 		}
 		switch {
-		case r.Verdict == summary.TurnOn:
+		case r.Verdict == TurnOn:
 			r.Words += " To turn it on, " + s.TurnOn(r.Interface) + "."
-		case r.Verdict == summary.TurnOff && s.runsTrials(r.Interface):
+		case r.Verdict == TurnOff && s.runsTrials(r.Interface):
 			r.Words += " " + (&trial.Record{Outcome: r.Trial}).Consequence() + " There is nothing to change."
-		case r.Verdict == summary.KeepOn:
+		case r.Verdict == KeepOn:
 			r.Words += " There is nothing to change. To see it at work, run `cwtune status --watch`."
 		case needless(*r) && !s.Config.For(s.Radio(r.Interface)).Enabled:
 			r.Words += " It is off already, so there is nothing to run."
@@ -69,7 +68,7 @@ func (s Setup) runsTrials(name string) bool {
 }
 
 // trialAdvice says how a radio comes to its trial.
-func (s Setup) trialAdvice(r *summary.Report) string {
+func (s Setup) trialAdvice(r *Summary) string {
 	switch {
 	case s.Config.Shared().Site.KeyFile != "":
 		return trial.NoneInASite
@@ -81,8 +80,8 @@ func (s Setup) trialAdvice(r *summary.Report) string {
 		return "The service runs a trial by itself when it tunes."
 	case s.Process.Running() && !s.Process.Service:
 		return "To have it begin with a trial, add --trial to its command."
-	case platform.OpenWrt():
-		return "To have the service run a trial, " + platform.Set("trial", "true") + "."
+	case host.OpenWrt():
+		return "To have the service run a trial, " + host.Set("trial", "true") + "."
 	}
 	return fmt.Sprintf("To have the service run a trial, set trial = true in %s, and reload it. Or run `cwtune trial` in a busy hour, beside a dry run.", s.Config.Path())
 }
@@ -115,20 +114,20 @@ func (s Setup) TurnOn(name string) string {
 		}
 		return "run " + p.RunAgain(args)
 	case dryRun.Flag:
-		return "take --dry-run out of the service's command, and run " + platform.Service("restart")
+		return "take --dry-run out of the service's command, and run " + host.Service("restart")
 	case !settings.DryRun:
 		return "run " + p.Reload()
 	case dryRun.Table != "":
 		return fmt.Sprintf("set dry_run to false for %s in %s, and run %s", dryRun.Table, path, p.Reload())
-	case platform.OpenWrt():
-		return platform.Set("dry_run", "false")
+	case host.OpenWrt():
+		return host.Set("dry_run", "false")
 	}
-	return "run `sudo sed -i '0,/^ *dry_run *=.*/s//dry_run = false/' " + plain.Shell(path) + " && " + p.Reload()[1:]
+	return "run `sudo sed -i '0,/^ *dry_run *=.*/s//dry_run = false/' " + text.Shell(path) + " && " + p.Reload()[1:]
 }
 
 func (s Setup) enable(o config.Origin) string {
-	if o.Table == "" && platform.OpenWrt() {
-		return platform.Set("enabled", "true")
+	if o.Table == "" && host.OpenWrt() {
+		return host.Set("enabled", "true")
 	}
 	return fmt.Sprintf("set enabled to true in %s, and run %s", s.Config.Path(), s.Process.Reload())
 }

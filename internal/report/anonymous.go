@@ -3,8 +3,8 @@ package report
 import (
 	"fmt"
 
-	"github.com/cwtune/cwtune/internal/anonymous"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // anonymous returns a source whose devices have no names or IP addresses, and only the ends of their MAC addresses.
@@ -77,4 +77,4 @@ func hide(devices []lag.Device) {
 	}
 }
 
-func hidden(id lag.Identity) lag.Identity { return lag.Identity{MAC: anonymous.MAC(id.MAC)} }
+func hidden(id radio.Identity) radio.Identity { return radio.Identity{MAC: maskMAC(id.MAC)} }

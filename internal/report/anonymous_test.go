@@ -16,7 +16,7 @@ func TestAStatusKeepsNoNameOnceTheyAreHidden(t *testing.T) {
 	status := Status{
 		Warnings: []string{`peer_address: "secret.example" is not found`},
 		Radios: []RadioStatus{{
-			Stations: []lag.Device{{Identity: lag.Identity{MAC: "3c:22:fb:01:4d:5e", Name: "secret-phone", IP: netip.MustParseAddr("192.0.2.9")}}},
+			Stations: []lag.Device{{Identity: radio.Identity{MAC: "3c:22:fb:01:4d:5e", Name: "secret-phone", IP: netip.MustParseAddr("192.0.2.9")}}},
 			Estimate: &radio.Estimate{Peers: []radio.Peer{{ID: id, Standing: radio.Partner}}},
 		}},
 		Site: &peers.Status{

@@ -2,66 +2,42 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"strings"
 
-	"github.com/cwtune/cwtune/internal/summary"
-	"github.com/cwtune/cwtune/radio"
+	"github.com/cwtune/cwtune/internal/when"
 )
 
-// Describe words the figures of the latest poll.
-func (r *RadioStatus) Describe() (facts summary.Facts) {
-	e := r.Estimate
-	if e == nil {
-		facts.Add("stations", fmt.Sprintf("%d associated", r.Associated))
-	} else {
-		facts.Add("stations", fmt.Sprintf("%d associated, %.1f contending, SNR %.0f dB", r.Associated, e.Contenders, e.SNRdB))
-		facts.Add("airtime", airtime(e))
+// A Fact is a labelled sentence, which the terminal and the page both show as it is.
+type Fact struct {
+	Label string `json:"label"`
+	Text  string `json:"text"`
+}
+
+// Facts are in the order in which they are shown.
+type Facts []Fact
+
+// Add leaves out one with no text.
+func (f *Facts) Add(label, text string) {
+	if text != "" {
+		*f = append(*f, Fact{label, text})
 	}
-	if r.Ownership == "" || r.InForce != r.Stock {
-		facts.Add("in force", r.InForce.String())
+}
+
+// Describe words the figures of the whole report.
+func (r *Summary) Describe() (facts Facts) {
+	facts.Add("contended", fmt.Sprintf("%s; the largest crowd was %d", when.Duration(r.ContendedS), r.LargestCrowd))
+	facts.Add("tuned", when.Duration(r.TunedS))
+	if r.BlockedS > 0 {
+		facts.Add("blocked", when.Duration(r.BlockedS))
 	}
-	facts.Add("stock", r.Stock.String())
-	if r.Chosen != r.InForce {
-		facts.Add("would set", r.Chosen.String())
+	if r.BackedOut > 0 {
+		facts.Add("backed out", fmt.Sprintf("%d of its tries; the last time, %s", r.BackedOut, strings.TrimPrefix(r.LastBackOut, "stock: ")))
 	}
-	facts.Add("goodput", r.goodput())
-	if e != nil && e.Light > 0 {
-		facts.Add("light", fmt.Sprintf("%.0f of the stations, %.0f of them in calls", math.Ceil(max(e.Light, e.Calls)), e.Calls))
+	if r.RoundTrips != nil {
+		facts.Add("lag", "measured: "+r.RoundTrips.String())
 	}
-	facts = append(facts, PeerFacts(r.Peers)...)
-	if r.Trial != nil {
-		facts.Add("trial", r.Trial.Words)
+	if g := r.Predicted; g != nil {
+		facts.Add("predicted", fmt.Sprintf("%.1f Mbit/s tuned, against %.1f at stock (%s), over %s in all", g.Chosen, g.Stock, g.Percent(), when.Duration(g.Seconds)))
 	}
-	facts.Add("state", r.State)
-	facts.Add("reason", r.Reason)
 	return facts
-}
-
-// PeerFacts says how each peer stands.
-func PeerFacts(peers []Peer) (facts summary.Facts) {
-	var standings []string
-	for _, peer := range peers {
-		standings = append(standings, fmt.Sprintf("%s: %s", peer.Name, peer.Standing))
-	}
-	facts.Add("peers", strings.Join(standings, "; "))
-	return facts
-}
-
-func airtime(e *radio.Estimate) string {
-	text := fmt.Sprintf("%.0f%% our frames", 100*e.OwnAirtime)
-	if e.BusyAirtime != nil {
-		text += fmt.Sprintf(", %.0f%% busy", 100**e.BusyAirtime)
-	}
-	if e.Saturated {
-		text += ", saturated"
-	}
-	return text
-}
-
-func (r *RadioStatus) goodput() string {
-	if r.MeasuredMbps == nil || r.PredictedMbps == nil {
-		return ""
-	}
-	return fmt.Sprintf("%.1f Mbit/s measured; predicted %.1f as chosen, %.1f at stock", *r.MeasuredMbps, r.PredictedMbps.Chosen, r.PredictedMbps.Stock)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/radio"
 )
 
 func journalOf(episodes, devices int) *lag.Journal {
@@ -19,7 +20,7 @@ func journalOf(episodes, devices int) *lag.Journal {
 	for i := range int64(episodes) {
 		e := lag.Episode{Span: when.Span{Start: 2e9 + 100*i, End: 2e9 + 100*i + 40}, Cause: lag.Crowd, Count: 1}
 		for k := range devices {
-			id := lag.Identity{MAC: fmt.Sprintf("02:00:00:00:00:%02x", k), Name: fmt.Sprintf("a-long-name-of-a-pupils-laptop-%d.", k)}
+			id := radio.Identity{MAC: fmt.Sprintf("02:00:00:00:00:%02x", k), Name: fmt.Sprintf("a-long-name-of-a-pupils-laptop-%d.", k)}
 			e.Members = append(e.Members, lag.Member{Device: unique.Make(id), Seconds: 40})
 		}
 		saved.Episodes = append(saved.Episodes, e)

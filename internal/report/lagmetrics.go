@@ -7,10 +7,11 @@ import (
 	"slices"
 
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // bucketsMS are the histogram's upper bounds. A lost probe lies beyond them all.
-var bucketsMS = [...]float64{5, 10, 20, 50, lag.LateMS, 200, 500, lag.LostMS - 1, math.Inf(1)}
+var bucketsMS = [...]float64{5, 10, 20, 50, radio.LateMS, 200, 500, radio.LostMS - 1, math.Inf(1)}
 
 // tripCounts are a radio's, since the daemon started. No device has a label: their number has no bound.
 type tripCounts struct {

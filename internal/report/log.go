@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/plain"
 	"github.com/cwtune/cwtune/internal/spool"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/radio"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
@@ -61,7 +61,7 @@ func (l Logger) write(level zapcore.Level, message string, fields []zap.Field) {
 	if !l.json {
 		fields = nil
 	}
-	l.zap.Log(level, plain.Message(message), fields...)
+	l.zap.Log(level, text.Message(message), fields...)
 }
 
 // Info logs what happened.

@@ -12,7 +12,6 @@ import (
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/peers"
-	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -24,13 +23,13 @@ func ask(method, path string) *httptest.ResponseRecorder {
 		Estimate: &radio.Estimate{Contenders: 12, Light: 3, BusyAirtime: new(0.9)}, MeasuredMbps: new(80.0), PredictedMbps: &radio.Prediction{Stock: 40, Chosen: 80},
 		EstimatedDelay: &radio.Delays{Stock: radio.Delay{Up: radio.Service{MeanMS: 250}, Late: 0.5}}, Totals: history.Totals{Tuned: 60, TunedMegabits: 8},
 	}
-	tuned.Stations = []lag.Device{{Identity: lag.Identity{MAC: "02:00:00:00:00:01"}, Cause: lag.Crowd}, {Cause: lag.Crowd}, {Cause: lag.OwnTransfer}}
+	tuned.Stations = []lag.Device{{Identity: radio.Identity{MAC: "02:00:00:00:00:01"}, Cause: lag.Crowd}, {Cause: lag.Crowd}, {Cause: lag.OwnTransfer}}
 	tuned.trips.add(lag.Poll{Readings: []lag.Reading{
-		{TripsMS: []float64{3, 100, 147, lag.LostMS}, Late: 2}, {TripsMS: []float64{300}, Late: 1, Heavy: true}, {TripsMS: []float64{1}, DownlinkOnly: true},
+		{TripsMS: []float64{3, 100, 147, radio.LostMS}, Late: 2}, {TripsMS: []float64{300}, Late: 1, Heavy: true}, {TripsMS: []float64{1}, DownlinkOnly: true},
 	}})
 	tuned.trips.late[slices.Index(lag.Causes[:], lag.Unknown)] = 2
 	status := Status{Version: "1.2", Radios: []RadioStatus{tuned, {Interface: "wlan1", Mode: ModeDryRun}}, Site: &peers.Status{}}
-	report := Report{Radios: []summary.Report{{Interface: "wlan1", Verdict: summary.TurnOn}}}
+	report := Report{Radios: []Summary{{Interface: "wlan1", Verdict: TurnOn}}}
 	answer := httptest.NewRecorder()
 	Source{Status: func() Status { return status }, Report: func() Report { return report }}.handler().ServeHTTP(answer, httptest.NewRequest(method, path, nil))
 	return answer
@@ -64,7 +63,7 @@ func TestMetricsAreInBaseUnitsAndKeepNamesAsText(t *testing.T) {
 
 func TestEveryMetricIsInTheManualAndOnTheDashboard(t *testing.T) {
 	metrics := regexp.MustCompile(`# TYPE (\w+)`).FindAllStringSubmatch(ask(http.MethodGet, "/metrics").Body.String(), -1)
-	for _, path := range []string{"../../docs/metrics.md", "../../monitoring/dashboard.json"} {
+	for _, path := range []string{"../../docs/metrics.md", "../../packaging/monitoring/dashboard.json"} {
 		text, err := os.ReadFile(path)
 		if err != nil || len(metrics) < 30 {
 			t.Fatalf("%d metrics: %v", len(metrics), err)

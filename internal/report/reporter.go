@@ -15,9 +15,9 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/pipeline"
-	"github.com/cwtune/cwtune/internal/plain"
-	"github.com/cwtune/cwtune/internal/platform"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -133,7 +133,7 @@ func (r *Reporter) recommend(s *pipeline.Step, f *control.Facts) {
 		return // the log holds it, and the output stays JSON even if the two are merged
 	}
 	lines := f.Stock.With(s.Windows).Lines()
-	if platform.OpenWrt() {
+	if host.OpenWrt() {
 		lines = "uci add_list wireless.RADIO.hostapd_options=" + strings.ReplaceAll(strings.TrimSpace(lines), "\n", "\nuci add_list wireless.RADIO.hostapd_options=") + "\n"
 	}
 	if s.Doubtful {
@@ -141,7 +141,7 @@ func (r *Reporter) recommend(s *pipeline.Step, f *control.Facts) {
 			strings.ReplaceAll(strings.TrimSpace(lines), "\n", "\n# ") + "\n"
 	}
 	// One write, so that two radios' lines cannot mix. A closed pipe is no reason to stop.
-	_, _ = fmt.Fprintf(r.Advice, "# hostapd.conf for %s, under the present load (%s)\n%s", plain.Text(r.Log.radio), plain.Text(s.Reason), lines)
+	_, _ = fmt.Fprintf(r.Advice, "# hostapd.conf for %s, under the present load (%s)\n%s", text.Plain(r.Log.radio), text.Plain(s.Reason), lines)
 }
 
 func (r *Reporter) reportEstimate(s *pipeline.Step, every time.Duration, now time.Time) {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/cwtune/cwtune/internal/lag"
-	"github.com/cwtune/cwtune/internal/summary"
 )
 
 // A chart has at most 180 points, and a list 200 devices, so seven halvings leave each two.
@@ -23,7 +22,7 @@ func keepWorst(devices *[]lag.Device, more *int, doublings int) {
 }
 
 // keepLatest keeps twice as many episodes as keepWorst does devices, each with some of its worst devices.
-func keepLatest(r *summary.Report, doublings int) {
+func keepLatest(r *Summary, doublings int) {
 	dropped := max(0, len(r.Episodes)-(2<<doublings-2))
 	r.Episodes, r.MoreEpisodes = slices.Clone(r.Episodes[dropped:]), r.MoreEpisodes+dropped
 	for i := range r.Episodes {
@@ -58,9 +57,9 @@ func (r Report) Within(size int) Report {
 				keepLatest(radio, halvings+1-round)
 				radio.Changes = radio.Changes[max(0, len(radio.Changes)-1<<(halvings+1-round)):]
 			}
-			for _, chart := range []*summary.Chart{&radio.Charts.Minutes, &radio.Charts.Day, &radio.Charts.Week} {
+			for _, chart := range []*Chart{&radio.Charts.Minutes, &radio.Charts.Day, &radio.Charts.Week} {
 				if radio.Stopped || round > halvings {
-					chart.Points = []summary.Point{}
+					chart.Points = []Point{}
 				} else if round > 0 {
 					chart.Coarsen()
 				}

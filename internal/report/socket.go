@@ -10,9 +10,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/localsocket"
-	"github.com/cwtune/cwtune/internal/platform"
-	"github.com/cwtune/cwtune/internal/summary"
+	"github.com/cwtune/cwtune/internal/host"
 )
 
 const (
@@ -23,7 +21,7 @@ const (
 
 // A Report is the history of each radio.
 type Report struct {
-	Radios []summary.Report `json:"radios"`
+	Radios []Summary `json:"radios"`
 	// Volatile says why the history will not survive a restart, if it will not.
 	Volatile string `json:"volatile,omitempty"`
 	// Warnings are about its files.
@@ -40,7 +38,7 @@ type Source struct {
 
 // serve writes a value to whoever connects. It reads nothing, so a client can change nothing.
 func serve[T Status | Report](socket string, value func() T) (stop func(), _ error) {
-	return localsocket.Listen(socket, func(conn net.Conn) {
+	return host.Listen(socket, func(conn net.Conn) {
 		// A client that has gone needs no answer.
 		_ = conn.SetDeadline(time.Now().Add(socketTimeout))
 		_ = json.NewEncoder(conn).Encode(value())
@@ -69,7 +67,7 @@ func (s Source) ServeSockets(socket string, log Logger) (stop func()) {
 }
 
 // ErrNotRunning means that no daemon listens on the status socket.
-var ErrNotRunning = errors.New("cwtune is not running: start it with " + platform.Service("start") + " or `cwtune run --dry-run`")
+var ErrNotRunning = errors.New("cwtune is not running: start it with " + host.Service("start") + " or `cwtune run --dry-run`")
 
 // An absence is ErrNotRunning in other words.
 type absence string
@@ -93,10 +91,10 @@ func fetch(socket, suffix string) (answer json.RawMessage, _ error) {
 	if socket == "" {
 		return nil, errors.New("the status socket is turned off: remove status_socket from the configuration")
 	}
-	conn, err := localsocket.Dial(socket+suffix, sudoUser()...)
-	stranger, isStranger := errors.AsType[localsocket.StrangerError](err)
+	conn, err := host.Dial(socket+suffix, sudoUser()...)
+	stranger, isStranger := errors.AsType[host.StrangerError](err)
 	switch {
-	case errors.Is(err, localsocket.ErrNobody):
+	case errors.Is(err, host.ErrNobody):
 		return nil, ErrNotRunning
 	case isStranger:
 		return nil, absence(fmt.Sprintf("the socket %s is held by a process that user %d started without privileges, and only that user believes it: "+

@@ -11,7 +11,6 @@ import (
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/pipeline"
-	"github.com/cwtune/cwtune/internal/summary"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -78,7 +77,7 @@ type RadioStatus struct {
 	ProbeProblem string `json:"probe_problem,omitempty"`
 
 	// Facts are what Describe returns.
-	Facts summary.Facts `json:"facts"`
+	Facts Facts `json:"facts"`
 
 	// Changes holds the latest few, newest first.
 	Changes      []Change `json:"changes,omitempty"`

@@ -1,14 +1,19 @@
 package report
 
 import (
+	"embed"
 	"encoding/json"
 	"fmt"
+	"io/fs"
 	"net"
 	"net/http"
 	"time"
-
-	"github.com/cwtune/cwtune/internal/page"
 )
+
+// LuCI's view draws with the same scripts and styles.
+//
+//go:embed page/index.html page/page.css page/*.js
+var pageFiles embed.FS
 
 func answerWith[T Status | Report](value func() T) http.HandlerFunc {
 	return func(w http.ResponseWriter, _ *http.Request) {
@@ -26,12 +31,8 @@ func (s Source) handler() http.Handler {
 	})
 	mux.Handle("GET /status.json", answerWith(s.Status))
 	mux.Handle("GET /report.json", answerWith(s.Report))
-	for route, file := range page.Files() {
-		mux.HandleFunc("GET "+route, func(w http.ResponseWriter, _ *http.Request) {
-			w.Header().Set("Content-Type", file.Type)
-			_, _ = w.Write(file.Content()) // a client that has gone needs no answer
-		})
-	}
+	page, _ := fs.Sub(pageFiles, "page") // the name is valid
+	mux.Handle("GET /", http.FileServerFS(page))
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Security-Policy", "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
 		w.Header().Set("X-Content-Type-Options", "nosniff")

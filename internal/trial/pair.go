@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -25,7 +24,7 @@ type Block struct {
 	Ping  Trips `json:"ping,omitzero"`
 }
 
-// Trips sum up round trips, of which a lost one counts as lag.LostMS. Late is a share. All is zero if there were none.
+// Trips sum up round trips, of which a lost one counts as radio.LostMS. Late is a share. All is zero if there were none.
 type Trips struct {
 	MeanMS   float64 `json:"mean_ms"`
 	MedianMS float64 `json:"median_ms"`
@@ -97,7 +96,7 @@ func (b *openBlock) note(s *radio.Station) {
 	}
 	a := b.answers[s.MAC]
 	for _, trip := range s.RoundTripsMS[:min(len(s.RoundTripsMS), mostTrips)] {
-		a.tripsMS = append(a.tripsMS, min(max(shortestMS, trip), lag.LostMS))
+		a.tripsMS = append(a.tripsMS, min(max(shortestMS, trip), radio.LostMS))
 	}
 	a.lost += int(min(s.ProbesLost, mostTrips))
 }
@@ -131,7 +130,7 @@ func (b *openBlock) trips(macs []string) Trips {
 	var all []float64
 	for _, mac := range macs {
 		all = append(all, b.answers[mac].tripsMS...)
-		all = append(all, slices.Repeat([]float64{lag.LostMS}, b.answers[mac].lost)...)
+		all = append(all, slices.Repeat([]float64{radio.LostMS}, b.answers[mac].lost)...)
 	}
 	if len(all) == 0 {
 		return Trips{}
@@ -139,7 +138,7 @@ func (b *openBlock) trips(macs []string) Trips {
 	slices.Sort(all)
 	var late float64
 	for _, trip := range all {
-		if trip > lag.LateMS {
+		if trip > radio.LateMS {
 			late++
 		}
 	}

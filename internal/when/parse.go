@@ -7,22 +7,22 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/plain"
+	"github.com/cwtune/cwtune/internal/text"
 )
 
 // Examples lists the forms that Parse reads.
 const Examples = `"2026-09-07 10:40", "10:40", "yesterday", "yesterday 10:40", "-2h" or "30 min ago"`
 
 // Parse reads a time as journalctl does: see systemd.time(7). One with no zone is in that of now.
-func Parse(text string, now time.Time) (time.Time, error) {
-	tidy := strings.ToLower(strings.Join(strings.Fields(text), " "))
+func Parse(typed string, now time.Time) (time.Time, error) {
+	tidy := strings.ToLower(strings.Join(strings.Fields(typed), " "))
 	if at, ok := relative(tidy, now); ok {
 		return at, nil
 	}
 	if at, ok := absolute(tidy, now); ok {
 		return at, nil
 	}
-	return time.Time{}, fmt.Errorf("cannot read %s as a time: write it like %s", plain.Quote(text), Examples)
+	return time.Time{}, fmt.Errorf("cannot read %s as a time: write it like %s", text.Quote(typed), Examples)
 }
 
 var dayOffsets = map[string]int{"yesterday": -1, "today": 0, "tomorrow": 1}

@@ -12,7 +12,7 @@ const fresh = `?${Date.now()}`;
 return view.extend({
 	load: () => import(L.resource('cwtune/page.js') + fresh),
 
-	/** @param {typeof import('../../internal/page/page.js')} page */
+	/** @param {typeof import('../../internal/report/page/page.js')} page */
 	render(page) {
 		const root = E('div');
 		page.show(root, getStatus, getReport);

@@ -1,0 +1,66 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/cwtune/cwtune/radio"
+)
+
+// Describe words the figures of the latest poll.
+func (r *RadioStatus) Describe() (facts Facts) {
+	e := r.Estimate
+	if e == nil {
+		facts.Add("stations", fmt.Sprintf("%d associated", r.Associated))
+	} else {
+		facts.Add("stations", fmt.Sprintf("%d associated, %.1f contending, SNR %.0f dB", r.Associated, e.Contenders, e.SNRdB))
+		facts.Add("airtime", airtime(e))
+	}
+	if r.Ownership == "" || r.InForce != r.Stock {
+		facts.Add("in force", r.InForce.String())
+	}
+	facts.Add("stock", r.Stock.String())
+	if r.Chosen != r.InForce {
+		facts.Add("would set", r.Chosen.String())
+	}
+	facts.Add("goodput", r.goodput())
+	if e != nil && e.Light > 0 {
+		facts.Add("light", fmt.Sprintf("%.0f of the stations, %.0f of them in calls", math.Ceil(max(e.Light, e.Calls)), e.Calls))
+	}
+	facts = append(facts, PeerFacts(r.Peers)...)
+	if r.Trial != nil {
+		facts.Add("trial", r.Trial.Words)
+	}
+	facts.Add("state", r.State)
+	facts.Add("reason", r.Reason)
+	return facts
+}
+
+// PeerFacts says how each peer stands.
+func PeerFacts(peers []Peer) (facts Facts) {
+	var standings []string
+	for _, peer := range peers {
+		standings = append(standings, fmt.Sprintf("%s: %s", peer.Name, peer.Standing))
+	}
+	facts.Add("peers", strings.Join(standings, "; "))
+	return facts
+}
+
+func airtime(e *radio.Estimate) string {
+	text := fmt.Sprintf("%.0f%% our frames", 100*e.OwnAirtime)
+	if e.BusyAirtime != nil {
+		text += fmt.Sprintf(", %.0f%% busy", 100**e.BusyAirtime)
+	}
+	if e.Saturated {
+		text += ", saturated"
+	}
+	return text
+}
+
+func (r *RadioStatus) goodput() string {
+	if r.MeasuredMbps == nil || r.PredictedMbps == nil {
+		return ""
+	}
+	return fmt.Sprintf("%.1f Mbit/s measured; predicted %.1f as chosen, %.1f at stock", *r.MeasuredMbps, r.PredictedMbps.Chosen, r.PredictedMbps.Stock)
+}

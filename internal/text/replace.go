@@ -1,0 +1,75 @@
+package text
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// FileAttributes are those of a file that is to be written. A Group or a time that is not given is left to the system.
+type FileAttributes struct {
+	Mode     fs.FileMode
+	Group    *int
+	Modified time.Time
+	// Durable waits for the disk, so that a power cut leaves the old file or the new one.
+	Durable bool
+}
+
+// ReplaceFile writes a file that anyone may read. It appears whole or not at all, and
+// never through a link. Two processes must not replace one file at once.
+func ReplaceFile(path string, data []byte) error {
+	return ReplaceFileAs(path, data, FileAttributes{Mode: 0o644})
+}
+
+// ReplaceFileAs is ReplaceFile with other attributes.
+func ReplaceFileAs(path string, data []byte, as FileAttributes) error {
+	dir := filepath.Dir(path)
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return err
+	}
+	// The name is fixed, so that power cuts cannot fill the flash with leftovers.
+	partial := path + ".partial"
+	_ = os.Remove(partial) // there is rarely one
+	err := create(partial, data, as)
+	if err == nil {
+		err = os.Rename(partial, path)
+	}
+	if err != nil {
+		_ = os.Remove(partial) // it may not have been made
+		return &fs.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}
+	}
+	if as.Durable {
+		syncFolder(dir)
+	}
+	return nil
+}
+
+func create(path string, data []byte, as FileAttributes) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(data)
+	if as.Group != nil {
+		err = cmp.Or(err, file.Chown(-1, *as.Group))
+	}
+	if !as.Modified.IsZero() {
+		err = cmp.Or(err, os.Chtimes(path, as.Modified, as.Modified))
+	}
+	err = cmp.Or(err, file.Chmod(as.Mode))
+	if as.Durable {
+		err = cmp.Or(err, file.Sync())
+	}
+	return cmp.Or(err, file.Close())
+}
+
+// syncFolder may fail: some file systems cannot do it, and then have the old file for a while.
+func syncFolder(dir string) {
+	if folder, err := os.Open(dir); err == nil {
+		_ = folder.Sync()
+		_ = folder.Close()
+	}
+}

@@ -1,0 +1,56 @@
+// Package text keeps outside text from acting on a terminal or a log, reads files as people's
+// editors save them, and replaces files safely.
+package text
+
+import (
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// Plain returns s on one line, with whatever is not printable written as an escape.
+func Plain(s string) string {
+	var b strings.Builder
+	for _, r := range s {
+		if unicode.IsPrint(r) {
+			b.WriteRune(r)
+		} else {
+			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return b.String()
+}
+
+// Clip shortens s to about the given length. It cuts the middle, since a message
+// starts with its cause and ends with its cure.
+func Clip(s string, length int) string {
+	if len(s) <= length {
+		return s
+	}
+	return strings.ToValidUTF8(s[:length/2]+"…"+s[len(s)-length/2:], "")
+}
+
+// Quote returns input in quotes, short enough for a message.
+func Quote(s string) string { return strconv.Quote(Clip(s, 60)) }
+
+// Count words a number of things whose plural ends in s.
+func Count(number int, thing string) string {
+	if number == 1 {
+		return "1 " + thing
+	}
+	return strconv.Itoa(number) + " " + thing + "s"
+}
+
+// Shell returns s as one word of a command that someone may paste into a shell.
+func Shell(s string) string {
+	harmless := func(r rune) bool {
+		return r < unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("_-+=.,:/@", r))
+	}
+	if s != "" && strings.TrimFunc(s, harmless) == "" {
+		return s
+	}
+	return "'" + strings.ReplaceAll(Plain(s), "'", `'\''`) + "'"
+}
+
+// Message returns an error's text on one line of bounded length.
+func Message(s string) string { return Plain(Clip(s, 600)) }
