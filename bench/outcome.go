@@ -31,10 +31,6 @@ type outcome struct {
 	PredictionError  float64   `json:"prediction_error,omitempty"`
 	// People is by kind.
 	People map[string]experience `json:"people,omitempty"`
-	// The agent's model expected these of the calls.
-	EstimatedLatePercent float64 `json:"estimated_late_percent,omitempty"`
-	EstimatedUpMS        float64 `json:"estimated_up_ms,omitempty"`
-	EstimatedDownMS      float64 `json:"estimated_down_ms,omitempty"`
 }
 
 func (o outcome) total() float64 { return o.UpMbps + o.DownMbps }
@@ -51,7 +47,6 @@ type score struct {
 	calls                    struct{ up, down tally }
 	people                   map[string]tally
 	delays, predictionErrors []float64
-	estimates                []radio.Delay
 	changes, offStock        int
 }
 
@@ -80,9 +75,6 @@ func (s *score) add(poll second, d radio.Decision) {
 	s.CellMbps[poll.Cell] += delivered
 	if d.Windows != radio.DefaultStock() {
 		s.offStock++
-	}
-	if d.EstimatedDelay != nil {
-		s.estimates = append(s.estimates, d.EstimatedDelay.Chosen)
 	}
 	if d.PredictedMbps != nil && delivered > 0 {
 		s.predictionErrors = append(s.predictionErrors, math.Abs(d.PredictedMbps.Chosen/delivered-1))
@@ -115,11 +107,6 @@ func (s *score) mean(seconds int) outcome {
 	if up.Due > 0 {
 		o.LatePercent = 100 * (1 - (up.OnTime+down.OnTime)/(up.Due+down.Due))
 		o.CallUpMS, o.CallDownMS = up.DelaySumUS/max(1, up.Arrived)/1000, down.DelaySumUS/max(1, down.Arrived)/1000
-		for _, e := range s.estimates {
-			weight := 1 / float64(len(s.estimates))
-			o.EstimatedLatePercent += weight * 100 * e.Late
-			o.EstimatedUpMS, o.EstimatedDownMS = o.EstimatedUpMS+weight*e.Up.MeanMS, o.EstimatedDownMS+weight*e.Down.MeanMS
-		}
 	}
 	o.DelayMS, o.PredictionError = quantile(0.95, s.delays)/1000, quantile(0.5, s.predictionErrors)
 	return o

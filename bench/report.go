@@ -111,7 +111,7 @@ func tableOf(sc scenario) table {
 var columns = [...]string{
 	peopleTable:  peopleColumns,
 	goodputTable: "| scenario | stock | formula | CCOD table | best fixed (CWmin) | full | survey | bare | full ÷ stock | full ÷ best | also |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|---|",
-	callsTable:   "| scenario | stock | TXOP 94 | best fixed | full | survey | bare | the best is | ms up, down | estimated ms, late |\n|---|--:|--:|--:|--:|--:|--:|---|--:|--:|",
+	callsTable:   "| scenario | stock | TXOP 94 | best fixed | full | survey | bare | the best is | ms up, down |\n|---|--:|--:|--:|--:|--:|--:|---|--:|",
 }
 
 func (r *result) row(sc scenario) string {
@@ -130,16 +130,15 @@ func (r *result) row(sc scenario) string {
 }
 
 func (r *result) callsRow(name string) string {
-	var best, delays, estimates string
+	var best, delays string
 	if r.BestSetting != nil {
 		best = r.BestSetting.String()
 	}
 	if o := r.on(full); o != nil {
 		delays = fmt.Sprintf("%.0f, %.0f", o.CallUpMS, o.CallDownMS)
-		estimates = fmt.Sprintf("%.0f, %.0f, %.0f%%", o.EstimatedUpMS, o.EstimatedDownMS, o.EstimatedLatePercent)
 	}
 	late := cellsOf([]*outcome{&r.Stock, r.TXOP94, r.Best, r.on(full), r.on(survey), r.on(bare)}, lateness)
-	return tableRow(slices.Concat([]string{name}, late, []string{best, delays, estimates}))
+	return tableRow(slices.Concat([]string{name}, late, []string{best, delays}))
 }
 
 func (r *result) goodputRow(name string, sc scenario) string {

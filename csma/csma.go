@@ -2,8 +2,7 @@
 // fading, after X. Sun and L. Dai, "Throughput Analysis of CSMA: Technical Report".
 //
 // [Network] gives the paper's large-n results, [Cell] the finite-n form that is
-// safe to decide with, and [Link] the DCF timing that both take as input. [Crowd]
-// adds calls, and predicts their delay.
+// safe to decide with, and [Link] the DCF timing that both take as input.
 //
 // Every SNR and threshold is a linear [Ratio]: write Decibels(20).Linear() for 20 dB.
 // Windows and τ are in slots, and a throughput λ is a share of the time, which

@@ -3,7 +3,6 @@ package csma_test
 import (
 	"fmt"
 	"log"
-	"time"
 
 	"github.com/cwtune/cwtune/csma"
 )
@@ -35,27 +34,4 @@ func ExampleCell_Solve() {
 	// Output:
 	// CWmin 15: 84 Mbit/s
 	// CWmin 1023: 118 Mbit/s
-}
-
-// Six video calls among eight uploads, at stock and with a larger window and shorter turns.
-func ExampleCrowd_Forecast() {
-	crowd := csma.Crowd{
-		Link:          csma.Link{Standard: csma.AC, RateMbps: 65, FrameBytes: 1538, Frames: 28, AIFSN: 3},
-		CollisionCost: 1, Uploads: 8,
-	}
-	*crowd.Light() = csma.Light{Stations: 6, Up: 125, Down: 188, Bytes: 1266}
-	ap := csma.Access{Contender: csma.Contender{Window: 16, Cutoff: 2}}
-	for _, clients := range []csma.Access{
-		{Contender: csma.Contender{Window: 16, Cutoff: 6}},
-		{Contender: csma.Contender{Window: 512, Cutoff: 1}, TXOP: 1504 * time.Microsecond},
-	} {
-		f, err := crowd.Forecast(clients, ap)
-		if err != nil {
-			log.Fatal(err)
-		}
-		fmt.Printf("CWmin %.0f: %.0f%% late\n", clients.Window-1, 100*f.Late)
-	}
-	// Output:
-	// CWmin 15: 76% late
-	// CWmin 511: 1% late
 }

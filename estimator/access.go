@@ -208,7 +208,7 @@ func (m *accessModel) blind(e *Estimate, l *load, single accessCycle, slots csma
 	}
 	m.blindAt = 0
 	// Light traffic that fits is too common to try on, unless it shows a queue.
-	if l.packets == 0 || e.Contenders < 2 || (l.sums.Uploads < 1 && l.sums.Light().Backlog < l.sums.Light().Stations) {
+	if l.packets == 0 || e.Contenders < 2 || (l.sums.Uploads < 1 && l.sums.LightBacklog < l.sums.Light) {
 		return false
 	}
 	overhead := single.data + single.acknowledgement - l.payloadTime/l.packets

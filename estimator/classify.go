@@ -95,30 +95,28 @@ func addDemand(sums *radio.Load, s *station, light bool) {
 	d := &s.demand
 	if d.heavyUp {
 		sums.Uploads += s.weight
-		addBulk(sums, s.weight, &s.up, &d.down)
+		countAnswered(sums, s.weight, &s.up, &d.down)
 	}
 	switch {
 	case d.heavyDown:
 		sums.Downloads++
-		addBulk(sums, 1, &s.down, &d.up)
+		countAnswered(sums, 1, &s.down, &d.up)
 	case light:
 		up := d.up
 		if d.heavyUp || s.priority { // no best-effort setting reaches a marked uplink
 			up = average{}
 		}
-		sums.AddLight(radio.LightLoad{
-			Stations: clamp((up.packets+d.down.packets)/leastOneWay, betweenPages, 1),
-			Up:       max(1, up.packets), Down: max(1, d.down.packets), Bytes: up.bytes + d.down.bytes, Backlog: s.backlog,
-		})
+		sums.Light += clamp((up.packets+d.down.packets)/leastOneWay, betweenPages, 1)
+		sums.LightUp += max(1, up.packets)
+		sums.LightDown += max(1, d.down.packets)
+		sums.LightBacklog += s.backlog
 	}
 	if d.role() == Calling {
 		sums.Streams++
 	}
 }
 
-func addBulk(sums *radio.Load, weight float64, data *flow, reply *average) {
-	sums.BulkPackets += weight * data.packets
-	sums.BulkBytes += weight * data.bytes
+func countAnswered(sums *radio.Load, weight float64, data *flow, reply *average) {
 	if reply.packets > data.packets/10 {
 		sums.Answered += weight
 	}

@@ -31,10 +31,10 @@ func watch(pattern []second, alter func(*radio.Station)) (light, calls int, last
 		now := pattern[poll%len(pattern)]
 		now.up.bytes, now.down.bytes = now.up.bytes+header, now.down.bytes+header
 		last = f.run(1, append(amongBackups(now), backup)...)
-		if poll >= warmUp && last.Crowd.Light().Stations > 0 {
+		if poll >= warmUp && last.Crowd.Light > 0 {
 			light++
 		}
-		if last.Streams > 0 && poll >= warmUp {
+		if last.Crowd.Streams > 0 && poll >= warmUp {
 			calls++
 		}
 	}

@@ -37,14 +37,7 @@ type Estimate struct {
 	// Timing's τ_F is as measured, so it is short where RTS/CTS is in use.
 	Timing csma.Timing
 
-	// Crowd is the same channel for the model of delay.
-	Crowd csma.Crowd
-	// CallLag was how long the AP's backlog towards its light stations would take to send.
-	//
-	// Deprecated: it is always zero. The probes measure lag.
-	CallLag time.Duration
-	// Streams counts the stations with a steady real-time stream. It is for people to read.
-	Streams float64
+	Crowd Crowd
 
 	// Measured takes in the partners' goodput, as the rest of the estimate does their load.
 	Measured Goodput
@@ -141,6 +134,6 @@ func (e *Estimate) Summary() *radio.Estimate {
 		CollisionCost: e.Timing.Failure / e.Timing.Success,
 		Saturated:     e.Saturated, RateMbps: e.Link.RateMbps, FramesPerAccess: e.Link.Frames,
 		OwnAirtime: e.OwnAirtime, BusyAirtime: e.BusyAirtime, Assumptions: e.Assumptions,
-		Calls: e.Streams, Light: e.Crowd.Light().Stations, Peers: e.Site.Peers,
+		Calls: e.Crowd.Streams, Light: e.Crowd.Light, Peers: e.Site.Peers,
 	}
 }

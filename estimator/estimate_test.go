@@ -15,7 +15,7 @@ func TestAcknowledgementsOfLoneFramesDoNotHoldTheWindowDown(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	e := estimator.Estimate{Contenders: 19, Receiver: csma.Collision, SNR: 40, Threshold: 1, Link: link, Timing: timing, Crowd: csma.Crowd{Acknowledged: 1}}
+	e := estimator.Estimate{Contenders: 19, Receiver: csma.Collision, SNR: 40, Threshold: 1, Link: link, Timing: timing, Crowd: estimator.Crowd{Acknowledged: 1}}
 	at := func(cw radio.CW) float64 {
 		w := radio.DefaultStock()
 		w.Clients.Min = cw

@@ -216,6 +216,6 @@ func assume(e *Estimate, stations int, assumed *assumptions) {
 	}
 	assumed.addIf(true, givenStations)
 	e.Timing, _ = mustTime(e.Link)
-	e.Crowd = csma.Crowd{Link: e.Link, CollisionCost: 1, Uploads: float64(stations)}
+	e.Crowd = Crowd{Uploads: float64(stations), Streams: e.Crowd.Streams}
 	e.Problem, e.Contenders, e.Saturated = "", float64(stations), true
 }

@@ -70,8 +70,8 @@ func TestTheEdgesOfBeingLight(t *testing.T) {
 		"a steady camera":         {second{traffic{170, 1300}, traffic{}}, true},
 		"near a backup's share":   {second{traffic{240, 1300}, traffic{}}, false},
 	} {
-		if e := newFeed().run(12, amongBackups(c.second)...); (e.Crowd.Light().Stations > 0) != c.light {
-			t.Errorf("%s: %.1f light stations", name, e.Crowd.Light().Stations)
+		if e := newFeed().run(12, amongBackups(c.second)...); (e.Crowd.Light > 0) != c.light {
+			t.Errorf("%s: %.1f light stations", name, e.Crowd.Light)
 		}
 	}
 }
@@ -104,10 +104,10 @@ func TestASlowRateIsBelievedAfterTenSeconds(t *testing.T) {
 func TestAReaderStaysLightForTwentySeconds(t *testing.T) {
 	f := newFeed()
 	f.run(5, amongBackups(call)...)
-	if e := f.run(19, amongBackups(second{})...); e.Crowd.Light().Stations == 0 {
+	if e := f.run(19, amongBackups(second{})...); e.Crowd.Light == 0 {
 		t.Error("not after 19 s")
 	}
-	if e := f.run(1, amongBackups(second{})...); e.Crowd.Light().Stations > 0 {
+	if e := f.run(1, amongBackups(second{})...); e.Crowd.Light > 0 {
 		t.Error("still after 20 s")
 	}
 }
@@ -255,8 +255,8 @@ func TestProbesDoNotMakeAnIdleStationLookLight(t *testing.T) {
 	} {
 		f := newFeed()
 		f.alter = func(s *radio.Snapshot) { s.Stations[0].Answers = &c.answers }
-		if e := f.run(12, amongBackups(c.second)...); (e.Crowd.Light().Stations > 0) != c.light || e.Shares[0].Heavy || !e.Shares[1].Heavy {
-			t.Errorf("%s: %.1f light stations; %+v", name, e.Crowd.Light().Stations, e.Shares[:2])
+		if e := f.run(12, amongBackups(c.second)...); (e.Crowd.Light > 0) != c.light || e.Shares[0].Heavy || !e.Shares[1].Heavy {
+			t.Errorf("%s: %.1f light stations; %+v", name, e.Crowd.Light, e.Shares[:2])
 		}
 	}
 }

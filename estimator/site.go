@@ -21,10 +21,6 @@ type Site struct {
 	Regrouped bool
 	// Together says that, as far as we have heard, the partners had our window throughout the interval.
 	Together bool
-	// Mixed said that a figure in the sums might be from another window than ours.
-	//
-	// Deprecated: it is always false. Use Together.
-	Mixed bool
 	// Neighbour says that a busy peer in earshot will not move.
 	Neighbour bool
 	// Load is our own part, to announce.

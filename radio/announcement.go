@@ -69,41 +69,18 @@ type Load struct {
 	UplinkTime  float64 `json:"upay,omitempty"`
 
 	// Uploads and Downloads count bulk transfers, and Answered those that get acknowledgements.
-	Uploads     float64 `json:"ul,omitempty"`
-	Downloads   float64 `json:"dl,omitempty"`
-	Answered    float64 `json:"ack,omitempty"`
-	BulkPackets float64 `json:"bpk,omitempty"`
-	BulkBytes   float64 `json:"bby,omitempty"`
-	// Deprecated: BulkBacklog is not sent, and no release reads it.
-	BulkBacklog float64 `json:"bq,omitempty"`
+	Uploads   float64 `json:"ul,omitempty"`
+	Downloads float64 `json:"dl,omitempty"`
+	Answered  float64 `json:"ack,omitempty"`
 
-	// Deprecated: use [Load.Light] and [Load.AddLight], which are these fields. CallJitter is not sent.
-	Callers     float64 `json:"c,omitempty"`
-	CallUp      float64 `json:"cup,omitempty"`
-	CallDown    float64 `json:"cdn,omitempty"`
-	CallBytes   float64 `json:"cby,omitempty"`
-	CallBacklog float64 `json:"cq,omitempty"`
-	CallJitter  float64 `json:"cj,omitempty"`
+	// Light counts the light stations, and LightBacklog the packets that wait for them at the AP.
+	Light        float64 `json:"c,omitempty"`
+	LightBacklog float64 `json:"cq,omitempty"`
+	// LightUp and LightDown are their packets a second.
+	LightUp   float64 `json:"cup,omitempty"`
+	LightDown float64 `json:"cdn,omitempty"`
 	// Streams counts the stations with a steady real-time stream.
 	Streams float64 `json:"rt,omitempty"`
-}
-
-// A LightLoad sums up the light stations. Up and Down are packets a second, Bytes are a
-// second's both ways, and Backlog is the packets that wait for them at the AP.
-type LightLoad struct{ Stations, Up, Down, Bytes, Backlog float64 }
-
-// Light returns the light stations' part of the load.
-func (l *Load) Light() LightLoad {
-	return LightLoad{Stations: l.Callers, Up: l.CallUp, Down: l.CallDown, Bytes: l.CallBytes, Backlog: l.CallBacklog}
-}
-
-// AddLight adds to the light stations' part of the load.
-func (l *Load) AddLight(more LightLoad) {
-	l.Callers += more.Stations
-	l.CallUp += more.Up
-	l.CallDown += more.Down
-	l.CallBytes += more.Bytes
-	l.CallBacklog += more.Backlog
 }
 
 // A bounded is a figure of a load, with the most that it can be.
@@ -113,13 +90,12 @@ type bounded struct {
 }
 
 func (l *Load) figures() []bounded {
-	const share, stations, packets, mbps, bytes = 2, 2007, 1e6, 25000, 3e9
+	const share, stations, packets, mbps = 2, 2007, 1e6, 25000
 	return []bounded{
 		{&l.Airtime, share}, {&l.Use, share}, {&l.Busy, 1}, {&l.Contenders, stations}, {&l.UpMbps, mbps}, {&l.DownMbps, mbps},
 		{&l.Packets, packets}, {&l.DownPackets, packets}, {&l.PayloadTime, share}, {&l.UplinkTime, share},
-		{&l.Uploads, stations}, {&l.Downloads, stations}, {&l.Answered, stations}, {&l.BulkPackets, packets}, {&l.BulkBytes, bytes}, {&l.BulkBacklog, packets},
-		{&l.Callers, stations}, {&l.CallUp, packets}, {&l.CallDown, packets}, {&l.CallBytes, bytes}, {&l.CallBacklog, packets}, {&l.CallJitter, packets},
-		{&l.Streams, stations},
+		{&l.Uploads, stations}, {&l.Downloads, stations}, {&l.Answered, stations},
+		{&l.Light, stations}, {&l.LightBacklog, packets}, {&l.LightUp, packets}, {&l.LightDown, packets}, {&l.Streams, stations},
 	}
 }
 

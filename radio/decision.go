@@ -24,8 +24,6 @@ type Decision struct {
 	// MeasuredStockMbps is what stock was measured to deliver, while another setting is in force.
 	MeasuredStockMbps *float64    `json:"measured_stock_mbps,omitempty"`
 	PredictedMbps     *Prediction `json:"predicted_mbps,omitempty"`
-	// EstimatedDelay is the model's, and is never measured.
-	EstimatedDelay *Delays `json:"estimated_delay,omitempty"`
 }
 
 // A Trial is how far the radio's comparison of stock with tuning has come.
@@ -42,32 +40,6 @@ func (d *Decision) Probed() []string {
 		return nil
 	}
 	return *d.Probe
-}
-
-// Delays are what calls can expect at stock and at the chosen setting.
-type Delays struct {
-	Stock  Delay `json:"stock"`
-	Chosen Delay `json:"chosen"`
-}
-
-// A Delay is what calls can expect, or what one would if there were any.
-type Delay struct {
-	Up   Service `json:"up"`
-	Down Service `json:"down"`
-	// Late is the share of their packets that take over 100 ms.
-	Late float64 `json:"late"`
-}
-
-// MeanMS is a packet's wait in the slower direction.
-func (d Delay) MeanMS() float64 { return max(d.Up.MeanMS, d.Down.MeanMS) }
-
-// A Service is one direction of a Delay: a light station's, or the AP's towards it.
-type Service struct {
-	// AccessMS is the mean time to win the channel, and MeanMS a packet's whole wait.
-	AccessMS float64 `json:"access_ms"`
-	MeanMS   float64 `json:"mean_ms"`
-	// PacketsPerSecond is the most that one call could get through.
-	PacketsPerSecond float64 `json:"service_pps"`
 }
 
 // An Estimate gives the model's inputs as they were read from the counters.

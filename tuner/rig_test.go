@@ -19,7 +19,7 @@ type change func(*estimator.Estimate)
 
 func linked(link csma.Link) change {
 	return func(e *estimator.Estimate) {
-		e.Link, e.Crowd.Link = link, link
+		e.Link = link
 		e.Timing, _ = link.Timing()
 	}
 }
@@ -57,11 +57,7 @@ func keeping(part float64) change {
 	return func(e *estimator.Estimate) { uploading(evenly(len(e.Shares), part*usualAir)...)(e) }
 }
 
-func light(count float64) change {
-	return func(e *estimator.Estimate) {
-		*e.Crowd.Light() = csma.Light{Stations: count, Up: 50, Down: 200, Bytes: 800}
-	}
-}
+func light(count float64) change { return func(e *estimator.Estimate) { e.Crowd.Light = count } }
 
 func air(share float64) change     { return func(e *estimator.Estimate) { e.PayloadAirtime = share } }
 func uplink(share float64) change  { return func(e *estimator.Estimate) { e.UplinkShare = share } }
@@ -98,7 +94,6 @@ func (r *rig) run(polls int, changes ...change) string {
 	var runs []string
 	for i, length := 0, 0; i < polls; i++ {
 		e := estimator.Estimate{Interval: time.Second, InForce: r.last.Windows, Saturated: true, UplinkShare: 1, Receiver: csma.Collision, SNR: 40, Threshold: 10}
-		e.Crowd.CollisionCost = 1
 		for _, c := range append([]change{aggregates, heavy(20)}, changes...) {
 			c(&e)
 		}

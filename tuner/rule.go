@@ -15,9 +15,9 @@ type rule struct {
 	// gaps counts the polls in a row that could not be measured.
 	gaps int
 
-	demand   demand
-	ceiling  ceiling
-	forecast forecast
+	demand  demand
+	ceiling ceiling
+	atStock stockRecord
 }
 
 // A poll is one interval, with what bounds the choice that follows it.
@@ -29,7 +29,7 @@ type poll struct {
 }
 
 // light reports whether there is light traffic to serve first.
-func (p *poll) light() bool { return p.Goal == Balanced && p.Crowd.Light().Stations > 0 }
+func (p *poll) light() bool { return p.Goal == Balanced && p.Crowd.Light > 0 }
 
 // raised reports whether the clients had a larger window than stock's.
 func (p *poll) raised() bool { return p.InForce.Clients.Min > p.stock.Clients.Min }
@@ -69,7 +69,7 @@ func (r *rule) update(p *poll) Choice {
 	c := Choice{Windows: agreed, Wish: p.wish(own), Doubtful: p.onlyATryCanTell(own)}
 	c.State = r.state(p, agreed, own, wanted)
 	c.Reason = p.explain(agreed, own, wanted, ceiling)
-	r.forecast.update(p, &c)
+	c.Predicted, c.StockMbps = p.predict(agreed), r.atStock.update(p, &c)
 	return c
 }
 

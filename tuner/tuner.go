@@ -50,10 +50,6 @@ const (
 	Trying State = "trying"
 	// Holding has had one for longer.
 	Holding State = "holding"
-	// Checking was a return to stock, to measure it.
-	//
-	// Deprecated: no step does that, so this state is never reported.
-	Checking State = "checking"
 	// Resting is held at stock by the ceiling, after a setting did harm.
 	Resting State = "resting"
 )
@@ -63,9 +59,8 @@ type Choice struct {
 	Windows radio.Windows
 	Reason  string
 	State   State
-	// Predicted and Delays are nil while there is nothing to predict from.
+	// Predicted is nil while there is nothing to predict from.
 	Predicted *radio.Prediction
-	Delays    *radio.Delays
 	// StockMbps is what this radio was measured to deliver at stock under this load, if
 	// another setting is in force now, and stock was a moment ago.
 	StockMbps *float64

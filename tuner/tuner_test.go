@@ -126,13 +126,9 @@ func TestPredictions(t *testing.T) {
 		t.Errorf("with room to spare: %+v", r.last.Predicted)
 	}
 	r.run(3, light(10), heavy(6), keep)
-	if d := r.last.Delays; math.Abs(r.last.Predicted.Chosen-e.Measured.Up) > 1e-6 || d.Chosen.Late >= d.Stock.Late/2 {
-		t.Errorf("for a lesson: %+v, %+v", r.last.Predicted, d)
-	}
-	before := r.last.Delays.Stock.MeanMS()
-	r.run(6, light(10), heavy(12))
-	if r.last.Delays.Stock.MeanMS() <= before {
-		t.Error("the delay does not follow the crowd")
+	gain := e.Predict(e.InForce).Total() / e.Predict(stock).Total()
+	if got := r.last.Predicted; math.Abs(got.Chosen-e.Measured.Up) > 1e-6 || math.Abs(got.Chosen/got.Stock-gain) > 1e-6 {
+		t.Errorf("for a lesson: %+v", got)
 	}
 }
 

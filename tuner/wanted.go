@@ -82,7 +82,7 @@ func (p *poll) apAccesses() float64 {
 	}
 	queues := crowd.Downloads + crowd.Uploads*crowd.Acknowledged
 	if p.light() {
-		queues = (queues + crowd.Light().Stations) / queuesPerTXOP
+		queues = (queues + crowd.Light) / queuesPerTXOP
 	}
 	return max(2, queues/max(1, crowd.APs))
 }
@@ -104,7 +104,7 @@ func (p *poll) forTheLight() level {
 	case p.UplinkShare < leastUplink:
 		return p.forDownloads()
 	}
-	heavy, light := p.Crowd.Uploads, p.Crowd.Light().Stations
+	heavy, light := p.Crowd.Uploads, p.Crowd.Light
 	// A room full of callers collides too, with or without a heavy upload among them.
 	// So the other contenders count as heavy uploads, in proportion to the uplink's airtime.
 	others := max(0, p.Contenders-heavy) * p.PayloadAirtime * p.UplinkShare

@@ -44,18 +44,9 @@ type answer struct {
 	Notes []string      `json:"notes,omitempty"`
 }
 
-// A legalWindow's delay is the model's for a call among these stations. It needs a PHY.
 type legalWindow struct {
-	CWMin radio.CW   `json:"cwmin"`
-	Mbps  float64    `json:"mbps"`
-	Delay *callDelay `json:"estimated_delay,omitempty"`
-}
-
-type callDelay struct {
-	MeanMS           float64 `json:"mean_ms"`
-	AccessMS         float64 `json:"access_ms"`
-	PacketsPerSecond float64 `json:"service_pps"`
-	Late             float64 `json:"late"`
+	CWMin radio.CW `json:"cwmin"`
+	Mbps  float64  `json:"mbps"`
 }
 
 func (q question) solve() (answer, error) {
@@ -82,14 +73,7 @@ func (q question) solve() (answer, error) {
 func (q question) at(cw radio.CW) (legalWindow, error) {
 	n, clients := q.network, csma.Contender{Window: float64(cw + 1), Cutoff: int(radio.MaxCW.Exponent() - cw.Exponent())}
 	slots, err := csma.Cell{Receiver: n.Receiver, Nodes: float64(n.Nodes), SNR: n.SNR, Threshold: n.Threshold, Timing: n.Timing, Clients: clients}.Solve()
-	row := legalWindow{CWMin: cw, Mbps: n.Timing.Mbps(slots.Throughput(), q.payloadBytes)}
-	if err != nil || q.link == nil {
-		return row, err
-	}
-	crowd := csma.Crowd{Link: *q.link, Uploads: float64(n.Nodes), CollisionCost: n.Timing.Failure / n.Timing.Success}
-	f, err := crowd.Forecast(csma.Access{Contender: clients}, csma.Access{Contender: csma.Contender{Window: 16, Cutoff: 2}})
-	row.Delay = &callDelay{MeanMS: 1000 * f.Up.Delay.Seconds(), AccessMS: 1000 * f.Up.AccessDelay.Seconds(), PacketsPerSecond: f.Up.PacketsPerSecond, Late: f.Up.Late}
-	return row, err
+	return legalWindow{CWMin: cw, Mbps: n.Timing.Mbps(slots.Throughput(), q.payloadBytes)}, err
 }
 
 func (q question) notes(a answer) (notes []string) {
@@ -112,10 +96,8 @@ func (q question) explain(out io.Writer, a answer) error {
 	mbps := func(throughput float64) float64 { return q.network.Timing.Mbps(throughput, q.payloadBytes) }
 	var b strings.Builder
 	fmt.Fprintf(&b, "Model: %s, %d stations, SNR %g dB, mu %g, tau_T %.2f, tau_F %.2f\n", a.Model, a.Stations, a.SNRdB, a.Mu, a.TauT, a.TauF)
-	heading := "  CWmin    Mbit/s  vs stock"
 	if l := q.link; l != nil {
 		fmt.Fprintf(&b, "802.11%s at %g Mbit/s; frames per access: %g\n", l.Standard, l.RateMbps, l.Frames)
-		heading += "  a call's uplink, estimated"
 	}
 	fmt.Fprintf(&b, "\nLarge-n equations, %d doublings, %g bytes per success:\n", q.cutoff, q.payloadBytes)
 	fmt.Fprintf(&b, "  best     W = %-8.2f lambda %.4f  %6.1f Mbit/s\n", a.WOpt, a.LambdaMax, mbps(a.LambdaMax))
@@ -124,7 +106,7 @@ func (q question) explain(out io.Writer, a answer) error {
 		fmt.Fprintf(&b, "  %s\n", note)
 	}
 
-	fmt.Fprintf(&b, "\nLegal windows, finite-n form, CWmax 1023:\n%s\n", heading)
+	b.WriteString("\nLegal windows, finite-n form, CWmax 1023:\n  CWmin    Mbit/s  vs stock\n")
 	stock, best := a.Legal[0], slices.MaxFunc(a.Legal, func(x, y legalWindow) int { return cmp.Compare(x.Mbps, y.Mbps) })
 	for _, row := range a.Legal {
 		fmt.Fprintf(&b, "  %5d  %8.1f", row.CWMin, row.Mbps)
@@ -132,9 +114,6 @@ func (q question) explain(out io.Writer, a answer) error {
 			b.WriteString("     stock")
 		} else if stock.Mbps > 0 {
 			fmt.Fprintf(&b, "  %+7.1f%%", 100*(row.Mbps/stock.Mbps-1))
-		}
-		if row.Delay != nil {
-			fmt.Fprintf(&b, "  %6.0f ms, %3.0f%% late", row.Delay.MeanMS, 100*row.Delay.Late)
 		}
 		if row == best {
 			b.WriteString("  best")

@@ -101,14 +101,13 @@ func TestNoColor(t *testing.T) {
 	}
 }
 
-func TestStatusGivesMeasuredDelayAndNeverTheModels(t *testing.T) {
+func TestStatusExplainsTheWorstDeviceOfEachCause(t *testing.T) {
 	devices := slices.Repeat([]lag.Device{{Identity: radio.Identity{MAC: "02:00:00:00:00:01"}, Cause: lag.Crowd, RoundTrips: &lag.Trips{MedianMS: 212, P95MS: 800, Late: 0.76}, Evidence: "Why."}}, 30)
 	devices = append(devices, lag.Device{Identity: radio.Identity{Name: "a\x1b[2Jtablet"}, Cause: lag.Signal, Evidence: "It has gone.", Advice: "Let it go."})
-	delays := &radio.Delays{Stock: radio.Delay{Up: radio.Service{MeanMS: 39}}, Chosen: radio.Delay{Up: radio.Service{MeanMS: 39}}}
 	var out strings.Builder
-	err := printStatus(&out, report.Status{Radios: []report.RadioStatus{{Estimate: &radio.Estimate{Light: 2}, EstimatedDelay: delays, Stations: devices}}})
+	err := printStatus(&out, report.Status{Radios: []report.RadioStatus{{Estimate: &radio.Estimate{Light: 2}, Stations: devices}}})
 	text := strings.Join(strings.Fields(out.String()), " ")
-	if err != nil || strings.Contains(text, "39") || strings.Count(text, "crowd 212 ms 800 ms 76%") != 4 || strings.Count(text, "Why.") != 1 ||
+	if err != nil || strings.Count(text, "crowd 212 ms 800 ms 76%") != 4 || strings.Count(text, "Why.") != 1 ||
 		!strings.Contains(text, `a\x1b[2Jtablet signal - - - It has gone. Let it go. and 26 more`) {
 		t.Errorf("%v\n%s", err, &out)
 	}

@@ -20,7 +20,7 @@ func newSolve() *cobra.Command {
 		Long: `Prints the best window and its throughput under Sun and Dai's large-n equations.
 The defaults are the paper's case study. Give the timing in slots with --tau-t
 and --tau-f, or let --phy derive it. --phy brings defaults of its own: a good
-signal, a usual rate and full aggregates. It adds an estimate of a call's delay.`,
+signal, a usual rate and full aggregates.`,
 		Example: `  cwtune solve --stations 30 --phy 802.11ax
   cwtune solve --model capture --mu 0.1 --snr-db -10 --json`,
 	}

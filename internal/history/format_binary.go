@@ -64,10 +64,11 @@ func decode[T comparable](d *decoder, count int) []T {
 
 // decodeSums has the order of the files, which later fields must not change.
 func decodeSums[F float32 | float64](d *decoder) (t Sums[F]) {
+	estimate := new(F) // of delay, which was too far out to keep
 	sums := []*F{
-		&t.Watched, &t.Megabits, &t.Blocked, &t.Doubtful, &t.Tuned, &t.Contended, &t.ContendedMegabits, &t.StockDelay, &t.ChosenDelay,
+		&t.Watched, &t.Megabits, &t.Blocked, &t.Doubtful, &t.Tuned, &t.Contended, &t.ContendedMegabits, estimate, estimate,
 		&t.Compared, &t.TunedMegabits, &t.StockMegabits, &t.Advised, &t.AdvisedMegabits, &t.PredictedChosen, &t.PredictedStock,
-		&t.Light, &t.StockLate, &t.ChosenLate, &t.BackedOut, &t.Trips, &t.Probed, &t.TripMS, &t.Late, &t.Crowded, &t.Uncounted,
+		&t.Light, estimate, estimate, &t.BackedOut, &t.Trips, &t.Probed, &t.TripMS, &t.Late, &t.Crowded, &t.Uncounted,
 	}
 	fields := slices.Concat(sums[:d.sumCount], []*F{&t.Crowd, &t.InForceCW, &t.ChosenCW})
 	for i, value := range decode[F](d, len(fields)) {

@@ -42,10 +42,9 @@ func join[To, From float32 | float64](to *Spell[To], from *Spell[From]) {
 	merge(&to.Sums, &from.Sums)
 }
 
-// spellOf takes a poll, or a bucket. Its promise is the gain in goodput that the model
-// advises, and the share of light packets that it would save from being late.
+// spellOf takes a poll, or a bucket. Its promise is the gain in goodput that the model advises.
 func spellOf(at when.Span, t *Totals) *Spell[float64] {
-	promise := t.Advised*ratio(t.PredictedChosen, t.PredictedStock) + (t.StockLate - t.ChosenLate)
+	promise := t.Advised * ratio(t.PredictedChosen, t.PredictedStock)
 	return &Spell[float64]{Span: at, Sums: *t, Crowd: t.Crowd * t.Contended, Promise: promise, Typical: t.Contended}
 }
 

@@ -19,9 +19,6 @@ type Sums[F float32 | float64] struct {
 
 	Contended         F `json:"contended_s"`
 	ContendedMegabits F `json:"contended_megabits"`
-	// The model's mean delays are in milliseconds.
-	StockDelay  F `json:"estimated_stock_delay"`
-	ChosenDelay F `json:"estimated_chosen_delay"`
 
 	// Compared is the time in a trial's tuned blocks. It goes to the totals alone. The buckets and spells
 	// of versions 1 and 2 have it too, for the time in which those releases checked stock.
@@ -36,9 +33,7 @@ type Sums[F float32 | float64] struct {
 	PredictedStock  F `json:"predicted_stock_megabits"`
 
 	// Light is the contended time in which there was light traffic.
-	Light      F `json:"calling_s"`
-	StockLate  F `json:"estimated_stock_late"`
-	ChosenLate F `json:"estimated_chosen_late"`
+	Light F `json:"calling_s"`
 
 	BackedOut F `json:"backed_out"`
 
@@ -62,11 +57,11 @@ type Sums[F float32 | float64] struct {
 // Totals are exact over years.
 type Totals = Sums[float64]
 
-func (t *Sums[F]) sums() [26]*F {
+func (t *Sums[F]) sums() [22]*F {
 	return [...]*F{
-		&t.Watched, &t.Megabits, &t.Blocked, &t.Doubtful, &t.Tuned, &t.Contended, &t.ContendedMegabits, &t.StockDelay, &t.ChosenDelay,
+		&t.Watched, &t.Megabits, &t.Blocked, &t.Doubtful, &t.Tuned, &t.Contended, &t.ContendedMegabits,
 		&t.Compared, &t.TunedMegabits, &t.StockMegabits, &t.Advised, &t.AdvisedMegabits, &t.PredictedChosen, &t.PredictedStock,
-		&t.Light, &t.StockLate, &t.ChosenLate, &t.BackedOut, &t.Trips, &t.Probed, &t.TripMS, &t.Late, &t.Crowded, &t.Uncounted,
+		&t.Light, &t.BackedOut, &t.Trips, &t.Probed, &t.TripMS, &t.Late, &t.Crowded, &t.Uncounted,
 	}
 }
 
@@ -100,9 +95,7 @@ func totalsOf(p Poll, seconds float64, before radio.Windows) Totals {
 	if !pipeline.Contended(p.Decision, p.Stock) && !tuned {
 		return t
 	}
-	delay := p.EstimatedDelay
 	t.Contended, t.ContendedMegabits = seconds, t.Megabits
-	t.StockDelay, t.ChosenDelay = delay.Stock.MeanMS()*seconds, delay.Chosen.MeanMS()*seconds
 	unapplied := !tuned && before != p.Stock && p.Windows != p.Stock
 	if unapplied && p.Doubtful {
 		t.Doubtful = seconds
@@ -113,7 +106,7 @@ func totalsOf(p Poll, seconds float64, before radio.Windows) Totals {
 		t.PredictedChosen, t.PredictedStock = p.PredictedMbps.Chosen*seconds, p.PredictedMbps.Stock*seconds
 	}
 	if p.Estimate.Light > 0 {
-		t.Light, t.StockLate, t.ChosenLate = seconds, delay.Stock.Late*seconds, delay.Chosen.Late*seconds
+		t.Light = seconds
 	}
 	return t
 }

@@ -75,8 +75,7 @@ func decisionOf(snapshot *radio.Snapshot, e *estimator.Estimate, choice *tuner.C
 	}
 	if e.Problem == "" {
 		d.Estimate, d.MeasuredMbps = e.Summary(), new(e.Own().Total())
-		d.PredictedMbps, d.EstimatedDelay = choice.Predicted, choice.Delays
-		d.MeasuredStockMbps = choice.StockMbps
+		d.PredictedMbps, d.MeasuredStockMbps = choice.Predicted, choice.StockMbps
 		roundFigures(&d)
 	}
 	return d
@@ -108,10 +107,6 @@ func roundFigures(d *radio.Decision) {
 		&e.Contenders, &e.SNRdB, &e.Threshold, &e.SuccessSlots, &e.FailureSlots, &e.A, &e.X, &e.RateMbps, &e.Calls, &e.Light,
 		&e.FramesPerAccess, &e.CollisionCost, &e.OwnAirtime, e.BusyAirtime, d.MeasuredMbps, d.MeasuredStockMbps,
 		&d.PredictedMbps.Stock, &d.PredictedMbps.Chosen,
-	}
-	for _, delay := range []*radio.Delay{&d.EstimatedDelay.Stock, &d.EstimatedDelay.Chosen} {
-		up, down := &delay.Up, &delay.Down
-		figures = append(figures, &delay.Late, &up.AccessMS, &up.MeanMS, &up.PacketsPerSecond, &down.AccessMS, &down.MeanMS, &down.PacketsPerSecond)
 	}
 	for _, figure := range figures {
 		if figure == nil || *figure == 0 {

@@ -26,7 +26,7 @@ type Step struct {
 func (s *Step) HoldStock(why string) {
 	s.Windows, s.Reason, s.Doubtful = s.Stock, "stock: "+why, false
 	if s.PredictedMbps != nil {
-		s.PredictedMbps.Chosen, s.EstimatedDelay.Chosen = s.PredictedMbps.Stock, s.EstimatedDelay.Stock
+		s.PredictedMbps.Chosen = s.PredictedMbps.Stock
 	}
 }
 

@@ -44,8 +44,6 @@ type Point struct {
 	Predicted     *Pair       `json:"predicted_mbps,omitempty"`
 	MeanMbps      float64     `json:"mean_mbps"`
 	PredictedMean *Pair       `json:"predicted_mean_mbps,omitempty"`
-	DelayMS       *Pair       `json:"estimated_delay_ms,omitempty"`
-	Late          *Pair       `json:"estimated_late,omitempty"`
 	RoundTrips    *RoundTrips `json:"round_trips,omitempty"`
 }
 
@@ -54,7 +52,6 @@ func chartOf(s history.Series) Chart {
 	for _, p := range s.Periods {
 		point := Point{
 			Time: p.Start, Crowd: rounded(p.Crowd), InForceCW: p.InForceCW, ChosenCW: p.ChosenCW,
-			DelayMS: means(p.StockDelay, p.ChosenDelay, p.Contended), Late: means(p.StockLate, p.ChosenLate, p.Light),
 			RoundTrips: roundTrips(&p.Totals),
 		}
 		switch {

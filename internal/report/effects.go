@@ -16,8 +16,6 @@ type Effects struct {
 	// version 1 or 2 holds, which no sentence quotes. Predicted is for when a setting was only advised.
 	Measured  *Gain `json:"measured,omitempty"`
 	Predicted *Gain `json:"predicted,omitempty"`
-	// Late is the model's share of the light packets, while there were any.
-	Late *Pair `json:"estimated_late,omitempty"`
 	// RoundTrips are the light devices'.
 	RoundTrips *RoundTrips `json:"round_trips,omitempty"`
 	// MeasuredLate is the share of them that were late in that trial.
@@ -77,7 +75,7 @@ func gain(stock, chosen, seconds float64) *Gain {
 func effectsOf(f *history.Finding) Effects {
 	return Effects{
 		Measured: gain(f.StockMegabits, f.TunedMegabits, f.Compared), Predicted: gain(f.PredictedStock, f.PredictedChosen, f.Advised),
-		Late: means(f.StockLate, f.ChosenLate, f.Light), RoundTrips: roundTrips(&f.Totals),
+		RoundTrips: roundTrips(&f.Totals),
 	}
 }
 

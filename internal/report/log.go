@@ -107,7 +107,7 @@ func decisionFields(event string, d *radio.Decision) []zap.Field {
 	fields := []zap.Field{zap.String("event", event), zap.Reflect("clients", d.Clients), zap.Reflect("ap", d.AP), zap.String("reason", d.Reason)}
 	if d.Estimate != nil {
 		fields = append(fields, zap.Reflect("estimate", d.Estimate),
-			zap.Float64p("measured_mbps", d.MeasuredMbps), zap.Reflect("predicted_mbps", d.PredictedMbps), zap.Reflect("estimated_delay", d.EstimatedDelay))
+			zap.Float64p("measured_mbps", d.MeasuredMbps), zap.Reflect("predicted_mbps", d.PredictedMbps))
 	}
 	return fields
 }

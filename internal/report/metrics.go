@@ -94,13 +94,6 @@ var estimateMetrics = []metric{
 	}},
 	{"stations_light", "Stations that ask for less than their share.", func(r *RadioStatus, add sample) { add(r.Estimate.Light) }},
 	{"stations_calling", "Stations with a steady real-time stream.", func(r *RadioStatus, add sample) { add(r.Estimate.Calls) }},
-	{"estimated_delay_seconds", "The model's mean delay for a call's packet.", eachService(func(s radio.Service) float64 { return s.MeanMS / 1000 })},
-	{"estimated_access_delay_seconds", "The model's mean time to win the channel.", eachService(func(s radio.Service) float64 { return s.AccessMS / 1000 })},
-	{"estimated_service_packets_per_second", "The most that the model lets one call get through.", eachService(func(s radio.Service) float64 { return s.PacketsPerSecond })},
-	{"estimated_late_ratio", "The model's share of a call's packets that take over 100 ms.", func(r *RadioStatus, add sample) {
-		add(r.EstimatedDelay.Stock.Late, "setting", "stock")
-		add(r.EstimatedDelay.Chosen.Late, "setting", "chosen")
-	}},
 	{"peers", "Other access points on the channel, by what this radio makes of them.", func(r *RadioStatus, add sample) {
 		counts := map[radio.Standing]float64{radio.Partner: 0}
 		for _, p := range r.Estimate.Peers {
@@ -110,15 +103,6 @@ var estimateMetrics = []metric{
 			add(count, "standing", string(standing))
 		}
 	}},
-}
-
-func eachService(figure func(radio.Service) float64) func(*RadioStatus, sample) {
-	return func(r *RadioStatus, add sample) {
-		for setting, d := range map[string]radio.Delay{"stock": r.EstimatedDelay.Stock, "chosen": r.EstimatedDelay.Chosen} {
-			add(figure(d.Up), "direction", "up", "setting", setting)
-			add(figure(d.Down), "direction", "down", "setting", setting)
-		}
-	}
 }
 
 func writeSiteMetrics(out io.Writer, site *peers.Status) {

@@ -21,7 +21,7 @@ func ask(method, path string) *httptest.ResponseRecorder {
 	tuned := RadioStatus{
 		Interface: "wl\"an\\\n\xff", Mode: ModeTuning, Stock: stock, InForce: radio.Windows{Clients: radio.Window{Min: 255, Max: 1023, TXOPLimit: 1504}, AP: stock.AP},
 		Estimate: &radio.Estimate{Contenders: 12, Light: 3, BusyAirtime: new(0.9)}, MeasuredMbps: new(80.0), PredictedMbps: &radio.Prediction{Stock: 40, Chosen: 80},
-		EstimatedDelay: &radio.Delays{Stock: radio.Delay{Up: radio.Service{MeanMS: 250}, Late: 0.5}}, Totals: history.Totals{Tuned: 60, TunedMegabits: 8},
+		Totals: history.Totals{Tuned: 60, TunedMegabits: 8},
 	}
 	tuned.Stations = []lag.Device{{Identity: radio.Identity{MAC: "02:00:00:00:00:01"}, Cause: lag.Crowd}, {Cause: lag.Crowd}, {Cause: lag.OwnTransfer}}
 	tuned.trips.add(lag.Poll{Readings: []lag.Reading{
@@ -42,7 +42,7 @@ func TestMetricsAreInBaseUnitsAndKeepNamesAsText(t *testing.T) {
 		`cwtune_radios 2`, `cwtune_mode{mode="dry-run",interface="wlan1"} 1`, `cwtune_mode{mode="tuning",interface="wlan1"} 0`,
 		`cwtune_contention_window_slots{bound="min",setting="in_force",side="clients",` + name + `} 255`,
 		`cwtune_txop_limit_seconds{setting="in_force",` + name + `} 0.001504`, `cwtune_goodput_bytes_per_second{` + name + `} 1e+07`,
-		`cwtune_estimated_delay_seconds{direction="up",setting="stock",` + name + `} 0.25`, `cwtune_stations_light{` + name + `} 3`,
+		`cwtune_stations_light{` + name + `} 3`,
 		`cwtune_measured_bytes_total{setting="chosen",` + name + `} 1e+06`, `# TYPE cwtune_tuned_seconds_total counter`, `# TYPE cwtune_saturated gauge`,
 		`cwtune_stations_by_cause{cause="crowd",` + name + `} 2`, `cwtune_stations_by_cause{cause="away",` + name + `} 0`, `cwtune_late_round_trips_total{cause="unknown",` + name + `} 2`,
 		`cwtune_round_trip_seconds_bucket{` + name + `,load="light",le="0.1"} 2`, `cwtune_round_trip_seconds_bucket{` + name + `,load="light",le="0.999"} 3`,

@@ -170,7 +170,7 @@ func (r *Reporter) updateStatus(s *pipeline.Step, f *control.Facts, now time.Tim
 	st.Mode, st.Updated, st.Reason = modeOf(s, f), now, s.Reason
 	st.InForce, st.Stock, st.Chosen = s.After, s.Stock, s.Windows
 	st.Estimate, st.MeasuredMbps, st.PredictedMbps = s.Estimate, s.MeasuredMbps, s.PredictedMbps
-	st.State, st.MeasuredStockMbps, st.EstimatedDelay, st.Totals = s.State, s.MeasuredStockMbps, s.EstimatedDelay, r.History.Totals()
+	st.State, st.MeasuredStockMbps, st.Totals = s.State, s.MeasuredStockMbps, r.History.Totals()
 	st.Associated = len(cmp.Or(s.Snapshot, &radio.Snapshot{}).Stations)
 	st.trips.add(s.Lag)
 	st.trips.late = r.History.Lag.LateTrips()

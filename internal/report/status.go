@@ -63,9 +63,8 @@ type RadioStatus struct {
 	Estimate      *radio.Estimate   `json:"estimate,omitempty"`
 	MeasuredMbps  *float64          `json:"measured_mbps,omitempty"`
 	PredictedMbps *radio.Prediction `json:"predicted_mbps,omitempty"`
-	// MeasuredStockMbps and EstimatedDelay are as in a decision.
+	// MeasuredStockMbps is as in a decision.
 	MeasuredStockMbps *float64       `json:"measured_stock_mbps,omitempty"`
-	EstimatedDelay    *radio.Delays  `json:"estimated_delay,omitempty"`
 	Peers             []Peer         `json:"peers,omitempty"`
 	Totals            history.Totals `json:"totals"`
 

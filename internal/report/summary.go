@@ -33,8 +33,6 @@ type Summary struct {
 	LastBackOut  string  `json:"last_back_out,omitempty"`
 
 	Effects
-	// DelayMS is what a call would have met while the channel was contended, whether or not there was one.
-	DelayMS *Pair `json:"estimated_delay_ms,omitempty"`
 
 	// Episodes are in order of time, and Stations have the worst first. MoreEpisodes
 	// and MoreStations were left out of a reply that had no room for them.
@@ -97,7 +95,7 @@ func (e *evidence) report(name string, h *history.History) Summary {
 	r := Summary{
 		Interface: name, Tuning: e.tuning, WatchedS: whole(e.Watched), Watch: e.Watch, ContendedS: whole(e.Contended),
 		LargestCrowd: int(whole(e.Crowd)), TunedS: whole(e.Tuned), BlockedS: whole(e.Blocked), BackedOut: whole(e.BackedOut),
-		Effects: effectsOf(&e.Finding), DelayMS: means(e.StockDelay, e.ChosenDelay, e.Contended), Busiest: mostTelling(e.Spells),
+		Effects: effectsOf(&e.Finding), Busiest: mostTelling(e.Spells),
 		Charts: Charts{Minutes: chartOf(e.Minutes), Day: chartOf(e.Day), Week: chartOf(e.Week)},
 	}
 	r.MoreSpells = len(e.Spells) - len(r.Busiest)

@@ -28,7 +28,6 @@ var (
 func quiet() history.Poll {
 	return history.Poll{Stock: stock, InForce: stock, Decision: &radio.Decision{
 		Windows: stock, Estimate: &radio.Estimate{Contenders: 1}, MeasuredMbps: new(1.0), PredictedMbps: &radio.Prediction{Stock: 40, Chosen: 60},
-		EstimatedDelay: &radio.Delays{Stock: radio.Delay{Up: radio.Service{MeanMS: 200}, Late: 0.6}, Chosen: radio.Delay{Down: radio.Service{MeanMS: 20}}},
 	}}
 }
 
@@ -105,7 +104,7 @@ func TestMeasuredAndPredictedStayApart(t *testing.T) {
 			{span(540, 600), 3600, 24, Effects{Predicted: predicted}, "predicted goodput is +50% against stock"},
 			{span(660, 692), 1920, 24, Effects{}, "it was tuned for 30 min"},
 		},
-		Effects: Effects{Predicted: predicted}, Stations: got.Stations, Episodes: []lag.Entry{}, DelayMS: &Pair{200, 20}, Verdict: CannotTell, Unproven: true, Words: got.Words, Facts: got.Facts,
+		Effects: Effects{Predicted: predicted}, Stations: got.Stations, Episodes: []lag.Entry{}, Verdict: CannotTell, Unproven: true, Words: got.Words, Facts: got.Facts,
 		Changes: []WordedChange{
 			{monday.Unix(), "cwtune chose " + stock.String(), ""}, {monday.Unix() + 32410, "cwtune chose " + raised.String(), ""},
 			{monday.Unix() + 36010, "cwtune chose " + stock.String(), ""}, {monday.Unix() + 39610, "cwtune chose " + raised.String(), ""},

@@ -172,13 +172,6 @@ func TestAShortSpellWithAGainOutlastsManyWithNone(t *testing.T) {
 	}
 }
 
-func TestPeopleWhoAreNotThereAreNeverLate(t *testing.T) {
-	hypothetical := changed(advised, func(p *history.Poll) { p.EstimatedDelay.Stock = radio.Delay{Up: radio.Service{MeanMS: 1e5}, Late: 1} })
-	if r := newDiary().spend(time.Hour, hypothetical).summary(); r.Late != nil || r.Charts.Day.Points[1].Late != nil || strings.Contains(r.Words, "late") {
-		t.Errorf("%+v: %s", r.Late, r.Words)
-	}
-}
-
 func TestAFullChannelCountsForItsTimeAlthoughItGetsFewerProbes(t *testing.T) {
 	sparing := changed(withLight(advised, 100), func(p *history.Poll) { p.Lag.Readings[len(p.Lag.Readings)-1].SecondsEach *= 9 })
 	got := newDiary().spend(time.Minute, quiet).spend(time.Minute, withLight(quiet, 0)).spend(time.Minute, sparing).summary().RoundTrips

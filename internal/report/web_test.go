@@ -103,7 +103,7 @@ func TestAReportShrinksToFitAndKeepsEveryRunningRadio(t *testing.T) {
 	const size = 400_000
 	chart := Chart{StepS: 5, End: 900}
 	for i := range int64(180) {
-		chart.Points = append(chart.Points, Point{Time: 5 * i, Crowd: float64(i % 7), Predicted: &Pair{}, DelayMS: &Pair{}})
+		chart.Points = append(chart.Points, Point{Time: 5 * i, Crowd: float64(i % 7), Predicted: &Pair{}, PredictedMean: &Pair{}})
 	}
 	for _, running := range []int{1, 5, 16, 60} {
 		var whole Report

@@ -1,12 +1,10 @@
 package sim_test
 
 import (
-	"math"
 	"testing"
 	"time"
 
 	"github.com/cwtune/cwtune/agent"
-	"github.com/cwtune/cwtune/csma"
 	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -57,44 +55,6 @@ func TestTheTXOPLimit(t *testing.T) {
 		}
 		if limit := d.Clients.TXOPLimit; limit != c.want || d.Clients.Min == 15 {
 			t.Errorf("%s: %s", name, agent.Describe(&d))
-		}
-	}
-}
-
-func TestDelayAgreement(t *testing.T) {
-	contender := func(w radio.Window) csma.Access {
-		return csma.Access{Contender: csma.Contender{Window: float64(w.Min) + 1, Cutoff: w.Doublings()}, TXOP: time.Duration(w.TXOPLimit) * time.Microsecond}
-	}
-	for _, c := range []struct {
-		calls, uploads int
-		setting        radio.Windows
-	}{
-		{6, 8, setting(255, 31, 0)}, {6, 8, setting(511, 63, 3008)}, {6, 8, setting(511, 63, 1504)},
-		{3, 3, setting(127, 31, 0)}, {3, 20, setting(1023, 63, 2016)}, {16, 0, setting(255, 31, 0)},
-	} {
-		channel := sim.New(network(calling(c.calls), uploading(c.uploads, 65, 28)))
-		if err := channel.Apply(c.setting); err != nil {
-			t.Fatal(err)
-		}
-		got := channel.Run(time.Minute)
-		crowd := csma.Crowd{
-			Link: csma.Link{Standard: csma.AC, RateMbps: 65, FrameBytes: 1538, Frames: 28, AIFSN: 3}, CollisionCost: 1,
-			Uploads: float64(c.uploads),
-		}
-		*crowd.Light() = csma.Light{Stations: float64(c.calls), Up: 125, Down: 187.5, Bytes: 1266}
-		want, err := crowd.Forecast(contender(c.setting.Clients), contender(c.setting.AP))
-		if err != nil {
-			t.Fatal(err)
-		}
-		for direction, pair := range map[string]struct {
-			sim.Calls
-			model csma.Service
-		}{"up": {got.CallUp, want.Up}, "down": {got.CallDown, want.Down}} {
-			ms, modelMS, late := 1000*pair.TotalDelay.Seconds()/pair.Packets, 1000*pair.model.Delay.Seconds(), pair.Late/pair.Packets
-			t.Logf("%d calls, %d uploads, %v, %s: %.0f ms, model %.0f; %.1f%% late, model %.1f%%", c.calls, c.uploads, c.setting, direction, ms, modelMS, 100*late, 100*pair.model.Late)
-			if math.Abs(modelMS-ms) > 0.3*ms+6 || math.Abs(pair.model.Late-late) > 0.06 {
-				t.Error("the model is too far off")
-			}
 		}
 	}
 }

@@ -39,7 +39,6 @@ type Delivered struct {
 type Calls struct {
 	// Late of the Packets took over 100 ms, or were dropped.
 	Packets, Late float64
-	TotalDelay    time.Duration
 }
 
 func (d *Delivered) calls(l *link) *Calls {
@@ -232,7 +231,7 @@ func (c *Channel) deliver(l *link, frames, airtime float64) {
 	c.cells[g.Cell].delivered += units
 	for _, at := range arrivals {
 		calls, delay := c.delivered.calls(l), c.now+airtime-at
-		calls.Packets, calls.TotalDelay = calls.Packets+1, calls.TotalDelay+time.Duration(1000*delay)
+		calls.Packets++
 		if delay > deadline {
 			calls.Late++
 		}

@@ -171,7 +171,7 @@ func TestALiarCausesOnlyShortTries(t *testing.T) {
 	for name, twist := range map[string]func(second int, a *radio.Announcement){
 		"of a gain": func(int, *radio.Announcement) {},
 		"of calls": func(_ int, a *radio.Announcement) {
-			a.Load.AddLight(radio.LightLoad{Stations: 4, Up: 500, Down: 500, Bytes: 12e5})
+			a.Load.Light, a.Load.LightUp, a.Load.LightDown = 4, 500, 500
 		},
 		"of the air that we lose": func(_ int, a *radio.Announcement) {
 			a.Load.PayloadTime = 0.6 - ours.PayloadTime
