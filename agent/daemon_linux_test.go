@@ -15,7 +15,6 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/record"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
@@ -33,7 +32,7 @@ func TestDaemonTunesAndRestores(t *testing.T) {
 		t.Errorf("clients %d, AP %v", m.clientsCW(), m.apWindow("guest"))
 	}
 	m.eventually("the status shows the change", func() bool {
-		status, err := QueryStatus((*Config)(m.cfg))
+		status, err := report.FetchStatus(m.cfg.Shared().StatusSocket)
 		return err == nil && len(status.Radios) == 1 && status.Radios[0].InForce.Clients.Min == m.clientsCW() && len(status.Radios[0].Changes) == 1
 	})
 	if err := m.daemon().run(t.Context(), m.system()); !errors.Is(err, control.ErrClaimed) {
@@ -45,7 +44,7 @@ func TestDaemonTunesAndRestores(t *testing.T) {
 	if m.clientsCW() != 15 || m.apWindow("guest").Min != 15 || len(stateFiles) > 0 || m.openConns != 0 {
 		t.Errorf("after the end: clients %d, AP %v, stateFiles %v, %d sockets", m.clientsCW(), m.apWindow("guest"), stateFiles, m.openConns)
 	}
-	if _, err := QueryStatus((*Config)(m.cfg)); !errors.Is(err, report.ErrNotRunning) {
+	if _, err := report.FetchStatus(m.cfg.Shared().StatusSocket); !errors.Is(err, report.ErrNotRunning) {
 		t.Errorf("the status after the end: %v", err)
 	}
 	for line := range strings.Lines(m.logged()) {
@@ -58,7 +57,7 @@ func TestDaemonTunesAndRestores(t *testing.T) {
 func TestRadiosThatAreLeftAlone(t *testing.T) {
 	t.Parallel()
 	for want, arrange := range map[string]func(*machine){
-		"wmm_ac_be_cwmin=10":          func(m *machine) { m.cfg.Shared().DryRun = true },
+		"would set clients 1023":      func(m *machine) { m.cfg.Shared().DryRun = true },
 		"does not fill the channel":   func(m *machine) { m.cfg.Shared().AssumeStations = 0 },
 		"brcmfmac cannot":             func(m *machine) { m.radios[0].Driver = nl80211.DriverNamed("brcmfmac") },
 		"multi-link":                  func(m *machine) { m.radios[0].FreqMHz = 0 },
@@ -233,12 +232,11 @@ func TestDiagnose(t *testing.T) {
 	m := newMachine(t, wlan0)
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) { return ns3Trace(t)[3], nil }
 	m.queueErr = nl80211.ErrUnsupported
-	d := diagnose(m.system(), m.cfg)
-	if r := d.Radios[0]; !d.OK || !r.ClientsLever || r.APLever || !r.Counters["airtime"] || r.StockFrom != "hostapd.conf" || len(r.Notes) != 2 || !strings.Contains(r.Notes[1], "offload") {
-		t.Errorf("%+v", d)
+	if r := m.diagnosis(); len(r.Problems) > 0 || !r.ClientsLever || r.APLever || !r.Counters["airtime"] || r.StockFrom != "hostapd.conf" || len(r.Notes) != 2 || !strings.Contains(r.Notes[1], "offload") {
+		t.Errorf("%+v", r)
 	}
 	m.radios[0].Driver = nl80211.DriverNamed("brcmfmac")
-	if d := diagnose(m.system(), m.cfg); d.OK || m.writes() > 0 {
+	if d := m.diagnosis(); len(d.Problems) == 0 || m.writes() > 0 {
 		t.Errorf("%d writes: %+v", m.writes(), d)
 	}
 }
@@ -266,14 +264,14 @@ func TestALongRunLeaksNothing(t *testing.T) {
 	m := newMachine(t, wlan0)
 	m.cfg.Shared().AssumeStations = 0
 	m.cfg.Shared().Record, m.cfg.Shared().RecordBytes = filepath.Join(t.TempDir(), "trace"), 1<<20
-	log := report.NewLogger(io.Discard, config.ProcessSettings{})
-	rec, err := record.New(m.cfg.Shared().ProcessSettings, log)
+	log := newLogger(io.Discard, config.ProcessSettings{})
+	rec, err := newRecorder(m.cfg.Shared().ProcessSettings, log)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer rec.Close()
 
-	w := m.worker(io.Discard, rec)
+	w := m.worker(log, rec)
 	defer w.finish()
 	clock := &churningClock{AccessPoint: w.point}
 	w.loop.radio = clock

@@ -23,9 +23,9 @@ type Loop struct {
 	stock, inForce radio.Windows
 }
 
-// NewLoop returns a loop for a radio that is at stock.
-func NewLoop(r Radio, cfg *Config) *Loop {
-	s := *cfg.inner().Shared()
+// NewLoop returns a loop for a radio that is at stock. It runs no trial.
+func NewLoop(r Radio, cfg *config.Config) *Loop {
+	s := *cfg.Shared()
 	return newLoop(&appliedRadio{Radio: r, dryRun: s.DryRun, stock: s.Stock}, s)
 }
 
@@ -78,7 +78,7 @@ func (l *Loop) decide() pipeline.Step {
 	snapshot.InForce = new(l.inForce)
 	settings := l.settings
 	settings.DryRun, settings.Stock = settings.DryRun || problem != nil, l.stock
-	snapshot.Settings = l.pipeline.Recorded(settings)
+	snapshot.Settings = l.pipeline.Recorded(snapshot, settings)
 	l.listen(snapshot)
 	s := l.pipeline.Decide(snapshot, settings)
 	s.Problem = problem

@@ -5,7 +5,8 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"io"
+	"encoding/json"
+	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -20,8 +21,8 @@ import (
 	"github.com/cwtune/cwtune/internal/hostapdtest"
 	"github.com/cwtune/cwtune/internal/names"
 	"github.com/cwtune/cwtune/internal/probe"
-	"github.com/cwtune/cwtune/internal/record"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -64,9 +65,10 @@ func newMachine(t testing.TB, radios ...[]string) *machine {
 	m := &machine{t: t, hostapd: hostapdtest.Start(t, slices.Concat(radios...)...), cfg: config.Default(), lock: "@" + rand.Text()}
 	m.stock, m.queues = hostapd.Defaults(), map[string]radio.Queues{}
 	m.cfg.Shared().StateDir, m.cfg.Shared().StatusSocket = t.TempDir(), "@"+rand.Text()
+	m.cfg.Shared().HistoryDir = ""
 	m.cfg.Shared().Interval, m.cfg.Shared().AssumeStations = 20*time.Millisecond, 100
 	for index, names := range radios {
-		r := nl80211.Radio{Index: index, Name: "phy", FreqMHz: 5180, Driver: nl80211.DriverNamed("ath9k")}
+		r := nl80211.Radio{Index: index, Name: fmt.Sprint("phy", index), FreqMHz: 5180, Driver: nl80211.DriverNamed("ath9k")}
 		for _, name := range names {
 			r.BSSes = append(r.BSSes, nl80211.Interface{Name: name})
 		}
@@ -176,9 +178,27 @@ func (m *machine) point() *control.AccessPoint {
 
 func (m *machine) loop(t target) *Loop { return newLoop(t, *m.cfg.Shared()) }
 
-func (m *machine) worker(log io.Writer, rec *record.Recorder) *worker {
-	job := assignment{radio: m.radios[0], settings: m.cfg.For(m.radios[0])}
-	return newWorker(m.system(), job, report.Reporter{Log: report.NewLogger(log, config.ProcessSettings{}), History: history.New()}, rec)
+func (m *machine) worker(log logger, trace *recorder) *worker {
+	w := newWorker(m.system(), assignment{radio: m.radios[0], settings: m.cfg.For(m.radios[0])})
+	w.observe = reporting(w, log, history.New(), trace)
+	return w
+}
+
+func (m *machine) diagnosis() control.Diagnosis {
+	m.t.Helper()
+	radios, err := m.system().Diagnose(m.cfg)
+	if err != nil {
+		m.t.Fatal(err)
+	}
+	return radios[0]
+}
+
+// applyTo gives a simulated channel what hostapd and the kernel have been given.
+func (m *machine) applyTo(channel *sim.Channel, name string) {
+	w := radio.DefaultStock()
+	w.Clients.Min, w.Clients.TXOPLimit = max(w.Clients.Min, m.clientsCW()), radio.Micros(32*m.clientsTXOP())
+	w.AP = m.apWindow(name).AtLeast(w.AP)
+	_ = channel.Apply(w)
 }
 
 func (m *machine) stopped() (stopped bool) {
@@ -197,8 +217,9 @@ func (m *machine) clientsTXOP() (units int) {
 }
 
 func (m *machine) statusJSON() string {
-	status, _ := report.Fetch(m.cfg.Shared().StatusSocket)
-	return string(status)
+	status, _ := report.FetchStatus(m.cfg.Shared().StatusSocket)
+	data, _ := json.Marshal(status)
+	return string(data)
 }
 
 func (m *machine) awaitStatus(text string) {
@@ -207,15 +228,15 @@ func (m *machine) awaitStatus(text string) {
 }
 
 // load reads a file, and keeps the settings that make the machine quick and private.
-func (m *machine) load(path string) (*Config, error) {
+func (m *machine) load(path string) (*config.Config, error) {
 	c, err := config.Salvage(path)
 	s, own := c.Shared(), m.cfg.Shared()
 	s.ProcessSettings, s.Interval, s.AssumeStations = own.ProcessSettings, own.Interval, own.AssumeStations
-	return (*Config)(c), err
+	return c, err
 }
 
 func (m *machine) daemon() Daemon {
-	return Daemon{Load: func() (*Config, error) { return (*Config)(m.cfg), nil }, Log: m, Advice: m, Version: "test"}
+	return Daemon{Load: func() (*config.Config, error) { return m.cfg, nil }, Log: m, Version: "test"}
 }
 
 // start runs a daemon, and returns the function that stops it.

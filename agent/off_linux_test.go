@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
@@ -31,7 +32,7 @@ func TestAFailedFirstReadWritesNothing(t *testing.T) {
 		m, outside := newMachine(t, wlan0), &unreadableRadio{}
 		m.cfg.Shared().DryRun, m.stock.Clients.BestEffort.Min = dryRun, 63
 		m.read = func(nl80211.Radio) (*radio.Snapshot, error) { return nil, syscall.EIO }
-		for _, loop := range []*Loop{m.loop(m.point()), NewLoop(outside, (*Config)(m.cfg))} {
+		for _, loop := range []*Loop{m.loop(m.point()), NewLoop(outside, m.cfg)} {
 			if _, err := loop.Step(); !errors.Is(err, syscall.EIO) || m.writes()+outside.applied > 0 {
 				t.Errorf("dry run %t: %d and %d writes: %v", dryRun, m.writes(), outside.applied, err)
 			}
@@ -47,7 +48,7 @@ func TestAStalledLogHoldsUpNothing(t *testing.T) {
 	unread, stalled := io.Pipe()
 	defer unread.Close()
 	d := m.daemon()
-	d.Log, d.Advice, d.Load = stalled, stalled, func() (*Config, error) { return m.load(path) }
+	d.Log, d.Load = stalled, func() (*config.Config, error) { return m.load(path) }
 	stop := m.start(d)
 	m.awaitStatus(`"change_count":1`)
 	m.awaitStatus(`"mode":"dry-run"`)
@@ -62,7 +63,7 @@ func (m *machine) reloadable(text string) (reload func(string)) {
 	path, signals := filepath.Join(m.t.TempDir(), "cwtune.toml"), make(chan os.Signal)
 	write(m.t, path, text)
 	d := m.daemon()
-	d.Reload, d.Load = signals, func() (*Config, error) { return m.load(path) }
+	d.Reload, d.Load = signals, func() (*config.Config, error) { return m.load(path) }
 	m.start(d)
 	return func(text string) {
 		write(m.t, path, text)

@@ -4,6 +4,7 @@ package agent
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -14,7 +15,9 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/nl80211"
@@ -42,14 +45,14 @@ func startInALesson(t *testing.T, name string) (m *machine, stop func()) {
 	s := m.cfg.Shared()
 	s.AssumeStations, s.Interval, s.MetricsListen, s.StateDir = 0, time.Second, freeAddress(t), folderInRAM(t)
 	channel, saved := lesson(), history.NewStore(history.Folders{RAM: s.StateDir}, s.StatusSocket)
-	loop := NewLoop(channel, withTrial())
-	loop.pipeline.Trial = saved.For(name).Trial
+	loop, trials := NewLoop(channel, config.Default()), history.NewTrials(&s.ProcessSettings)
+	loop.pipeline.Trial, loop.pipeline.Clock = trials.For(m.radios[0], noTrial), host.Now
 	for at := time.Now().Add(-15 * time.Minute); time.Until(at) < 0; at = at.Add(time.Second) {
 		step := loop.step()
 		saved.For(name).Add(at, history.PollOf(&step))
 		channel.Run(time.Second)
 	}
-	if err := saved.Save(time.Now(), true).RAM; err != nil {
+	if err := errors.Join(saved.Save(time.Now(), true).RAM, trials.Sync()); err != nil {
 		t.Fatal(err)
 	}
 	// The daemon finds the radio at stock, where queues have had time to build up.
@@ -57,10 +60,7 @@ func startInALesson(t *testing.T, name string) (m *machine, stop func()) {
 	channel.Run(5 * time.Second)
 	last := time.Now()
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
-		w := radio.DefaultStock()
-		w.Clients.Min, w.Clients.TXOPLimit = max(w.Clients.Min, m.clientsCW()), radio.Micros(32*m.clientsTXOP())
-		w.AP = m.apWindow(name).AtLeast(w.AP)
-		_ = channel.Apply(w)
+		m.applyTo(channel, name)
 		now := time.Now()
 		channel.Run(now.Sub(last))
 		last = now
@@ -69,9 +69,9 @@ func startInALesson(t *testing.T, name string) (m *machine, stop func()) {
 	d, reload, still := m.daemon(), make(chan os.Signal), *m.cfg
 	still.Shared().Interval, d.Reload = time.Hour, reload
 	next := m.cfg
-	d.Load = func() (*Config, error) {
+	d.Load = func() (*config.Config, error) {
 		defer func() { next = &still }()
-		return (*Config)(next), nil
+		return next, nil
 	}
 	stop = m.start(d)
 	m.awaitStatus(`"state":"holding"`)

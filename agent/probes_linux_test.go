@@ -35,7 +35,7 @@ func TestAFailingProberStopsNeitherTuningNorTheRestore(t *testing.T) {
 	} {
 		m := newMachine(t, wlan0)
 		m.network = network
-		if d := diagnose(m.system(), m.cfg); !d.OK || d.Radios[0].ProbeProblem != "it lacks a capability" {
+		if d := m.diagnosis(); len(d.Problems) > 0 || d.ProbeProblem != "it lacks a capability" {
 			t.Errorf("%+v", d)
 		}
 		stop := m.start(m.daemon())

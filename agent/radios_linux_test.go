@@ -1,16 +1,20 @@
 package agent
 
 import (
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/hostapd"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -125,7 +129,7 @@ func TestTheTruthAboutOtherCwtunes(t *testing.T) {
 	} {
 		m := newMachine(t, wlan0)
 		arrange(m)
-		d := diagnose(m.system(), m.cfg).Radios[0]
+		d := m.diagnosis()
 		if said := strings.Join(append(d.Problems, d.Notes...), "; "); !strings.Contains(said, want) || d.InForce.Clients.Min != m.clientsCW() {
 			t.Errorf("doctor: %+v", d)
 		}
@@ -148,11 +152,11 @@ func TestMUEDCAIsTunedUnlessRefused(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, wlan0)
 	m.muEDCA = true
-	if d := diagnose(m.system(), m.cfg); !d.OK || !strings.Contains(strings.Join(d.Radios[0].Notes, ""), "MU EDCA is on") {
+	if d := m.diagnosis(); len(d.Problems) > 0 || !strings.Contains(strings.Join(d.Notes, ""), "MU EDCA is on") {
 		t.Errorf("%+v", d)
 	}
 	m.cfg.Shared().AllowMUEDCA = false
-	if d := diagnose(m.system(), m.cfg); d.OK || !strings.Contains(d.Radios[0].Problems[0], "allow_mu_edca = true") {
+	if d := m.diagnosis(); len(d.Problems) == 0 || !strings.Contains(d.Problems[0], "allow_mu_edca = true") {
 		t.Errorf("%+v", d)
 	}
 }
@@ -164,7 +168,7 @@ func TestARefusedReloadShowsUntilOneSucceeds(t *testing.T) {
 	results <- nil
 	results <- hostapd.ErrLeftBehind // any error will do
 	results <- nil
-	d.Reload, d.Load = reload, func() (*Config, error) { return new(Config(*m.cfg)), <-results }
+	d.Reload, d.Load = reload, func() (*config.Config, error) { return new(*m.cfg), <-results }
 	m.start(d)
 	reload <- os.Interrupt
 	m.awaitStatus("the reload was refused")
@@ -180,15 +184,38 @@ func TestAQuietAPLogsNothingUnlessAsked(t *testing.T) {
 		if err := m.cfg.Override("report-every", every); err != nil {
 			t.Fatal(err)
 		}
-		w := m.worker(m, nil)
+		log := newLogger(m, config.ProcessSettings{})
+		w := m.worker(log, nil)
 		for range 600 {
 			m.skip(time.Second)
 			w.tick(m.Now())
 		}
 		w.finish()
-		w.reporter.Log.Flush()
+		log.Flush()
 		if lines := strings.Count(m.logged(), "\n"); (every == "auto" && lines != 1) || (every == "10s" && lines < 60) {
 			t.Errorf("every %s, in ten minutes:\n%s", every, m.logged())
+		}
+	}
+}
+
+func TestADryRunLogsALineForEachRecommendationAndStatusHasHostapdsLines(t *testing.T) {
+	t.Parallel()
+	for stations, want := range map[int][]string{
+		1:   nil,
+		100: {"wmm_ac_be_cwmin=10", "wmm_ac_bk_cwmin=10", "tx_queue_data2_cwmin=255", "tx_queue_data2_cwmax=511", "tx_queue_data3_cwmin=255"},
+	} {
+		m := newMachine(t, wlan0)
+		m.cfg.Shared().DryRun, m.cfg.Shared().AssumeStations, m.cfg.Shared().ReportEvery = true, stations, 0
+		stop := m.start(m.daemon())
+		m.awaitStatus(`"estimate"`)
+		status, err := report.FetchStatus(m.cfg.Shared().StatusSocket)
+		stop()
+		r := status.Radios[0]
+		if err != nil || !slices.Equal(r.HostapdConf, want) || strings.Contains(fmt.Sprint(r.Facts), "hostapd.conf: wmm_ac_be_cwmin=10, ") != (want != nil) {
+			t.Errorf("with %d stations: %q, %v: %v", stations, r.HostapdConf, r.Facts, err)
+		}
+		if log := m.logged(); strings.Count(log, "would set") != 1 || strings.Contains(log, "wmm_ac") {
+			t.Errorf("with %d stations:\n%s", stations, log)
 		}
 	}
 }

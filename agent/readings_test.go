@@ -194,7 +194,7 @@ func FuzzReplay(f *testing.F) {
 	}
 	f.Add(string(seed))
 	f.Fuzz(func(t *testing.T, trace string) {
-		_ = Replay(strings.NewReader(trace), DefaultConfig(), func(d radio.Decision) error {
+		_ = replay(strings.NewReader(trace), func(d radio.Decision) error {
 			if _, err := json.Marshal(d); err != nil || !d.Legal() {
 				t.Errorf("%s: %v", report.Describe(&d), err)
 			}
@@ -219,7 +219,7 @@ func TestCallsAreServedWithoutTheTXOPLever(t *testing.T) {
 		channel.Run(time.Second)
 	}
 	if d.Clients.Min < 127 || d.State != "holding" {
-		t.Error(Describe(&d))
+		t.Error(report.Describe(&d))
 	}
 }
 

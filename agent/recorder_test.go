@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
-	"github.com/cwtune/cwtune/internal/record"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -26,7 +26,7 @@ func contents(t *testing.T, path string) string {
 
 func TestARecordingHidesAddressesAndReplaysTheSame(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "trace")
-	r, err := record.New(config.ProcessSettings{Record: path, RecordBytes: 1 << 20}, report.NewLogger(io.Discard, config.ProcessSettings{}))
+	r, err := newRecorder(config.ProcessSettings{Record: path, RecordBytes: 1 << 20}, newLogger(io.Discard, config.ProcessSettings{}))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,7 +43,7 @@ func TestARecordingHidesAddressesAndReplaysTheSame(t *testing.T) {
 	if strings.Contains(recorded, trace[0].Stations[0].MAC) {
 		t.Error("a real address was recorded")
 	}
-	err = Replay(bytes.NewBufferString(recorded), DefaultConfig(), func(d radio.Decision) error {
+	err = replay(bytes.NewBufferString(recorded), func(d radio.Decision) error {
 		if report.Describe(&d) != report.Describe(&want[0]) {
 			t.Errorf("got %s\nwant %s", report.Describe(&d), report.Describe(&want[0]))
 		}
@@ -53,4 +53,8 @@ func TestARecordingHidesAddressesAndReplaysTheSame(t *testing.T) {
 	if err != nil || len(want) > 0 {
 		t.Errorf("%d decisions are missing: %v", len(want), err)
 	}
+}
+
+func replay(trace io.Reader, decided func(radio.Decision) error) error {
+	return pipeline.Replay(trace, config.Default(), func(s *pipeline.Step) error { return decided(s.Decision) })
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -19,6 +20,7 @@ import (
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/text"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -28,7 +30,12 @@ const firstRelease, secondRelease = "testdata/released/", "testdata/released-e12
 
 func unpacked(t *testing.T, path string) string {
 	t.Helper()
-	data, err := io.ReadAll(text.Unpacked(strings.NewReader(contents(t, path))))
+	file, err := text.Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	data, err := io.ReadAll(file)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -53,6 +60,9 @@ func keysOf(data []byte, prefix string, keys map[string]bool) {
 	}
 }
 
+// ofTheDelayModel reports whether a key went with the estimates of delay.
+var ofTheDelayModel = regexp.MustCompile(`^estimated_delay|^announce\.load\.(bpk|bby|cby)$`).MatchString
+
 func TestAReleasedTraceReplays(t *testing.T) {
 	replaysAsReleased(t, "testdata/ns3-uplink.jsonl", firstRelease+"decisions.jsonl")
 	last := replaysAsReleased(t, secondRelease+"site.jsonl.gz", secondRelease+"decisions.jsonl.gz")
@@ -64,14 +74,14 @@ func TestAReleasedTraceReplays(t *testing.T) {
 func replaysAsReleased(t *testing.T, trace, decisions string) (last radio.Decision) {
 	t.Helper()
 	released := strings.Split(strings.TrimSpace(unpacked(t, decisions)), "\n")
-	err := Replay(strings.NewReader(unpacked(t, trace)), DefaultConfig(), func(d radio.Decision) error {
+	err := replay(strings.NewReader(unpacked(t, trace)), func(d radio.Decision) error {
 		var was radio.Decision
 		line, err := json.Marshal(d)
 		had, has := map[string]bool{}, map[string]bool{}
 		keysOf([]byte(released[0]), "", had)
 		keysOf(line, "", has)
 		for key := range had {
-			if !has[key] {
+			if !has[key] && !ofTheDelayModel(key) {
 				t.Errorf("at %d ms, %s is gone", d.TimeMS, key)
 			}
 		}
@@ -97,14 +107,14 @@ func TestAReleasedConfigurationLoads(t *testing.T) {
 	want.LogJSON, want.Record, want.RecordBytes, want.RecordRealMACs = true, "/var/log/cwtune/trace.jsonl", 4<<20, true
 	want.MetricsListen, want.StatusSocket, want.StateDir = "127.0.0.1:9754", "/run/cwtune/status", "/var/run/cwtune"
 	for _, name := range []string{"cwtune.toml", "uci"} {
-		cfg, err := LoadConfig(firstRelease + name)
+		cfg, err := config.Load(firstRelease + name)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if diff := cmp.Diff(want, cfg.inner().For(config.Named("wlan0.1"))); diff != "" {
+		if diff := cmp.Diff(want, cfg.For(config.Named("wlan0.1"))); diff != "" {
 			t.Errorf("%s: %s", name, diff)
 		}
-		if s := cfg.inner().For(config.Named("wlan1")); !s.DryRun || s.MaxCW != 511 {
+		if s := cfg.For(config.Named("wlan1")); !s.DryRun || s.MaxCW != 511 {
 			t.Errorf("%s, another radio: %+v", name, s)
 		}
 	}
@@ -182,18 +192,16 @@ func TestTheSecondReleasesHistoryOpens(t *testing.T) {
 	}
 	want.Verdict = report.CannotTell // it said to keep it on, which no trial had shown
 	saved := history.NewStore(history.Folders{RAM: dir}, "@cwtune")
-	if err := saved.Reopen([]string{"wlan0"}); err != nil {
+	if err := saved.Reopen([]string{"wlan0"}, nil); err != nil {
 		t.Fatal(err)
 	}
-	saved.SetRunning([]string{"wlan0"})
-	got := report.Weeks(saved, time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC), func(string) bool { return true })[0]
+	got := report.Week(saved.For("wlan0"), "wlan0", time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC), true, trial.Status{})
 	// What that release reported is promised, but for the wording. The rest has been added since.
 	added := cmp.Options{
 		cmpopts.IgnoreFields(report.Summary{}, "Words", "Tuning", "Watch", "Busiest", "Stations", "Episodes", "Facts", "Unproven"),
-		cmpopts.IgnoreFields(report.Point{}, "Late", "MeanMbps", "PredictedMean"),
+		cmpopts.IgnoreFields(report.Point{}, "MeanMbps", "PredictedMean"),
 	}
-	// It had a crowd and then calls, and took them for one spell.
-	if was, s := want.Busiest[0], got.Busiest; len(s) != 2 || s[0].Start != was.Start || s[1].End != was.End || s[0].ContendedS+s[1].ContendedS != was.ContendedS {
+	if was, s := want.Busiest[0], got.Busiest; len(s) != 1 || s[0].Span != was.Span || s[0].ContendedS != was.ContendedS {
 		t.Errorf("the spells are %+v", s)
 	}
 	if diff := cmp.Diff(want, got, added); diff != "" || got.TunedS == 0 || len(got.Watch) != 1 {

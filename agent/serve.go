@@ -5,30 +5,34 @@ import (
 	"maps"
 	"slices"
 	"syscall"
-	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/report"
 )
 
 func (s *supervisor) source() report.Source { return report.Source{Status: s.status, Report: s.report} }
 
-// serveSockets also opens the history, whose files belong to whoever has the socket.
-func (s *supervisor) serveSockets() (stop func()) {
+// serveSocket also opens the history, whose files belong to whoever has the socket. Tuning goes on without it.
+func (s *supervisor) serveSocket() (stop func()) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	socket := s.cfg.Shared().StatusSocket
-	stopSockets := s.source().ServeSockets(socket, s.log)
-	if stopSockets == nil {
-		socket, stopSockets = "", func() {}
-	}
 	shared := s.cfg.Shared()
-	s.histories = history.NewStore(history.Folders{RAM: s.ramFolder(), Disk: shared.HistoryFolder(history.ServiceFolder()), Trials: shared.StateDir}, socket)
+	stop, owner := func() {}, ""
+	if shared.StatusSocket != "" {
+		if stopSocket, err := s.source().ServeSocket(shared.StatusSocket); err != nil {
+			s.log.Warn(err.Error())
+		} else {
+			stop, owner = stopSocket, shared.StatusSocket
+		}
+	}
+	s.histories = history.NewStore(history.Folders{RAM: s.ramFolder(), Disk: shared.HistoryFolder(history.ServiceFolder())}, owner)
 	s.histories.Resume()
-	s.scribe = &scribe{histories: s.histories, names: s.system.Names, tunes: s.tunes, lagLog: report.LagLog{Log: s.log}}
-	return stopSockets
+	s.trials = history.NewTrials(&shared.ProcessSettings)
+	s.archiver = &archiver{histories: s.histories, trials: s.trials, names: s.system.Names, tunes: s.tunes, lagLog: lagLog{Log: s.log}}
+	return stop
 }
 
 func (s *supervisor) tunes(name string) bool {
@@ -56,10 +60,10 @@ func (s *supervisor) serveMetrics() (err error) {
 
 func (s *supervisor) report() report.Report {
 	s.mutex.Lock()
-	setup, histories, scribe := s.setup, s.histories, s.scribe
+	setup, archiver := s.setup, s.archiver
 	s.mutex.Unlock()
-	r := report.Report{Radios: setup.Advise(report.Weeks(histories, time.Now(), setup.Tunes)), Warnings: scribe.problems()}
-	if err := scribe.outcome().Volatile; err != nil {
+	r := report.Report{Radios: setup.Weeks(archiver.histories, archiver.trials, host.Now(), true), Warnings: archiver.problems()}
+	if err := archiver.outcome().Volatile; err != nil {
 		r.Volatile = err.Error()
 	}
 	for _, each := range r.Radios {

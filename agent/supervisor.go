@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"sync"
 	"time"
@@ -13,9 +12,10 @@ import (
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/peers"
-	"github.com/cwtune/cwtune/internal/record"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/text"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/systemd"
@@ -29,18 +29,17 @@ type supervisor struct {
 	Daemon
 	system   *control.System
 	cfg      *config.Config
-	log      report.Logger
-	recorder *record.Recorder
+	log      logger
+	recorder *recorder
 	carrier  *peers.Carrier
 	notifier systemd.Notifier
-	waiting  report.Condition
+	waiting  condition
 	// radios is the last list that the kernel gave.
 	radios []nl80211.Radio
 	// refusal is why the configuration was last refused, if it was.
 	refusal         error
-	advice          io.Writer
 	stopMetrics     func()
-	faults, dryRuns report.Conditions
+	faults, dryRuns conditions
 
 	// mutex guards what the status reads from other goroutines.
 	mutex     sync.Mutex
@@ -48,8 +47,9 @@ type supervisor struct {
 	absence   string
 	warnings  []string
 	histories *history.Store
+	trials    *history.Trials
 	setup     report.Setup
-	scribe    *scribe
+	archiver  *archiver
 }
 
 // checkStart returns the faults that waiting would not cure.
@@ -96,7 +96,7 @@ func (s *supervisor) discover(ctx context.Context) {
 			warnings = append(warnings, text.Message(err.Error()))
 		}
 	}
-	warnings = append(warnings, s.scribe.problems()...)
+	warnings = append(warnings, s.archiver.problems()...)
 	faults := slices.Clone(warnings)
 	for _, problem := range s.carrier.Problems() {
 		faults = append(faults, problem.Message)
@@ -132,10 +132,21 @@ func (s *supervisor) jobs() (jobs []assignment) {
 		settings := s.cfg.For(r)
 		if w := s.workers[control.KeyOf(r)]; settings.Enabled || (w != nil && w.changed.Load()) {
 			settings.DryRun = settings.DryRun || !settings.Enabled
-			jobs = append(jobs, assignment{r, settings})
+			jobs = append(jobs, assignment{r, settings, s.trialOf(r, &settings)})
 		}
 	}
 	return jobs
+}
+
+func (s *supervisor) trialOf(r nl80211.Radio, settings *config.Settings) *trial.Trial {
+	return s.trials.For(r, func() trial.Record {
+		name := r.BSSes[0].Name
+		earlier := s.histories.For(name).EarlierTrial(name, settings.StateDir)
+		if len(earlier.Pairs)+len(earlier.Outcomes) > 0 {
+			earlier.SetTerms(pipeline.TrialTerms(settings))
+		}
+		return earlier
+	})
 }
 
 // assign gives each job a worker, and retires the other workers.
@@ -162,7 +173,8 @@ func (s *supervisor) assign(ctx context.Context) {
 		if w := s.workers[control.KeyOf(r)]; w != nil {
 			w.assign(job)
 		} else {
-			w = newWorker(s.system, job, report.Reporter{Log: s.log, Advice: s.advice, History: s.histories.For(r.BSSes[0].Name)}, s.recorder)
+			w = newWorker(s.system, job)
+			w.observe = reporting(w, s.log, s.histories.For(r.BSSes[0].Name), s.recorder)
 			w.loop.carrier, recruits[control.KeyOf(r)] = s.carrier, w
 		}
 	}
@@ -191,13 +203,16 @@ func (s *supervisor) retire(chosen func(control.Key) bool) error {
 	var errs []error
 	for _, w := range leaving {
 		<-w.done
+		if w.restored != nil {
+			s.log.about(w.assignment.Load().radio.BSSes[0].Name).Info(fmt.Sprintf("restored stock: %v", w.restored))
+		}
 		errs = append(errs, w.err)
 	}
 	return errors.Join(errs...)
 }
 
 func (s *supervisor) reload() {
-	cfg, err := s.load()
+	cfg, err := s.Load()
 	s.refusal = nil
 	if err != nil {
 		s.refusal = fmt.Errorf("the reload was refused; keeping the old settings, unless the new ones turn tuning off: %w", err)

@@ -1,14 +1,24 @@
 package agent
 
 import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"crypto/rand"
+	"fmt"
 	"io"
 	"net/http"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/host"
+	"github.com/cwtune/cwtune/internal/hostapdtest"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/internal/trial"
@@ -16,42 +26,72 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-func (m *machine) report() report.Summary {
+// week returns the report of the interface that is watched.
+func (m *machine) week() report.Summary {
 	m.t.Helper()
 	all, err := report.FetchReport(m.cfg.Shared().StatusSocket)
 	if err != nil {
 		m.t.Fatal(err)
 	}
-	return all.Radios[0]
+	return all.Radios[slices.IndexFunc(all.Radios, func(r report.Summary) bool { return !r.Stopped })]
 }
 
+func noTrial() trial.Record { return trial.Record{} }
+
+// machineWithTrial has no setting that asks for one.
 func machineWithTrial(t *testing.T) *machine {
 	t.Helper()
 	t.Parallel()
 	m := newMachine(t, wlan0)
 	s := m.cfg.Shared()
-	s.Trial, s.AssumeStations, s.StateDir, s.MetricsListen = true, 0, folderInRAM(t), freeAddress(t)
+	s.AssumeStations, s.StateDir, s.HistoryDir = 0, folderInRAM(t), t.TempDir()
 	return m
 }
 
-func TestAfterALossTheServiceStaysAtStockAndSaysWhyUntilItStartsAfresh(t *testing.T) {
-	m := machineWithTrial(t)
-	channel := sim.New(crowd(30, 42, 135))
-	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
+// simulate lets each poll see a second of a network.
+func (m *machine) simulate(network sim.Config) {
+	channel := sim.New(network)
+	m.read = func(r nl80211.Radio) (*radio.Snapshot, error) {
+		m.applyTo(channel, r.BSSes[0].Name)
 		channel.Run(time.Second)
 		m.skip(time.Second)
 		return channel.Read()
 	}
-	loss := trial.Handover{Outcome: trial.Outcome{Time: time.Now().Unix(), Loss: true, Words: "It does not pay."}}
-	if err := history.HandOver(m.cfg.Shared().StateDir, "wlan0", &loss); err != nil {
-		t.Fatal(err)
+}
+
+func (m *machine) storeLoss() {
+	m.t.Helper()
+	err := editTrial(m.cfg, m.radios[0], func(r *trial.Record) {
+		r.SetTerms(pipeline.TrialTerms(m.cfg.Shared()))
+		r.Conclude(&trial.Result{Verdict: trial.Loss, Words: "It does not pay."}, host.Now())
+	})
+	if err != nil {
+		m.t.Fatal(err)
 	}
+}
+
+func TestWithNoConfigurationTuningBeginsWithATrialWhosePairsSurviveARestart(t *testing.T) {
+	m := machineWithTrial(t)
+	m.simulate(crowd(30, 42, 135))
+	stop := m.start(m.daemon())
+	m.awaitStatus(`"trial":{"pairs":1,"running":true`)
+	stop()
+	m.with(func() { m.read = nil })
+	m.start(m.daemon())
+	m.awaitStatus(`"running":true,"words":"A trial is under way`)
+}
+
+func TestAfterALossTheServiceStaysAtStockAndSaysWhyUntilItStartsAfresh(t *testing.T) {
+	m := machineWithTrial(t)
+	m.cfg.Shared().MetricsListen = freeAddress(t)
+	m.simulate(crowd(30, 42, 135))
+	m.storeLoss()
 	m.start(m.daemon())
 	const why = "It does not pay. So cwtune stays at stock, and tries again at "
 	m.awaitLog(why)
 	m.awaitStatus(why)
 	m.awaitStatus(`"state":"proposing"`)
-	if r := m.report(); r.Verdict != report.TurnOff || !strings.Contains(r.Words, why) || m.writes() > 0 {
+	if r := m.week(); r.Verdict != report.TurnOff || !strings.Contains(r.Words, why) || m.writes() > 0 {
 		t.Errorf("%d writes: %s", m.writes(), r.Words)
 	}
 	response, err := http.Get("http://" + m.cfg.Shared().MetricsListen + "/metrics")
@@ -63,38 +103,107 @@ func TestAfterALossTheServiceStaysAtStockAndSaysWhyUntilItStartsAfresh(t *testin
 		t.Errorf("%s", metrics)
 	}
 
-	if err := history.HandOver(m.cfg.Shared().StateDir, "wlan0", &trial.Handover{Afresh: true}); err != nil || m.report().Trial != nil {
+	if err := ForgetTrial(m.cfg, m.radios[0]); err != nil {
 		t.Fatal(err)
 	}
 	m.awaitStatus(`"running":true`)
 	m.eventually("a tuned block", func() bool { return m.clientsCW() > 15 })
 }
 
-func TestThePairsSoFarSurviveARestart(t *testing.T) {
+func TestALossOutlastsARenameButNotAChangeOfMaxCW(t *testing.T) {
 	m := machineWithTrial(t)
-	s := m.cfg.Shared()
-	saved := history.NewStore(history.Folders{RAM: s.StateDir}, s.StatusSocket)
-	block := trial.Block{Seconds: 6, Mbps: 40}
-	*saved.For("wlan0") = *history.Restore(&history.Saved{Trial: trial.Record{Pairs: []trial.Pair{{Stock: block, Tuned: block}, {Stock: block, Tuned: block}}, Busy: 32}})
-	if err := saved.Save(time.Now(), true).RAM; err != nil {
-		t.Fatal(err)
-	}
-	for range 2 {
-		stop := m.start(m.daemon())
-		m.awaitStatus(`"trial":{"pairs":2,"running":true,"words":"A trial is under way`)
-		stop()
+	m.storeLoss()
+	m.hostapd = hostapdtest.Start(t, "phy0-ap0")
+	m.radios[0].BSSes[0].Name = "phy0-ap0"
+	stop := m.start(m.daemon())
+	m.awaitStatus(`"result":"loss"`)
+	stop()
+	m.cfg.Shared().MaxCW = 255
+	m.start(m.daemon())
+	m.awaitStatus(`"trial":{"pairs":0,"running":true`)
+	if r := m.week(); r.Trial != nil || strings.Contains(r.Words, "It does not pay") {
+		t.Error(r.Words)
 	}
 }
 
-// The file is as the last release's `cwtune trial` left it.
-func TestAReleasedTrialIsTakenIntoTheHistory(t *testing.T) {
+func TestATrialByHandRestoresStockAndCountsAsTheServicesOwn(t *testing.T) {
+	m := machineWithTrial(t)
+	m.cfg.Shared().DryRun = true
+	m.simulate(crowd(30, 42, 135))
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	found, err := Trial{Duration: time.Minute, Block: 5 * time.Second, Progress: func(r trial.Result) {
+		if r.Pairs == 6 {
+			interrupt()
+		}
+	}}.run(ctx, m.system(), m.cfg)
+	if err != nil || found.Verdict != trial.Gain || found.Pairs != 6 || found.Unsaved != "" || m.clientsCW() != 15 || m.openConns != 0 {
+		t.Fatalf("%+v, with the clients at %d: %v", found, m.clientsCW(), err)
+	}
+	m.cfg.Shared().DryRun = false
+	m.start(m.daemon())
+	m.awaitStatus(`"trial":{"pairs":6,"result":"gain"`)
+}
+
+func TestATrialByHandOnAQuietNetworkEndsOnTimeAndErasesNoResult(t *testing.T) {
+	m := machineWithTrial(t)
+	m.storeLoss()
+	found, err := Trial{Duration: 600 * time.Millisecond}.run(t.Context(), m.system(), m.cfg)
+	if err != nil || found.Verdict != trial.TooFewPairs || m.writes() > 0 {
+		t.Errorf("%+v, after %d writes: %v", found, m.writes(), err)
+	}
+	m.start(m.daemon())
+	m.awaitStatus(`"result":"loss"`)
+}
+
+// endedAgo moves the trial in a released file, which would else expire while the test lives.
+func endedAgo(file string, age time.Duration) string {
+	return regexp.MustCompile(`"time":\d+,"gain"`).ReplaceAllString(file, fmt.Sprintf(`"time":%d,"gain"`, time.Now().Add(-age).Unix()))
+}
+
+func TestTrialsInReleasedHistoriesCarryOver(t *testing.T) {
+	for name, c := range map[string]struct {
+		file   string
+		age    time.Duration
+		status string
+	}{
+		"a gain":                       {"gain", 30 * 24 * time.Hour, `"trial":{"pairs":6,"result":"gain"`},
+		"pairs so far":                 {"pairs", 0, `"trial":{"pairs":2,"running":true`},
+		"one that could not tell":      {"bursts", time.Hour, `"trial":{"pairs":56,"result":"could not tell"`},
+		"and is due to be tried again": {"bursts", 25 * time.Hour, `"trial":{"pairs":0,"running":true`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			m := machineWithTrial(t)
+			s := m.cfg.Shared()
+			saved := history.NewStore(history.Folders{Disk: s.HistoryDir}, s.StatusSocket)
+			saved.For("wlan0")
+			saved.Save(time.Now(), true)
+			paths, _ := filepath.Glob(filepath.Join(s.HistoryDir, "history-*"))
+			var file bytes.Buffer
+			packer := gzip.NewWriter(&file)
+			_, _ = io.WriteString(packer, endedAgo(unpacked(t, "testdata/released-d3b94dd/history-"+c.file+".gz"), c.age))
+			_ = packer.Close()
+			write(t, paths[0], file.String())
+			stop := m.start(m.daemon())
+			m.awaitStatus(c.status)
+			stop()
+
+			s.StatusSocket = "@" + rand.Text() // whose history is another
+			m.start(m.daemon())
+			m.awaitStatus(c.status)
+		})
+	}
+}
+
+// The file is as `cwtune trial` left it for a service that was stopped.
+func TestAReleasedTrialByHandCarriesOver(t *testing.T) {
 	m := machineWithTrial(t)
 	m.cfg.Shared().DryRun = true
 	const name = "trial-f2fb6f663fba09e4" // of wlan0
-	write(t, filepath.Join(m.cfg.Shared().StateDir, name), contents(t, "testdata/released-6989e88/"+name))
+	write(t, filepath.Join(m.cfg.Shared().StateDir, name), endedAgo(contents(t, "testdata/released-6989e88/"+name), time.Hour))
 	m.start(m.daemon())
 	m.awaitStatus(`"result":"gain"`)
-	r := m.report()
+	r := m.week()
 	if r.Verdict != report.TurnOn || !strings.Contains(r.Words, "Tuning helps here: the light devices' slowest") || r.Trial.Result.LightP95.StockMS == 0 || r.Measured == nil || m.writes() > 0 {
 		t.Errorf("%d writes: %+v: %s", m.writes(), r.Trial, r.Words)
 	}

@@ -20,28 +20,25 @@ type placebo struct{ *sim.Channel }
 
 func (placebo) Apply(radio.Windows) error { return nil }
 
-func simulatedTrial(t *testing.T, channel *sim.Channel, cfg *Config) TrialResult {
+// simulatedTrial runs pairs for a minute, as a trial by hand does.
+func simulatedTrial(t *testing.T, channel *sim.Channel) trial.Result {
 	t.Helper()
-	result, err := Trial{Duration: time.Minute}.runPairs(NewLoop(channel, cfg), trial.Plan{ByHand: true, Block: 5 * time.Second}, func() bool {
-		channel.Run(time.Second)
-		return true
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return trialResult(&result)
+	loop := withTrial(channel, config.Default())
+	loop.pipeline.Trial.Plan = trial.Plan{ByHand: true, Block: 5 * time.Second}
+	serve(t, channel, loop, 62)
+	return loop.pipeline.Trial.Result()
 }
 
-func withTrial() *Config {
-	cfg := DefaultConfig()
-	cfg.inner().Shared().Trial = true
-	return cfg
+func withTrial(r Radio, cfg *config.Config) *Loop {
+	loop := NewLoop(r, cfg)
+	loop.pipeline.Trial = &trial.Trial{}
+	return loop
 }
 
 func TestATrialFindsARealGain(t *testing.T) {
 	cfg := crowd(30, 42, 135)
 	channel := sim.New(cfg)
-	result := simulatedTrial(t, channel, withTrial())
+	result := simulatedTrial(t, channel)
 
 	// The truth, from long runs at stock and at the best window.
 	channel = sim.New(cfg)
@@ -50,7 +47,7 @@ func TestATrialFindsARealGain(t *testing.T) {
 		t.Fatal(err)
 	}
 	truth := channel.Run(time.Minute).Up/stock - 1
-	if result.Verdict != TrialGain || result.Pairs != 6 || truth < result.Low || truth > result.High {
+	if result.Verdict != trial.Gain || result.Pairs != 6 || truth < result.Low || truth > result.High {
 		t.Errorf("the gain is %.3f: %+v", truth, result)
 	}
 }
@@ -65,8 +62,8 @@ func TestATrialGoesByTheLightDevicesRoundTrips(t *testing.T) {
 	cfg := withCalls(crowd(12, 42, 135))
 	cfg.RTS = true
 	channel := sim.New(cfg)
-	r := simulatedTrial(t, channel, withTrial())
-	if r.Verdict != TrialGain || r.High >= 0 || r.LightMean.HighMS >= 0 || r.LightP95.StockMS < 2*r.LightP95.TunedMS || !strings.Contains(r.Words, "Tuning helps here: the light devices' mean round trip was") {
+	r := simulatedTrial(t, channel)
+	if r.Verdict != trial.Gain || r.High >= 0 || r.LightMean.HighMS >= 0 || r.LightP95.StockMS < 2*r.LightP95.TunedMS || !strings.Contains(r.Words, "Tuning helps here: the light devices' mean round trip was") {
 		t.Errorf("%+v: %+v", r, r.LightP95)
 	}
 }
@@ -88,13 +85,13 @@ func serve(t *testing.T, channel *sim.Channel, loop *Loop, seconds int) (trace *
 
 func TestTheServiceRunsItsTrialAndAReplayRepeatsIt(t *testing.T) {
 	channel := sim.New(withCalls(crowd(12, 42, 135)))
-	trace, live := serve(t, channel, NewLoop(channel, withTrial()), 130)
+	trace, live := serve(t, channel, withTrial(channel, config.Default()), 130)
 	ended := slices.IndexFunc(live, func(d radio.Decision) bool { return d.Trial.Result != "" })
 	atStock := func(d radio.Decision) bool { return d.Windows == radio.DefaultStock() }
 	if ended < 0 || *live[ended].Trial != (radio.Trial{Pairs: 6, Result: "gain"}) || slices.ContainsFunc(live[ended:], atStock) {
 		t.Fatalf("it ended at %d, with %+v", ended, live[len(live)-1].Trial)
 	}
-	err := Replay(trace, DefaultConfig(), func(d radio.Decision) error {
+	err := replay(trace, func(d radio.Decision) error {
 		if was := live[0]; d.Windows != was.Windows || d.Reason != was.Reason || !slices.Equal(d.Probed(), was.Probed()) {
 			t.Errorf("at %d ms, %s; live it was %s", d.TimeMS, d.Reason, was.Reason)
 		}
@@ -108,7 +105,7 @@ func TestTheServiceRunsItsTrialAndAReplayRepeatsIt(t *testing.T) {
 
 func TestTheServiceClaimsNothingOfAPlacebo(t *testing.T) {
 	channel := sim.New(withCalls(crowd(8, 42, 135)))
-	_, decisions := serve(t, channel, NewLoop(placebo{channel}, withTrial()), 600)
+	_, decisions := serve(t, channel, withTrial(placebo{channel}, config.Default()), 600)
 	if last := decisions[len(decisions)-1].Trial; last.Pairs < 6 || last.Result != "" {
 		t.Errorf("%+v", last)
 	}
@@ -121,7 +118,7 @@ func TestTheCeilingGuardsEachTunedBlock(t *testing.T) {
 	deaf.Stations, deaf.IgnoresWMM = 2, true
 	cfg.Groups = append(cfg.Groups, deaf)
 	channel := sim.New(cfg)
-	_, decisions := serve(t, channel, NewLoop(channel, withTrial()), 200)
+	_, decisions := serve(t, channel, withTrial(channel, config.Default()), 200)
 	tuned := slices.DeleteFunc(slices.Clone(decisions), func(d radio.Decision) bool { return d.Windows == radio.DefaultStock() })
 	if pairs := decisions[len(decisions)-1].Trial.Pairs; pairs < 2 || len(tuned) > 2*(pairs+1) {
 		t.Errorf("it was tuned for %d s of %d pairs", len(tuned), pairs)
@@ -146,37 +143,31 @@ func TestNoTrialRunsInADryRunOrASiteOrWithAssumedStations(t *testing.T) {
 		"would spoil the others'":   nil,
 		"with --assume-stations":    func(s *config.Settings) { s.AssumeStations = 30 },
 	} {
-		cfg, channel := withTrial(), sim.New(crowd(20, 42, 135))
+		cfg, channel := config.Default(), sim.New(crowd(20, 42, 135))
 		var r Radio = member{channel}
 		if change != nil {
-			change(cfg.inner().Shared())
+			change(cfg.Shared())
 			r = channel
 		}
-		loop := NewLoop(r, cfg)
+		loop := withTrial(r, cfg)
 		_, decisions := serve(t, channel, loop, 40)
 		step := loop.step()
 		if slices.ContainsFunc(decisions[2:], func(d radio.Decision) bool { return d.Windows == radio.DefaultStock() || d.Trial.Pairs > 0 }) ||
-			!strings.Contains(step.TrialStatus.Words, words) || (step.After == step.Stock) != cfg.inner().Shared().DryRun {
+			!strings.Contains(step.TrialStatus.Words, words) || (step.After == step.Stock) != cfg.Shared().DryRun {
 			t.Errorf("%s: %+v, with %v in force", words, step.TrialStatus, step.After)
 		}
 	}
 }
 
-func TestATrialByHandRunsWithAssumedStations(t *testing.T) {
-	cfg, channel := withTrial(), sim.New(crowd(20, 42, 135))
-	cfg.inner().Shared().AssumeStations = 30
-	if result := simulatedTrial(t, channel, cfg); result.Pairs != 6 {
-		t.Errorf("%+v", result)
-	}
-}
-
-func TestATrialOnAQuietNetworkCannotTell(t *testing.T) {
-	cfg := crowd(20, 42, 135)
-	cfg.Groups[0].UpMbps = 0.2
+func TestATrialOfShortBurstsCountsOnlyTheBursts(t *testing.T) {
+	t.Parallel()
+	cfg := withCalls(crowd(12, 42, 135))
+	cfg.Groups[0].Active = func(now time.Duration) bool { return now%(45*time.Second) < 5*time.Second }
 	channel := sim.New(cfg)
-	const want = `{"verdict":"not enough contention to tell","pairs":0,"words":"There was not enough contention to tell, so try again while several devices upload at once.",` +
-		`"stock_mbps":null,"tuned_mbps":null,"gain":null,"gain_low":null,"gain_high":null}`
-	if got, err := json.Marshal(simulatedTrial(t, channel, withTrial())); string(got) != want {
-		t.Errorf("%s: %v", got, err)
+	loop := withTrial(channel, config.Default())
+	serve(t, channel, loop, 2400)
+	o := loop.step().Standing.Outcome
+	if t.Log(o); o == nil || !o.Gain || o.Result.StockMbps < 50 {
+		t.Errorf("%+v", loop.pipeline.Trial.Record())
 	}
 }

@@ -2,30 +2,34 @@ package agent
 
 import (
 	"context"
-	"fmt"
 	"sync/atomic"
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/record"
+	"github.com/cwtune/cwtune/internal/history"
+	"github.com/cwtune/cwtune/internal/host"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/nl80211"
+	"github.com/cwtune/cwtune/radio"
 )
 
 // An assignment is the supervisor's latest word on a radio.
 type assignment struct {
 	radio    nl80211.Radio
 	settings config.Settings
+	trial    *trial.Trial
 }
 
 // A worker runs the loop of one radio on a goroutine of its own, so that a slow
 // driver holds up no other.
 type worker struct {
-	point    *control.AccessPoint
-	loop     *Loop
-	reporter report.Reporter
-	recorder *record.Recorder
+	point *control.AccessPoint
+	loop  *Loop
+	// observe is given each turn of the loop.
+	observe observer
 
 	assignment atomic.Pointer[assignment]
 	status     atomic.Pointer[report.RadioStatus]
@@ -39,16 +43,20 @@ type worker struct {
 	wake chan struct{}
 	stop context.CancelFunc
 	done chan struct{}
-	err  error // of restoring stock; valid once done is closed
+	// Once done is closed, restored is stock if that had to be written, and err why it could not be.
+	restored *radio.Windows
+	err      error
 }
+
+type observer func(*pipeline.Step, *control.Facts, time.Time)
 
 // longestTick allows for every timeout in one tick to run out.
 const longestTick = 2 * time.Minute
 
-func newWorker(sys *control.System, job assignment, r report.Reporter, rec *record.Recorder) *worker {
+func newWorker(sys *control.System, job assignment) *worker {
 	point := sys.AccessPoint(job.radio, job.settings)
-	w := &worker{point: point, loop: newLoop(point, job.settings), reporter: r, recorder: rec, started: time.Now()}
-	w.loop.pipeline.Trial, w.loop.pipeline.Clock = r.History.Trial, time.Now
+	w := &worker{point: point, loop: newLoop(point, job.settings), started: time.Now()}
+	w.loop.pipeline.Clock = host.Now
 	w.wake, w.done = make(chan struct{}, 1), make(chan struct{})
 	w.assignment.Store(&job)
 	w.dueMS.Store(longestTick.Milliseconds())
@@ -87,28 +95,37 @@ func (w *worker) start(ctx context.Context) {
 func (w *worker) tick(now time.Time) {
 	job := w.assignment.Load()
 	w.point.Update(job.radio, job.settings)
-	w.loop.settings = job.settings
+	w.loop.settings, w.loop.pipeline.Trial = job.settings, job.trial
 
 	s := w.loop.step()
 	w.changed.Store(w.point.Changed())
 	if s.Lag.LightInUse() {
 		w.point.ProbeLine()
 	}
-	if s.Snapshot != nil {
-		w.recorder.Record(s.Snapshot)
-	}
-	w.reporter.Observe(&s, new(w.point.Facts()), now)
-	w.status.Store(new(w.reporter.Status))
+	w.observe(&s, new(w.point.Facts()), now)
 	w.dueMS.Store((time.Since(w.started) + job.settings.Interval + longestTick).Milliseconds())
 }
 
 func (w *worker) stuck() bool { return time.Since(w.started).Milliseconds() > w.dueMS.Load() }
 
 func (w *worker) finish() {
-	restored, err := w.point.Close()
-	if err != nil {
+	var err error
+	if w.restored, err = w.point.Close(); err != nil {
 		w.err = control.NotRestored(w.assignment.Load().radio, err)
-	} else if restored != nil {
-		w.reporter.Log.Info(fmt.Sprintf("restored stock: %v", restored))
+	}
+}
+
+// reporting returns the observer of a daemon's worker. It feeds the trace, the log, the history and the status.
+func reporting(w *worker, log logger, h *history.History, trace *recorder) observer {
+	var status report.RadioStatus
+	radioLog := radioLog{log: log}
+	return func(s *pipeline.Step, f *control.Facts, now time.Time) {
+		if s.Snapshot != nil {
+			trace.Record(s.Snapshot)
+			h.Add(now, history.PollOf(s))
+		}
+		radioLog.observe(s, f, now)
+		status.Update(s, f, h, now)
+		w.status.Store(new(status))
 	}
 }

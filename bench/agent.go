@@ -8,7 +8,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -92,7 +92,7 @@ func (s simulator) tuned(ctx context.Context, cwtune string, sc scenario, d driv
 			}
 			a, err := receive[answer](process)
 			post.send(poll.Cell, a.Announce)
-			fmt.Fprintf(log, "%s %s seed %d, AP %d, %d s: %s\n", sc.name, d, seed, poll.Cell, elapsed, a.State+"; "+agent.Describe(&a.Decision))
+			fmt.Fprintf(log, "%s %s seed %d, AP %d, %d s: %s\n", sc.name, d, seed, poll.Cell, elapsed, a.State+"; "+report.Describe(&a.Decision))
 			if sc.carrier.dry(poll.Cell) {
 				a.Windows = radio.DefaultStock()
 			}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -44,7 +45,7 @@ const polls = 60
 func record(b *testing.B, groups []sim.Group, dryRun bool) []byte {
 	b.Helper()
 	var trace bytes.Buffer
-	r, cfg := recordedRadio{sim.New(sim.Config{Groups: groups}), json.NewEncoder(&trace)}, agent.DefaultConfig()
+	r, cfg := recordedRadio{sim.New(sim.Config{Groups: groups}), json.NewEncoder(&trace)}, config.Default()
 	if err := cfg.Override("dry-run", fmt.Sprint(dryRun)); err != nil {
 		b.Fatal(err)
 	}

@@ -30,7 +30,7 @@ type Decision struct {
 type Trial struct {
 	// Pairs counts the pairs of blocks so far.
 	Pairs int `json:"pairs"`
-	// Result is "gain", "loss" or "no difference" once it has ended.
+	// Result is "gain", "loss", "no difference" or "could not tell", once it has ended.
 	Result string `json:"result,omitempty"`
 }
 

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"unicode/utf8"
 
 	"github.com/cwtune/cwtune/internal/text"
 )
@@ -32,9 +33,9 @@ type TraceReader struct {
 	terminated bool
 }
 
-// NewTraceReader reads from r, which may be UTF-8 or UTF-16, and gzipped.
+// NewTraceReader reads from r, which may be UTF-8, or UTF-16 with a byte-order mark.
 func NewTraceReader(r io.Reader) *TraceReader {
-	t := &TraceReader{lines: bufio.NewScanner(text.NewReader(text.Unpacked(r)))}
+	t := &TraceReader{lines: bufio.NewScanner(text.NewReader(r))}
 	t.lines.Buffer(nil, maxLineBytes)
 	t.lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		advance, line, err := bufio.ScanLines(data, atEOF)
@@ -128,6 +129,9 @@ func explainJSON(line []byte, err error) error {
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mismatch.Field != "" {
 		field := bytes.TrimPrefix([]byte(mismatch.Field), []byte("Snapshot."))
 		return fmt.Errorf("%q cannot be the JSON %s: counters are unsigned whole numbers, see docs/traces.md", field, text.Clip(mismatch.Value, 60))
+	}
+	if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
+		return errors.New("it is not text: save it as UTF-8 or, if it is compressed, unpack it. Only a file whose name ends in .gz is unpacked")
 	}
 	if bytes.IndexByte(line, '\r') >= 0 {
 		return errors.New("lines end in a bare carriage return: save the trace with LF or CRLF line endings")

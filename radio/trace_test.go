@@ -18,7 +18,7 @@ const line = `{"v":1,"time_ms":0,"interface":"wlan0","later":[1],"stations":[{"m
 func TestTraceReader(t *testing.T) {
 	want := &radio.Snapshot{Version: 1, Interface: "wlan0",
 		Stations: []radio.Station{{MAC: "a", RxBytes: new(uint64(math.MaxUint64)), TxBytes: new(uint64(0))}}}
-	for _, text := range []string{line, line + "\n", "\ufeff\r\n  " + line + " \r\n\r\n", strings.Join(strings.Split(line+"\n", ""), "\x00") + "\x00"} {
+	for _, text := range []string{line, line + "\n", "\ufeff\r\n  " + line + " \r\n\r\n", "\xff\xfe" + strings.Join(strings.Split(line+"\n", ""), "\x00") + "\x00"} {
 		reader := radio.NewTraceReader(strings.NewReader(text))
 		got, err := reader.Next()
 		if diff := cmp.Diff(want, got); diff != "" || err != nil {
@@ -48,6 +48,7 @@ func TestEveryCutIsRecognised(t *testing.T) {
 func TestBadLines(t *testing.T) {
 	for text, want := range map[string]string{
 		line[:30] + "\n" + line:                               "not a snapshot",
+		"{\x00}\x00":                                          "save it as UTF-8",
 		"time,bytes":                                          "not a snapshot",
 		line + "\r" + line:                                    "carriage return",
 		strings.Repeat("x", 8<<20+1):                          "longer than 8 MiB",

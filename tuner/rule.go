@@ -68,6 +68,7 @@ func (r *rule) update(p *poll) Choice {
 
 	c := Choice{Windows: agreed, Wish: p.wish(own), Doubtful: p.onlyATryCanTell(own)}
 	c.State = r.state(p, agreed, own, wanted)
+	c.Loaded = c.State != Watching && (p.Saturated || p.PayloadAirtime >= busyAir)
 	c.Reason = p.explain(agreed, own, wanted, ceiling)
 	c.Predicted, c.StockMbps = p.predict(agreed), r.atStock.update(p, &c)
 	return c

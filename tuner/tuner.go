@@ -68,6 +68,8 @@ type Choice struct {
 	Doubtful bool
 	// Wish is what to ask of the partners. It is nil for stock.
 	Wish *radio.Wish
+	// Loaded says that the crowd wants a setting, and kept the channel busy in this very interval.
+	Loaded bool
 	// Unheeded says that the last choice was not put in force.
 	Unheeded bool
 }

@@ -51,7 +51,7 @@ func withBinary(t *testing.T) string {
 func binaries(t testing.TB) string {
 	t.Helper()
 	files := t.TempDir()
-	run(t, "go", "build", "-trimpath", "-o", files, "../cmd/cwtune", "./squat", "./medium")
+	run(t, "go", "build", "-trimpath", "-o", files, "../cmd/cwtune", "./standin", "./medium")
 	run(t, "cp", "-R", "../packaging/openwrt", "../packaging/luci", files)
 	return files
 }
@@ -69,7 +69,7 @@ func TestPackageUnderSystemd(t *testing.T) {
 
 func BenchmarkResidentMemory(b *testing.B) {
 	files := b.TempDir()
-	run(b, "go", "build", "-trimpath", "-tags", "nethttpomithttp2", "-ldflags=-s -w", "-o", files, "../cmd/cwtune", "./addstations", "./members")
+	run(b, "go", "build", "-trimpath", "-tags", "nethttpomithttp2", "-ldflags=-s -w", "-o", files, "../cmd/cwtune", "./standin")
 	run(b, "cp", "../systemd/cwtune.service", files)
 	for b.Loop() {
 		output := guest(b, "footprint.sh", files, 0)

@@ -46,7 +46,7 @@ func newRoot() *cobra.Command {
 			}
 			input, name := c.InOrStdin(), "standard input"
 			if len(args) > 0 && args[0] != "-" {
-				file, err := os.Open(args[0])
+				file, err := text.Open(args[0])
 				if err != nil {
 					return fmt.Errorf("%w; name a file, or - for standard input", err)
 				}

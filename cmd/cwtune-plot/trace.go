@@ -12,7 +12,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/radio"
 	"gonum.org/v1/plot"
@@ -37,7 +38,8 @@ func readRecording(trace io.Reader, path, interfaceName string) (*recording, err
 	h := &recording{name: interfaceName}
 	h.associated.peaks, h.contending.peaks, h.inForce.peaks, h.chosen.peaks = true, true, true, true
 	var names []string
-	err := agent.ReplaySnapshots(trace, agent.DefaultConfig(), func(s *radio.Snapshot, d radio.Decision) error {
+	err := pipeline.Replay(trace, config.Default(), func(step *pipeline.Step) error {
+		s, d := step.Snapshot, step.Decision
 		if !slices.Contains(names, s.Interface) {
 			names = append(names, s.Interface)
 		}

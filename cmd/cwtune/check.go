@@ -87,7 +87,7 @@ func lacks(cfg *config.Config) (found []error) {
 func confirm(out io.Writer, path string) error {
 	finding := "has no mistakes"
 	if _, err := os.Stat(path); err != nil {
-		finding = "does not exist, so the defaults hold, and `cwtune run` tunes every radio"
+		finding = "does not exist, so the defaults hold, and `cwtune run` tunes every radio, beginning with a trial"
 	}
 	_, err := fmt.Fprintf(out, "%s %s.\n", text.Plain(path), finding)
 	return err

@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/demo"
 	"github.com/cwtune/cwtune/internal/report"
 )
@@ -34,7 +33,7 @@ It needs no radio and no root.`,
 		if len(args) == 1 && *serve != "" { // pflag takes an optional value only after "="
 			return c.Flags().Set("serve", args[0])
 		}
-		return noArguments(c, args)
+		return cobra.NoArgs(c, args)
 	}
 	settings := addSettings(c, "", goalFlag, modelFlag, maxCWFlag)
 	seed := c.Flags().Uint64("seed", 1, "seed of the simulation")
@@ -85,7 +84,7 @@ func serveDemo(c *cobra.Command, d demo.Demo, address string) error {
 	if err := d.Config.Override("metrics-listen", address); err != nil {
 		return fmt.Errorf("--serve: %w", errors.Unwrap(err))
 	}
-	address = (*config.Config)(d.Config).Shared().MetricsListen
+	address = d.Config.Shared().MetricsListen
 	start := time.Now()
 	stock, tuned := d.SchoolWithAPast(true, start), d.SchoolWithAPast(false, start)
 	source := report.Source{

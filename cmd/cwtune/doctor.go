@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/report"
@@ -36,7 +36,7 @@ the fix for each problem. It changes nothing, and fails if a radio cannot be tun
 		}
 		d := diagnose(cfg)
 		if len(d.Radios) == 0 { // else they are among the first one's notes
-			for _, warning := range (*config.Config)(cfg).Warnings(nil) {
+			for _, warning := range cfg.Warnings(nil) {
 				warn(c, warning)
 			}
 		}
@@ -53,20 +53,42 @@ the fix for each problem. It changes nothing, and fails if a radio cannot be tun
 	return c
 }
 
-// A diagnosis adds the site, which only the running daemon can see.
+// A diagnosis says whether tuning can work on this machine.
 type diagnosis struct {
-	agent.Diagnosis
-	Site *peers.Status `json:"site,omitempty"`
-	// Peers are by interface.
+	// OK means that there are radios, and that every one can be tuned.
+	OK bool `json:"ok"`
+	// Problem says why there are none.
+	Problem string              `json:"problem,omitempty"`
+	Radios  []control.Diagnosis `json:"radios"`
+	// Only the running daemon can see the Site, and each interface's Peers.
+	Site  *peers.Status            `json:"site,omitempty"`
 	Peers map[string][]report.Peer `json:"peers,omitempty"`
 }
 
-func diagnose(cfg *agent.Config) diagnosis {
-	d, shared := diagnosis{Diagnosis: agent.Diagnose(cfg), Peers: map[string][]report.Peer{}}, (*config.Config)(cfg).Shared()
-	status, _ := fetchStatus((*config.Config)(cfg)) // without a daemon it is empty
+func diagnose(cfg *config.Config) diagnosis {
+	sys := control.ThisSystem()
+	all, _ := sys.AllRadios() // Diagnose meets any error
+	radios, err := sys.Diagnose(cfg)
+	d := diagnosis{OK: err == nil, Radios: []control.Diagnosis{}, Peers: map[string][]report.Peer{}}
+	if err != nil {
+		d.Problem = err.Error()
+	}
+	for _, r := range radios {
+		if advice := report.NewSetup(cfg, all).DryRun(r.Interfaces[0]); advice != "" {
+			r.Notes = append(r.Notes, advice)
+		}
+		d.OK, d.Radios = d.OK && len(r.Problems) == 0, append(d.Radios, r)
+	}
+	d.addDaemon(cfg)
+	return d
+}
+
+func (d *diagnosis) addDaemon(cfg *config.Config) {
+	shared := cfg.Shared()
+	status, _ := fetchStatus(cfg) // without a daemon it is empty
 	for _, r := range status.Radios {
 		// The daemon's capabilities count, and not this process's.
-		if at := slices.IndexFunc(d.Radios, func(own agent.RadioDiagnosis) bool { return own.Interfaces[0] == r.Interface }); at >= 0 {
+		if at := slices.IndexFunc(d.Radios, func(own control.Diagnosis) bool { return own.Interfaces[0] == r.Interface }); at >= 0 {
 			d.Radios[at].ProbeProblem = r.ProbeProblem
 		}
 		if shared.Site != (config.Site{}) {
@@ -74,7 +96,7 @@ func diagnose(cfg *agent.Config) diagnosis {
 		}
 	}
 	if shared.Site == (config.Site{}) {
-		return d
+		return
 	}
 	d.Site = status.Site
 	if problem := peers.Check(shared.Site); problem != nil && d.Site == nil {
@@ -83,7 +105,6 @@ func diagnose(cfg *agent.Config) diagnosis {
 	d.Site = cmp.Or(d.Site, &peers.Status{Problems: []peers.Problem{{
 		Cause: peers.CannotListen, Message: "no running cwtune has these settings: run " + host.Service("restart"),
 	}}})
-	return d
 }
 
 func printDiagnosis(out io.Writer, d diagnosis) error {

@@ -15,8 +15,8 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/host"
-	"github.com/cwtune/cwtune/internal/spool"
 	"github.com/cwtune/cwtune/internal/text"
 	"github.com/spf13/cobra"
 )
@@ -37,7 +37,7 @@ func main() {
 		err = fmt.Errorf("%w\n`cwtune --help` lists the commands", err)
 	}
 	if !errors.Is(err, errReported) {
-		var said spool.Spool // a stalled log must not keep a stopped service alive
+		var said agent.Spool // a stalled log must not keep a stopped service alive
 		for line := range strings.Lines(err.Error()) {
 			line = strings.TrimSpace(line)
 			if line != "" {
@@ -62,9 +62,9 @@ It also measures each device's lag, and names the cause.`,
   sudo cwtune doctor      # can this access point be tuned?
   sudo cwtune verify      # do its devices follow the window?
   cwtune run --dry-run    # watch and recommend, and change nothing
-  cwtune status           # who is lagging, and why?
-  cwtune report           # is it worth it here?
-  sudo cwtune run --trial # tune, once a trial has compared that with stock`,
+  sudo cwtune status      # who is lagging, and why?
+  sudo cwtune report      # is it worth it here?
+  sudo cwtune run         # tune, once a trial has compared that with stock`,
 		Version:       currentVersion(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
@@ -76,7 +76,7 @@ It also measures each device's lag, and names the cause.`,
 		newReplay(), newSolve(), newVersion(), newManual(), newRPCD())
 	for _, c := range root.Commands() {
 		if c.Args == nil && !c.Hidden {
-			c.Args = noArguments
+			c.Args = cobra.NoArgs
 		}
 	}
 	return root
@@ -122,7 +122,7 @@ func untilStopped(c *cobra.Command, more ...os.Signal) (context.Context, context
 
 // neverBlock keeps a stalled reader of the command's output from holding it up.
 func neverBlock(c *cobra.Command) (flush func()) {
-	var out, log spool.Spool
+	var out, log agent.Spool
 	c.SetOut(out.For(c.OutOrStdout().Write))
 	c.SetErr(log.For(c.ErrOrStderr().Write))
 	return func() {
@@ -136,11 +136,3 @@ func warn(c *cobra.Command, message string) {
 }
 
 func printJSON[T any](out io.Writer, value T) error { return json.NewEncoder(out).Encode(value) }
-
-// noArguments replaces cobra's check, which calls a stray word an unknown command.
-func noArguments(c *cobra.Command, args []string) error {
-	if len(args) == 0 {
-		return nil
-	}
-	return fmt.Errorf("%s takes only flags, and not %s: see `%s --help`", c.Name(), text.Quote(args[0]), c.CommandPath())
-}

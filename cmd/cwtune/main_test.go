@@ -13,8 +13,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/rogpeppe/go-internal/testscript"
 )
@@ -134,5 +136,24 @@ func TestAPlainBuildsVersionIsItsCommit(t *testing.T) {
 		if got := versionOf(info); got != want {
 			t.Errorf("%s, want %s", got, want)
 		}
+	}
+}
+
+func TestWhatATrialDidNotMeasureIsNull(t *testing.T) {
+	const want = `{"verdict":"not enough contention to tell","pairs":0,"words":"There was not enough contention to tell, so try again while several devices upload at once.",` +
+		`"stock_mbps":null,"tuned_mbps":null,"gain":null,"gain_low":null,"gain_high":null}` + "\n"
+	var out strings.Builder
+	if err := printTrialJSON(&out, &agent.TrialReport{Result: new(trial.Trial).Result()}); out.String() != want {
+		t.Errorf("%s: %v", &out, err)
+	}
+}
+
+func TestAnAnonymousAnswerSaysSo(t *testing.T) {
+	const why = "Names are hidden."
+	var out strings.Builder
+	err := errors.Join(printStatus(&out, report.Status{Hidden: why}), printReport(&out, report.Report{Hidden: why}, nil),
+		printReport(&out, report.Report{Hidden: why, Radios: []report.Summary{{}}}, &report.Filter{Device: "anna"}))
+	if err != nil || strings.Count(out.String(), why) != 3 {
+		t.Errorf("%v\n%s", err, &out)
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 )
@@ -51,6 +51,6 @@ func manual(root *cobra.Command) string {
 			fmt.Fprintf(&b, ".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", roff("--"+f.Name), argument, roff(usage))
 		})
 	}
-	fmt.Fprintf(&b, ".SH FILES\n.TP\n.I %s\nThe optional configuration.\n.SH SEE ALSO\n.BR hostapd (8),\n.BR iw (8)\n", agent.DefaultConfigPath)
+	fmt.Fprintf(&b, ".SH FILES\n.TP\n.I %s\nThe optional configuration.\n.SH SEE ALSO\n.BR hostapd (8),\n.BR iw (8)\n", config.DefaultPath)
 	return b.String()
 }

@@ -78,6 +78,14 @@ func (p *page) rows(label string, texts []string) {
 	}
 }
 
+// note ends a page, unless it is empty.
+func (p *page) note(words string) {
+	if words != "" {
+		p.WriteString("\n")
+		p.row("note", words)
+	}
+}
+
 func (p *page) facts(facts report.Facts) {
 	for _, fact := range facts {
 		p.row(fact.Label, fact.Text)

@@ -4,17 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/pipeline"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/text"
-	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -35,20 +33,20 @@ always gives the same decisions.`,
 		},
 	}
 	asJSON := c.Flags().Bool("json", false, "write JSON Lines")
-	settings := addSettings(c, "", goalFlag, modelFlag, maxCWFlag, assumeFlag, dryRunFlag, trialFlag, probeFlag)
+	settings := addSettings(c, "", goalFlag, modelFlag, maxCWFlag, assumeFlag, dryRunFlag, replayTrialFlag, probeFlag)
 
 	c.RunE = func(c *cobra.Command, args []string) error {
 		write := timeline(c.OutOrStdout())
 		if *asJSON {
 			write = func(d radio.Decision) error { return printJSON(c.OutOrStdout(), d) }
 		}
-		return settings.replay(args[0], nil, func(s *pipeline.Step) error { return write(s.Decision) })
+		return settings.replay(args[0], func(s *pipeline.Step) error { return write(s.Decision) })
 	}
 	return c
 }
 
 // replay decides on a trace in a file, or on standard input.
-func (s *source) replay(name string, trialOf func(string) *trial.Trial, decided func(*pipeline.Step) error) error {
+func (s *source) replay(name string, decided func(*pipeline.Step) error) error {
 	cfg, err := s.load()
 	if err != nil {
 		return err
@@ -58,7 +56,7 @@ func (s *source) replay(name string, trialOf func(string) *trial.Trial, decided 
 	if name == "-" {
 		name = "standard input"
 	} else {
-		file, err := os.Open(name)
+		file, err := text.Open(name)
 		if err != nil {
 			return fmt.Errorf("%w; name a trace written by `cwtune run --record`", err)
 		}
@@ -66,13 +64,13 @@ func (s *source) replay(name string, trialOf func(string) *trial.Trial, decided 
 		trace = file
 	}
 	var radios []nl80211.Radio
-	err = pipeline.Replay(trace, (*config.Config)(cfg), trialOf, func(step *pipeline.Step) error {
+	err = pipeline.Replay(trace, cfg, func(step *pipeline.Step) error {
 		if !slices.ContainsFunc(radios, func(r nl80211.Radio) bool { return r.BSSes[0].Name == step.Interface }) {
 			radios = append(radios, config.Named(step.Interface))
 		}
 		return decided(step)
 	})
-	for _, warning := range (*config.Config)(cfg).Warnings(radios) {
+	for _, warning := range cfg.Warnings(radios) {
 		warn(c, warning)
 	}
 	switch {
@@ -93,7 +91,7 @@ func timeline(out io.Writer) func(radio.Decision) error {
 		if startMS == nil {
 			startMS = &d.TimeMS
 		}
-		line := agent.Describe(&d)
+		line := report.Describe(&d)
 		if d.Estimate != nil && len(d.Estimate.Assumptions) > 0 {
 			line += " [assuming " + strings.Join(d.Estimate.Assumptions, "; ") + "]"
 		}

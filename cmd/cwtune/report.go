@@ -17,8 +17,6 @@ import (
 	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/trial"
-	"github.com/cwtune/cwtune/radio"
 )
 
 func newReport() *cobra.Command {
@@ -27,7 +25,8 @@ func newReport() *cobra.Command {
 		Short: "Say who lagged, when and why, and whether tuning is worth it here",
 		Long: `Sums up the daemon's last week, or a recorded trace, and ends with a verdict and
 the command that acts on it. If the daemon is stopped, it reads the history that
-the daemon saved. It changes nothing.
+the daemon saved. It changes nothing. Only root and the daemon's own user see
+names and addresses.
 
 With --device, --since or --until, it explains each episode of lag that matches.
 Times are local, and are written as for journalctl.`,
@@ -102,16 +101,12 @@ func fetchReport(cfg *config.Config) (r report.Report, absence, err error) {
 	if r, err = report.FetchReport(cfg.Shared().StatusSocket); !errors.Is(err, report.ErrNotRunning) {
 		return r, nil, err
 	}
-	setup, sys := report.Setup{Config: cfg, Process: host.NoDaemon()}, control.ThisSystem()
+	sys := control.ThisSystem()
 	defer sys.Close()
-	setup.Radios, _ = sys.AllRadios() // most files name their own
-	var names []string
-	for _, each := range setup.Radios {
-		names = append(names, each.BSSes[0].Name)
-	}
-	absence = setup.Explain(err)
+	radios, _ := sys.AllRadios() // most files name their own
+	absence = report.ExplainAbsence(err, cfg)
 	var unread []error
-	r.Radios, unread = savedReports(cfg.Shared(), names)
+	r.Radios, unread = savedReports(report.NewSetup(cfg, radios))
 	if len(r.Radios) == 0 {
 		return r, nil, withUnread(absence, unread)
 	}
@@ -121,19 +116,26 @@ func fetchReport(cfg *config.Config) (r report.Report, absence, err error) {
 	for _, err := range unread {
 		r.Warnings = append(r.Warnings, err.Error())
 	}
-	r.Radios, r.Saved = setup.Advise(r.Radios), true
+	r.Saved = true
 	return r, absence, nil
 }
 
 // savedReports prefers this user's own dry run to the service's history.
-func savedReports(s *config.Settings, likely []string) (reports []report.Summary, unread []error) {
+func savedReports(setup report.Setup) (reports []report.Summary, unread []error) {
+	s := setup.Config.Shared()
+	var likely []string
+	for _, each := range setup.Radios {
+		likely = append(likely, each.BSSes[0].Name)
+	}
+	trials := history.NewTrials(&s.ProcessSettings)
+	tried := trials.Reopen()
 	for _, folders := range []history.Folders{
-		{RAM: history.UsersFolder(), Disk: s.HistoryFolder(""), Trials: s.StateDir},
-		{RAM: s.StateDir, Disk: s.HistoryFolder(history.PackagedFolder), Trials: s.StateDir},
+		{RAM: history.UsersFolder(), Disk: s.HistoryFolder("")},
+		{RAM: s.StateDir, Disk: s.HistoryFolder(history.PackagedFolder)},
 	} {
 		saved := history.NewStore(folders, s.StatusSocket)
-		unread = saved.Reopen(likely)
-		reports = report.Weeks(saved, time.Now(), func(string) bool { return false })
+		unread = saved.Reopen(likely, tried)
+		reports = setup.Weeks(saved, trials, host.Now(), false)
 		if folders.RAM != "" && watched(reports) {
 			break
 		}
@@ -162,15 +164,14 @@ func (s *source) reportOnTrace(name string) (r report.Report, _ error) {
 	}
 	type follower struct {
 		*history.History
-		last *radio.Snapshot
+		last *pipeline.Step
 	}
 	followers := map[string]*follower{}
-	follow := func(name string) *trial.Trial {
-		followers[name] = &follower{History: history.New()}
-		return followers[name].Trial
-	}
-	err := s.replay(name, follow, func(step *pipeline.Step) error {
-		followers[step.Interface].last = step.Snapshot
+	err := s.replay(name, func(step *pipeline.Step) error {
+		if followers[step.Interface] == nil {
+			followers[step.Interface] = &follower{History: history.New()}
+		}
+		followers[step.Interface].last = step
 		followers[step.Interface].Add(time.UnixMilli(step.TimeMS), history.PollOf(step))
 		return nil
 	})
@@ -181,10 +182,10 @@ func (s *source) reportOnTrace(name string) (r report.Report, _ error) {
 	for _, name := range slices.Sorted(maps.Keys(followers)) {
 		f := followers[name]
 		f.Lag.Settle()
-		tuning := f.Totals().Tuned > 0 && (f.last.Settings == nil || !f.last.Settings.Fixed)
-		r.Radios = append(r.Radios, report.Whole(f.History, name, time.UnixMilli(f.last.TimeMS), tuning))
+		tuning := f.Totals().Tuned > 0 && (f.last.Snapshot.Settings == nil || !f.last.Snapshot.Settings.Fixed)
+		r.Radios = append(r.Radios, report.Whole(f.History, name, time.UnixMilli(f.last.TimeMS), tuning, f.last.Standing))
 	}
 	here, _ := config.Salvage(config.Locate()) // it only words the command
-	report.Setup{Config: here, Process: host.NoDaemon()}.Advise(r.Radios)
+	report.NewSetup(here, nil).Advise(r.Radios)
 	return r, nil
 }

@@ -5,7 +5,6 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/spf13/cobra"
@@ -34,7 +33,7 @@ service runs it by itself.`,
 		for deadline := time.Now().Add(*wait); time.Now().Before(deadline) && beingTuned(cfg); {
 			time.Sleep(200 * time.Millisecond)
 		}
-		return agent.Restore((*agent.Config)(cfg), *ifChanged, c.OutOrStdout())
+		return control.ThisSystem().Restore(cfg, *ifChanged, c.OutOrStdout())
 	}
 	return c
 }

@@ -16,6 +16,7 @@ func newRun() *cobra.Command {
 		Use:   "run",
 		Short: "Tune every access point on this machine",
 		Long: `Tunes every access-point radio until it is stopped, and then restores stock.
+Tuning begins with a trial against stock, unless --trial=false is given.
 It waits for radios and for hostapd to appear. SIGHUP reloads the configuration.`,
 		Example: `  cwtune run --dry-run --record trace.jsonl
   sudo cwtune run --interface wlan0 --max-cw 255`,
@@ -31,7 +32,7 @@ It waits for radios and for hostapd to appear. SIGHUP reloads the configuration.
 		reload := make(chan os.Signal, 1)
 		signal.Notify(reload, syscall.SIGHUP)
 		return agent.Daemon{
-			Load: settings.load, Reload: reload, Log: c.ErrOrStderr(), Advice: c.OutOrStdout(), Version: currentVersion(), Wait: *wait,
+			Load: settings.load, Reload: reload, Log: c.ErrOrStderr(), Version: currentVersion(), Wait: *wait,
 		}.Run(ctx)
 	}
 	return c

@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
 )
 
@@ -17,7 +16,8 @@ type setting struct{ name, fallback, usage string }
 var (
 	interfaceFlag     = setting{"interface", "", "only the radio that has the interface `IF` (may be repeated)"}
 	dryRunFlag        = setting{"dry-run", "false", "change nothing, and only recommend"}
-	trialFlag         = setting{"trial", "false", "begin with a trial of tuning against stock, and stay at stock if tuning loses"}
+	trialFlag         = setting{"trial", "true", "begin with a trial of tuning against stock, and stay at stock if tuning loses"}
+	replayTrialFlag   = setting{"trial", "false", "run a trial, even if the trace was recorded without one"}
 	probeFlag         = setting{"probe", "true", "measure the round trip to each device that is in use"}
 	syslogFlag        = setting{"syslog", "false", "log to syslog, and not to standard error"}
 	intervalFlag      = setting{"interval", "1s", "`TIME` between polls"}
@@ -98,9 +98,9 @@ func (s *source) read() (cfg *config.Config, mistake, err error) {
 	return cfg, mistake, err
 }
 
-func (s *source) load() (*agent.Config, error) {
+func (s *source) load() (*config.Config, error) {
 	cfg, mistake, err := s.read()
-	return (*agent.Config)(cfg), cmp.Or(mistake, err)
+	return cfg, cmp.Or(mistake, err)
 }
 
 // salvage is load for the commands that a mistake in the file must not disable.

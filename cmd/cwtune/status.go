@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -13,7 +12,6 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/text"
@@ -24,7 +22,7 @@ func newStatus() *cobra.Command {
 	c := &cobra.Command{
 		Use:     "status",
 		Short:   "Show who is lagging now, and what the daemon is doing",
-		Long:    "Asks the daemon over a local socket. It changes nothing and needs no privileges.",
+		Long:    "Asks the daemon over a local socket. It changes nothing. Only root and the daemon's\nown user see names and addresses.",
 		Example: "  cwtune status --watch",
 	}
 	out := addOutput(c)
@@ -81,13 +79,9 @@ func writeStatus(out *output, status report.Status) error {
 
 // fetchStatus adds what the daemon cannot know: that it is dead, or has not been
 // given a radio that is changed.
-func fetchStatus(cfg *config.Config) (status report.Status, _ error) {
-	data, err := report.Fetch(cfg.Shared().StatusSocket)
-	if err == nil {
-		err = json.Unmarshal(data, &status)
-	} else {
-		err = report.Setup{Config: cfg, Process: host.NoDaemon()}.Explain(err)
-	}
+func fetchStatus(cfg *config.Config) (report.Status, error) {
+	status, err := report.FetchStatus(cfg.Shared().StatusSocket)
+	err = report.ExplainAbsence(err, cfg)
 	ownerships := control.ThisSystem().Ownerships(cfg)
 	for _, name := range slices.Sorted(maps.Keys(ownerships)) {
 		c := ownerships[name]
@@ -133,6 +127,7 @@ func printStatus(out io.Writer, status report.Status) error {
 		radioStatus(p, &status.Radios[i])
 	}
 	siteStatus(p, status.Site)
+	p.note(status.Hidden)
 	return p.print(out)
 }
 

@@ -14,7 +14,6 @@ import (
 	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
-	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/trial"
 )
@@ -28,7 +27,7 @@ devices' round trips and the goodput, each with a 95% confidence interval. Run i
 while the network is busy. It changes the windows even if the configuration asks
 for a dry run, and restores stock when it ends or is interrupted.
 
-With trial = true the service runs the same trial by itself. --afresh has it
+The service runs the same trial by itself. --afresh has it
 forget the last result and begin again, and changes nothing else.`,
 		Example: "  sudo cwtune trial\n  sudo cwtune trial --duration 10m --ping 192.168.1.23\n  sudo cwtune trial --afresh",
 	}
@@ -46,12 +45,12 @@ forget the last result and begin again, and changes nothing else.`,
 			return err
 		}
 		if *afresh {
-			return forgetTrials(c.OutOrStdout(), (*config.Config)(cfg))
+			return forgetTrials(c.OutOrStdout(), cfg)
 		}
 		ctx, stop := untilStopped(c, syscall.SIGHUP)
 		defer stop()
 		defer neverBlock(c)()
-		byHand.Progress = func(r agent.TrialResult) {
+		byHand.Progress = func(r trial.Result) {
 			if r.Pairs == 0 {
 				fmt.Fprintf(c.ErrOrStderr(), "Running for %v. Blocks start once the load calls for tuning.\n", byHand.Duration)
 			} else {
@@ -67,12 +66,12 @@ forget the last result and begin again, and changes nothing else.`,
 			warn(c, result.ProbeProblem)
 		}
 		if result.Unsaved != "" {
-			warn(c, "the report will not show this result: "+result.Unsaved)
+			warn(c, "the service may not learn of this result: "+result.Unsaved)
 		}
 		if *asJSON {
-			return errors.Join(err, printJSON(c.OutOrStdout(), result))
+			return errors.Join(err, printTrialJSON(c.OutOrStdout(), &result))
 		}
-		fmt.Fprintln(c.OutOrStdout(), describeTrial(result))
+		fmt.Fprintln(c.OutOrStdout(), describeTrial(&result.Result))
 		return err
 	}
 	return c
@@ -84,28 +83,46 @@ func forgetTrials(out io.Writer, cfg *config.Config) error {
 	defer sys.Close()
 	radios, err := sys.SomeRadios(cfg)
 	for _, r := range radios {
-		name := r.BSSes[0].Name
-		err := history.HandOver(cfg.Shared().StateDir, name, &trial.Handover{Afresh: true, Outcome: trial.Outcome{Time: time.Now().Unix()}})
+		err := agent.ForgetTrial(cfg, r)
 		if errors.Is(err, fs.ErrPermission) {
 			return fmt.Errorf("%w: run this as root", err)
 		}
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(out, "%s: the last trial is forgotten. With trial = true, the service begins another when it next tunes.\n", text.Plain(name))
+		fmt.Fprintf(out, "%s: the last trial is forgotten. The service begins another when it next tunes.\n", text.Plain(r.BSSes[0].Name))
 	}
 	return err
 }
 
-func describeTrial(r agent.TrialResult) string {
+// printTrialJSON writes null, and not zero, for what was not measured.
+func printTrialJSON(out io.Writer, r *agent.TrialReport) error {
+	reply := struct {
+		*agent.TrialReport
+		StockMbps *float64 `json:"stock_mbps"`
+		TunedMbps *float64 `json:"tuned_mbps"`
+		Gain      *float64 `json:"gain"`
+		Low       *float64 `json:"gain_low"`
+		High      *float64 `json:"gain_high"`
+	}{TrialReport: r}
+	if r.Pairs > 0 {
+		reply.StockMbps, reply.TunedMbps = &r.StockMbps, &r.TunedMbps
+	}
+	if r.Verdict != trial.TooFewPairs {
+		reply.Gain, reply.Low, reply.High = &r.Gain, &r.Low, &r.High
+	}
+	return printJSON(out, reply)
+}
+
+func describeTrial(r *trial.Result) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "Result: %s (%d pairs of blocks).\n", r.Verdict, r.Pairs)
-	if r.Verdict == agent.TrialUncontended {
+	if r.Verdict == trial.TooFewPairs {
 		return b.String() + r.Words
 	}
 	const row = "%-29s %7.1f %7.1f  %s\n"
 	fmt.Fprintf(&b, "\n%-29s %7s %7s  %s\n", "measured", "stock", "tuned", "change (95% confidence interval)")
-	delay := func(name string, d *agent.TrialDelay) {
+	delay := func(name string, d *trial.Delay) {
 		if d != nil {
 			fmt.Fprintf(&b, row, name, d.StockMS, d.TunedMS, fmt.Sprintf("%+.1f (%+.1f to %+.1f)", d.ChangeMS, d.LowMS, d.HighMS))
 		}
@@ -113,8 +130,8 @@ func describeTrial(r agent.TrialResult) string {
 	delay("light round trip, mean, ms", r.LightMean)
 	delay("  median", r.LightMedian)
 	delay("  95th percentile", r.LightP95)
-	delay("--ping round trip, median, ms", r.Median)
-	delay("  95th percentile", r.P95)
+	delay("--ping round trip, median, ms", r.PingMedian)
+	delay("  95th percentile", r.PingP95)
 	fmt.Fprintf(&b, row, "goodput, Mbit/s", r.StockMbps, r.TunedMbps, fmt.Sprintf("%+.1f%% (%+.1f%% to %+.1f%%)", 100*r.Gain, 100*r.Low, 100*r.High))
 	return b.String() + "\n" + r.Words
 }

@@ -37,6 +37,7 @@ func printReport(out io.Writer, all report.Report, filter *report.Filter) error 
 		p.row("verdict", r.Words)
 	}
 	p.rows("warning", all.Warnings)
+	p.note(all.Hidden)
 	return p.print(out)
 }
 

@@ -34,11 +34,11 @@ ends or is interrupted.`,
 	settings := addSettings(c, config.Locate(), interfaceFlag, maxCWFlag, hostapdConfigFlag)
 
 	c.RunE = func(c *cobra.Command, _ []string) error {
-		loaded, err := settings.load()
+		cfg, err := settings.load()
 		if err != nil {
 			return out.maskError(err)
 		}
-		cfg, sys := (*config.Config)(loaded), control.ThisSystem()
+		sys := control.ThisSystem()
 		defer sys.Close()
 		out.describe(cfg)
 		ctx, stop := untilStopped(c, syscall.SIGHUP)

@@ -145,13 +145,10 @@ func (c *Config) assignments() []assignment {
 }
 
 // ForTrace returns the settings for a snapshot of a trace: those that it was
-// recorded with, except where the file or a flag says otherwise.
+// recorded with, except where the file or a flag says otherwise. So a trial runs only if one of them asks for it.
 func (c *Config) ForTrace(snapshot *radio.Snapshot) Settings {
 	r := Named(snapshot.Interface)
-	s, recorded := c.For(r), snapshot.Settings
-	if recorded == nil {
-		return s
-	}
+	s, recorded := c.For(r), cmp.Or(snapshot.Settings, &radio.Settings{})
 	given := slices.Concat(c.given, c.flags)
 	if t := c.findTable(interfaceTable, snapshot.Interface); t != nil {
 		given = append(given, t.given...)

@@ -59,7 +59,7 @@ const WhileContended time.Duration = -1
 // DefaultSettings returns the settings that hold with no file and no flags.
 func DefaultSettings() Settings {
 	return Settings{
-		Enabled: true, AllowMUEDCA: true, Probe: true, Goal: tuner.Balanced, Model: csma.Collision, MaxCW: radio.MaxCW, Stock: radio.DefaultStock(),
+		Enabled: true, AllowMUEDCA: true, Probe: true, Trial: true, Goal: tuner.Balanced, Model: csma.Collision, MaxCW: radio.MaxCW, Stock: radio.DefaultStock(),
 		Interval: time.Second, ReportEvery: WhileContended, LineHost: Auto,
 		ProcessSettings: ProcessSettings{RecordBytes: 8 << 20, StatusSocket: "@cwtune", StateDir: DefaultStateDir, HistoryDir: Auto},
 	}

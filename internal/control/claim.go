@@ -3,7 +3,6 @@ package control
 import (
 	"errors"
 	"fmt"
-	"net"
 
 	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/nl80211"
@@ -25,22 +24,9 @@ func (s *System) lockName(r nl80211.Radio) string {
 	return fmt.Sprintf("%s%d-%x", s.LockPrefix, r.Index, r.BSSes[0].Name)
 }
 
-// firstReleaseHolds reports whether a daemon of the first release has the radio's
-// wiphy. Its lock is a datagram socket of another name.
-func (s *System) firstReleaseHolds(r nl80211.Radio) bool {
-	return host.HeldAsDatagram(fmt.Sprint(s.LockPrefix, r.Index))
-}
-
-func (s *System) claimed(r nl80211.Radio) bool {
-	return host.Held(s.lockName(r)) || s.firstReleaseHolds(r)
-}
-
 // Claim takes the sole right to change a radio.
 func (s *System) Claim(r nl80211.Radio) (release func(), _ error) {
-	if s.firstReleaseHolds(r) {
-		return nil, ErrClaimed
-	}
-	release, err := host.Listen(s.lockName(r), func(net.Conn) {})
+	release, err := host.Lock(s.lockName(r))
 	if errors.Is(err, host.ErrTaken) {
 		return nil, ErrClaimed
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -89,7 +90,7 @@ func (m *machine) writeFile(text string) {
 
 // edit writes a new file, and has hostapd reload it.
 func (m *machine) edit(stock hostapd.Parameters) {
-	m.running, m.text = stock, m.head()+stock.Lines()
+	m.running, m.text = stock, m.head()+strings.Join(stock.Lines(), "\n")+"\n"
 	m.writeFile(m.text)
 	m.resetRadio()
 }

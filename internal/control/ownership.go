@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -43,7 +44,7 @@ func (c Ownership) String() string {
 
 func (s *System) ownership(r nl80211.Radio, stateDir string) Ownership {
 	saved, err := s.findState(stateDir, r)
-	c := Ownership{Held: s.claimed(r), Hidden: err != nil}
+	c := Ownership{Held: host.Held(s.lockName(r)), Hidden: err != nil}
 	if saved != nil && !saved.outlived() {
 		c.Changed, c.InForce = true, saved.InForce
 	}

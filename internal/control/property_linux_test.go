@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"flag"
-	"net"
 	"os"
 	"path/filepath"
 	"slices"
@@ -60,7 +59,7 @@ func TestOffMeansOff(t *testing.T) {
 		t.Repeat(map[string]func(*rapid.T){
 			"tune": p.tune, "tune again": p.tune, "back to stock": p.backToStock, "reload": p.reload, "stop": p.stop,
 			"crash": p.crashAndRecover, "a dry run beside it": p.dryRunBeside, "hostapd resets": p.hostapdResets, "the operator edits": p.operatorEdits,
-			"the file loses its end": p.fileLosesItsEnd, "a fault": p.fault, "another fault": p.fault, "the first release runs": p.firstReleaseRuns, "a multi-link BSS comes": p.multiLink,
+			"the file loses its end": p.fileLosesItsEnd, "a fault": p.fault, "another fault": p.fault, "a multi-link BSS comes": p.multiLink,
 		})
 		p.stop(t)
 		p.restoreCommand(true)
@@ -335,17 +334,6 @@ func (p *play) mend() {
 		p.writeFile(p.text)
 	}
 	p.readErr, p.writeErr, p.socketGone, p.fileCut = nil, nil, false, false
-}
-
-func (p *play) firstReleaseRuns(t *rapid.T) {
-	p.crash()
-	lock, err := net.ListenPacket("unixgram", p.lock+"0")
-	must(t, err)
-	defer lock.Close()
-	p.restoring(false, true, func() error { return p.system().Restore(p.config(), true, stalledOutput{p, new(int)}) })
-	if _, err := p.system().Claim(twoBSSes); !errors.Is(err, ErrClaimed) {
-		p.fail("its lock was not seen", err)
-	}
 }
 
 func (p *play) multiLink(t *rapid.T) {

@@ -75,7 +75,8 @@ func ThisSystem() *System {
 		Network: probe.ThisNetwork{}, Line: probe.NewLine(probe.ThisNetwork{}),
 		LockPrefix: "@cwtune-phy", UsualStateDirs: []string{config.DefaultStateDir, config.UCIStateDir},
 		Names: &names.Directory{Sources: names.Sources{
-			Ethers: "/etc/ethers", Leases: names.UsualLeases, Neighbours: ipv4Neighbours, LookupAddr: net.DefaultResolver.LookupAddr,
+			Ethers: "/etc/ethers", Leases: names.UsualLeases, Neighbours: ipv4Neighbours,
+			LookupAddr: names.LocalResolver{Files: names.UsualResolverFiles, Gateways: probe.Gateways, Dial: new(net.Dialer).DialContext}.LookupAddr,
 		}},
 	}
 }

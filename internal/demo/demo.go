@@ -6,13 +6,14 @@ import (
 	"io"
 
 	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/radio"
 )
 
 // A Demo has scenes, which return what to print, and write their snapshots to Trace.
 type Demo struct {
-	Config *agent.Config
+	Config *config.Config
 	Seed   uint64
 	Trace  io.Writer
 }

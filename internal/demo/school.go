@@ -2,7 +2,6 @@ package demo
 
 import (
 	"fmt"
-	"io"
 	"sync"
 	"time"
 
@@ -13,6 +12,8 @@ import (
 	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/sim"
+	"github.com/cwtune/cwtune/internal/trial"
+	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -55,7 +56,9 @@ type School struct {
 	channel  *sim.Channel
 	pipeline pipeline.Pipeline
 	facts    control.Facts
-	reporter report.Reporter
+	history  *history.History
+	status   report.RadioStatus
+	standing trial.Status
 	// names are by address.
 	names map[string]string
 	now   time.Time
@@ -86,14 +89,14 @@ func (d Demo) SchoolWithAPast(dryRun bool, now time.Time) *School {
 
 func (d Demo) newSchool(dryRun bool, start time.Time, opening time.Duration) *School {
 	groups, names := roster(opening)
-	settings, name := *(*config.Config)(d.Config).Shared(), map[bool]string{true: "at-stock", false: "with-cwtune"}[dryRun]
+	settings, name := *d.Config.Shared(), map[bool]string{true: "at-stock", false: "with-cwtune"}[dryRun]
 	settings.DryRun, settings.Trial = dryRun, true
 	s := &School{
 		channel: sim.New(sim.Config{Seed: d.Seed, Groups: groups}), names: map[string]string{}, now: start,
-		facts:    control.Facts{Radio: config.Named(name), Settings: settings},
-		reporter: report.Reporter{Log: report.NewLogger(io.Discard, settings.ProcessSettings), Advice: io.Discard, History: history.New()},
+		facts:   control.Facts{Radio: config.Named(name), Settings: settings},
+		history: history.New(),
 	}
-	s.pipeline.Trial, s.pipeline.Clock = s.reporter.History.Trial, func() time.Time { return s.now }
+	s.pipeline.Trial, s.pipeline.Clock = &trial.Trial{}, func() when.Instant { return when.Instant{Unix: s.now.Unix()} }
 	s.facts.Radio.Driver, s.facts.Radio.FreqMHz = nl80211.DriverNamed("built-in simulator"), 5180
 	snapshot, _ := s.channel.Read() // a simulator never fails
 	for i, station := range snapshot.Stations {
@@ -115,7 +118,7 @@ func (s *School) standEmpty(until time.Time) {
 	for s.now.Before(until) {
 		s.now = s.now.Add(min(every, until.Sub(s.now)))
 		d := radio.Decision{TimeMS: s.now.UnixMilli(), Windows: stock, Reason: "stock: nobody is there"}
-		s.reporter.History.Add(s.now, history.Poll{Decision: &d, Stock: stock, InForce: stock})
+		s.history.Add(s.now, history.Poll{Decision: &d, Stock: stock, InForce: stock})
 	}
 }
 
@@ -126,13 +129,15 @@ func (s *School) Advance() {
 	s.channel.Run(time.Second)
 	s.now = s.now.Add(time.Second)
 	snapshot, _ := s.channel.Read()
-	snapshot.Settings = s.pipeline.Recorded(s.facts.Settings)
+	snapshot.Settings = s.pipeline.Recorded(snapshot, s.facts.Settings)
 	step := s.pipeline.Decide(snapshot, s.facts.Settings)
 	if !s.facts.Settings.DryRun && s.channel.Apply(step.Windows) == nil {
 		step.After = step.Windows
 	}
 	s.channel.Probe(step.Probed())
-	s.reporter.Observe(&step, &s.facts, s.now)
+	s.history.Add(s.now, history.PollOf(&step))
+	s.status.Update(&step, &s.facts, s.history, s.now)
+	s.standing = step.Standing
 }
 
 func (s *School) name(devices []lag.Device) {
@@ -145,7 +150,7 @@ func (s *School) name(devices []lag.Device) {
 func (s *School) Status() report.RadioStatus {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	status := s.reporter.Status
+	status := s.status
 	status.Complete()
 	s.name(status.Stations)
 	return status
@@ -155,7 +160,7 @@ func (s *School) Status() report.RadioStatus {
 func (s *School) Report() report.Summary {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	r := report.Week(s.reporter.History, s.reporter.Status.Interface, s.now, !s.facts.Settings.DryRun)
+	r := report.Week(s.history, s.status.Interface, s.now, !s.facts.Settings.DryRun, s.standing)
 	s.name(r.Stations)
 	for _, e := range r.Episodes {
 		for i := range e.Devices {

@@ -10,8 +10,6 @@ import (
 type Folders struct {
 	// RAM is written each minute, and so is not used unless it is in RAM. Disk is written each hour.
 	RAM, Disk string
-	// Trials is where `cwtune trial` leaves its results.
-	Trials string
 }
 
 // PackagedFolder is the one that the shipped unit has systemd give to the service.

@@ -11,7 +11,6 @@ import (
 	"io"
 
 	"github.com/cwtune/cwtune/internal/lag"
-	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
@@ -28,12 +27,12 @@ const (
 var ErrDamaged = errors.New("it is damaged")
 
 type header struct {
-	Version   int          `json:"cwtune_history"`
-	Interface string       `json:"interface"`
-	Totals    Totals       `json:"totals"`
-	Watch     []when.Span  `json:"watch,omitempty"`
-	BackOut   string       `json:"last_back_out,omitempty"`
-	Trial     trial.Record `json:"trial,omitzero"`
+	Version   int           `json:"cwtune_history"`
+	Interface string        `json:"interface"`
+	Totals    Totals        `json:"totals"`
+	Watch     []when.Span   `json:"watch,omitempty"`
+	BackOut   string        `json:"last_back_out,omitempty"`
+	Trial     EmbeddedTrial `json:"trial,omitzero"`
 }
 
 // A record has one of its parts.

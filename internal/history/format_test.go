@@ -20,13 +20,18 @@ import (
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/report"
-	"github.com/cwtune/cwtune/internal/text"
+	"github.com/cwtune/cwtune/internal/trial"
+	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 )
 
 func unpacked(t *testing.T, packed []byte) []byte {
 	t.Helper()
-	data, err := io.ReadAll(text.Unpacked(bytes.NewReader(packed)))
+	unpacker, err := gzip.NewReader(bytes.NewReader(packed))
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, err := io.ReadAll(unpacker)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -56,7 +61,9 @@ func reportOn(t *testing.T, file []byte, now time.Time, tuning bool) report.Summ
 	if err != nil {
 		t.Fatal(err)
 	}
-	return report.Week(h, name, now, tuning)
+	var embedded trial.Trial
+	embedded.Resume(h.EarlierTrial(name, t.TempDir()))
+	return report.Week(h, name, now, tuning, embedded.Status(trial.Terms{}, when.Instant{Unix: now.Unix()}))
 }
 
 func rewritten(t *testing.T, file []byte) []byte {
@@ -73,12 +80,12 @@ func rewritten(t *testing.T, file []byte) []byte {
 
 // Each file is what that release wrote, and its report what it said of it. Package agent opens one of version 1.
 func TestTheReleasedVersionsOpenWhole(t *testing.T) {
-	for _, version := range []string{"version-2", "version-3"} {
+	for _, version := range []string{"version-2", "version-3", "version-4"} {
 		var want report.Summary
 		if err := json.Unmarshal(fixture(t, version+".json.gz"), &want); err != nil {
 			t.Fatal(err)
 		}
-		if want.Verdict == report.KeepOn {
+		if want.Verdict == report.KeepOn && want.Trial == nil {
 			want.Verdict = report.CannotTell // no trial had shown that
 		}
 		allButWords := cmp.Options{
@@ -90,8 +97,8 @@ func TestTheReleasedVersionsOpenWhole(t *testing.T) {
 		}
 		file := fixture(t, version+".gz")
 		for _, as := range []string{"it was", "the present version"} {
-			got := reportOn(t, file, time.Unix(want.Watch[len(want.Watch)-1].End, 0), want.Tuning)
-			if diff := cmp.Diff(want, got, allButWords); diff != "" || got.ContendedS == 0 || (version == "version-3") != (len(got.Stations) > 0) {
+			got := reportOn(t, file, time.Unix(want.Charts.Minutes.End-1, 0), want.Tuning)
+			if diff := cmp.Diff(want, got, allButWords); diff != "" || got.ContendedS == 0 || (version != "version-2") != (len(got.Stations) > 0) {
 				t.Errorf("%s, as %s: %s", version, as, diff)
 			}
 			file = rewritten(t, file)

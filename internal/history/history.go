@@ -25,8 +25,8 @@ const (
 type History struct {
 	// Lag has its episodes and its devices.
 	Lag *lag.Journal
-	// Trial is run by the radio's pipeline.
-	Trial *trial.Trial
+	// embeddedTrial never changes.
+	embeddedTrial EmbeddedTrial
 
 	mutex            sync.Mutex
 	short, day, week ring

@@ -5,7 +5,6 @@ import (
 
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/text"
-	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
@@ -18,7 +17,7 @@ type Saved struct {
 	Changes []Change
 	BackOut string
 	Lag     lag.Saved
-	Trial   trial.Record
+	Trial   EmbeddedTrial
 }
 
 // A Bucket holds sums from Start on, for the ring that has its step. History files hold it under these keys.
@@ -36,7 +35,7 @@ func (b *Bucket) Totals() (t Totals) {
 
 // Saved returns a copy.
 func (h *History) Saved() *Saved {
-	saved := &Saved{Lag: h.Lag.Saved(), Trial: h.Trial.Record()}
+	saved := &Saved{Lag: h.Lag.Saved(), Trial: h.embeddedTrial}
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
 	saved.Totals, saved.Watch, saved.BackOut = h.totals, slices.Clone(h.watch), h.backOut
@@ -59,7 +58,7 @@ func (h *History) Saved() *Saved {
 // Restore goes on from what was saved. Of more than a history holds, it keeps the last.
 func Restore(saved *Saved) *History {
 	h := &History{
-		Lag: lag.NewJournal(saved.Lag), Trial: trial.Resume(saved.Trial), totals: saved.Totals, backOut: text.Clip(saved.BackOut, mostReasonBytes),
+		Lag: lag.NewJournal(saved.Lag), embeddedTrial: saved.Trial, totals: saved.Totals, backOut: text.Clip(saved.BackOut, mostReasonBytes),
 		short: newRing(ShortStep, shortBuckets), day: newRing(DayStep, dayBuckets), week: newRing(WeekStep, weekBuckets),
 		watch: saved.Watch[max(0, len(saved.Watch)-mostStretches):], changes: saved.Changes[max(0, len(saved.Changes)-mostChanges):],
 	}

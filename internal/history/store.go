@@ -54,7 +54,6 @@ func (s *Store) For(name string) *History {
 		}
 		s.keepLonger(name, New())
 	}
-	s.files.takeHandover(name, s.histories[name].Trial)
 	return s.histories[name]
 }
 
@@ -67,7 +66,7 @@ func (s *Store) keepLonger(name string, h *History) {
 
 // Resume takes in the files that this owner left, for a daemon that starts. It sets aside those of them that it cannot read.
 func (s *Store) Resume() {
-	s.Reopen(nil)
+	s.Reopen(nil, nil)
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	// Of two copies, the other one has just told which interface this is.
@@ -81,8 +80,9 @@ func (s *Store) Resume() {
 }
 
 // Reopen takes in the files of a daemon that has stopped, and changes none. Those of the first format do
-// not name their interface, and are found only if it is among the likely ones. It returns what it could not read.
-func (s *Store) Reopen(likely []string) []error {
+// not name their interface, and are found only if it is among the likely ones. An interface that was tried
+// gets an empty history if it has none. It returns what it could not read.
+func (s *Store) Reopen(likely, tried []string) []error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	paths, errs := s.files.list()
@@ -97,10 +97,8 @@ func (s *Store) Reopen(likely []string) []error {
 			}
 		}
 	}
-	for _, name := range likely {
-		if s.files.Trials != "" && exists(trialPath(s.files.Trials, name)) {
-			s.keepLonger(name, New())
-		}
+	for _, name := range tried {
+		s.keepLonger(name, New())
 	}
 	s.order = slices.Sorted(maps.Keys(s.histories))
 	return errs

@@ -86,7 +86,7 @@ func TestADamagedFileIsSetAsideAndTheOtherCopyIsUsed(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		if unread := NewStore(folders, "@one").Reopen(nil); len(unread) != len(paths) || !exists(paths[0]) {
+		if unread := NewStore(folders, "@one").Reopen(nil, nil); len(unread) != len(paths) || !exists(paths[0]) {
 			t.Errorf("%s: a report says %v", damaged, unread)
 		}
 		s = NewStore(folders, "@one")
@@ -144,5 +144,14 @@ func TestARunningRadioNeverLosesItsHistory(t *testing.T) {
 	}
 	if kept := len(s.Histories()); s.For("steady") != steady || kept != len(running)+1 {
 		t.Errorf("%d histories, for %d radios", kept, len(running)+1)
+	}
+}
+
+func TestAClockThatIsSetBackDoesNotStopTheHourlySaves(t *testing.T) {
+	folders := newFolders(t)
+	s := NewStore(folders, "@one")
+	run(t, s, run(t, s, monday, 10).AddDate(-1, 0, 0), 70)
+	if got := watchedMinutes(Folders{Disk: folders.Disk}, "@one"); got != 10+59 {
+		t.Errorf("%d minutes", got)
 	}
 }

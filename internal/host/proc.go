@@ -3,7 +3,6 @@ package host
 import (
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -33,48 +32,16 @@ func (fs ProcFS) Processes() (all []Process) {
 	return all
 }
 
-// The columns of net/unix.
-const inodeColumn, nameColumn = 6, 7
-
-func (fs ProcFS) namedSockets() (rows [][]string) {
-	for line := range strings.Lines(Process(filepath.Join(string(fs), "self")).read("net/unix")) {
-		if columns := strings.Fields(line); len(columns) == nameColumn+1 {
-			rows = append(rows, columns)
-		}
-	}
-	return rows
-}
-
 // Sockets returns the names of the Unix sockets in our network namespace. An
 // abstract one starts with @.
 func (fs ProcFS) Sockets() (names []string) {
-	for _, row := range fs.namedSockets() {
-		names = append(names, row[nameColumn])
+	const nameColumn = 7
+	for line := range strings.Lines(Process(filepath.Join(string(fs), "self")).read("net/unix")) {
+		if columns := strings.Fields(line); len(columns) == nameColumn+1 {
+			names = append(names, columns[nameColumn])
+		}
 	}
 	return names
-}
-
-// Inodes returns those of the sockets with a name. Each type of socket may have one.
-func (fs ProcFS) Inodes(name string) (inodes []string) {
-	for _, row := range fs.namedSockets() {
-		if row[nameColumn] == name {
-			inodes = append(inodes, row[inodeColumn])
-		}
-	}
-	return inodes
-}
-
-// HasSocket reports whether the process has one of the sockets open, if we may look.
-func (p Process) HasSocket(inodes []string) (has, visible bool) {
-	entries, err := os.ReadDir(p.path("fd"))
-	for _, entry := range entries {
-		target, err := os.Readlink(p.path("fd/" + entry.Name()))
-		if os.IsPermission(err) {
-			return false, false
-		}
-		has = has || slices.ContainsFunc(inodes, func(inode string) bool { return target == "socket:["+inode+"]" })
-	}
-	return has, err == nil
 }
 
 // UID returns the effective user, or -1 if the process has gone.

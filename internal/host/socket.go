@@ -7,12 +7,15 @@ import (
 	"io/fs"
 	"net"
 	"os"
-	"path"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
 )
+
+// Any user can take an abstract socket's name first, so a name proves nothing. A socket
+// counts only if the kernel vouches for its owner, and a taken name gets a random suffix.
 
 // Errors of Dial and Listen.
 var (
@@ -56,7 +59,7 @@ func dialExcept(name, own string, otherUsers []int) (net.Conn, error) {
 			}
 			continue
 		}
-		uid, pid, err := owner(conn.(*net.UnixConn))
+		uid, pid, err := peer(conn.(*net.UnixConn))
 		if err == nil && (trusted(Proc.Process(pid), uid) || slices.Contains(otherUsers, uid)) {
 			return conn, nil
 		}
@@ -68,25 +71,6 @@ func dialExcept(name, own string, otherUsers []int) (net.Conn, error) {
 
 func trusted(p Process, uid int) bool {
 	return uid == 0 || uid == os.Geteuid() || p.IsNetworkService(uid)
-}
-
-// HeldAsDatagram reports whether a trusted process has bound a datagram socket to
-// name. Such a socket does not tell its owner, so the processes are searched.
-func HeldAsDatagram(name string) bool {
-	conn, err := net.Dial("unixgram", name)
-	if err != nil {
-		return false
-	}
-	_ = conn.Close()
-	inodes := Proc.Inodes(name)
-	return slices.ContainsFunc(Proc.Processes(), func(p Process) bool {
-		has, visible := p.HasSocket(inodes)
-		if !visible {
-			// Only root sees others' descriptors. Failing that, a cwtune of any release may be it.
-			has = strings.Contains(path.Base(p.Args()[0]), "cwtune") && p.SharesNetwork()
-		}
-		return has && trusted(p, p.UID())
-	})
 }
 
 func isAbstract(name string) bool { return strings.HasPrefix(name, "@") }
@@ -102,10 +86,8 @@ func heldExcept(name, own string) bool {
 	return err == nil
 }
 
-// Listen takes name, unless a trusted process has it, and hands each connection to
-// serve. The kernel frees an abstract name however the process ends, which makes it
-// a lock too.
-func Listen(name string, serve func(net.Conn)) (stop func(), _ error) {
+// Listen takes name, unless a trusted process has it. [ClientUID] tells who is at the other end of a connection.
+func Listen(name string) (net.Listener, error) {
 	if info, err := os.Lstat(name); err == nil && info.Mode().Type() == fs.ModeSocket && !Held(name) {
 		_ = os.Remove(name) // left by a crash; if it stays, Listen says so
 	}
@@ -120,29 +102,58 @@ func Listen(name string, serve func(net.Conn)) (stop func(), _ error) {
 	if isAbstract(name) && heldExcept(name, listener.Addr().String()) {
 		return nil, errors.Join(ErrTaken, listener.Close())
 	}
-
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		accept(listener, serve)
-	}()
-	return func() {
-		_ = listener.Close()
-		<-done
-	}, nil
+	return credentialListener{listener}, nil
 }
 
-func accept(listener net.Listener, serve func(net.Conn)) {
+// A credentialListener gives each connection its client's user ID as the remote address, which every wrapper passes on.
+type credentialListener struct{ net.Listener }
+
+type credentialConn struct {
+	net.Conn
+	uid int
+}
+
+func (l credentialListener) Accept() (net.Conn, error) {
+	conn, err := l.Listener.Accept()
+	if err != nil {
+		return nil, err
+	}
+	uid, _, _ := peer(conn.(*net.UnixConn)) // a failure gives -1, which is nobody
+	return credentialConn{conn, uid}, nil
+}
+
+func (c credentialConn) RemoteAddr() net.Addr {
+	return &net.UnixAddr{Net: "unix", Name: strconv.Itoa(c.uid)}
+}
+
+// ClientUID takes the remote address of a connection that came through Listen. It is -1 for any other.
+func ClientUID(remoteAddr string) int {
+	if uid, err := strconv.Atoi(remoteAddr); err == nil {
+		return uid
+	}
+	return -1
+}
+
+// Lock holds an abstract name, which the kernel frees however the process ends.
+func Lock(name string) (release func(), _ error) {
+	listener, err := Listen(name)
+	if err != nil {
+		return nil, err
+	}
+	go drain(listener)
+	return func() { _ = listener.Close() }, nil
+}
+
+// drain keeps the backlog from filling, after which Held could not connect.
+func drain(listener net.Listener) {
 	for {
-		conn, err := listener.Accept()
-		if errors.Is(err, net.ErrClosed) {
+		switch conn, err := listener.Accept(); {
+		case errors.Is(err, net.ErrClosed):
 			return
-		}
-		if err != nil {
+		case err != nil:
 			time.Sleep(time.Second) // out of descriptors, for now
-			continue
+		default:
+			_ = conn.Close()
 		}
-		serve(conn)
-		_ = conn.Close()
 	}
 }

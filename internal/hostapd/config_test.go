@@ -40,9 +40,10 @@ func TestParseConfig(t *testing.T) {
 }
 
 func TestRecommendedLinesReadBack(t *testing.T) {
-	want := Defaults().With(radio.Windows{Clients: radio.Window{Min: 255, Max: 1023, TXOPLimit: 1504}, AP: radio.Window{Min: 63, Max: 255}})
-	got, err := parseConfig("", want.Lines())
-	if diff := cmp.Diff(want, got.Stock); diff != "" || err != nil || got.Stock.AP.Background.Min != 63 {
+	w := radio.Windows{Clients: radio.Window{Min: 255, Max: 1023, TXOPLimit: 1504}, AP: radio.Window{Min: 63, Max: 255}}
+	lines := Defaults().LinesFor(w)
+	got, err := parseConfig("", strings.Join(lines, "\n"))
+	if diff := cmp.Diff(Defaults().With(w), got.Stock); diff != "" || err != nil || len(lines) != 6 || got.Stock.AP.Background.Min != 63 {
 		t.Error(diff, err)
 	}
 }

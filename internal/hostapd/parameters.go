@@ -2,6 +2,7 @@ package hostapd
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/cwtune/cwtune/radio"
@@ -51,8 +52,14 @@ func (p Parameters) With(w radio.Windows) Parameters {
 	return p
 }
 
-// Lines returns the lines of hostapd.conf that set p's windows.
-func (p Parameters) Lines() string {
+// LinesFor returns the lines of hostapd.conf that change p to other best-effort windows.
+func (p Parameters) LinesFor(w radio.Windows) []string {
+	present := p.Lines()
+	return slices.DeleteFunc(p.With(w).Lines(), func(line string) bool { return slices.Contains(present, line) })
+}
+
+// Lines returns those that set all of p's windows.
+func (p Parameters) Lines() []string {
 	var b strings.Builder
 	wmm := func(category string, w radio.Window) {
 		fmt.Fprintf(&b, "wmm_ac_%[1]s_cwmin=%[2]d\nwmm_ac_%[1]s_cwmax=%[3]d\n", category, w.Min.Exponent(), w.Max.Exponent())
@@ -61,11 +68,9 @@ func (p Parameters) Lines() string {
 		fmt.Fprintf(&b, "tx_queue_data%[1]d_cwmin=%[2]d\ntx_queue_data%[1]d_cwmax=%[3]d\n", number, q.Min, q.Max)
 	}
 	wmm("be", p.Clients.BestEffort)
-	if limit := p.Clients.BestEffort.TXOPLimit; limit > 0 {
-		fmt.Fprintf(&b, "wmm_ac_be_txop_limit=%d\n", limit/radio.TXOPUnit)
-	}
+	fmt.Fprintf(&b, "wmm_ac_be_txop_limit=%d\n", p.Clients.BestEffort.TXOPLimit/radio.TXOPUnit)
 	wmm("bk", p.Clients.Background)
 	queue(2, p.AP.BestEffort)
 	queue(3, p.AP.Background)
-	return b.String()
+	return strings.Fields(b.String())
 }

@@ -5,23 +5,22 @@ package pipeline
 import (
 	"cmp"
 	"math"
-	"slices"
-	"time"
 
 	"github.com/cwtune/cwtune/estimator"
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/trial"
+	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/cwtune/cwtune/tuner"
 )
 
 // A Pipeline follows one radio. Its zero value is ready to use.
 type Pipeline struct {
-	// Trial is made if it is nil.
+	// Trial is the radio's. Without one, none runs.
 	Trial *trial.Trial
 	// Clock, if set, dates the trial. A live radio's snapshots do not follow the clock when NTP sets it.
-	Clock func() time.Time
+	Clock func() when.Instant
 	// Pinged lists stations that are probed at every poll.
 	Pinged []string
 
@@ -36,7 +35,8 @@ type Pipeline struct {
 // Decide has a dry run tell its peers that it will not move, and recommend as if they all would.
 // The step's After is what was in force, until whoever applies it says otherwise.
 func (p *Pipeline) Decide(snapshot *radio.Snapshot, s config.Settings) Step {
-	stock := *cmp.Or(snapshot.Stock, &s.Stock)
+	s.Stock = *cmp.Or(snapshot.Stock, &s.Stock)
+	stock := s.Stock
 	inForce := *cmp.Or(snapshot.InForce, &stock)
 	p.heardPeers = p.heardPeers || len(snapshot.Peers) > 0
 	terms := radio.Terms{StockCW: stock.Clients.Min, MaxCW: s.MaxCW, Calls: s.Goal == tuner.Balanced}
@@ -51,15 +51,13 @@ func (p *Pipeline) Decide(snapshot *radio.Snapshot, s config.Settings) Step {
 	step := Step{Decision: decisionOf(snapshot, &estimate, &choice), Snapshot: snapshot, Stock: stock, Before: inForce, After: inForce}
 	var probe []string
 	step.Lag, probe = p.watcher.Update(snapshot, &estimate, lag.Tuning{
-		Wanted: choice.Windows != stock && !p.heldAtStock(&s), InForce: inForce != stock, Compared: slices.Concat(p.Pinged, p.trial().Light()),
+		Wanted: choice.Windows != stock && !p.heldAtStock(snapshot, &s), InForce: inForce != stock, Compared: p.compared(),
 	})
 	if s.Probe && len(probe) > 0 {
 		step.Probe = &probe
 	}
-	p.runTrial(&step, &estimate, &s)
-	if s.Trial {
-		step.TrialStatus = p.trialStatus(&s)
-		step.Trial = &step.TrialStatus.Trial
+	if p.Trial != nil {
+		p.runTrial(&step, &estimate, &choice, &s)
 	}
 	if snapshot.BSSID != "" {
 		step.Announce = announcementOf(snapshot, &estimate, &choice, terms, s.DryRun || choice.Unheeded || step.Windows != choice.Windows)

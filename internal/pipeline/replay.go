@@ -15,12 +15,10 @@ import (
 const mostInterfaces, mostStations = 256, 32768
 
 // Replay decides on each snapshot of a trace in turn, and hands over each result before it reads
-// on. The snapshot's Stock and InForce are filled in. Every interface is followed on its own,
-// with the trial that trialOf gives, unless that is nil.
-func Replay(trace io.Reader, cfg *config.Config, trialOf func(name string) *trial.Trial, decided func(*Step) error) error {
+// on. The snapshot's Stock and InForce are filled in. Every interface is followed on its own.
+func Replay(trace io.Reader, cfg *config.Config, decided func(*Step) error) error {
 	type follower struct {
 		Pipeline
-		clock    traceClock
 		stations int
 	}
 	reader, followers := radio.NewTraceReader(trace), map[string]*follower{}
@@ -34,19 +32,13 @@ func Replay(trace io.Reader, cfg *config.Config, trialOf func(name string) *tria
 		}
 		f := followers[snapshot.Interface]
 		if f == nil {
-			f = &follower{}
-			if trialOf != nil {
-				f.Trial = trialOf(snapshot.Interface)
-			}
+			f = &follower{Pipeline: Pipeline{Trial: &trial.Trial{}}}
 			followers[snapshot.Interface] = f
 		}
 		stations += max(0, len(snapshot.Stations)-f.stations)
 		f.stations = max(f.stations, len(snapshot.Stations))
 		if len(followers) > mostInterfaces || stations > mostStations {
 			return fmt.Errorf("the trace has more than %d interfaces, or %d stations among them: split it", mostInterfaces, mostStations)
-		}
-		if err := f.clock.check(snapshot); err != nil {
-			return err
 		}
 		settings := cfg.ForTrace(snapshot)
 		snapshot.Stock = cmp.Or(snapshot.Stock, &settings.Stock)

@@ -13,6 +13,8 @@ type Step struct {
 	Snapshot *radio.Snapshot
 	// Lag is what each device met.
 	Lag lag.Poll
+	// Standing is the trial's, under the terms of this step.
+	Standing trial.Status
 	// TrialStatus is nil unless the settings ask for a trial. Pair is set if this step completed one.
 	TrialStatus *TrialStatus
 	Pair        *trial.Pair
@@ -36,4 +38,13 @@ func (s *Step) Contended() bool { return Contended(&s.Decision, s.Stock) }
 // Contended is the same of a decision.
 func Contended(d *radio.Decision, stock radio.Windows) bool {
 	return d.Windows != stock || (d.Estimate != nil && d.Estimate.Saturated && d.Estimate.Contenders >= 2)
+}
+
+// Applied returns the decision as it was put in force.
+func (s *Step) Applied() radio.Decision {
+	d := s.Decision
+	if d.Windows != s.After {
+		d.Windows, d.Reason = s.After, "stock: this is now a dry run"
+	}
+	return d
 }

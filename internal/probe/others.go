@@ -17,6 +17,9 @@ func (ThisNetwork) Permitted() error { return errors.New("probes need Linux") }
 // Open fails likewise.
 func (n ThisNetwork) Open(Port, []bpf.Instruction) (Socket, error) { return nil, n.Permitted() }
 
+// Gateways knows none.
+func Gateways() ([]netip.Addr, error) { return nil, nil }
+
 // Neighbours knows nobody.
 func Neighbours() map[netip.Addr]MAC { return nil }
 

@@ -4,138 +4,139 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/host"
-	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/nl80211"
 )
 
-// A Setup is how cwtune is run on this system, which decides the commands that turn it on and off.
+// switches holds the one way to turn tuning on, and cwtune off, for each kind of install. The manual quotes them.
+var switches = map[host.Install]struct{ on, off string }{
+	host.ByHand:  {"run `sudo cwtune run` in place of the dry run", "end `cwtune run`"},
+	host.Systemd: {"set `dry_run = false` in `" + config.DefaultPath + "`, and run `sudo systemctl restart cwtune`", "run `sudo systemctl disable --now cwtune`"},
+	host.Procd: {
+		"run `uci set cwtune.main.dry_run=0 && uci commit cwtune && service cwtune reload`",
+		"run `uci set cwtune.main.enabled=0 && uci commit cwtune && service cwtune reload`",
+	},
+}
+
+// A Setup is how cwtune is run on this machine, which decides its advice.
 type Setup struct {
 	Config *config.Config
 	// Radios are those that are known. Of any other, only the name counts.
 	Radios  []nl80211.Radio
-	Process host.Daemon
+	Install host.Install
 }
 
-// Radio returns the radio that has an interface.
-func (s Setup) Radio(name string) nl80211.Radio {
+// NewSetup returns this machine's.
+func NewSetup(cfg *config.Config, radios []nl80211.Radio) Setup {
+	return Setup{Config: cfg, Radios: radios, Install: host.ThisInstall()}
+}
+
+func (s Setup) radio(name string) nl80211.Radio {
 	if i := slices.IndexFunc(s.Radios, func(r nl80211.Radio) bool { return r.BSSes[0].Name == name }); i >= 0 {
 		return s.Radios[i]
 	}
 	return config.Named(name)
 }
 
+func (s Setup) settings(name string) config.Settings { return s.Config.For(s.radio(name)) }
+
 // Tunes reports whether the settings let an interface be changed.
 func (s Setup) Tunes(name string) bool {
-	settings := s.Config.For(s.Radio(name))
+	settings := s.settings(name)
 	return settings.Enabled && !settings.DryRun
 }
 
-// Advise ends each verdict with the command that acts on it.
-func (s Setup) Advise(radios []Summary) []Summary {
+// Advise ends each verdict with what to do about it.
+func (s Setup) Advise(radios []Summary) {
 	needless := func(r Summary) bool { return r.Verdict == NotNeeded || r.Verdict == TurnOff }
-	othersNeedIt := slices.ContainsFunc(radios, func(r Summary) bool { return !needless(r) && (!r.Stopped || !s.Process.Running()) })
+	anyWatched := slices.ContainsFunc(radios, func(r Summary) bool { return !r.Stopped })
+	othersNeedIt := slices.ContainsFunc(radios, func(r Summary) bool { return !needless(r) && (!r.Stopped || !anyWatched) })
 	for i := range radios {
-		r := &radios[i]
+		r, settings := &radios[i], s.settings(radios[i].Interface)
 		if r.Unproven {
-			r.Words += " " + s.trialAdvice(r)
+			r.Words += " " + s.trialAdvice(r, &settings)
 		}
 		switch {
 		case r.Verdict == TurnOn:
-			r.Words += " To turn it on, " + s.TurnOn(r.Interface) + "."
-		case r.Verdict == TurnOff && s.runsTrials(r.Interface):
-			r.Words += " " + (&trial.Record{Outcome: r.Trial}).Consequence() + " There is nothing to change."
+			r.Words += " " + s.TurnOn(r.Interface)
+		case r.Trial != nil && r.Tuning && r.Verdict != KeepOn && runsTrials(&settings):
+			r.Words += " " + r.Trial.Consequence() + " There is nothing to change."
 		case r.Verdict == KeepOn:
 			r.Words += " There is nothing to change. To see it at work, run `cwtune status --watch`."
-		case needless(*r) && !s.Config.For(s.Radio(r.Interface)).Enabled:
+		case needless(*r) && !settings.Enabled:
 			r.Words += " It is off already, so there is nothing to run."
 		case needless(*r) && othersNeedIt:
-			r.Words += fmt.Sprintf(" To turn it off for this radio alone, set enabled to false for it in %s, and run %s.", s.Config.Path(), s.Process.Reload())
+			r.Words += fmt.Sprintf(" To turn it off for this radio alone, set enabled to false for it in %s, and restart cwtune.", s.Config.Path())
 		case needless(*r):
-			r.Words += " To turn it off, " + s.Process.Stop() + "."
+			r.Words += " To turn cwtune off, " + switches[s.Install].off + "."
 		}
 	}
-	return radios
 }
 
-func (s Setup) runsTrials(name string) bool {
-	settings := s.Config.For(s.Radio(name))
-	return settings.Trial && settings.Site.KeyFile == "" && settings.AssumeStations == 0
+func runsTrials(s *config.Settings) bool {
+	return s.Trial && s.Site.KeyFile == "" && s.AssumeStations == 0
 }
 
 // trialAdvice says how a radio comes to its trial.
-func (s Setup) trialAdvice(r *Summary) string {
+func (s Setup) trialAdvice(r *Summary, settings *config.Settings) string {
 	switch {
-	case s.Config.Shared().Site.KeyFile != "":
+	case settings.Site.KeyFile != "":
 		return trial.NoneInASite
-	case s.Config.Shared().AssumeStations > 0:
+	case settings.AssumeStations > 0:
 		return trial.NoneIfAssumed
-	case r.Tuning && s.runsTrials(r.Interface):
+	case !settings.Trial:
+		return "The trial is turned off. To have one, set trial to true, or run `cwtune trial` in a busy hour, beside a dry run."
+	case r.Tuning:
 		return trial.Reached(r.TrialPairs)
-	case s.runsTrials(r.Interface):
-		return "The service runs a trial by itself when it tunes."
-	case s.Process.Running() && !s.Process.Service:
-		return "To have it begin with a trial, add --trial to its command."
-	case host.OpenWrt():
-		return "To have the service run a trial, " + host.Set("trial", "true") + "."
 	}
-	return fmt.Sprintf("To have the service run a trial, set trial = true in %s, and reload it. Or run `cwtune trial` in a busy hour, beside a dry run.", s.Config.Path())
+	return "Tuning begins with a trial."
 }
 
 // DryRun says why an interface is only watched, and how to have it tuned. It is empty for any other.
 func (s Setup) DryRun(name string) string {
-	r := s.Radio(name)
-	if settings := s.Config.For(r); !settings.Enabled || !settings.DryRun {
+	if settings := s.settings(name); !settings.Enabled || !settings.DryRun {
 		return ""
 	}
-	return fmt.Sprintf("this is a dry run, because %s. To tune, %s", s.Config.WhyDryRun(r), s.TurnOn(name))
+	return fmt.Sprintf("this is a dry run, because %s. %s", s.Config.WhyDryRun(s.radio(name)), s.TurnOn(name))
 }
 
 // TurnOn says how to have an interface tuned.
 func (s Setup) TurnOn(name string) string {
-	r, p := s.Radio(name), s.Process
-	settings, dryRun, path := s.Config.For(r), s.Config.OriginOf("dry_run", r), s.Config.Path()
+	words := "To turn tuning on, " + switches[s.Install].on + "."
+	if step := s.otherSwitch(name); step != "" {
+		words += " Before that, " + step + "."
+	}
+	return words
+}
+
+// otherSwitch says how to undo an off switch that the usual way leaves as it is.
+func (s Setup) otherSwitch(name string) string {
+	settings, dryRun, path := s.settings(name), s.Config.OriginOf("dry_run", s.radio(name)), s.Config.Path()
+	usualFile := (s.Install == host.Systemd && path == config.DefaultPath) || (s.Install == host.Procd && path == host.UCIFile)
 	switch {
 	case s.Config.InDoubt():
-		return "mend the line that `cwtune check` names, and run " + p.Reload()
+		return "mend the line that `cwtune check` names"
 	case !settings.Enabled:
-		return s.enable(s.Config.OriginOf("enabled", r))
-	case !p.Service:
-		args := slices.DeleteFunc(slices.Clone(p.Args), func(arg string) bool { return strings.HasPrefix(arg, "--dry-run") })
-		if !p.Running() && path != config.Locate() {
-			args = append(args, "--config", path)
-		}
-		if dryRun.File {
-			args = append(args, "--dry-run=false")
-		}
-		return "run " + p.RunAgain(args)
+		return "set enabled to true in " + path
+	case !settings.DryRun, dryRun.Flag && s.Install == host.ByHand:
+		return ""
 	case dryRun.Flag:
-		return "take --dry-run out of the service's command, and run " + host.Service("restart")
-	case !settings.DryRun:
-		return "run " + p.Reload()
+		return "stop running cwtune with --dry-run"
 	case dryRun.Table != "":
-		return fmt.Sprintf("set dry_run to false for %s in %s, and run %s", dryRun.Table, path, p.Reload())
-	case host.OpenWrt():
-		return host.Set("dry_run", "false")
+		return fmt.Sprintf("set dry_run to false for %s in %s", dryRun.Table, path)
+	case !usualFile:
+		return "set dry_run to false in " + path
 	}
-	return "run `sudo sed -i '0,/^ *dry_run *=.*/s//dry_run = false/' " + text.Shell(path) + " && " + p.Reload()[1:]
+	return ""
 }
 
-func (s Setup) enable(o config.Origin) string {
-	if o.Table == "" && host.OpenWrt() {
-		return host.Set("enabled", "true")
-	}
-	return fmt.Sprintf("set enabled to true in %s, and run %s", s.Config.Path(), s.Process.Reload())
-}
-
-// Explain gives ErrNotRunning a cure that works under these settings. Any other error stays as it is.
-func (s Setup) Explain(err error) error {
-	if !errors.Is(err, ErrNotRunning) || s.Config.AnyEnabled() {
+// ExplainAbsence gives ErrNotRunning a cure that works under these settings. Any other error stays as it is.
+func ExplainAbsence(err error, cfg *config.Config) error {
+	if !errors.Is(err, ErrNotRunning) || cfg.AnyEnabled() {
 		return err
 	}
-	return absence("cwtune is not running, because the enabled setting is off: " + s.enable(config.Origin{}))
+	return absence("cwtune is not running, because the enabled setting is off: " + host.Set("enabled", "true"))
 }

@@ -2,9 +2,7 @@ package report
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -13,108 +11,101 @@ import (
 	"github.com/cwtune/cwtune/internal/trial"
 )
 
-func setupWith(t *testing.T, file string, p host.Daemon) Setup {
+func setupWith(t *testing.T, file string, install host.Install, flags ...string) Setup {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "my cwtune.toml")
+	path := filepath.Join(t.TempDir(), "cwtune.toml")
 	if err := os.WriteFile(path, []byte(file), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	cfg, _ := config.Salvage(path)
-	if len(p.Args) > 2 {
-		_ = cfg.Override("dry-run", "true")
+	for _, flag := range flags {
+		_ = cfg.Override(flag, "true")
 	}
-	return Setup{Config: cfg, Process: p}
+	return Setup{Config: cfg, Install: install}
 }
 
-var service = host.Daemon{Service: true, PID: 7}
+func adviceOn(s Setup, r Summary) string {
+	r.Interface = "wlan0"
+	radios := []Summary{r}
+	s.Advise(radios)
+	return radios[0].Words
+}
 
-func TestAVerdictEndsWithTheCommandThatActsOnIt(t *testing.T) {
-	byHand := host.Daemon{PID: 7, Args: []string{"./cwtune", "run", "--dry-run", "wlan 0;"}}
-	asRoot := host.Daemon{PID: 7, Privileged: true, Args: []string{"cwtune", "run"}}
-	for _, c := range []struct {
-		file    string
-		process host.Daemon
-		verdict Verdict
-		end     string
-	}{
-		{"dry_run = true", service, TurnOn, "cwtune.toml' && sudo systemctl reload cwtune`."},
-		{"", host.Daemon{Service: true}, TurnOn, "run `sudo systemctl restart cwtune`."},
-		{"[interface.wlan0]\ndry_run = true", service, TurnOn, "cwtune.toml, and run `sudo systemctl reload cwtune`."},
-		{"dry_run = perhaps", service, TurnOn, "`cwtune check` names, and run `sudo systemctl reload cwtune`."},
-		{"", byHand, TurnOn, "run `kill 7 && sleep 1 && sudo ./cwtune run 'wlan 0;'`."},
-		{"dry_run = true", asRoot, TurnOn, "run `sudo kill 7 && sleep 1 && sudo cwtune run --dry-run=false`."},
-		{"", service, TurnOff, "run `sudo systemctl disable --now cwtune`."},
-		{"", byHand, NotNeeded, "run `kill 7`."},
-		{"enabled = false", service, NotNeeded, "off already, so there is nothing to run."},
-		{"", host.Daemon{Args: asRoot.Args}, TurnOn, "my cwtune.toml'`."},
-		{"", service, KeepOn, "run `cwtune status --watch`."},
-	} {
-		got := setupWith(t, c.file, c.process).Advise([]Summary{{Interface: "wlan0", Verdict: c.verdict}})
-		if !strings.HasSuffix(got[0].Words, c.end) {
-			t.Errorf("%+v: %s", c, got[0].Words)
+func TestEachInstallHasOneWayToTurnTuningOn(t *testing.T) {
+	manual, err := os.ReadFile("../../docs/install.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for install, way := range map[host.Install]string{host.ByHand: "`sudo cwtune run`", host.Systemd: "systemctl restart", host.Procd: "uci set cwtune.main.dry_run=0"} {
+		sentence := "To turn tuning on, " + switches[install].on + "."
+		// This is a dry run by hand, which beside a package must not lead to a second one.
+		s := setupWith(t, "", install, "dry-run")
+		for where, words := range map[string]string{
+			"the log and doctor": s.DryRun("wlan0"), "the report": adviceOn(s, Summary{Verdict: TurnOn}), "the manual": strings.Join(strings.Fields(string(manual)), " "),
+		} {
+			if strings.Count(words, sentence) != 1 || !strings.Contains(sentence, way) || strings.Contains(words, "`kill") || strings.Contains(words, "sed -i") {
+				t.Errorf("%s lacks %q: %.400s", where, sentence, words)
+			}
 		}
 	}
 }
 
-func TestAVerdictThatWaitsForATrialSaysHowOneComes(t *testing.T) {
+func TestAnOffSwitchThatTheUsualWayLeavesIsNamed(t *testing.T) {
+	for file, step := range map[string]string{
+		"dry_run = true":                    "Before that, set dry_run to false in /",
+		"[interface.wlan0]\ndry_run = true": `Before that, set dry_run to false for interface "wlan0" in /`,
+		"dry_run = perhaps":                 "Before that, mend the line that `cwtune check` names.",
+		"enabled = false":                   "Before that, set enabled to true in /",
+	} {
+		if got := setupWith(t, file, host.Systemd).TurnOn("wlan0"); !strings.Contains(got, step) {
+			t.Errorf("%q: %s", file, got)
+		}
+	}
+	packaged := Setup{Config: config.Default(), Install: host.Systemd}
+	packaged.Config.ForceDryRun()
+	if got := packaged.TurnOn("wlan0"); strings.Contains(got, "Before that") {
+		t.Errorf("with the package's own file: %s", got)
+	}
+}
+
+func TestAVerdictEndsWithWhatToDo(t *testing.T) {
+	loss := &trial.Outcome{Loss: true}
 	for _, c := range []struct {
 		file   string
 		report Summary
 		words  string
 	}{
-		{"", Summary{Tuning: true}, "set trial = true in "},
-		{"trial = true", Summary{Tuning: true}, "A trial begins as soon as"},
-		{"trial = true", Summary{Tuning: true, TrialPairs: 4}, "has reached pair 5."},
-		{"trial = true\ndry_run = true", Summary{Verdict: TurnOn}, "The service runs a trial by itself when it tunes. To turn it on, run"},
-		{"trial = true\n[interface.wlan0]\ntrial = false", Summary{Tuning: true}, "set trial = true in "},
-		{"trial = true\npeer_key_file = '/etc/cwtune.key'", Summary{Tuning: true}, "Members of a site run no trial, since"},
+		{"", Summary{Verdict: NotNeeded}, "run `sudo systemctl disable --now cwtune`."},
+		{"enabled = false", Summary{Verdict: NotNeeded}, "off already, so there is nothing to run."},
+		{"", Summary{Verdict: KeepOn}, "run `cwtune status --watch`."},
+		{"", Summary{Verdict: TurnOff, Tuning: true, Trial: loss}, "So cwtune stays at stock, and tries again at"},
+		{"trial = false", Summary{Verdict: TurnOff, Tuning: true, Trial: loss}, "run `sudo systemctl disable --now cwtune`."},
+		{"", Summary{Verdict: CannotTell, Tuning: true, Trial: &trial.Outcome{}}, "So cwtune tunes, and tries again at"},
+		{"", Summary{Unproven: true, Tuning: true}, "A trial begins as soon as"},
+		{"", Summary{Unproven: true, Tuning: true, TrialPairs: 4}, "has reached pair 5."},
+		{"dry_run = true", Summary{Unproven: true, Verdict: TurnOn}, "Tuning begins with a trial. To turn tuning on, "},
+		{"[interface.wlan0]\ntrial = false", Summary{Unproven: true, Tuning: true}, "set trial to true"},
+		{"peer_key_file = '/etc/cwtune.key'", Summary{Unproven: true, Tuning: true}, "Members of a site run no trial, since"},
 	} {
-		c.report.Interface, c.report.Unproven = "wlan0", true
-		if got := setupWith(t, c.file, service).Advise([]Summary{c.report}); !strings.Contains(got[0].Words, c.words) {
-			t.Errorf("%q: %s", c.file, got[0].Words)
+		if got := adviceOn(setupWith(t, c.file, host.Systemd), c.report); !strings.Contains(got, c.words) {
+			t.Errorf("%q: %s", c.file, got)
 		}
 	}
 }
 
 func TestWithAssumedStationsNoTrialIsPromisedOrSaidToHoldStock(t *testing.T) {
-	setup := setupWith(t, "trial = true", service)
+	setup := setupWith(t, "", host.Systemd)
 	setup.Config.Shared().AssumeStations = 30
-	got := setup.Advise([]Summary{
-		{Interface: "wlan0", Tuning: true, Unproven: true},
-		{Interface: "wlan1", Tuning: true, Verdict: TurnOff, Trial: &trial.Outcome{Loss: true}},
-	})
-	if !strings.Contains(got[0].Words, "No trial runs with --assume-stations") || strings.Contains(got[1].Words, "stays at stock") {
-		t.Errorf("%s\n%s", got[0].Words, got[1].Words)
-	}
-}
-
-func TestARunByHandIsToldOfTheFlagForATrial(t *testing.T) {
-	got := setupWith(t, "", host.Daemon{PID: 7}).Advise([]Summary{{Unproven: true}})
-	if !strings.Contains(got[0].Words, "add --trial") {
-		t.Error(got[0].Words)
+	unproven, lost := adviceOn(setup, Summary{Tuning: true, Unproven: true}), adviceOn(setup, Summary{Tuning: true, Verdict: TurnOff, Trial: &trial.Outcome{Loss: true}})
+	if !strings.Contains(unproven, "No trial runs with --assume-stations") || strings.Contains(lost, "stays at stock") {
+		t.Errorf("%s\n%s", unproven, lost)
 	}
 }
 
 func TestOneRadiosVerdictDoesNotStopTheOthers(t *testing.T) {
-	got := setupWith(t, "", service).Advise([]Summary{{Verdict: NotNeeded}, {Verdict: KeepOn}})
-	if !strings.Contains(got[0].Words, "for this radio alone") {
-		t.Error(got[0].Words)
-	}
-}
-
-func TestTheAdvisedEditTurnsTuningOn(t *testing.T) {
-	if runtime.GOOS != "linux" {
-		t.Skip("NOT RUN: the advice is for systemd and GNU sed")
-	}
-	for _, file := range []string{"dry_run = true", "  dry_run=true # for now\n", `dry_run = "yes"`, "dry_run = 1"} {
-		s := setupWith(t, file, service)
-		_, command, _ := strings.Cut(s.TurnOn("wlan0"), "`sudo ")
-		edit, _, _ := strings.Cut(command, " && ")
-		if output, err := exec.CommandContext(t.Context(), "sh", "-c", edit).CombinedOutput(); err != nil {
-			t.Fatalf("%s: %v: %s", edit, err, output)
-		}
-		if cfg, err := config.Load(s.Config.Path()); err != nil || !s.Config.Shared().DryRun || cfg.Shared().DryRun {
-			t.Errorf("%q is still a dry run after %s: %v", file, edit, err)
-		}
+	radios := []Summary{{Verdict: NotNeeded}, {Verdict: KeepOn}}
+	setupWith(t, "", host.Systemd).Advise(radios)
+	if !strings.Contains(radios[0].Words, "for this radio alone") {
+		t.Error(radios[0].Words)
 	}
 }

@@ -2,32 +2,12 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/radio"
 )
-
-// anonymous returns a source whose devices have no names or IP addresses, and only the ends of their MAC addresses.
-func (s Source) anonymous() Source {
-	return Source{
-		Status: func() Status {
-			status := s.Status()
-			status.hideDevices()
-			return status
-		},
-		Report: func() Report {
-			report := s.Report()
-			report.HideNames()
-			return report
-		},
-	}
-}
-
-func (s *Status) hideDevices() {
-	for _, r := range s.Radios {
-		hide(r.Stations)
-	}
-}
 
 // HideNames takes out the devices' names and IP addresses, and the start of their MAC addresses.
 func (r *Report) HideNames() {
@@ -43,32 +23,40 @@ func (r *Report) HideNames() {
 	}
 }
 
-// HideNames does so for a site's members too, and takes out the messages that may quote a name or a setting.
+// HideNames does so for a site's members too, and takes out the messages that may quote a name or an address.
+// It changes nothing that the status shares with the daemon.
 func (s *Status) HideNames() {
-	const withheld = "its text may hold a name, and is shown without --anonymous"
-	s.hideDevices()
-	for i := range s.Warnings {
-		s.Warnings[i] = "a warning: " + withheld
+	const withheld = "its text is hidden, since it may hold a name or an address"
+	s.Warnings = slices.Repeat([]string{"a warning: " + withheld}, len(s.Warnings))
+	for i := range s.Radios {
+		s.Radios[i].hideNames()
 	}
 	if s.Site == nil {
 		return
 	}
-	for i := range s.Site.Members {
-		s.Site.Members[i].Name, s.Site.Members[i].Radios = fmt.Sprint("member ", i+1), nil
+	site := peers.Status{SentBytes: s.Site.SentBytes, Members: make([]peers.Member, len(s.Site.Members))}
+	if s.Site.Address != "" {
+		site.Address = maskedAddress
 	}
-	for i, problem := range s.Site.Problems {
-		s.Site.Problems[i].Message = fmt.Sprintf("%s: %s", problem.Cause, withheld)
+	for i := range site.Members {
+		site.Members[i] = peers.Member{Name: fmt.Sprint("member ", i+1), Address: maskedAddress}
 	}
-	for k := range s.Radios {
-		r := &s.Radios[k]
-		if r.Estimate != nil {
-			r.Estimate.Peers = nil // an ID is a short hash of a BSSID, and can be reversed
-		}
-		for i := range r.Peers {
-			r.Peers[i].Name = fmt.Sprint("radio ", i+1)
-		}
-		r.Facts = r.Describe()
+	for _, problem := range s.Site.Problems {
+		site.Problems = append(site.Problems, peers.Problem{Cause: problem.Cause, Message: fmt.Sprintf("%s: %s", problem.Cause, withheld)})
 	}
+	s.Site = &site
+}
+
+func (r *RadioStatus) hideNames() {
+	hide(r.Stations)
+	if r.Estimate != nil {
+		r.Estimate = new(*r.Estimate)
+		r.Estimate.Peers = nil // an ID is a short hash of a BSSID, and can be reversed
+	}
+	for i := range r.Peers {
+		r.Peers[i].Name = fmt.Sprint("radio ", i+1)
+	}
+	r.Facts = r.Describe()
 }
 
 func hide(devices []lag.Device) {

@@ -7,6 +7,8 @@ import (
 	"strings"
 )
 
+const maskedAddress = "ADDRESS"
+
 // maskMAC keeps two bytes, which tell a room's devices apart, and are too few to follow one elsewhere.
 func maskMAC(address string) string {
 	return strings.Repeat("xx:", 4) + address[max(0, len(address)-len("00:00")):]
@@ -32,12 +34,12 @@ func Mask(text string, interfaces []string) string {
 		}
 	}
 	text = mac.ReplaceAllStringFunc(text, maskMAC)
-	text = ipv4.ReplaceAllString(text, "ADDRESS")
+	text = ipv4.ReplaceAllString(text, maskedAddress)
 	return maybeIPv6.ReplaceAllStringFunc(text, func(found string) string {
 		if _, err := netip.ParseAddr(strings.TrimSuffix(found, ":")); err != nil {
 			return found
 		}
-		return "ADDRESS"
+		return maskedAddress
 	})
 }
 

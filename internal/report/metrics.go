@@ -9,6 +9,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/pipeline"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -62,10 +63,10 @@ var radioMetrics = []metric{
 		add(r.Totals.TunedMegabits*bytesPerMegabit, "setting", "chosen")
 		add(r.Totals.StockMegabits*bytesPerMegabit, "setting", "stock")
 	}},
-	{"trial", "1 for where the trial stands: running, gain, loss or no difference. A loss holds the radio at stock.", func(r *RadioStatus, add sample) {
+	{"trial", "1 for where the trial stands: running, gain, loss, no difference or could not tell. A loss holds the radio at stock.", func(r *RadioStatus, add sample) {
 		status := cmp.Or(r.Trial, &pipeline.TrialStatus{})
 		add(oneIf[status.Running], "state", "running")
-		for _, result := range []string{"gain", "loss", "no difference"} {
+		for _, result := range []string{trial.FoundGain, trial.FoundLoss, trial.FoundNoDifference, trial.FoundNothing} {
 			add(oneIf[status.Result == result], "state", result)
 		}
 	}},

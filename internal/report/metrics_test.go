@@ -31,7 +31,7 @@ func ask(method, path string) *httptest.ResponseRecorder {
 	status := Status{Version: "1.2", Radios: []RadioStatus{tuned, {Interface: "wlan1", Mode: ModeDryRun}}, Site: &peers.Status{}}
 	report := Report{Radios: []Summary{{Interface: "wlan1", Verdict: TurnOn}}}
 	answer := httptest.NewRecorder()
-	Source{Status: func() Status { return status }, Report: func() Report { return report }}.handler().ServeHTTP(answer, httptest.NewRequest(method, path, nil))
+	Source{Status: func() Status { return status }, Report: func() Report { return report }}.webHandler(nil, "", true).ServeHTTP(answer, httptest.NewRequest(method, path, nil))
 	return answer
 }
 

@@ -1,69 +1,35 @@
 package report
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net"
+	"net/http"
 	"os"
 	"strconv"
-	"time"
 
 	"github.com/cwtune/cwtune/internal/host"
 )
 
-const (
-	socketTimeout = 2 * time.Second
-	// The report has a socket of its own beside the status's, so that neither reads a request.
-	reportSuffix = "-report"
-)
-
-// A Report is the history of each radio.
-type Report struct {
-	Radios []Summary `json:"radios"`
-	// Volatile says why the history will not survive a restart, if it will not.
-	Volatile string `json:"volatile,omitempty"`
-	// Warnings are about its files.
-	Warnings []string `json:"warnings,omitempty"`
-	// Saved says that no daemon answered, and that this is the history that the last one saved.
-	Saved bool `json:"saved,omitempty"`
+// ServeSocket serves the status socket, with the routes of the page.
+func (s Source) ServeSocket(socket string) (stop func(), _ error) {
+	listener, err := host.Listen(socket)
+	if err != nil {
+		return nil, fmt.Errorf("`cwtune status` will not show this process, since on %s %w; give it a socket of its own with --socket", socket, err)
+	}
+	return serve(listener, s.socketHandler(os.Geteuid())), nil
 }
 
-// A Source is a running daemon.
-type Source struct {
-	Status func() Status
-	Report func() Report
-}
-
-// serve writes a value to whoever connects. It reads nothing, so a client can change nothing.
-func serve[T Status | Report](socket string, value func() T) (stop func(), _ error) {
-	return host.Listen(socket, func(conn net.Conn) {
-		// A client that has gone needs no answer.
-		_ = conn.SetDeadline(time.Now().Add(socketTimeout))
-		_ = json.NewEncoder(conn).Encode(value())
+// socketHandler gives names only to those who could read the history's files too.
+func (s Source) socketHandler(daemonUID int) http.Handler {
+	return s.handler(func(r *http.Request) string {
+		if uid := host.ClientUID(r.RemoteAddr); uid == 0 || uid == daemonUID {
+			return ""
+		}
+		return "Names and addresses are hidden, since only root and the daemon's own user may see them. To see them, run this as root."
 	})
-}
-
-// ServeSockets returns nil if it does not serve. Tuning goes on without it.
-func (s Source) ServeSockets(socket string, log Logger) (stop func()) {
-	if socket == "" {
-		return nil
-	}
-	stopStatus, err := serve(socket, s.Status)
-	if err != nil {
-		log.Warn(fmt.Sprintf("`cwtune status` will not show this process, since on %s %v; give it a socket of its own with --socket", socket, err))
-		return nil
-	}
-	stopReport, err := serve(socket+reportSuffix, s.Report)
-	if err != nil {
-		log.Warn(fmt.Sprintf("`cwtune report` will not show this process: %v; choose another status_socket", err))
-		return stopStatus
-	}
-	return func() {
-		stopStatus()
-		stopReport()
-	}
 }
 
 // ErrNotRunning means that no daemon listens on the status socket.
@@ -75,39 +41,39 @@ type absence string
 func (a absence) Error() string { return string(a) }
 func (absence) Unwrap() error   { return ErrNotRunning }
 
-// Fetch returns the status, as JSON, of the daemon that listens on a socket.
-func Fetch(socket string) (json.RawMessage, error) { return fetch(socket, "") }
+// FetchStatus returns the status of the daemon that listens on a socket.
+func FetchStatus(socket string) (Status, error) { return fetch[Status](socket, "/status.json") }
 
-// FetchReport returns the report of the daemon whose status is on a socket.
-func FetchReport(socket string) (r Report, _ error) {
-	data, err := fetch(socket, reportSuffix)
-	if err == nil {
-		err = json.Unmarshal(data, &r)
-	}
-	return r, err
-}
+// FetchReport returns its report.
+func FetchReport(socket string) (Report, error) { return fetch[Report](socket, "/report.json") }
 
-func fetch(socket, suffix string) (answer json.RawMessage, _ error) {
+func fetch[T Status | Report](socket, route string) (answer T, _ error) {
 	if socket == "" {
-		return nil, errors.New("the status socket is turned off: remove status_socket from the configuration")
+		return answer, errors.New("the status socket is turned off: remove status_socket from the configuration")
 	}
-	conn, err := host.Dial(socket+suffix, sudoUser()...)
+	conn, err := host.Dial(socket, sudoUser()...)
 	stranger, isStranger := errors.AsType[host.StrangerError](err)
 	switch {
 	case errors.Is(err, host.ErrNobody):
-		return nil, ErrNotRunning
+		return answer, ErrNotRunning
 	case isStranger:
-		return nil, absence(fmt.Sprintf("the socket %s is held by a process that user %d started without privileges, and only that user believes it: "+
+		return answer, absence(fmt.Sprintf("the socket %s is held by a process that user %d started without privileges, and only that user believes it: "+
 			"run this command as that user, as with `sudo -u '#%[2]d'`", socket, stranger.UID))
-	case err == nil:
-		defer conn.Close()
-		err = conn.SetDeadline(time.Now().Add(socketTimeout))
+	case err != nil:
+		return answer, fmt.Errorf("the daemon cannot be reached: %w; check this user's access to the socket", err)
 	}
+	defer conn.Close()
+	client := http.Client{
+		Timeout:   readTimeout + writeTimeout,
+		Transport: &http.Transport{DialContext: func(context.Context, string, string) (net.Conn, error) { return conn, nil }},
+	}
+	response, err := client.Get("http://localhost" + route)
 	if err == nil {
-		err = json.NewDecoder(io.LimitReader(conn, 4<<20)).Decode(&answer)
+		defer response.Body.Close()
+		err = json.NewDecoder(response.Body).Decode(&answer)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("the daemon gave no answer: %w; check its log, and this user's access to the socket", err)
+		return answer, fmt.Errorf("the daemon gave no answer: %w; check its log, and restart it if it is of an older release", err)
 	}
 	return answer, nil
 }

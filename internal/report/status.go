@@ -1,3 +1,5 @@
+// Package report tells people what happened: in the status, in the week's report with its
+// verdict, in the metrics and on the page.
 package report
 
 import (
@@ -7,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/peers"
@@ -24,6 +27,17 @@ const (
 	ModeBlocked Mode = "blocked"
 )
 
+// ModeOf returns the mode of one turn of the loop.
+func ModeOf(s *pipeline.Step, f *control.Facts) Mode {
+	switch {
+	case s.Problem != nil:
+		return ModeBlocked
+	case f.Settings.DryRun:
+		return ModeDryRun
+	}
+	return ModeTuning
+}
+
 // Status is the state of a running daemon.
 type Status struct {
 	Version string `json:"version"`
@@ -34,6 +48,8 @@ type Status struct {
 	Radios   []RadioStatus `json:"radios"`
 	// Site is nil unless the daemon tunes together with others.
 	Site *peers.Status `json:"site,omitempty"`
+	// Hidden says why there are no names or addresses, if the daemon withheld them.
+	Hidden string `json:"hidden,omitempty"`
 }
 
 // RadioStatus is the state of one radio after its latest poll.
@@ -52,6 +68,9 @@ type RadioStatus struct {
 	Chosen radio.Windows `json:"chosen"`
 	Reason string        `json:"reason"`
 	State  string        `json:"state,omitempty"`
+	// HostapdConf holds the lines that would set a dry run's Chosen, unless that is stock. Doubtful is as in a decision.
+	HostapdConf []string `json:"hostapd_conf,omitempty"`
+	Doubtful    bool     `json:"doubtful,omitempty"`
 	// Trial is nil unless the settings ask for one.
 	Trial *pipeline.TrialStatus `json:"trial,omitempty"`
 	// Ownership is set if another cwtune has the radio, or left it changed.
@@ -87,6 +106,51 @@ type RadioStatus struct {
 	trips   tripCounts
 	// tuning says that it is not in a dry run, even if it is blocked.
 	tuning bool
+}
+
+// keptChanges is how many of the latest changes the status shows.
+const keptChanges = 5
+
+// Update takes in one turn of the loop, which the history has taken in already.
+func (r *RadioStatus) Update(s *pipeline.Step, f *control.Facts, h *history.History, now time.Time) {
+	r.Interface, r.Radio, r.Driver, r.FreqMHz = f.Radio.BSSes[0].Name, f.Radio.Name, f.Radio.Driver.Name, f.Radio.FreqMHz
+	r.Mode, r.Updated, r.Reason, r.State, r.Doubtful = ModeOf(s, f), now, s.Reason, s.State, s.Doubtful
+	r.InForce, r.Stock, r.Chosen = s.After, s.Stock, s.Windows
+	r.Estimate, r.MeasuredMbps, r.PredictedMbps, r.MeasuredStockMbps = s.Estimate, s.MeasuredMbps, s.PredictedMbps, s.MeasuredStockMbps
+	r.Associated = len(cmp.Or(s.Snapshot, &radio.Snapshot{}).Stations)
+	r.history, r.Totals, r.tuning = h, h.Totals(), !f.Settings.DryRun
+	r.trips.add(s.Lag)
+	r.trips.late = h.Lag.LateTrips()
+	if s.Problem != nil {
+		r.ProblemCount++
+	} else {
+		r.Trial = s.TrialStatus // a problem only puts it off
+	}
+	if s.After != s.Before {
+		d, kept := s.Applied(), r.Changes[:min(len(r.Changes), keptChanges-1)]
+		r.Changes = append([]Change{{Time: now, Windows: d.Windows, Reason: d.Reason}}, kept...)
+		r.ChangeCount++
+	}
+	r.updateFacts(f)
+}
+
+func (r *RadioStatus) updateFacts(f *control.Facts) {
+	r.ProbeProblem, r.Ownership, r.LeftChanged, r.Obstacles, r.HostapdConf = "", "", f.Ownership.Abandoned(), nil, nil
+	if f.ProbeErr != nil {
+		r.ProbeProblem = f.ProbeErr.Error()
+	}
+	if f.Ownership.Held || f.Ownership.Changed {
+		r.Ownership, r.InForce = f.Ownership.String(), *cmp.Or(f.Ownership.InForce, &r.InForce)
+	}
+	if !f.Settings.DryRun {
+		return
+	}
+	for _, err := range f.Obstacles {
+		r.Obstacles = append(r.Obstacles, err.Error())
+	}
+	if r.Chosen != r.Stock {
+		r.HostapdConf = f.Stock.LinesFor(r.Chosen)
+	}
 }
 
 // Complete fills in Stations and Facts, which take too long for each poll.

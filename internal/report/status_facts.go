@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -24,6 +25,7 @@ func (r *RadioStatus) Describe() (facts Facts) {
 	if r.Chosen != r.InForce {
 		facts.Add("would set", r.Chosen.String())
 	}
+	facts.Add("by hand", r.byHand())
 	facts.Add("goodput", r.goodput())
 	if e != nil && e.Light > 0 {
 		facts.Add("light", fmt.Sprintf("%.0f of the stations, %.0f of them in calls", math.Ceil(max(e.Light, e.Calls)), e.Calls))
@@ -63,4 +65,17 @@ func (r *RadioStatus) goodput() string {
 		return ""
 	}
 	return fmt.Sprintf("%.1f Mbit/s measured; predicted %.1f as chosen, %.1f at stock", *r.MeasuredMbps, r.PredictedMbps.Chosen, r.PredictedMbps.Stock)
+}
+
+// byHand gives a dry run's advice as hostapd's own settings.
+func (r *RadioStatus) byHand() string {
+	if len(r.HostapdConf) == 0 {
+		return ""
+	}
+	warning := "They suit only the present load."
+	if r.Doubtful {
+		warning = "Do not set them: beside a neighbour they would cost you goodput."
+	}
+	place := host.Either("hostapd.conf", "the radio's hostapd_options")
+	return fmt.Sprintf("That is these lines in %s: %s. %s", place, strings.Join(r.HostapdConf, ", "), warning)
 }

@@ -9,9 +9,23 @@ import (
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 )
+
+// A Report is the history of each radio.
+type Report struct {
+	Radios []Summary `json:"radios"`
+	// Volatile says why the history will not survive a restart, if it will not.
+	Volatile string `json:"volatile,omitempty"`
+	// Warnings are about its files.
+	Warnings []string `json:"warnings,omitempty"`
+	// Saved says that no daemon answered, and that this is the history that the last one saved.
+	Saved bool `json:"saved,omitempty"`
+	// Hidden is as in a Status.
+	Hidden string `json:"hidden,omitempty"`
+}
 
 // A Summary sums one radio's history up. Times of day are Unix seconds.
 type Summary struct {
@@ -42,7 +56,7 @@ type Summary struct {
 	MoreStations int          `json:"more_stations,omitempty"`
 	// Changes are the latest, in order of time.
 	Changes []WordedChange `json:"changes,omitempty"`
-	// Trial is the last one that ended, and TrialPairs counts those of one that is running.
+	// Trial is the one whose result holds, and TrialPairs counts those of one that is running.
 	Trial       *trial.Outcome `json:"trial,omitempty"`
 	TrialPairs  int            `json:"trial_pairs,omitempty"`
 	Comparisons []Comparison   `json:"trial_figures,omitempty"`
@@ -67,27 +81,32 @@ type Spell struct {
 	Words string `json:"words"`
 }
 
-// Weeks returns the week of each interface in a store, given which of them are not in a dry run.
-func Weeks(store *history.Store, now time.Time, tuning func(name string) bool) []Summary {
-	store.TakeHandovers()
+// Weeks returns the week of each interface in a store, with advice. running says that a daemon has these settings in force.
+func (s Setup) Weeks(store *history.Store, trials *history.Trials, now when.Instant, running bool) []Summary {
 	weeks, histories := []Summary{}, store.Histories()
 	for _, name := range slices.Sorted(maps.Keys(histories)) {
-		week := Week(histories[name], name, now, tuning(name))
+		h, settings, radiosTrial := histories[name], s.settings(name), trials.Of(name)
+		if radiosTrial == nil {
+			radiosTrial = &trial.Trial{}
+			radiosTrial.Resume(h.EarlierTrial(name, settings.StateDir))
+		}
+		week := Week(h, name, time.Unix(now.Unix, 0), running && s.Tunes(name), radiosTrial.Status(pipeline.TrialTerms(&settings), now))
 		week.Stopped = !store.Running(name)
 		weeks = append(weeks, week)
 	}
+	s.Advise(weeks)
 	return weeks
 }
 
-// Week reports on the week up to now, and on the last trial however old. tuning says that the radio is not in a dry run.
-func Week(h *history.History, name string, now time.Time, tuning bool) Summary {
-	e := evidence{Digest: h.Week(now), tuning: tuning}
+// Week reports on the week up to now. tuning says that the radio is not in a dry run.
+func Week(h *history.History, name string, now time.Time, tuning bool, standing trial.Status) Summary {
+	e := evidence{Digest: h.Week(now), tuning: tuning, trial: standing}
 	return e.report(name, h)
 }
 
 // Whole reports on everything that was added, as from a trace. Its charts, episodes and devices still go back only a week.
-func Whole(h *history.History, name string, now time.Time, tuning bool) Summary {
-	e := evidence{Digest: h.Whole(now), tuning: tuning}
+func Whole(h *history.History, name string, now time.Time, tuning bool, standing trial.Status) Summary {
+	e := evidence{Digest: h.Whole(now), tuning: tuning, trial: standing}
 	return e.report(name, h)
 }
 
@@ -103,12 +122,12 @@ func (e *evidence) report(name string, h *history.History) Summary {
 		r.LastBackOut = e.BackOut
 	}
 	r.Episodes, r.Stations = h.Lag.Within(e.Span, e.tuning)
-	e.episodes, e.devices, e.trial = r.Episodes, r.Stations, h.Trial.Record()
-	r.Trial, r.TrialPairs = e.trial.Outcome, len(e.trial.Pairs)
+	e.episodes, e.devices = r.Episodes, r.Stations
+	r.Trial, r.TrialPairs = e.trial.Outcome, e.trial.Pairs
 	r.Changes, r.Comparisons = changesOf(e.Changes), comparisonsOf(r.Trial)
 	r.addTrial(r.Trial)
 	r.Verdict, r.Words = e.judge()
-	r.Unproven = !e.trial.Settled() && (r.Verdict == TurnOn || r.Trial != nil || e.tunesUnproven())
+	r.Unproven = r.Trial == nil && (r.Verdict == TurnOn || e.tunesUnproven())
 	r.Facts = r.Describe()
 	return r
 }

@@ -89,7 +89,9 @@ func (d *diary) spend(span time.Duration, load func() history.Poll) *diary {
 	return d
 }
 
-func (d *diary) summary() Summary { return Week(d.History, "wlan0", d.now, d.Totals().Tuned > 0) }
+func (d *diary) summary() Summary {
+	return Week(d.History, "wlan0", d.now, d.Totals().Tuned > 0, trial.Status{})
+}
 
 func TestMeasuredAndPredictedStayApart(t *testing.T) {
 	d := newDiary().spend(9*time.Hour, quiet).spend(time.Hour, advised).spend(time.Hour, quiet).spend(1790*time.Second, paying)

@@ -36,7 +36,7 @@ type evidence struct {
 	history.Digest
 	episodes []lag.Entry
 	devices  []lag.Device
-	trial    trial.Record
+	trial    trial.Status
 	// tuning says that the radio is not in a dry run now.
 	tuning bool
 }

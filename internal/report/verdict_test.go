@@ -93,10 +93,9 @@ func TestATrialOutranksAllElse(t *testing.T) {
 		d := newDiary().spend(time.Hour, advised)
 		if c.outcome != nil {
 			c.outcome.Words, c.outcome.Result = "Its words.", result
-			d.Trial = trial.Resume(trial.Record{Outcome: c.outcome})
 		}
 		for tuning, want := range map[bool]Verdict{true: c.tuning, false: c.inDry} {
-			r := Week(d.History, "", d.now, tuning)
+			r := Week(d.History, "", d.now, tuning, trial.Status{Outcome: c.outcome})
 			tried, claims := c.outcome != nil, c.outcome != nil && (c.outcome.Gain || c.outcome.Loss)
 			if r.Verdict != want || strings.Contains(r.Words, "Its words.") != tried || r.Unproven == tried || (tried && strings.Contains(r.Words, "predict")) {
 				t.Errorf("%+v, tuning %v: %s: %s", c.outcome, tuning, r.Verdict, r.Words)

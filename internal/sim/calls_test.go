@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -43,7 +45,7 @@ func TestTheTXOPLimit(t *testing.T) {
 	} {
 		r := limited{Channel: sim.New(network(calling(6), uploading(8, 65, 28))), stock: radio.DefaultStock()}
 		r.stock.Clients.TXOPLimit = c.stock
-		cfg := agent.DefaultConfig()
+		cfg := config.Default()
 		if err := cfg.Override("goal", c.goal); err != nil {
 			t.Fatal(err)
 		}
@@ -54,7 +56,7 @@ func TestTheTXOPLimit(t *testing.T) {
 			r.Run(time.Second)
 		}
 		if limit := d.Clients.TXOPLimit; limit != c.want || d.Clients.Min == 15 {
-			t.Errorf("%s: %s", name, agent.Describe(&d))
+			t.Errorf("%s: %s", name, report.Describe(&d))
 		}
 	}
 }

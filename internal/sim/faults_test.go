@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -39,9 +40,9 @@ func (f *flakyRadio) Apply(w radio.Windows) error {
 	return f.Channel.Apply(w)
 }
 
-func runFlaky(config sim.Config, readEvery, seconds int) *flakyRadio {
-	r := &flakyRadio{Channel: sim.New(config), readEvery: readEvery, inForce: radio.DefaultStock()}
-	loop := agent.NewLoop(r, agent.DefaultConfig())
+func runFlaky(network sim.Config, readEvery, seconds int) *flakyRadio {
+	r := &flakyRadio{Channel: sim.New(network), readEvery: readEvery, inForce: radio.DefaultStock()}
+	loop := agent.NewLoop(r, config.Default())
 	for range seconds {
 		_, _ = loop.Step()
 		r.Run(time.Second)

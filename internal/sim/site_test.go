@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -41,12 +43,12 @@ func (s site) play(t *testing.T, fixed *radio.Windows) (mbps []float64, last []r
 		var channels []*sim.Channel
 		var members []*member
 		var loops []*agent.Loop
-		for _, config := range s.channels {
-			config.Seed = seed + 100*uint64(len(channels))
-			channels = append(channels, sim.New(config))
-			for i, g := range config.Groups {
-				if !g.Neighbour && (i == 0 || g.Cell != config.Groups[i-1].Cell) {
-					m, cfg := &member{Cell: channels[len(channels)-1].Cell(g.Cell)}, agent.DefaultConfig()
+		for _, network := range s.channels {
+			network.Seed = seed + 100*uint64(len(channels))
+			channels = append(channels, sim.New(network))
+			for i, g := range network.Groups {
+				if !g.Neighbour && (i == 0 || g.Cell != network.Groups[i-1].Cell) {
+					m, cfg := &member{Cell: channels[len(channels)-1].Cell(g.Cell)}, config.Default()
 					if flag, ok := s.flags[len(members)]; ok && cfg.Override(flag[0], flag[1]) != nil {
 						t.Fatal(flag)
 					}
@@ -73,7 +75,7 @@ func (s site) play(t *testing.T, fixed *radio.Windows) (mbps []float64, last []r
 				} else {
 					last[i], _ = loops[i].Step()
 					if testing.Verbose() {
-						t.Logf("seed %d, %d s, AP %d: %s", seed, second, i, agent.Describe(&last[i]))
+						t.Logf("seed %d, %d s, AP %d: %s", seed, second, i, report.Describe(&last[i]))
 					}
 				}
 				for _, c := range channels {
@@ -161,7 +163,7 @@ func TestADryRunSaysWhatTuningTogetherWouldGain(t *testing.T) {
 	d := last[0]
 	announcement, err := json.Marshal(d.Announce)
 	if p := d.PredictedMbps; p.Chosen < 1.2*p.Stock || d.Doubtful || !d.Announce.Fixed || err != nil {
-		t.Errorf("%s\n%s", agent.Describe(&d), announcement)
+		t.Errorf("%s\n%s", report.Describe(&d), announcement)
 	}
 }
 
@@ -182,7 +184,7 @@ func TestALiarCausesOnlyShortTries(t *testing.T) {
 		"never ready":    func(_ int, a *radio.Announcement) { a.Ran = nil },
 	} {
 		channel := sim.New(network(uploading(8, 135, 42), with(uploading(8, 135, 42), func(g *sim.Group) { g.Neighbour = true })))
-		m, cfg := &member{Cell: channel.Cell(0)}, agent.DefaultConfig()
+		m, cfg := &member{Cell: channel.Cell(0)}, config.Default()
 		_ = cfg.Override("max-cw", "255")
 		loop := agent.NewLoop(m, cfg)
 		var offStock int
@@ -192,7 +194,7 @@ func TestALiarCausesOnlyShortTries(t *testing.T) {
 				offStock++
 			}
 			if d.Clients.Min > 255 || d.AP.Max > 255 || (d.Clients.TXOPLimit > 0 && d.Clients.TXOPLimit != 2016) {
-				t.Fatalf("%s: %s", name, agent.Describe(&d))
+				t.Fatalf("%s: %s", name, report.Describe(&d))
 			}
 			lie := *d.Announce
 			ours = *cmp.Or(lie.Load, &ours)

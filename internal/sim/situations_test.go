@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/agent"
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -28,7 +30,7 @@ func (s situation) play(t *testing.T, fixed *radio.Windows) (result score) {
 	t.Helper()
 	for s.config.Seed = range *seeds {
 		channel := sim.New(s.config)
-		loop := agent.NewLoop(channel, agent.DefaultConfig())
+		loop := agent.NewLoop(channel, config.Default())
 		var last radio.Windows
 		var changes, calls, late float64
 		for second := range s.from + s.seconds {
@@ -43,7 +45,7 @@ func (s situation) play(t *testing.T, fixed *radio.Windows) (result score) {
 				t.Fatal(err)
 			}
 			if d.Windows != last && second > 0 {
-				t.Logf("seed %d, %d s: %s", s.config.Seed, second, agent.Describe(&d))
+				t.Logf("seed %d, %d s: %s", s.config.Seed, second, report.Describe(&d))
 			}
 			if delivered := channel.Run(time.Second); second >= s.from {
 				weight := 1 / float64(*seeds) / float64(s.seconds)

@@ -9,6 +9,7 @@ import (
 	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/sim"
+	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -16,11 +17,13 @@ import (
 func reportOn(t *testing.T, load sim.Config, span time.Duration, settings config.Settings) report.Summary {
 	t.Helper()
 	channel, h, now := sim.New(load), history.New(), time.Date(2026, 9, 7, 8, 0, 0, 0, time.UTC)
-	p, stock := pipeline.Pipeline{Trial: h.Trial}, radio.DefaultStock()
+	p, stock := pipeline.Pipeline{Trial: &trial.Trial{}}, radio.DefaultStock()
+	var standing trial.Status
 	for end := now.Add(span); now.Before(end); now = now.Add(time.Second) {
 		snapshot, _ := channel.Read()
 		step := p.Decide(snapshot, settings)
 		h.Add(now, history.PollOf(&step))
+		standing = step.Standing
 		if !settings.DryRun && channel.Apply(step.Windows) != nil {
 			t.Fatal(step.Windows)
 		}
@@ -30,12 +33,12 @@ func reportOn(t *testing.T, load sim.Config, span time.Duration, settings config
 	for end := now.Add(24 * time.Hour); now.Before(end); now = now.Add(time.Minute) {
 		h.Add(now, history.Poll{Decision: &radio.Decision{TimeMS: now.UnixMilli(), Windows: stock}, Stock: stock, InForce: stock})
 	}
-	return report.Week(h, "sim0", now, !settings.DryRun)
+	return report.Week(h, "sim0", now, !settings.DryRun, standing)
 }
 
 func withTrial(dryRun bool) config.Settings {
 	s := config.DefaultSettings()
-	s.Trial, s.DryRun = true, dryRun
+	s.DryRun = dryRun
 	return s
 }
 
@@ -74,7 +77,9 @@ func TestCountersThatMoveInStepsGiveNoFalseGain(t *testing.T) {
 			load := sim.Config{CounterStep: step, Groups: []sim.Group{uploading(5, 54, 0)}}
 			s := situation{load, 5, 300}
 			truth := s.play(t, nil).total()/s.stock(t).total() - 1
-			if r := reportOn(t, load, 10*time.Minute, config.DefaultSettings()); r.Measured != nil {
+			untried := config.DefaultSettings()
+			untried.Trial = false
+			if r := reportOn(t, load, 10*time.Minute, untried); r.Measured != nil {
 				t.Errorf("with no trial, %+v was measured", r.Measured)
 			}
 			if r := reportOn(t, load, 16*time.Minute, withTrial(false)); r.TunedS > 0 && (truth < r.Trial.Result.Low || truth > r.Trial.Result.High) {

@@ -3,11 +3,13 @@ package text
 import (
 	"bufio"
 	"bytes"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"syscall"
 
 	"golang.org/x/text/encoding/unicode"
@@ -17,25 +19,26 @@ import (
 // maxBytes bounds a settings file. Real ones are a few kilobytes.
 const maxBytes = 1 << 20
 
-// NewReader returns r as UTF-8 without a byte-order mark. It recognises UTF-16 by
-// its mark, or by the zero byte that goes with a first character in ASCII.
+// NewReader returns r as UTF-8. It is UTF-16 if it begins with that byte-order mark.
 func NewReader(r io.Reader) io.Reader {
-	buffered := bufio.NewReader(r)
-	start, _ := buffered.Peek(2) // an error comes back with the next read
-	var order unicode.Endianness
-	switch {
-	case len(start) < 2:
-		return buffered
-	case start[0] == 0xff && start[1] == 0xfe, start[0] != 0 && start[1] == 0:
-		order = unicode.LittleEndian
-	case start[0] == 0xfe && start[1] == 0xff, start[0] == 0 && start[1] != 0:
-		order = unicode.BigEndian
-	case start[0] == 0xef && start[1] == 0xbb:
-		return transform.NewReader(buffered, unicode.UTF8BOM.NewDecoder())
-	default:
-		return buffered
+	return transform.NewReader(r, unicode.BOMOverride(transform.Nop))
+}
+
+// Open unpacks a file whose name ends in .gz.
+func Open(path string) (io.ReadCloser, error) {
+	file, err := os.Open(path)
+	if err != nil || filepath.Ext(path) != ".gz" {
+		return file, err
 	}
-	return transform.NewReader(buffered, unicode.UTF16(order, unicode.UseBOM).NewDecoder())
+	unpacked, err := gzip.NewReader(file)
+	if err != nil {
+		_ = file.Close() // it was only read
+		return nil, fmt.Errorf("%s ends in .gz, but gzip cannot read it: %w", path, err)
+	}
+	return struct {
+		io.Reader
+		io.Closer
+	}{unpacked, file}, nil
 }
 
 // ReadFile returns a file as UTF-8 with a line feed ending each line.

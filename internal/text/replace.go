@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 	"time"
 )
 
@@ -14,6 +15,8 @@ type FileAttributes struct {
 	Mode     fs.FileMode
 	Group    *int
 	Modified time.Time
+	// FolderOwner has root give the file to the owner of its folder, whose service may have to replace it.
+	FolderOwner bool
 	// Durable waits for the disk, so that a power cut leaves the old file or the new one.
 	Durable bool
 }
@@ -56,6 +59,9 @@ func create(path string, data []byte, as FileAttributes) error {
 	if as.Group != nil {
 		err = cmp.Or(err, file.Chown(-1, *as.Group))
 	}
+	if as.FolderOwner && os.Geteuid() == 0 {
+		giveToFolderOwner(file)
+	}
 	if !as.Modified.IsZero() {
 		err = cmp.Or(err, os.Chtimes(path, as.Modified, as.Modified))
 	}
@@ -71,5 +77,13 @@ func syncFolder(dir string) {
 	if folder, err := os.Open(dir); err == nil {
 		_ = folder.Sync()
 		_ = folder.Close()
+	}
+}
+
+// giveToFolderOwner may fail, as on FAT, where files have no owners.
+func giveToFolderOwner(file *os.File) {
+	if folder, err := os.Stat(filepath.Dir(file.Name())); err == nil {
+		owner := folder.Sys().(*syscall.Stat_t)
+		_ = file.Chown(int(owner.Uid), int(owner.Gid))
 	}
 }

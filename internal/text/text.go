@@ -41,16 +41,5 @@ func Count(number int, thing string) string {
 	return strconv.Itoa(number) + " " + thing + "s"
 }
 
-// Shell returns s as one word of a command that someone may paste into a shell.
-func Shell(s string) string {
-	harmless := func(r rune) bool {
-		return r < unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("_-+=.,:/@", r))
-	}
-	if s != "" && strings.TrimFunc(s, harmless) == "" {
-		return s
-	}
-	return "'" + strings.ReplaceAll(Plain(s), "'", `'\''`) + "'"
-}
-
 // Message returns an error's text on one line of bounded length.
 func Message(s string) string { return Plain(Clip(s, 600)) }

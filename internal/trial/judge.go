@@ -15,26 +15,30 @@ const (
 	TooFewPairs  Verdict = "not enough contention to tell"
 )
 
-// A Result has the keys of `cwtune trial --json`, which agent.TrialResult explains.
+// A Result is the outcome of a trial, or of as much of one as has run. It has the keys of `cwtune trial --json`.
 type Result struct {
-	Verdict   Verdict `json:"verdict"`
+	Verdict Verdict `json:"verdict"`
+	// Pairs counts the pairs of blocks. The figures are geometric means over them.
 	Pairs     int     `json:"pairs"`
 	StockMbps float64 `json:"stock_mbps"`
 	TunedMbps float64 `json:"tuned_mbps"`
-	Gain      float64 `json:"gain"`
-	Low       float64 `json:"gain_low"`
-	High      float64 `json:"gain_high"`
+	// Gain, Low and High are shares of stock: the estimate and its 95% interval, which allows for a look after every pair.
+	Gain float64 `json:"gain"`
+	Low  float64 `json:"gain_low"`
+	High float64 `json:"gain_high"`
 	// TunedSeconds is the time for which the tuned blocks were measured.
 	TunedSeconds float64 `json:"tuned_s,omitempty"`
 
+	// These are of the round trips to the plan's Ping, and to the light devices. Each is nil with too few pairs.
 	PingMedian  *Delay `json:"ping_median,omitempty"`
 	PingP95     *Delay `json:"ping_p95,omitempty"`
 	LightMean   *Delay `json:"round_trip_mean,omitempty"`
 	LightMedian *Delay `json:"round_trip_median,omitempty"`
 	LightP95    *Delay `json:"round_trip_p95,omitempty"`
 	// Late is the share of the light devices' round trips.
-	Late  *Shares `json:"late,omitempty"`
-	Words string  `json:"words"`
+	Late *Shares `json:"late,omitempty"`
+	// Words give the verdict in one sentence.
+	Words string `json:"words"`
 }
 
 // A Delay is a round trip. Change, Low and High are tuned less stock: the estimate and its interval.
@@ -109,6 +113,17 @@ func verdictOn(goodput, trips comparison, last bool) Verdict {
 		return Loss
 	}
 	return NoDifference
+}
+
+// Conclusive reports whether the trial could tell. To have found no difference, its intervals must rule out a large one.
+func (r *Result) Conclusive() bool {
+	if r.Verdict != NoDifference {
+		return r.Verdict != TooFewPairs
+	}
+	// Round trips vary more than goodput does, and a change in them is large from a quarter.
+	const largeChange = 0.25
+	d := r.LightMean
+	return max(r.High, -r.Low) <= mostPrice && (d == nil || max(d.HighMS, -d.LowMS) <= max(noticeableMS, largeChange*d.StockMS))
 }
 
 func (c comparison) delay() *Delay {

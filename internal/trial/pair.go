@@ -39,6 +39,8 @@ type openPair struct {
 	tunedFirst bool
 	blocks     [2]openBlock
 	current    int
+	// paused is the time since the last poll that counted.
+	paused time.Duration
 }
 
 type openBlock struct {
@@ -68,10 +70,8 @@ func (o *openPair) add(p *Poll, block time.Duration) bool {
 	if !settled {
 		return false
 	}
-	if p.Mbps != nil {
-		b.measured += p.Interval
-		b.megabits += *p.Mbps * p.Interval.Seconds()
-	}
+	b.measured += p.Interval
+	b.megabits += *p.Mbps * p.Interval.Seconds()
 	for i := range p.Snapshot.Stations {
 		if s := &p.Snapshot.Stations[i]; s.Answers != nil && (s.MAC == o.ping || slices.Contains(o.light, s.MAC)) {
 			b.note(s)

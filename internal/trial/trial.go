@@ -17,10 +17,10 @@ import (
 const (
 	// usualBlock is short, since the load drifts, and long enough for queues to drain or fill.
 	usualBlock = 8 * time.Second
-	// MostBusy is the longest time that the service spends in blocks.
-	MostBusy = 15 * time.Minute
-	// RetryAfter is how long a loss keeps the radio at stock, in seconds.
-	RetryAfter = when.Week
+	// mostBusy is the longest time that the service spends in pairs that count.
+	mostBusy = 15 * time.Minute
+	// After longestPause without load, the next load is another one, and cannot finish the same pair.
+	longestPause = 2 * time.Minute
 )
 
 // A Plan is how `cwtune trial` differs from the service, whose plan is the zero one.
@@ -44,14 +44,16 @@ type Trial struct {
 
 // A Poll is what a trial needs of one turn of the loop.
 type Poll struct {
-	// Now is in Unix seconds.
-	Now      int64
+	Now      when.Instant
+	Terms    Terms
 	Snapshot *radio.Snapshot
 	Interval time.Duration
 	// Mbps is nil if the interval could not be measured.
 	Mbps *float64
 	// Heeded says that the last decision was in force, and Wanted that the tuner has a setting now.
 	Heeded, Wanted bool
+	// Loaded says that the load in this interval called for tuning, whether or not the ceiling allowed it.
+	Loaded bool
 	// Light holds the addresses of the light devices.
 	Light []string
 }
@@ -68,24 +70,26 @@ type Order struct {
 func (t *Trial) Step(p *Poll) (o Order) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	if t.record.lapsed(p.Now) {
-		t.record = Record{Handover: t.record.Handover}
-	}
-	if !p.Heeded {
+	r, terms := &t.record, t.record.Terms
+	r.SetTerms(p.Terms)
+	r.setClock(p.Now)
+	r.Outcomes = slices.DeleteFunc(r.Outcomes, func(o Outcome) bool { return o.Terms == r.Terms && p.Now.Unix >= o.nextTrial() })
+	if !p.Heeded || r.Terms != terms {
 		t.open = nil // its blocks were not what they were drawn as
 	}
 	if t.open != nil {
 		o.Finished = t.measure(p)
 	}
+	outcome := r.outcome(p.Now.Unix)
 	// Whether a pair runs, and who is light in it, is settled before its order is drawn. So tuning cannot pick what flatters it.
-	if t.open == nil && p.Wanted && !t.record.Settled() {
+	if t.open == nil && p.Wanted && p.Loaded && outcome == nil {
 		t.open = &openPair{light: p.Light, ping: t.Plan.Ping, tunedFirst: coin(p.Snapshot.TimeMS)}
 	}
 	switch {
-	case t.record.Lost():
-		o.WhyStock = "a trial measured a loss here, and the next begins at " + when.Moment(t.record.Outcome.Time+RetryAfter)
-	case t.open != nil && !t.open.tuned():
-		o.WhyStock = fmt.Sprintf("pair %d of a trial measures it, to compare tuning with", len(t.record.Pairs)+1)
+	case outcome != nil && outcome.Loss:
+		o.WhyStock = "a trial measured a loss here, and the next begins at " + when.Moment(outcome.nextTrial())
+	case t.open != nil && !t.open.tuned() && p.Wanted:
+		o.WhyStock = fmt.Sprintf("pair %d of a trial measures it, to compare tuning with", len(r.Pairs)+1)
 	}
 	return o
 }
@@ -93,35 +97,43 @@ func (t *Trial) Step(p *Poll) (o Order) {
 // coin goes by the poll's millisecond, which has nothing to do with the load, and which a replay repeats.
 func coin(timeMS int64) bool { return rand.New(rand.NewPCG(uint64(timeMS), 0)).IntN(2) == 0 }
 
+// measure counts only the polls that could show a difference, so a block waits out the pauses in the load.
 func (t *Trial) measure(p *Poll) *Pair {
-	t.record.Busy += p.Interval.Seconds()
+	if !p.Loaded || p.Mbps == nil {
+		t.open.paused += p.Interval
+		if t.open.paused > longestPause {
+			t.open = nil
+		}
+		return nil
+	}
+	t.open.paused = 0
 	if !t.open.add(p, cmp.Or(t.Plan.Block, usualBlock)) {
 		return nil
 	}
-	pair, length := t.open.pair(), t.open.length()
+	pair, seconds := t.open.pair(), t.open.length().Seconds()
 	t.open = nil
-	if pair != nil {
-		t.record.Pairs = append(t.record.Pairs, *pair)
+	if pair == nil {
+		return nil
 	}
+	t.record.Pairs, t.record.Busy = append(t.record.Pairs, *pair), t.record.Busy+seconds
 	if !t.Plan.ByHand {
-		t.look(p.Now, t.record.Busy+length.Seconds() > MostBusy.Seconds())
+		t.look(p.Now, t.record.Busy+seconds > mostBusy.Seconds())
 	}
 	return pair
 }
 
-// earliestEnd keeps one short burst from deciding for good.
+// earliestEnd keeps one short burst from deciding for months.
 const earliestEnd = 6
 
 // look ends the trial if its pairs decide, or if there is no time for another.
-func (t *Trial) look(now int64, last bool) {
+func (t *Trial) look(now when.Instant, last bool) {
 	if len(t.record.Pairs) < earliestEnd && !last {
 		return
 	}
 	if goodput, trips := deciding(t.record.Pairs); !last && verdictOn(goodput, trips, last) == NoDifference {
 		return
 	}
-	result := judge(t.record.Pairs, last)
-	t.record.Outcome, t.record.Pairs, t.record.Busy = result.Outcome(now), nil, 0
+	t.record.Conclude(new(judge(t.record.Pairs, last)), now)
 }
 
 // Pause drops the pair that is under way. It is for each poll at which no trial may run.
@@ -149,29 +161,28 @@ func (t *Trial) Record() Record {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	r := t.record
-	r.Pairs = slices.Clip(r.Pairs) // they are never changed in place
+	r.Pairs, r.Outcomes = slices.Clip(r.Pairs), slices.Clone(r.Outcomes) // pairs are never changed in place
 	return r
 }
 
-// Resume goes on from a record.
-func Resume(r Record) *Trial { return &Trial{record: r} }
-
-// Take takes in what `cwtune trial` has left, once.
-func (t *Trial) Take(h *Handover, checksum uint32) {
+// Resume goes on from a record, with no pair under way.
+func (t *Trial) Resume(r Record) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	if checksum == t.record.Handover {
-		return
-	}
-	t.record.Handover = checksum
-	outcome := h.Outcome
-	outcome.ByHand = true
-	switch {
-	case h.Afresh:
-		t.record, t.open = Record{Handover: checksum}, nil
-	case outcome.settles():
-		t.record, t.open = Record{Outcome: &outcome, Handover: checksum}, nil
-	case !t.record.Settled():
-		t.record.Outcome = &outcome
-	}
+	t.record, t.open = r, nil
+}
+
+// SetClock keeps the dates right while no trial runs.
+func (t *Trial) SetClock(now when.Instant) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.record.setClock(now)
+}
+
+// Status says where it would stand under some terms. It changes nothing, so a dry run may ask.
+func (t *Trial) Status(terms Terms, now when.Instant) Status {
+	r := t.Record()
+	r.SetTerms(terms)
+	r.setClock(now)
+	return Status{Outcome: r.outcome(now.Unix), Pairs: len(r.Pairs), Busy: r.Busy}
 }

@@ -24,14 +24,17 @@ type room struct {
 	// change, if set, alters each poll.
 	change func(*Poll)
 
-	now   time.Duration
-	tuned bool
+	terms Terms
+	// now is the time since boot, and stepped how far the wall clock is ahead of that.
+	now, stepped time.Duration
+	tuned        bool
 	// timeline has a letter for the setting during each poll.
 	timeline string
 }
 
 func newRoom(seed uint64, goodputBy, tripsBy float64) *room {
 	r := &room{Trial: &Trial{}, random: rand.New(rand.NewPCG(seed, 0)), goodputBy: goodputBy, tripsBy: tripsBy, noise: 0.05, interval: time.Second}
+	r.terms = Terms{Goal: "balanced", Model: "collision", MaxCW: 1023, Stock: radio.DefaultStock()}
 	r.now = time.Duration(r.random.IntN(1e6)) * time.Millisecond
 	return r
 }
@@ -48,8 +51,8 @@ func (r *room) run(polls int) *room {
 		r.timeline += letter
 		stations := []radio.Station{{MAC: "light", Answers: &radio.Answers{RoundTripsMS: []float64{tripMS}}}}
 		p := Poll{
-			Now: int64(r.now.Seconds()), Snapshot: &radio.Snapshot{TimeMS: r.now.Milliseconds(), Stations: stations}, Interval: r.interval,
-			Mbps: &mbps, Heeded: true, Wanted: !r.idle, Light: []string{"light"},
+			Now: r.clock(), Terms: r.terms, Snapshot: &radio.Snapshot{TimeMS: r.now.Milliseconds(), Stations: stations}, Interval: r.interval,
+			Mbps: &mbps, Heeded: true, Wanted: !r.idle, Loaded: !r.idle, Light: []string{"light"},
 		}
 		if r.change != nil {
 			r.change(&p)
@@ -59,11 +62,22 @@ func (r *room) run(polls int) *room {
 	return r
 }
 
+func (r *room) clock() when.Instant {
+	return when.Instant{Unix: int64((r.now + r.stepped).Seconds()), Uptime: int64(r.now.Seconds())}
+}
+
+func (r *room) outcome() *Outcome { return r.Status(r.terms, r.clock()).Outcome }
+
 func (r *room) found() string {
-	if record := r.Record(); record.Settled() {
-		return record.Outcome.Found()
+	if o := r.outcome(); o != nil {
+		return o.Found()
 	}
 	return "running"
+}
+
+func (r *room) after(seconds int64) *room {
+	r.now += time.Duration(seconds) * time.Second
+	return r
 }
 
 func TestEachEffectGetsItsResult(t *testing.T) {
@@ -83,7 +97,7 @@ func TestEachEffectGetsItsResult(t *testing.T) {
 		r := newRoom(1, c.goodputBy, c.tripsBy)
 		r.noise = 0.02
 		if r.run(1000).found() != c.found {
-			t.Errorf("%s: %s: %v", name, r.found(), r.Record().Outcome)
+			t.Errorf("%s: %s: %v", name, r.found(), r.outcome())
 		}
 		// Only a loss keeps the tuner from its choice.
 		if after := r.timeline[950:]; strings.Contains(after, "T") == (c.found == "loss") || strings.Contains(after, "s") != (c.found == "loss") {
@@ -141,7 +155,7 @@ func TestPairsComeInRandomOrderForAQuarterOfAnHourAtMost(t *testing.T) {
 	if stockFirst, tunedFirst := orders["ssssssssTTTTTTTT"], orders["TTTTTTTTssssssss"]; stockFirst < 18 || tunedFirst < 18 || stockFirst+tunedFirst != 56 {
 		t.Error(orders)
 	}
-	if o := r.Record().Outcome; o.Result.Pairs != 56 || o.Result.TunedSeconds != 56*6 || strings.Contains(r.timeline[1+56*16:], "s") {
+	if o := r.outcome(); o.Result.Pairs != 56 || o.Result.TunedSeconds != 56*6 || strings.Contains(r.timeline[1+56*16:], "s") {
 		t.Errorf("%+v", o)
 	}
 }
@@ -160,12 +174,112 @@ func TestBlocksFitAnyInterval(t *testing.T) {
 func TestATrialGoesOnAcrossSpellsAndRestarts(t *testing.T) {
 	r := newRoom(1, 1.5, 1).run(40)
 	r.idle = true
-	if pairs := len(r.run(5000).Record().Pairs); pairs != 3 || r.Record().Busy != 48 {
-		t.Fatalf("the third pair was to be finished, and no other begun: %+v", r.Record())
+	if pairs := len(r.run(5000).Record().Pairs); pairs != 2 || r.Record().Busy != 32 || len(r.Light()) > 0 {
+		t.Fatalf("the third pair was to be dropped, and no other begun: %+v", r.Record())
 	}
-	r.Trial, r.idle = Resume(r.Record()), false
-	if r.run(48).found() != "running" || r.run(1).found() != "gain" || r.Record().Outcome.Result.Pairs != earliestEnd {
+	record := r.Record()
+	r.Trial, r.idle = &Trial{}, false
+	r.Resume(record)
+	if r.run(64).found() != "running" || r.run(1).found() != "gain" || r.outcome().Result.Pairs != earliestEnd {
 		t.Errorf("%+v", r.Record())
+	}
+}
+
+func TestABlockWaitsOutThePausesInTheLoad(t *testing.T) {
+	r := newRoom(1, 1.3, 1)
+	r.change = func(p *Poll) {
+		// The tuner still wants its setting for a while after each burst.
+		if second := p.Now.Unix % 45; second >= 5 {
+			p.Loaded, p.Wanted, p.Mbps = false, second < 20, new(0.1)
+		}
+	}
+	if o := r.run(1800).outcome(); o == nil || !o.Gain || o.Result.StockMbps < 30 {
+		t.Errorf("%+v", r.Record())
+	}
+}
+
+func TestATrialThatCouldNotTellIsTriedAgainTheNextDay(t *testing.T) {
+	r := newRoom(1, 1, 1)
+	r.noise = 1.5
+	if r.run(1000).found() != "could not tell" || !strings.HasPrefix(r.outcome().Words, "The figures varied too much to tell: ") {
+		t.Fatalf("%s: %v", r.found(), r.outcome())
+	}
+	r.noise, r.goodputBy = 0.05, 2
+	if r.after(when.Day-when.Hour).run(100).found() != "could not tell" || strings.Contains(r.timeline[1000:], "s") || r.after(when.Hour).run(100).found() != "gain" {
+		t.Errorf("%+v", r.Record())
+	}
+}
+
+func TestNoDifferenceNeedsIntervalsThatRuleOutALargeOne(t *testing.T) {
+	for name, c := range map[string]struct {
+		Result
+		conclusive bool
+	}{
+		"both narrow":          {Result{Low: -0.1, High: 0.1, LightMean: &Delay{StockMS: 100, LowMS: -20, HighMS: 20}}, true},
+		"goodput may fall":     {Result{Low: -0.2, High: 0.1}, false},
+		"or rise":              {Result{Low: -0.1, High: 0.2}, false},
+		"trips may shrink":     {Result{LightMean: &Delay{StockMS: 100, LowMS: -30}}, false},
+		"or grow":              {Result{LightMean: &Delay{StockMS: 100, HighMS: 30}}, false},
+		"by nothing to notice": {Result{LightMean: &Delay{StockMS: 2, HighMS: 2}}, true},
+	} {
+		if c.Verdict = NoDifference; c.Conclusive() != c.conclusive {
+			t.Errorf("%s: %t", name, !c.conclusive)
+		}
+	}
+}
+
+func TestAResultHoldsFor90Days(t *testing.T) {
+	r := newRoom(1, 1.5, 1)
+	r.stepped = 1_800_000_000 * time.Second
+	if words := r.run(100).outcome().String(); !strings.Contains(words, " Jan 2027 ") {
+		t.Error(words)
+	}
+	if r.after(89*when.Day).run(10).found() != "gain" || r.after(when.Day).found() != "running" || !strings.Contains(r.run(20).timeline[110:], "s") {
+		t.Errorf("%+v", r.Record())
+	}
+}
+
+func TestAResultHoldsOnlyForItsTerms(t *testing.T) {
+	for name, change := range map[string]func(*Terms){
+		"goal": func(t *Terms) { t.Goal = "throughput" }, "model": func(t *Terms) { t.Model = "capture" },
+		"max_cw": func(t *Terms) { t.MaxCW = 255 }, "stock": func(t *Terms) { t.Stock.Clients.Min = 63 },
+	} {
+		r := newRoom(1, 0.5, 1).run(100)
+		first := r.terms
+		change(&r.terms)
+		second := r.terms
+		r.goodputBy = 2
+		if r.found() != "running" || len(r.run(40).Record().Pairs) != 2 {
+			t.Errorf("with another %s: %+v", name, r.Record())
+		}
+		r.terms = first
+		if r.run(1).found() != "loss" {
+			t.Errorf("with the first %s again: %+v", name, r.Record())
+		}
+		r.terms = second
+		if len(r.run(1).Record().Pairs) > 0 || r.run(100).found() != "gain" {
+			t.Errorf("pairs were mixed across a change of %s: %+v", name, r.Record())
+		}
+	}
+}
+
+func TestADryRunWithOtherTermsDisturbsNothing(t *testing.T) {
+	r := newRoom(1, 1.5, 1).run(40)
+	withoutStock := r.terms
+	withoutStock.Stock = radio.Windows{}
+	if r.Status(Terms{MaxCW: 63}, r.clock()).Pairs != 0 || r.Status(withoutStock, r.clock()).Pairs != 2 {
+		t.Errorf("%+v", r.Record())
+	}
+}
+
+func TestALossFoundBeforeNTPHoldsForItsWeek(t *testing.T) {
+	for _, step := range []time.Duration{50 * 365 * 24 * time.Hour, -400 * 24 * time.Hour} {
+		r := newRoom(1, 0.5, 1)
+		r.stepped = 1000 * 24 * time.Hour
+		r.run(100).stepped += step
+		if r.found() != "loss" || r.after(6*when.Day).run(1).found() != "loss" || r.after(when.Day).run(1).found() != "running" {
+			t.Errorf("after a step of %v: %+v", step, r.Record())
+		}
 	}
 }
 
@@ -180,12 +294,13 @@ func TestALossHoldsStockForAWeek(t *testing.T) {
 
 func TestAPairCountsOnlyIfBothOfItsBlocksWereAsDrawnAndMeasured(t *testing.T) {
 	for name, change := range map[string]func(*Poll){
-		"a setting was not applied": func(p *Poll) { p.Heeded = p.Now%10 != 0 },
+		"a setting was not applied": func(p *Poll) { p.Heeded = p.Now.Unix%10 != 0 },
+		"nothing got through":       func(p *Poll) { p.Mbps = new(0.0) },
 		"nothing could be measured": func(p *Poll) { p.Mbps = nil },
 	} {
 		r := newRoom(1, 2, 1)
 		r.change = change
-		if pairs := r.run(200).Record().Pairs; len(pairs) > 0 || r.found() != "running" {
+		if pairs := r.run(200).Record().Pairs; len(pairs) > 0 || r.Record().Busy > 0 || r.found() != "running" {
 			t.Errorf("%s: %+v", name, r.Record())
 		}
 	}
@@ -223,24 +338,5 @@ func TestTheIntervalIsStudentsOnLogs(t *testing.T) {
 	}
 	if want := "goodput was 10.0 Mbit/s at stock and 12.8 Mbit/s tuned (+28%; 95% interval -28% to +128%)."; !strings.HasSuffix(r.Words, want) {
 		t.Error(r.Words)
-	}
-}
-
-func TestWhatIsHandedOverCountsOnce(t *testing.T) {
-	loss, nothing, afresh := &Handover{Outcome: Outcome{Time: 1e6, Loss: true}}, &Handover{}, &Handover{Afresh: true}
-	r := newRoom(1, 1.5, 1).run(40)
-	for i, step := range []struct {
-		*Handover
-		checksum uint32
-		polls    int
-		found    string
-	}{
-		{nothing, 1, 0, "running"}, {nothing, 1, 60, "gain"}, {nothing, 2, 0, "gain"},
-		{loss, 3, 200, "loss"}, {afresh, 4, 0, "running"}, {afresh, 4, 100, "gain"}, {afresh, 4, 0, "gain"},
-	} {
-		r.Take(step.Handover, step.checksum)
-		if r.run(step.polls).found() != step.found {
-			t.Fatalf("step %d: %+v", i, r.Record())
-		}
 	}
 }

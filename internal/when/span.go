@@ -14,6 +14,10 @@ const (
 	Week   = 7 * Day
 )
 
+// An Instant is a reading of the wall clock, which NTP may step, and of the time since boot, which
+// nothing steps. Both are in seconds. Uptime is zero where it is not known, as in a trace.
+type Instant struct{ Unix, Uptime int64 }
+
 // A Span is a stretch of time, in Unix seconds.
 type Span struct {
 	Start int64 `json:"start"`
@@ -63,7 +67,7 @@ func Moment(unix int64) string {
 	if !(Span{Start: unix}).Dated() {
 		return fmt.Sprint("second ", unix)
 	}
-	return time.Unix(unix, 0).Format("Mon 2 Jan 15:04 MST")
+	return time.Unix(unix, 0).Format("Mon 2 Jan 2006 15:04 MST")
 }
 
 // Duration words a time by its two largest units.

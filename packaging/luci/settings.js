@@ -162,7 +162,7 @@ return view.extend({
 		const main = map.section(form.NamedSection, mainSections().find(id => id === 'main') ?? mainSections()[0], 'cwtune');
 		masterSwitch(main, 'enabled', _('Run the service'), '');
 		masterSwitch(main, 'dry_run', _('Tune'), _('Change the Wi-Fi settings while that pays. Stock returns when you turn this off.'));
-		toggle(main, 'trial', _('Begin with a trial'), _('Compare tuning with stock for up to 15 busy minutes, and stay at stock for a week if tuning loses.'), '0');
+		toggle(main, 'trial', _('Begin with a trial'), _('Compare tuning with stock for up to 15 busy minutes, and stay at stock for a week if tuning loses.'), '1');
 		limits(main);
 		toggle(main, 'probe', _('Measure each device’s lag'), _('Send up to 20 pings a second to the devices that are in use, in a dry run too.'), '1');
 		textField(main, 'line_host', _('Measure the line to'), _('By default, the gateway. On a bridge, name a host past the router. "off" pings nothing.'),

@@ -31,17 +31,17 @@ echo 'max_cw = 31' >/etc/cwtune/cwtune.toml
 
 forget_writes
 start_agent --dry-run
-within 60 "a dry run advises a limit" logged '^wmm_ac_be_txop_limit=63$'
+within 60 "a dry run advises a limit" says 'hostapd.conf: .* wmm_ac_be_txop_limit=63,' cwtune status
 within 20 "status shows the calls, and their measured round trips" says 'ms [0-9.]*% light.*2 of them in calls' cwtune status
 stop_agent
 check "it wrote nothing" test "$(writes)" = 0
 
-start_agent
+start_agent --trial=false
 within 60 "the clients of both BSSes get a shorter limit" limited
 stop_agent
 within 5 "SIGTERM restores the operator's own" at_stock
 
-start_agent
+start_agent --trial=false
 within 60 "limited again" frozen_when limited
 kill_agent
 check "SIGKILL leaves the limit" limited
@@ -50,8 +50,11 @@ within 5 "cwtune restore takes it back" at_stock
 
 cwtune trial --duration 22s --block 2s --interval 500ms --ping 192.0.2.2 --json >/out/trial.json 2>/dev/null
 check "a trial measures the round trip" grep -qE '"ping_median":\{"stock_ms":[0-9.]+,.*"ping_p95":.*"change_high_ms"' /out/trial.json
-check "and those of the light clients, unasked" grep -qE '"round_trip_median":\{"stock_ms":[0-9.]+,.*"round_trip_p95":.*"words":"Tuning ' /out/trial.json
-check "its result is in the report" says 'A trial of [0-9]* pairs of blocks ended at .*\. Tuning ' cwtune report
+check "and those of the light clients, unasked" grep -qE '"round_trip_median":\{"stock_ms":[0-9.]+,.*"round_trip_p95":' /out/trial.json
+# So short a trial may not be able to tell.
+stored=(says 'A trial of [0-9]* pairs of blocks ended at .*\. Tuning ' cwtune report)
+grep -q '"words":"Tuning ' /out/trial.json || stored=(not "${stored[@]}")
+check "the report has its result if it could tell, and only then" "${stored[@]}"
 refuses "an address that nobody has" 'nothing answers' cwtune trial --ping 192.0.2.99
 refuses "the AP's own" 'not a client of this radio' cwtune trial --ping 192.0.2.1
 ip neighbour add 192.0.2.98 lladdr 02:00:00:00:99:00 dev wlan0
@@ -61,7 +64,7 @@ in_station 3 sh -c 'echo 1 | tee /proc/sys/net/ipv4/icmp_echo_ignore_all >/proc/
 refuses "a client that has to be looked for, and does not answer" 'does not answer pings' cwtune trial --ping 192.0.2.4
 
 forget_writes
-start_agent --goal throughput
+start_agent --trial=false --goal throughput
 within 30 "the throughput goal sees the same calls" says 'saturated.* 2 of them in calls' cwtune status
 sleep 6
 stop_agent

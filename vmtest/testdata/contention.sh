@@ -38,7 +38,7 @@ measure() {
 	mkdir "/out/$policy"
 	case $policy in
 	stock) ;;
-	cwtune) start_agent --record "/out/$policy/trace.jsonl" ;;
+	cwtune) start_agent --trial=false --record "/out/$policy/trace.jsonl" ;;
 	*) set_cwmin_exponent "${policy#exponent-}" ;;
 	esac
 	sleep 2

@@ -58,7 +58,7 @@ within 10 "the agent runs" status_has '"radios":\[{'
 read -ra names <<<"$(awk '$NF ~ /^@cwtune(-phy.*)?$/ { print $NF }' /proc/net/unix | sort -u | tr '\n' ' ')"
 stop_agent
 check "it had a lock and a socket" test ${#names[@]} = 2
-setpriv --reuid 65534 --regid 65534 --clear-groups squat "${names[@]}" "${names[0]}~A" "${names[1]}~A" &
+setpriv --reuid 65534 --regid 65534 --clear-groups standin squatter "${names[@]}" "${names[0]}~A" "${names[1]}~A" &
 stranger=$!
 within 10 "root does not believe the stranger" says 'user 65534 started without privileges.*sudo -u' cwtune status
 start_agent --assume-stations 50

@@ -21,7 +21,7 @@ measure() {
 	wait "${pings[@]}" || true # they would slow the members down
 }
 
-addstations
+standin stations
 for i in {1..3}; do ip neighbour add "192.0.2.10$i" lladdr "02:01:00:00:00:0$i" dev wlan0; done
 flags=(--assume-stations 200 --record /tmp/trace.jsonl --metrics-listen :9754)
 start_agent "${flags[@]}"
@@ -31,7 +31,7 @@ measure alone
 cwtune key /tmp/key >/dev/null
 printf '%s\n' "peer_key_file = '/tmp/key'" "peer_listen = '127.0.0.1'" >/tmp/site.toml
 start_agent "${flags[@]}" --config /tmp/site.toml
-members /tmp/key &
+standin members /tmp/key &
 # The members need nearly all of the guest's processor, so it is asked seldom.
 all_joined() { sleep 10 && says 'site: 99 other' cwtune status; }
 within 240 "it has 99 other members" all_joined

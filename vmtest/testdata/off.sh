@@ -89,23 +89,6 @@ for switch in 'dry_run = true' 'enabled = false' 'dry-run = true'; do
 	stop_agent
 done
 
-# The first release's lock, held by root and then by a stranger.
-tune
-kill_agent
-squat -datagram @cwtune-phy0 &
-holder=$!
-within 10 "the first release's lock is seen" says 'another cwtune is tuning' cwtune doctor
-cwtune restore --if-changed
-check "and its radio is left alone" raised
-kill "$holder"
-wait "$holder" || true
-setpriv --reuid 65534 --regid 65534 --clear-groups squat -datagram @cwtune-phy0 &
-holder=$!
-within 10 "a stranger takes that name" grep -q '@cwtune-phy0$' /proc/net/unix
-cwtune restore --if-changed >/dev/null
-within 5 "and counts for nothing" at_stock
-kill "$holder"
-
 # Two members in namespaces of their own, with the addresses that people give them.
 cwtune key /tmp/key >/dev/null
 echo '127.0.1.1 ap1' >>/etc/hosts

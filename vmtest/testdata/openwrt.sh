@@ -69,7 +69,7 @@ check "reload_config will see the first change" grep -qx "$(md5sum </etc/config/
 check "nothing would stop it from tuning" not status_has obstacles
 check "doctor passes, explains MU EDCA, and advises uci" says 'can be tuned.*hostapd-phy0.conf.*MU EDCA is on.*uci set cwtune.main.dry_run=0' cwtune doctor
 check "a quiet AP logs three lines at most" test "$(grep -c 'cwtune\[' /out/cwtune.log)" -le 3
-within 10 "and names the setting that made it a dry run" logged 'dry_run is set in /etc/config/cwtune. To tune, run .uci set cwtune.main.dry_run=0'
+within 10 "and names the setting that made it a dry run" logged 'dry_run is set in /etc/config/cwtune. To turn tuning on, run .uci set cwtune.main.dry_run=0'
 echo '<+0545>-5:45' >/etc/TZ
 rm -f /etc/localtime
 within 10 "times are in the zone of /etc/TZ" says 'dates .* to [0-9:]* +0545' cwtune report

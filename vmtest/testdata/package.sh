@@ -19,10 +19,13 @@ within 40 "as a dry run that sees the crowd" would_raise
 systemctl restart cwtune
 check "and writes nothing, even when it stops" test "$(writes)" = 0
 
-advised() { advice=$(journalctl -u cwtune -o cat | sed -n 's/.*this is a dry run.*To tune, run .\(.*\).$/\1/p' | tail -n 1) && [[ $advice ]]; }
-within 10 "it says how to turn tuning on" advised
-bash -c "${advice//sudo /}"
-within 40 "and that line does" was_raised
+way='To turn tuning on, set .dry_run = false. in ./etc/cwtune/cwtune.toml., and run .sudo systemctl restart cwtune.\.'
+within 10 "the log says how to turn tuning on" says "$way" journalctl -u cwtune -o cat
+check "doctor says the same" says "$way" cwtune doctor
+check "and so does a second dry run" says "$way" timeout 5 cwtune run --socket @second
+sed -i 's/^dry_run = true/dry_run = false/' $config
+systemctl restart cwtune
+within 40 "and that turns it on" was_raised
 within 10 "the status line follows" line_says 'wlan0 (tuning): clients'
 check "it does not run as root" not grep -q '^Uid:.0' "/proc/$(property MainPID)/status"
 
@@ -30,6 +33,7 @@ systemctl stop cwtune
 check "the report needs no running service" says 'not running.*wlan0: .*verdict' cwtune report
 systemctl start cwtune
 within 10 "any user gets the status" says 'wlan0: tuning' as_nobody cwtune status
+within 20 "and learns of the trial" says 'trial A trial' as_nobody cwtune status
 refuses "root is kept out by the service" 'another cwtune' cwtune run
 
 # With the stations assumed, no trial runs, and the setting stays whatever the load. With
@@ -78,7 +82,6 @@ within 10 "and runs the new version" status_has '"version":"0.0.2"'
 within 40 "which tunes" was_raised
 stop_uploads
 within 15 "and lowers the window when the stations stop" at_stock
-# A pair of the trial's blocks may have to end first.
 within 30 "and says why" line_says 'does not fill the channel'
 
 hold_the_setting
@@ -88,5 +91,5 @@ check "and keeps the configuration" test -f $config
 check "and the history" compgen -G '/var/lib/private/cwtune/history-*'
 : >/var/log/cwtune/trace.jsonl
 dpkg -P cwtune
-check "purging removes both, and the traces" test ! -e $config -a -z "$(find /var/lib /var/log /run/cwtune -name 'history-*' -o -name trace.jsonl)"
+check "purging removes both, and the traces" test ! -e $config -a -z "$(find /var/lib /var/log /run/cwtune -name 'history-*' -o -name 'trial-*' -o -name trace.jsonl)"
 check "nobody was disconnected" nobody_disconnected

@@ -27,16 +27,27 @@ mkdir -p /var/lib/misc
 echo "0 $(mac $DELAYED) 192.0.2.3 slow-laptop *" >/var/lib/misc/dnsmasq.leases
 echo "$(mac $MUTE) front-desk" >/etc/ethers
 echo 'nameserver 127.0.0.1' >/etc/resolv.conf
-dnsmasq --user=root --no-resolv --no-hosts --interface=lo --host-record=library-pc.school.example,192.0.2.2
+# As on a bridged AP, the gateway knows the names. The local resolver would pass the question on.
+dnsmasq --user=root --no-resolv --no-hosts --interface=lo --log-queries --log-facility=/out/resolver.log
+in_station $SOUND dnsmasq --user=root --no-resolv --no-hosts --pid-file= --host-record=library-pc.school.example,192.0.2.2
+ip route add default via 192.0.2.2
 systemctl daemon-reload
 forget_writes
 systemctl start cwtune
 within 60 "under the unit, a delay of 300 ms shows on its client" slow $DELAYED
 within 40 "and on no other, one without IPv6 included" quick $SOUND $NO_IPV6
-check "that client comes first, by its name" says 'device cause median 95th late load slow-laptop' as_nobody cwtune status
+check "that client comes first, by its name" says 'device cause median 95th late load slow-laptop' cwtune status
+for asked in status 'status --json' report 'report --json'; do
+	# shellcheck disable=SC2086
+	as_nobody cwtune $asked >/tmp/answer
+	check "another user's $asked is anonymous" not grep -E 'slow-laptop|192\.0\.2|02:00:00' /tmp/answer
+	check "and says so" says 'xx:xx:xx:xx:.*only root' cat /tmp/answer
+done
 check "and so it does in the report" says '"stations":\[{"mac":"'"$(mac $DELAYED)"'","name":"slow-laptop","ip":"192.0.2.3"' cwtune report --json
 check "another has the operator's name" has $MUTE '"name":"front-desk"'
-check "and a third its name in reverse DNS" has $SOUND '"name":"library-pc","ip":"192.0.2.2"'
+within 10 "and a third its name in the gateway's reverse DNS" has $SOUND '"name":"library-pc","ip":"192.0.2.2"'
+check "of which the local resolver hears nothing" not grep -q PTR /out/resolver.log
+ip route del default
 within 20 "a client that drops pings is reported as such" has $MUTE '"cause":"unknown".*does not answer probes'
 check "with the time of its downlink alone" has $MUTE '"downlink_only":true'
 check "an idle client is left in peace" test "$(echoes $IDLE)" = 0

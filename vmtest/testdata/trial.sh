@@ -62,3 +62,4 @@ within 10 "the service is back" status_has '"associated"'
 refuses "a user who is not root cannot have it start afresh" 'run this as root' as_nobody /usr/bin/cwtune trial --afresh
 cwtune trial --afresh
 within 15 "root can" status_has '"trial":{"pairs":0,"running":true'
+check "in the service's own folder, whose owner the file keeps" test "$(stat -c %u /var/lib/cwtune/trial-*)" = "$(stat -Lc %u /var/lib/cwtune)"

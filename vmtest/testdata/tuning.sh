@@ -23,8 +23,10 @@ mkdir -p /run/user/65534 && chown 65534 /run/user/65534
 as_user=(setpriv --reuid 65534 --regid 65534 --clear-groups env XDG_RUNTIME_DIR=/run/user/65534)
 "${as_user[@]}" cwtune run --dry-run --metrics-listen :9754 --record /tmp/open/dry.jsonl >/out/cwtune.log 2>&1 &
 agent=$!
-within 30 "an unprivileged dry run recommends a larger window" logged '^wmm_ac_be_cwmin=[5-9]'
-check "it says why it is one, and how to tune" logged "because --dry-run was given. To tune, run .kill $agent && sleep 1 && sudo cwtune run --metrics-listen :9754"
+within 30 "an unprivileged dry run recommends a larger window" logged 'would set clients [0-9]*[137]/1023.* stations contend'
+within 5 "and its status has hostapd's lines" says 'hostapd.conf: wmm_ac_be_cwmin=' "${as_user[@]}" cwtune status
+check "which are not in the log" not logged wmm_ac
+check "it says why it is one, and how to tune" logged 'because --dry-run was given. To turn tuning on, run .sudo cwtune run. in place'
 within 30 "its user gets the report" says 'wlan0: .*predicted.*verdict' "${as_user[@]}" cwtune report
 check "also through sudo" says 'wlan0: .*verdict' env SUDO_UID=65534 cwtune report
 check "another root is told whom to ask" says 'user 65534 started without privileges' cwtune report
@@ -41,6 +43,9 @@ refuses "nor does restore" 'CAP_NET_ADMIN$' setpriv --bounding-set -net_admin cw
 refuses "no daemon" 'not running' cwtune status
 
 start_agent
+within 30 "with no configuration, tuning begins with a trial" says 'of a trial measures it' cwtune status
+stop_agent
+start_agent --trial=false
 within 30 "the clients get a larger window, unaided" clients_raised
 check "and the AP, which crowds nobody out, does not" test "$(given phy0 $BE)" = "$STOCK_AP"
 # The window may change between two readings, so the last write of each kind is compared.

@@ -1,0 +1,111 @@
+package history
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/host"
+	"github.com/cwtune/cwtune/internal/trial"
+	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/nl80211"
+)
+
+var terms = trial.Terms{Goal: "balanced", Model: "collision", MaxCW: 1023}
+
+func radioOn(path, wiphy, name string) nl80211.Radio {
+	return nl80211.Radio{Path: path, Name: wiphy, BSSes: []nl80211.Interface{{Name: name}}}
+}
+
+var firstRadio = radioOn("pci/1", "phy0", "wlan0")
+
+func trialsIn(f Folders) *Trials {
+	return NewTrials(&config.ProcessSettings{StateDir: f.RAM, HistoryDir: f.Disk})
+}
+
+func none() trial.Record { return trial.Record{} }
+
+// storeLoss has a process of its own find a loss, by a clock that is so many seconds behind.
+func storeLoss(t *testing.T, f Folders, r nl80211.Radio, behind int64) {
+	t.Helper()
+	trials, record, now := trialsIn(f), trial.Record{Terms: terms}, host.Now()
+	now.Unix -= behind
+	record.Conclude(&trial.Result{Verdict: trial.Loss}, now)
+	trials.For(r, none).Resume(record)
+	if err := trials.Sync(); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func lost(t *trial.Trial) bool { return t.Status(terms, host.Now()).Lost() }
+
+func reboot(t *testing.T, f Folders) {
+	t.Helper()
+	if err := os.RemoveAll(f.RAM); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestAResultIsTheRadiosWhateverItsNames(t *testing.T) {
+	folders := newFolders(t)
+	storeLoss(t, folders, firstRadio, 0)
+	reboot(t, folders)
+	trials := trialsIn(folders)
+	if !lost(trials.For(radioOn("pci/1", "phy3", "phy3-ap0"), none)) || lost(trials.For(radioOn("pci/2", "phy0", "wlan0"), none)) {
+		t.Error("it went by a name")
+	}
+	band := firstRadio
+	band.SeveralChannels, band.BSSID = true, "02:00:00:00:00:01"
+	storeLoss(t, folders, band, 0)
+	if band.BSSID = "02:00:00:00:00:02"; lost(trials.For(band, none)) {
+		t.Error("a wiphy's two bands share one")
+	}
+}
+
+func TestAResultOutlastsItsHistory(t *testing.T) {
+	folders := newFolders(t)
+	now := run(t, NewStore(folders, "@one"), monday, 10)
+	storeLoss(t, folders, radioOn("pci/1", "phy0", name), 0)
+	s := NewStore(folders, "@one")
+	s.Resume()
+	s.Expire(now.AddDate(0, 0, 30))
+	trials := trialsIn(folders)
+	if tried := trials.Reopen(); len(s.Histories()) > 0 || len(tried) != 1 || !lost(trials.Of(name)) {
+		t.Errorf("%d histories, and trials of %q", len(s.Histories()), tried)
+	}
+}
+
+func TestAResultFromBeforeNTPIsDatedAgainInThatBootAlone(t *testing.T) {
+	const years = 1000 * when.Day
+	folders := newFolders(t)
+	storeLoss(t, folders, firstRadio, years)
+	reboot(t, folders)
+	if !lost(trialsIn(folders).For(firstRadio, none)) {
+		t.Error("the disk kept the date from before the step")
+	}
+
+	// After a reboot, the uptime says nothing of a result's age.
+	old := trial.Record{Terms: terms, Outcomes: []trial.Outcome{{Time: host.Now().Unix - years, Uptime: host.Now().Uptime, Terms: terms, Loss: true}}}
+	stale := &trialFile{name: trialFileName(firstRadio), seen: map[string][]byte{}}
+	stale.trial.Resume(old)
+	if err := stale.write([]string{folders.Disk}, "wlan0"); err != nil || lost(trialsIn(folders).For(firstRadio, none)) {
+		t.Errorf("an old result came back: %v", err)
+	}
+}
+
+func TestAServiceNoticesAnotherProcessAndMendsADamagedCopy(t *testing.T) {
+	folders := newFolders(t)
+	service := trialsIn(folders)
+	own := service.For(firstRadio, none)
+	if err := service.Sync(); err != nil || exists(folders.RAM) {
+		t.Fatalf("a dry run wrote: %v", err)
+	}
+	storeLoss(t, folders, firstRadio, 0)
+	if err := os.Truncate(filepath.Join(folders.RAM, trialFileName(firstRadio)), 20); err != nil {
+		t.Fatal(err)
+	}
+	if err := service.Sync(); err != nil || !lost(own) || !lost(trialsIn(Folders{RAM: folders.RAM}).For(firstRadio, none)) {
+		t.Errorf("%+v: %v", own.Record(), err)
+	}
+}

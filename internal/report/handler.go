@@ -1,0 +1,78 @@
+package report
+
+import (
+	"embed"
+	"encoding/json"
+	"io/fs"
+	"net"
+	"net/http"
+	"time"
+
+	"golang.org/x/net/netutil"
+)
+
+// LuCI's view draws with the same scripts and styles.
+//
+//go:embed page/index.html page/page.css page/*.js
+var pageFiles embed.FS
+
+// A Source is a running daemon.
+type Source struct {
+	Status func() Status
+	Report func() Report
+}
+
+// handler only reads: it has no route that changes anything. whyHidden is empty
+// for a request that may have names and addresses.
+func (s Source) handler(whyHidden func(*http.Request) string) http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /metrics", func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
+		writeMetrics(w, s.Status())
+	})
+	mux.HandleFunc("GET /status.json", func(w http.ResponseWriter, r *http.Request) {
+		status := s.Status()
+		if status.Hidden = whyHidden(r); status.Hidden != "" {
+			status.HideNames()
+		}
+		writeJSON(w, status)
+	})
+	mux.HandleFunc("GET /report.json", func(w http.ResponseWriter, r *http.Request) {
+		report := s.Report()
+		if report.Hidden = whyHidden(r); report.Hidden != "" {
+			report.HideNames()
+		}
+		writeJSON(w, report)
+	})
+	page, _ := fs.Sub(pageFiles, "page") // the name is valid
+	mux.Handle("GET /", http.FileServerFS(page))
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Security-Policy", "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		w.Header().Set("Cache-Control", "no-store")
+		mux.ServeHTTP(w, r)
+	})
+}
+
+func writeJSON[T Status | Report](w http.ResponseWriter, value T) {
+	w.Header().Set("Content-Type", "application/json")
+	_ = json.NewEncoder(w).Encode(value) // a client that has gone needs no answer
+}
+
+const (
+	// mostConnections serves a few browsers, at six each, and a scraper. Restoring
+	// stock needs descriptors too, and must always find some.
+	mostConnections = 32
+	// A connection that asks nothing makes room for another after readTimeout.
+	readTimeout, writeTimeout = 5 * time.Second, 10 * time.Second
+)
+
+func serve(listener net.Listener, handler http.Handler) (stop func()) {
+	server := &http.Server{Handler: handler, MaxHeaderBytes: 8 << 10, ReadTimeout: readTimeout, WriteTimeout: writeTimeout}
+	// Serve retries passing faults, and so returns only when it is closed.
+	go func() { _ = server.Serve(netutil.LimitListener(listener, mostConnections)) }()
+	return func() {
+		_ = server.Close()
+		_ = listener.Close() // Serve may not have begun
+	}
+}
