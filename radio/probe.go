@@ -4,8 +4,10 @@ import "time"
 
 // How probes are paced, and what their answers mean.
 const (
-	// ProbesPerSecond is what a radio sends in all, and ProbesEach the most of them that one device gets.
-	ProbesPerSecond, ProbesEach = 20, 5
+	// ProbesPerSecond is what a radio sends in all.
+	ProbesPerSecond = 20
+	// ProbesEach is the most of them that one device gets.
+	ProbesEach = 5
 	// ProbeListLife is how long a decision's list is probed, so that a slow or blocked poll keeps no phone awake.
 	ProbeListLife = 3 * time.Second
 	// LateMS is the round trip from which a call or a game suffers.

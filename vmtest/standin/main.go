@@ -4,8 +4,8 @@
 package main
 
 import (
+	"flag"
 	"log"
-	"os"
 )
 
 func check(err error) {
@@ -15,11 +15,12 @@ func check(err error) {
 }
 
 func main() {
-	switch args := append(os.Args[1:], ""); args[0] {
+	flag.Parse()
+	switch flag.Arg(0) {
 	case "squatter":
-		squat(os.Args[2:])
+		squat(flag.Args()[1:])
 	case "members":
-		runMembers(args[1])
+		runMembers(flag.Arg(1))
 	case "stations":
 		addStations()
 	default:
