@@ -35,13 +35,11 @@ func (m *machine) crash() {
 	m.lock += "'"
 }
 
-func TestAGuestNetworkIsJudgedByWhatHostapdDoes(t *testing.T) {
+func TestAGuestNetworkIsDeclinedOnlyIfItsCountWillNotMove(t *testing.T) {
 	t.Parallel()
-	for counting, wantTuned := range map[hostapdtest.Counting]bool{
-		hostapdtest.Unseen: true, hostapdtest.OnEachSet: true, hostapdtest.OnEachChange: true, hostapdtest.FirstBSSOnly: false,
-	} {
+	for probes, wantTuned := range map[int]bool{0: true, 1000: false} {
 		m := newMachine(t, []string{"wlan0", "guest"})
-		m.hostapd.With(func(s *hostapdtest.State) { s.Version, s.Counting = "2.12-devel", counting })
+		m.hostapd.With(func(s *hostapdtest.State) { s.Counting, s.Probes = hostapdtest.FirstBSSOnly, probes })
 		point := m.point()
 		loop := m.loop(point)
 		_, err := loop.Step()
@@ -49,7 +47,7 @@ func TestAGuestNetworkIsJudgedByWhatHostapdDoes(t *testing.T) {
 		m.skip(time.Hour)
 		_, again := loop.Step()
 		if tuned := m.clientsCW() > 15; tuned != wantTuned || (err == nil) != wantTuned || (!tuned && (again == nil || m.sets() != sets)) {
-			t.Errorf("counting %d: clients %d; %v; then %v", counting, m.clientsCW(), err, again)
+			t.Errorf("with %d probes: clients %d; %v; then %v", probes, m.clientsCW(), err, again)
 		}
 		if _, err := point.Close(); err != nil {
 			t.Error(err)

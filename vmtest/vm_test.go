@@ -84,7 +84,7 @@ func BenchmarkResidentMemory(b *testing.B) {
 	}
 }
 
-func TestVerify(t *testing.T) { guest(t, "verify.sh", withBinary(t), 8) }
+func TestVerify(t *testing.T) { guest(t, "verify.sh", withBinary(t), 9) }
 
 func BenchmarkVerifyThirtyDevices(b *testing.B) {
 	for b.Loop() {
@@ -103,6 +103,7 @@ func TestHostapdFaults(t *testing.T) { guest(t, "hostapd.sh", withBinary(t), 2) 
 func TestCrashes(t *testing.T)       { guest(t, "crash.sh", withBinary(t), 2) }
 func TestOffMeansOff(t *testing.T)   { guest(t, "off.sh", withBinary(t), 1) }
 func TestLayouts(t *testing.T)       { guest(t, "layouts.sh", withBinary(t), 3) }
+func TestGuestNetworks(t *testing.T) { guest(t, "guests.sh", withBinary(t), 3) }
 func TestStarts(t *testing.T)        { guest(t, "starts.sh", withBinary(t), 1) }
 func TestOpenWrtSetUp(t *testing.T)  { guest(t, "openwrt.sh", withBinary(t), 8) }
 func TestCalls(t *testing.T)         { guest(t, "calls.sh", withBinary(t), 6) }

@@ -134,8 +134,7 @@ func (in *inspection) checkConfig(file *hostapd.Config, r nl80211.Radio, set con
 }
 
 func (in *inspection) checkSockets(r nl80211.Radio) error {
-	sockets := in.server.sockets(r)
-	for _, socket := range sockets {
+	for _, socket := range in.server.sockets(r) {
 		serving, err := socket.Serving()
 		if err != nil {
 			return err
@@ -145,13 +144,5 @@ func (in *inspection) checkSockets(r nl80211.Radio) error {
 				filepath.Base(string(socket)), host.Either("`hostapd_cli enable`", "`wifi up`"))
 		}
 	}
-	if len(sockets) == 1 {
-		return nil
-	}
-	sure, _, err := sockets[0].UpdatesEveryBSS()
-	if err == nil && !sure {
-		in.caveats = append(in.caveats, "some recent hostapds do not tell the clients of a second BSS about a change. "+
-			"The first change shows whether this one does; if not, it is undone and the radio is declined")
-	}
-	return err
+	return nil
 }

@@ -50,6 +50,8 @@ func TestOffMeansOff(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		dir, err := os.MkdirTemp(dirs, "") //nolint:usetesting // rapid has no TempDir
 		must(t, err)
+		counting := rapid.SampledFrom([]hostapdtest.Counting{hostapdtest.Unseen, hostapdtest.FirstBSSOnly}).Draw(t, "counting")
+		server.With(func(s *hostapdtest.State) { s.Counting = counting })
 		p := &play{machine: newMachine(t, server, dir, drawStock(t)), t: t}
 		p.settings, p.stocks = *p.config().Shared(), []hostapd.Parameters{p.running}
 		if rapid.Bool().Draw(t, "the file is named") {

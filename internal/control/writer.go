@@ -77,7 +77,7 @@ func (w *writer) forget() {
 // write works both levers, even if the first fails.
 func (w *writer) write(r nl80211.Radio, s *server, p, stock hostapd.Parameters) (err error) {
 	if w.advertiser.OffAir, err = w.air.check(r, s); err == nil {
-		err = w.advertiser.Advertise(s.sockets(r), p.Clients, stock.Clients)
+		err = w.advertiser.Advertise(s.sockets(r), p.Clients, stock)
 	}
 	set := func(on nl80211.Interface, queues radio.Queues) {
 		switch queueErr := w.air.gate.run(func() error { return w.air.kernel.SetQueues(on, queues) }); {

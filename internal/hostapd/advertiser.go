@@ -20,6 +20,10 @@ type Advertiser struct {
 	highest ClientWindows
 	known   bool
 	lastAt  time.Time
+	// told is what every BSS's clients were last told. It is zero if that is not known.
+	told ClientWindows
+	// countsMove is set once a count has been moved, and countsStuck if none could be before that.
+	countsMove, countsStuck bool
 
 	// TXOPChanged says that the TXOP limit may differ from stock. Unless it does,
 	// or should, the limit is not written.
@@ -32,7 +36,7 @@ type Advertiser struct {
 
 // Advertise sets want on every BSS of a radio. Values are per radio, but each BSS
 // has its own change count, so each must be told.
-func (a *Advertiser) Advertise(sockets []Socket, want, stock ClientWindows) error {
+func (a *Advertiser) Advertise(sockets []Socket, want ClientWindows, stock Parameters) error {
 	sleep := time.Sleep
 	if a.Sleeper != nil {
 		sleep = a.Sleeper.Sleep
@@ -40,26 +44,39 @@ func (a *Advertiser) Advertise(sockets []Socket, want, stock ClientWindows) erro
 	sleep(time.Until(a.lastAt.Add(spacing)))
 	defer func() { a.lastAt = time.Now() }()
 
-	checkCounts := watchCounts(sockets)
-	commands := a.plan(want, stock)
+	before, isNews := advertisements(sockets), want != a.told
+	commands, queue := a.plan(want, stock.Clients), stock.AP.Background.Window
+	a.told = ClientWindows{}
 	var failure error
 	for _, socket := range sockets {
 		// One BSS that fails must not keep the others from getting back to stock.
-		err := socket.advertise(commands, !a.OffAir)
+		err := socket.advertise(commands, queue, !a.OffAir)
 		failure = cmp.Or(failure, err)
 		if err == nil {
 			// The values are set, and one command moves another BSS's count.
 			commands = commands[len(commands)-1:]
 		}
 	}
+	for socket, was := range before {
+		if now, ok := socket.advertised(); ok && now.count == was.count && (isNews || now.parameters != was.parameters) {
+			failure = cmp.Or(failure, a.moveCount(socket, now, queue, want == stock.Clients))
+		}
+	}
 	if failure != nil {
 		return failure
 	}
-	a.highest, a.TXOPChanged = want, want.BestEffort.TXOPLimit != stock.BestEffort.TXOPLimit
-	if want == stock {
+	a.highest, a.told, a.TXOPChanged = want, want, want.BestEffort.TXOPLimit != stock.Clients.BestEffort.TXOPLimit
+	return nil
+}
+
+func (a *Advertiser) moveCount(s Socket, stale advertisement, queue radio.Window, restoring bool) error {
+	if restoring && a.countsStuck {
 		return nil // clients that missed the change need no word of its end
 	}
-	return checkCounts()
+	err := s.moveCount(stale, queue, !a.OffAir)
+	a.countsMove = a.countsMove || err == nil
+	a.countsStuck = !restoring && !a.countsMove && errors.Is(err, ErrLeftBehind)
+	return err
 }
 
 // plan returns commands of which none can leave cwmin above cwmax, wherever they
@@ -99,11 +116,11 @@ func steps(category string, want radio.Window, highestMin radio.CW) []string {
 	return commands
 }
 
-func (s Socket) advertise(commands []string, onAir bool) error {
+func (s Socket) advertise(commands []string, queue radio.Window, onAir bool) error {
 	refusal := s.sendAll(commands)
 	if errors.Is(refusal, errRefused) {
-		// Someone left a bad pair. hostapd kept our values all the same, which mended it.
-		refusal = s.sendAll(commands)
+		// Someone left a bad pair. hostapd kept our values all the same, which mended it, unless it is the queue's.
+		refusal = s.sendAll(append(s.repairs(queue), commands...))
 	}
 	if refusal != nil || !onAir {
 		return refusal

@@ -31,7 +31,7 @@ func TestNoInterruptionLeavesABadPair(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var stock Parameters
 		var a Advertiser
-		state := hostapdtest.State{Sets: map[string]int{}}
+		state := hostapdtest.NewState("wlan0")
 		reload := func(t *rapid.T) {
 			stock.Clients = ClientWindows{BestEffort: drawWindow(t, 15), Background: drawWindow(t, 15)}
 			state.Exponents = exponents(stock.Clients)
@@ -65,7 +65,7 @@ func TestNoInterruptionLeavesABadPair(t *testing.T) {
 
 func TestBackgroundNeverOvertakesBestEffort(t *testing.T) {
 	var a Advertiser
-	state := hostapdtest.State{Exponents: hostapdtest.Defaults(), Sets: map[string]int{}}
+	state := hostapdtest.NewState("wlan0")
 	for _, cw := range []radio.CW{63, 1023, 127, 255, 15} {
 		want := Defaults().With(radio.Windows{Clients: radio.Window{Min: cw, Max: 1023}}).Clients
 		for _, command := range a.plan(want, Defaults().Clients) {
@@ -81,7 +81,7 @@ func TestBackgroundNeverOvertakesBestEffort(t *testing.T) {
 func TestAdvertise(t *testing.T) {
 	server := hostapdtest.Start(t, "a", "b")
 	socket := func(name string) Socket { return Socket(filepath.Join(server.Dir, name)) }
-	stock := Defaults().Clients
+	stock := Defaults()
 	want := Defaults().With(radio.Windows{Clients: radio.Window{Min: 127, Max: 1023}}).Clients
 	var a Advertiser
 
@@ -95,7 +95,7 @@ func TestAdvertise(t *testing.T) {
 		}
 	})
 
-	if err := a.Advertise([]Socket{socket("gone"), socket("b")}, stock, stock); !errors.Is(err, ErrNotRunning) {
+	if err := a.Advertise([]Socket{socket("gone"), socket("b")}, stock.Clients, stock); !errors.Is(err, ErrNotRunning) {
 		t.Errorf("with a socket missing: %v", err)
 	}
 	server.With(func(s *hostapdtest.State) {
@@ -106,15 +106,5 @@ func TestAdvertise(t *testing.T) {
 	})
 	if err := a.Advertise([]Socket{socket("a")}, want, stock); !errors.Is(err, errRefused) {
 		t.Errorf("in a channel switch: %v", err)
-	}
-}
-
-func TestUpdatesEveryBSS(t *testing.T) {
-	server := hostapdtest.Start(t, "a")
-	for counting, want := range map[hostapdtest.Counting]bool{hostapdtest.Unseen: true, hostapdtest.FirstBSSOnly: false} {
-		server.With(func(s *hostapdtest.State) { s.Version, s.Counting = "2.12-devel", counting })
-		if got, _, err := Socket(filepath.Join(server.Dir, "a")).UpdatesEveryBSS(); got != want || err != nil {
-			t.Errorf("counting %d: %v, %v", counting, got, err)
-		}
 	}
 }

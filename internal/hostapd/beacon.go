@@ -3,12 +3,7 @@ package hostapd
 import (
 	"bytes"
 	"encoding/hex"
-	"errors"
 )
-
-// ErrLeftBehind means that a change did not reach the clients of every BSS.
-var ErrLeftBehind = errors.New("this hostapd would leave the clients of a second BSS on their old window: " +
-	"keep one BSS on this radio, or use a hostapd from before April 2026")
 
 // wmmElement starts the WMM parameter element. The count follows it.
 var wmmElement = []byte{0x00, 0x50, 0xf2, 2, 1, 1}
@@ -21,7 +16,7 @@ type advertisement struct {
 }
 
 // advertised returns false if hostapd cannot show its beacon. Such a hostapd is
-// older than the fault that ErrLeftBehind describes.
+// older than 2.12, and counts each SET for the BSS that it was sent to.
 func (s Socket) advertised() (advertisement, bool) {
 	const (
 		fixedBytes, elementBytes = 24 + 12, 24
@@ -40,35 +35,19 @@ func (s Socket) advertised() (advertisement, bool) {
 	return advertisement{}, false
 }
 
-// UpdatesEveryBSS reports whether this hostapd is sure to tell the clients of a
-// second BSS about a change. If not, only a change shows whether it does, and
-// Advertise then returns ErrLeftBehind.
-func (s Socket) UpdatesEveryBSS() (ok bool, version string, err error) {
-	if version, err = s.Version(); err != nil {
-		return false, "", err
-	}
-	_, recent := s.advertised()
-	return !recent, version, nil
-}
+// voiceAIFS is in the last of the four parameter records.
+func (a advertisement) voiceAIFS() int { return int(a.parameters[12] & 0xf) }
 
-// watchCounts returns a function that checks, after a change, that each BSS whose
-// parameters moved has told its clients so.
-func watchCounts(sockets []Socket) func() error {
-	before := map[Socket]advertisement{}
+// advertisements is empty for a radio with one BSS, whose count always moves.
+func advertisements(sockets []Socket) map[Socket]advertisement {
+	found := map[Socket]advertisement{}
+	if len(sockets) == 1 {
+		return found
+	}
 	for _, s := range sockets {
-		if len(sockets) == 1 {
-			break
-		}
 		if a, ok := s.advertised(); ok {
-			before[s] = a
+			found[s] = a
 		}
 	}
-	return func() error {
-		for s, was := range before {
-			if now, ok := s.advertised(); ok && now.parameters != was.parameters && now.count == was.count {
-				return ErrLeftBehind
-			}
-		}
-		return nil
-	}
+	return found
 }

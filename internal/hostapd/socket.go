@@ -35,9 +35,40 @@ func (s Socket) request(command string) (string, error) {
 	return reply, err
 }
 
-// exchange also returns the ID of the process that answered. It uses a connection of
-// its own, so that a late reply cannot be taken for the answer to the next command.
+// exchange also returns the ID of the process that answered.
 func (s Socket) exchange(command string) (reply string, pid int, _ error) {
+	conn, err := s.dial()
+	if err != nil {
+		return "", 0, err
+	}
+	defer conn.Close()
+	if _, err := conn.Write([]byte(command)); err != nil {
+		return "", 0, s.explain(err)
+	}
+	return s.receive(conn)
+}
+
+// batch sends commands in one system call, so that no signal can end this process between two of them.
+// It waits for their replies, and ignores what they say.
+func (s Socket) batch(commands []string) error {
+	conn, err := s.dial()
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	if err := sendTogether(conn, commands); err != nil {
+		return s.explain(err)
+	}
+	for range commands {
+		if _, _, err := s.receive(conn); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// dial makes a connection for one exchange, so that a late reply cannot be taken for the answer to the next.
+func (s Socket) dial() (*net.UnixConn, error) {
 	// An abstract reply address needs no file that hostapd can see and write.
 	dialer := net.Dialer{
 		LocalAddr: &net.UnixAddr{Name: "@cwtune-reply-" + rand.Text(), Net: "unixgram"},
@@ -45,18 +76,15 @@ func (s Socket) exchange(command string) (reply string, pid int, _ error) {
 	}
 	conn, err := dialer.Dial("unixgram", string(s))
 	if err != nil {
-		return "", 0, s.explain(err)
+		return nil, s.explain(err)
 	}
-	defer conn.Close()
+	_ = conn.SetDeadline(time.Now().Add(replyTimeout)) // it fails only on a closed connection
+	return conn.(*net.UnixConn), nil
+}
 
+func (s Socket) receive(conn *net.UnixConn) (reply string, pid int, _ error) {
 	data, control := make([]byte, mostReplyBytes+1), make([]byte, 64)
-	var length, controlLength int
-	if err = conn.SetDeadline(time.Now().Add(replyTimeout)); err == nil {
-		_, err = conn.Write([]byte(command))
-	}
-	if err == nil {
-		length, controlLength, _, _, err = conn.(*net.UnixConn).ReadMsgUnix(data, control)
-	}
+	length, controlLength, _, _, err := conn.ReadMsgUnix(data, control)
 	if err != nil {
 		return "", 0, s.explain(err)
 	}

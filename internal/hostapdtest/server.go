@@ -28,7 +28,7 @@ type State struct {
 	Sets   map[string]int
 	Broken int
 
-	// Heard is, by interface, the values as of the last SET there. Clients know no others.
+	// Heard is, by interface, the values as of the last move of its count. Clients know no others.
 	Heard map[string]Values
 
 	Version string
@@ -40,9 +40,21 @@ type State struct {
 	// A Stopped AP is started again by UPDATE_BEACON, and with SetWakes by SET too.
 	Stopped, SetWakes bool
 
-	Counting   Counting
+	// QueueMin is the CWmin of the AP's background queue, whose CWmax is 1023. Of VoiceAIFS, four bits go on the air.
+	QueueMin, VoiceAIFS int
+
+	Counting Counting
+	// Probes is how many counts, meant for another BSS's beacon, a probe response of the first BSS will take.
+	Probes int
+	// built is what the last beacon was built from.
+	built      builtFrom
 	interfaces []string
 	counts     map[string]int
+}
+
+type builtFrom struct {
+	Values
+	voiceAIFS int
 }
 
 // Values are all that cwtune can set. The windows are exponents.
@@ -57,7 +69,8 @@ func (s *State) Values() Values {
 // Load sets v on every BSS, as a start or a reload does.
 func (s *State) Load(v Values) {
 	s.Exponents = map[string]int{"be_cwmin": v.BestEffortMin, "be_cwmax": v.BestEffortMax, "bk_cwmin": v.BackgroundMin, "bk_cwmax": v.BackgroundMax}
-	s.TXOP, s.Heard = v.TXOP, map[string]Values{}
+	s.TXOP, s.Heard, s.QueueMin, s.VoiceAIFS = v.TXOP, map[string]Values{}, 15, 2
+	s.built = builtFrom{v, s.VoiceAIFS}
 	for _, name := range s.interfaces {
 		s.Heard[name] = v
 	}
@@ -70,14 +83,28 @@ type Counting int
 const (
 	Unseen       Counting = iota // as OnEachSet, without DUMP_BEACON: up to 2.11
 	OnEachSet                    // as in OpenWrt 24.10 and 25.12
-	FirstBSSOnly                 // as since April 2026
+	FirstBSSOnly                 // for the BSS whose beacon is built first after a change, as in 2.12
 	OnEachChange                 // as a mended hostapd might
 )
 
-func (s *State) count(interfaceName string, changed bool) {
-	for i, name := range s.interfaces {
-		if (s.Counting <= OnEachSet && name == interfaceName) || (changed && (i == 0 || s.Counting == OnEachChange)) {
-			s.counts[name]++
+// Valid reports whether hostapd could ENABLE.
+func (s *State) Valid() bool {
+	e := s.Exponents
+	return e["be_cwmin"] <= e["be_cwmax"] && e["bk_cwmin"] <= e["bk_cwmax"] && s.QueueMin <= 1023
+}
+
+func (s *State) count(interfaceName string) {
+	s.counts[interfaceName]++
+	s.Heard[interfaceName] = s.Values()
+}
+
+// build is what hostapd does for a beacon or a probe response.
+func (s *State) build(interfaceName string) {
+	was := s.built
+	s.built = builtFrom{s.Values(), s.VoiceAIFS}
+	for _, name := range s.interfaces {
+		if s.built != was && (s.Counting == OnEachChange || (s.Counting == FirstBSSOnly && name == interfaceName)) {
+			s.count(name)
 		}
 	}
 }
@@ -85,8 +112,8 @@ func (s *State) count(interfaceName string, changed bool) {
 // beacon has an SSID, and then the WMM element.
 func (s *State) beacon(interfaceName string) string {
 	record := func(category string) int { return s.Exponents[category+"_cwmax"]<<4 | s.Exponents[category+"_cwmin"] }
-	return fmt.Sprintf("%072d000161dd180050f2020101%02x0003%02x%02x0027%02x000042435e0062322f00",
-		0, s.counts[interfaceName]&0xf, record("be"), s.TXOP&0xff, record("bk"))
+	return fmt.Sprintf("%072d000161dd180050f2020101%02x0003%02x%02x0027%02x000042435e00%02x322f00",
+		0, s.counts[interfaceName]&0xf, record("be"), s.TXOP&0xff, record("bk"), 0x60|s.VoiceAIFS&0xf)
 }
 
 // Start serves until the test ends.
@@ -98,7 +125,7 @@ func Start(t testing.TB, interfaces ...string) *Server {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
-	s := &Server{Dir: dir, state: State{Exponents: Defaults(), Sets: map[string]int{}, Version: "2.10", interfaces: interfaces, counts: map[string]int{}}}
+	s := &Server{Dir: dir, state: NewState(interfaces...)}
 	for _, name := range interfaces {
 		conn, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: filepath.Join(dir, name)})
 		if err != nil {
@@ -107,6 +134,13 @@ func Start(t testing.TB, interfaces ...string) *Server {
 		t.Cleanup(func() { _ = conn.Close() })
 		go s.serve(conn, name)
 	}
+	return s
+}
+
+// NewState returns that of a hostapd which has just started, with its defaults.
+func NewState(interfaces ...string) State {
+	s := State{Sets: map[string]int{}, Version: "2.10", interfaces: interfaces, counts: map[string]int{}}
+	s.Load(Values{4, 10, 4, 10, 0})
 	return s
 }
 
@@ -135,11 +169,11 @@ func (s *Server) serve(conn *net.UnixConn, name string) {
 	}
 }
 
-// Handle answers one command. Like hostapd, it keeps a value that it refuses.
+// Handle answers one command.
 func (s *State) Handle(interfaceName, command string) string {
 	var key string
-	var exponent int
-	switch _, err := fmt.Sscanf(strings.TrimPrefix(command, "SET wmm_ac_"), "%s %d", &key, &exponent); {
+	var value int
+	switch _, err := fmt.Sscanf(command, "SET %s %d", &key, &value); {
 	case command == "STATUS":
 		return "state=ENABLED\nphy=phy0\n"
 	case command == "GET_CONFIG" && s.WPA:
@@ -147,29 +181,49 @@ func (s *State) Handle(interfaceName, command string) string {
 	case command == "GET version":
 		return s.Version
 	case command == "UPDATE_BEACON" && !s.Switching:
+		if s.Probes > 0 && s.built.voiceAIFS != s.VoiceAIFS {
+			s.Probes--
+			s.build(s.interfaces[0])
+		}
+		s.build(interfaceName)
 		s.Stopped = false
 		return "OK\n"
 	case command == "DUMP_BEACON" && s.Counting != Unseen:
+		s.build(interfaceName)
 		return s.beacon(interfaceName)
-	case err != nil:
-		return "FAIL\n"
+	case err == nil && s.set(interfaceName, key, value):
+		return "OK\n"
 	}
-	e := s.Exponents
-	if key == "be_txop_limit" {
-		s.count(interfaceName, s.TXOP != exponent)
-		s.TXOP = exponent
-	} else {
-		s.count(interfaceName, e[key] != exponent)
-		e[key] = exponent
+	return "FAIL\n"
+}
+
+// set keeps a value that it refuses, as hostapd does.
+func (s *State) set(interfaceName, key string, value int) (ok bool) {
+	wmmKey, isWMM := strings.CutPrefix(key, "wmm_ac_")
+	switch {
+	case key == "tx_queue_data3_cwmin":
+		s.QueueMin = value
+	case wmmKey == "vo_aifs":
+		s.VoiceAIFS = value
+	case wmmKey == "be_txop_limit":
+		s.TXOP = value
+	case isWMM:
+		s.Exponents[wmmKey] = value
+	}
+	s.Sets[interfaceName]++
+	if !isWMM {
+		return s.Valid()
 	}
 	s.Stopped = s.Stopped && !s.SetWakes
-	s.Sets[interfaceName]++
-	if e["be_cwmin"] > e["be_cwmax"] || e["bk_cwmin"] > e["bk_cwmax"] {
+	if e := s.Exponents; e["be_cwmin"] > e["be_cwmax"] || e["bk_cwmin"] > e["bk_cwmax"] {
 		s.Broken++
-		return "FAIL\n"
 	}
-	if s.Heard != nil {
-		s.Heard[interfaceName] = s.Values()
+	if !s.Valid() {
+		return false
 	}
-	return "OK\n"
+	if s.Counting <= OnEachSet {
+		s.count(interfaceName)
+	}
+	s.build(s.interfaces[0])
+	return true
 }

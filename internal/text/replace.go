@@ -30,6 +30,10 @@ func ReplaceFile(path string, data []byte) error {
 // ReplaceFileAs is ReplaceFile with other attributes.
 func ReplaceFileAs(path string, data []byte, as FileAttributes) error {
 	dir := filepath.Dir(path)
+	// MkdirAll says "file exists" of a link that this user may not follow, as systemd makes for a service's folder.
+	if _, err := os.Stat(dir); errors.Is(err, fs.ErrPermission) {
+		return err
+	}
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
 	}

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// A verdict takes leastInVisit chained trips in every visit, which is half a dozen chains in all.
-	leastInVisit = 8
+	// A verdict takes leastInVisit chained trips in each of leastVisits visits, under each window.
+	leastInVisit, leastVisits = 8, rounds - 1
 	// A trip is slow if it exceeds the 90th percentile at stock by slowMargin.
 	slowMargin = time.Millisecond
 	// A station that follows has slow trips in the share of the backoff's span that lies above that
@@ -27,17 +27,17 @@ func judge(s *station, span time.Duration) Station {
 }
 
 func verdict(s *station, span time.Duration) (follows *bool, reason string) {
-	scant := func(v visit) bool { return len(v.chained) < leastInVisit }
+	stock, large := timed(s.stock), timed(s.large)
 	switch {
 	case len(s.pings) > 0 && s.answers() == 0:
 		return nil, "It answered no ping. Windows drops pings by default, and so may a firewall or a device that sleeps."
 	case len(s.large) < rounds:
 		return nil, "The check ended early."
-	case slices.ContainsFunc(s.stock, scant) || slices.ContainsFunc(s.large, scant):
+	case min(len(stock), len(large)) < leastVisits:
 		return nil, "Too few of its answers came promptly. It may doze or drop pings, or the channel is busy: wake it, and try again when the network is quiet."
 	}
 
-	atStock := slices.Sorted(slices.Values(chained(s.stock)))
+	atStock := slices.Sorted(slices.Values(chained(stock)))
 	threshold := atStock[len(atStock)*9/10] + slowMargin
 	expected := 1 - threshold.Seconds()/span.Seconds()
 	if expected < leastExpected {
@@ -51,20 +51,25 @@ func verdict(s *station, span time.Duration) (follows *bool, reason string) {
 	}
 	var byRound []float64
 	var spaced []time.Duration
-	for _, v := range s.large {
+	for _, v := range large {
 		byRound = append(byRound, effect(v.chained))
 		spaced = append(spaced, v.spaced...)
 	}
-	overall := effect(chained(s.large))
+	overall := effect(chained(large))
 	switch {
 	case overall < little && slices.Max(byRound) < most:
 		return new(false), fmt.Sprintf("It answered as quickly under CWmin %d as at stock.", largeCW)
 	case effect(spaced) > overall/2:
 		return nil, "Its answers slowed even where no backoff was left to wait for, so the channel may have been busy: try again when the network is quiet."
 	case overall > most && slices.Min(byRound) > little:
-		return new(true), fmt.Sprintf("Its answers waited for a backoff under CWmin %d, in every round.", largeCW)
+		return new(true), fmt.Sprintf("Its answers waited for a backoff under CWmin %d, in every round that was timed.", largeCW)
 	}
 	return nil, "Its answers slowed in some rounds only, or by less than the window would cause. It may cap the window: try again."
+}
+
+// timed leaves out the visits that the station missed.
+func timed(visits []visit) []visit {
+	return slices.DeleteFunc(slices.Clone(visits), func(v visit) bool { return len(v.chained) < leastInVisit })
 }
 
 func chained(visits []visit) (trips []time.Duration) {

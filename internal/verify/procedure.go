@@ -33,6 +33,10 @@ const (
 	// In a block, a station gets up to mostChains chains within visitTime. So 30 stations take under a minute.
 	mostChains, chainLength = 6, 4
 	visitTime               = 220 * time.Millisecond
+	// A visit ends once mostMisses chains have not even begun, as with a station that dozes between two pings.
+	mostMisses = 2
+	// A dozing station answers after the next DTIM beacon, which is 205 ms away at most on OpenWrt, and 307 ms on many other APs.
+	wakeTime = 400 * time.Millisecond
 	// A ping counts as unanswered after patienceSpans of the longest backoff.
 	patienceSpans = 3
 )
@@ -158,8 +162,8 @@ func (p *procedure) runRound(ctx context.Context, round int, stations []*station
 		return err
 	}
 	p.settle(ctx, stations)
-	for _, s := range stations {
-		s.stock = append(s.stock, p.visit(ctx, s))
+	for i, s := range stations {
+		s.stock = append(s.stock, p.visit(ctx, s, stations[i+1:]))
 	}
 	if ctx.Err() != nil {
 		return errInterrupted
@@ -172,8 +176,8 @@ func (p *procedure) runRound(ctx context.Context, round int, stations []*station
 		return err
 	}
 	p.settle(ctx, stations)
-	for _, s := range stations {
-		s.large = append(s.large, p.visit(ctx, s))
+	for i, s := range stations {
+		s.large = append(s.large, p.visit(ctx, s, stations[i+1:]))
 	}
 	return interruption(ctx)
 }
@@ -185,16 +189,31 @@ func (p *procedure) settle(ctx context.Context, stations []*station) {
 	}
 }
 
-func (p *procedure) visit(ctx context.Context, s *station) (v visit) {
+// visit also pings the next of the stations that wait, so that most of that one's waking takes no time.
+func (p *procedure) visit(ctx context.Context, s *station, waiting []*station) (v visit) {
 	began := time.Now()
-	for chains := 0; chains < mostChains && time.Since(began) < visitTime-patienceSpans*p.span && ctx.Err() == nil; {
+	for misses := 0; len(v.spaced) < mostChains && misses < mostMisses && time.Since(began) < visitTime-patienceSpans*p.span && ctx.Err() == nil; {
+		p.pingEach(waiting[:min(1, len(waiting))])
 		time.Sleep(p.span)
 		if trips := p.chain(s); len(trips) > 0 {
 			v.spaced, v.chained = append(v.spaced, trips[0]), append(v.chained, trips[1:]...)
-			chains++
+			continue
+		}
+		misses++
+		if misses == 1 && len(v.spaced) == 0 {
+			s.awaitWaking()
+			began = time.Now()
 		}
 	}
 	return v
+}
+
+// awaitWaking waits for the answer to the last ping, which wakes a station that dozed off while it waited its turn.
+func (s *station) awaitWaking() {
+	select {
+	case <-s.pings[len(s.pings)-1]:
+	case <-time.After(wakeTime):
+	}
 }
 
 // chain ends at the first ping that goes unanswered. It times from one answer to the next,

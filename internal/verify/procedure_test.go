@@ -28,11 +28,15 @@ type device struct {
 	retries float64
 	// dozes has it answer at the next beacon.
 	dozes bool
+	// dozesAfter, unless zero, is how long it stays awake after a frame. It then sleeps until the next DTIM beacon.
+	dozesAfter time.Duration
+	// awayFor has it answer nothing under that change to the large window, counted from 1.
+	awayFor int
 	// missesChange, if set, says which changes to the large window it does not hear, counted from 1.
 	missesChange func(int) bool
 
-	backoffEnds time.Time
-	answers     uint64
+	backoffEnds, answeredAt time.Time
+	answers                 uint64
 }
 
 func follower() device { return device{mostCW: 1023, fastest: ms / 5, slowest: ms / 2} }
@@ -99,7 +103,7 @@ func (r *room) Ping(mac string) <-chan struct{} {
 	var index int
 	_, _ = fmt.Sscan(mac, &index) // Read wrote it
 	d, answered := &r.devices[index], make(chan struct{})
-	if r.random.Float64() < d.drops {
+	if r.random.Float64() < d.drops || (r.cwMin > 15 && r.tunes == d.awayFor) {
 		return answered
 	}
 	cwMin := min(r.cwMin, d.mostCW)
@@ -114,10 +118,14 @@ func (r *room) Ping(mac string) <-chan struct{} {
 	if d.dozes {
 		wait += r.upTo(102 * ms)
 	}
+	if d.dozesAfter > 0 && time.Since(d.answeredAt) > d.dozesAfter {
+		const dtimPeriod = 205 * ms
+		wait += dtimPeriod - time.Duration(time.Now().UnixNano())%dtimPeriod
+	}
 	if r.busyWait != nil {
 		wait += r.busyWait(r)
 	}
-	d.backoffEnds = time.Now().Add(wait + backoff())
+	d.answeredAt, d.backoffEnds = time.Now().Add(wait), time.Now().Add(wait+backoff())
 	d.answers++
 	time.AfterFunc(wait, func() { close(answered) })
 	return answered
@@ -278,5 +286,30 @@ func TestCountersAreHeldAgainstThePings(t *testing.T) {
 	}
 	if !maps.Equal(result.Counters, want) {
 		t.Error(result.Counters)
+	}
+}
+
+func TestLaptopsThatDozeWhileTheyWaitAreToldWithinAMinute(t *testing.T) {
+	laptop := follower().with(func(d *device) { d.dozesAfter = 100 * ms })
+	devices := slices.Repeat([]device{laptop, laptop.with(ignores)}, 15)
+	for seed := range uint64(5) {
+		result, took, err := newRoom(seed, devices...).check(t, time.Hour)
+		if t.Log(took); err != nil || took > time.Minute {
+			t.Errorf("it took %v: %v", took, err)
+		}
+		for i, s := range result.Stations {
+			if answer(s) != fmt.Sprint(i%2 == 0) {
+				t.Errorf("seed %d, device %d: %s", seed, i, s.Reason)
+			}
+		}
+	}
+}
+
+func TestOneMissedVisitDoesNotVoidTheAnswer(t *testing.T) {
+	d := follower().with(func(d *device) { d.awayFor = 2 })
+	for truth, d := range map[string]device{"true": d, "false": d.with(ignores)} {
+		if got := verdicts(t, d, func(*room) {}); got[truth] < seeds*95/100 || got[truth]+got["untold"] < seeds {
+			t.Errorf("where the truth is %s: %v", truth, got)
+		}
 	}
 }

@@ -144,12 +144,12 @@ stop_uploads() { kill "${uploads[@]}"; }
 nobody_disconnected() { ! grep -q CTRL-EVENT-DISCONNECTED /out/sta*.log; }
 
 open_bss() { printf '%s\n' "$@" ssid=second wmm_enabled=1; }
-# join STATION moves a station to the open network.
+# join STATION [SSID] moves a station to an open network.
 join() {
 	local cli=(in_station "$1" wpa_cli -i "wlan$1") id
 	id=$("${cli[@]}" add_network)
 	{
-		"${cli[@]}" set_network "$id" ssid '"second"'
+		"${cli[@]}" set_network "$id" ssid "\"${2:-second}\""
 		"${cli[@]}" set_network "$id" key_mgmt NONE
 		"${cli[@]}" set_network "$id" scan_freq '2412 2462'
 		"${cli[@]}" select_network "$id"

@@ -2,7 +2,7 @@
 . lib.sh
 . medium.sh
 
-SOUND=1 DEAF=2 LOSSY=3 LOSSY_DEAF=4 SLOW=5 SLOW_DEAF=6 MUTE=7 DOZING=8
+SOUND=1 DEAF=2 LOSSY=3 LOSSY_DEAF=4 SLOW=5 SLOW_DEAF=6 MUTE=7 DOZING=8 LAPTOP=9
 mac() { printf '02:00:00:00:%02x:00' "$1"; }
 # found PATTERN STATION... looks at "follows" in the last result.
 found() {
@@ -18,9 +18,14 @@ for ((i = 1; i <= STATIONS; i++)); do set_rate $i 24; done
 for i in $SLOW $SLOW_DEAF; do in_station "$i" tc qdisc add dev "wlan$i" root netem delay 2ms 1ms; done
 in_station $MUTE sysctl -qw net.ipv4.icmp_echo_ignore_all=1 net.ipv6.icmp.echo_ignore_all=1
 in_station $DOZING tc qdisc add dev wlan$DOZING root netem slot 100ms
+# mac80211 dozes 100 ms after its last frame, as iwlwifi does.
+in_station $LAPTOP iw dev wlan$LAPTOP set power_save on
 mkdir -p /var/lib/misc
 echo "0 $(mac $DEAF) 192.0.2.3 old-printer *" >/var/lib/misc/dnsmasq.leases
 start_medium -deaf $DEAF -deaf $LOSSY_DEAF -deaf $SLOW_DEAF -lossy $LOSSY -lossy $LOSSY_DEAF
+
+slowest_ms() { ping -c 8 -i 0.43 "192.0.2.$((1 + $1))" | sed -n 's|.* = [^/]*/[^/]*/\([0-9]*\).*|\1|p'; }
+check "the laptop does doze" test "$(slowest_ms $LAPTOP)" -gt 50
 
 start_agent --dry-run
 within 10 "a service is in a dry run" status_has dry-run
@@ -29,9 +34,10 @@ verify
 took=$((SECONDS - began))
 check "beside it, verify takes under a minute ($took s for $STATIONS devices)" test $took -lt 60
 # shellcheck disable=SC2046
-check "it finds those that follow, lossy or slow" found true $SOUND $LOSSY $SLOW $(seq 9 "$STATIONS")
+check "it finds those that follow, lossy or slow" found true $SOUND $LOSSY $SLOW $(seq 10 "$STATIONS")
+check "one that dozes while it waits its turn" found true $LAPTOP
 check "and those that do not" found false $DEAF $LOSSY_DEAF $SLOW_DEAF
-check "it cannot tell of one that is mute or dozes" found null $MUTE $DOZING
+check "it cannot tell of one that is mute, or dozes between two pings" found null $MUTE $DOZING
 check "it shows progress" grep -q 'round 3 of 3' /out/progress
 check "it holds the counters against its pings" grep -q '"rx_duration_us":"[dn][^"]*".*"rx_packets":"counts",.*"tx_packets":"counts"' /out/verify.json
 within 2 "stock is back" at_stock
