@@ -278,7 +278,7 @@ func TestALongRunLeaksNothing(t *testing.T) {
 	sent, states := map[int64]uint64{}, map[string]bool{}
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
 		s := &radio.Snapshot{Version: 1, Interface: "wlan0"}
-		// Now and then tuning does harm, so that the ceiling comes down and lifts. Each change takes 250 ms.
+		// Now and then tuning does harm, so that the ceiling comes down and lifts.
 		bytes := uint64(3e5)
 		if m.clientsCW() > 15 && clock.tick%4000 < 3900 {
 			bytes += 6e4

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/radio"
 	"go.uber.org/zap"
@@ -111,14 +112,8 @@ func (c *conditions) Report(log func(string), now []string) {
 func decisionFields(event string, d *radio.Decision) []zap.Field {
 	fields := []zap.Field{zap.String("event", event), zap.Reflect("clients", d.Clients), zap.Reflect("ap", d.AP), zap.String("reason", d.Reason)}
 	if d.Estimate != nil {
-		fields = append(fields, zap.Reflect("estimate", d.Estimate),
+		fields = append(fields, zap.Reflect("estimate", d.Estimate), zap.Float64("w_opt", report.OptimalWindow(d.Estimate)),
 			zap.Float64p("measured_mbps", d.MeasuredMbps), zap.Reflect("predicted_mbps", d.PredictedMbps))
 	}
 	return fields
-}
-
-// summarise is Describe without the model's terms.
-func summarise(d *radio.Decision) string {
-	return fmt.Sprintf("%.0f stations contend, and %.1f Mbit/s get through; predicted %.1f at stock and %.1f at %v",
-		d.Estimate.Contenders, *d.MeasuredMbps, d.PredictedMbps.Stock, d.PredictedMbps.Chosen, d.Windows)
 }

@@ -156,7 +156,8 @@ func (m *machine) system() *control.System {
 	}
 }
 
-func (m *machine) Sleep(d time.Duration) { time.Sleep(d) }
+// Sleep takes no time, since the stand-in for hostapd sends no beacons to wait for.
+func (m *machine) Sleep(d time.Duration) { m.skip(max(0, d)) }
 
 func (m *machine) Now() (now time.Time) {
 	m.with(func() { now = time.Now().Add(m.skipped) })

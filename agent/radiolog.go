@@ -102,12 +102,11 @@ func (r *radioLog) logTrial(s *pipeline.Step) {
 }
 
 func (r *radioLog) logEstimate(s *pipeline.Step, every time.Duration, now time.Time) {
-	describe := report.Describe
 	if every == config.WhileContended {
 		if !s.Contended() {
 			return
 		}
-		every, describe = contendedReportEvery, summarise
+		every = contendedReportEvery
 	}
 	for _, assumption := range s.Estimate.Assumptions {
 		if !slices.Contains(r.assumed, assumption) {
@@ -117,6 +116,6 @@ func (r *radioLog) logEstimate(s *pipeline.Step, every time.Duration, now time.T
 	}
 	if every > 0 && now.Sub(r.reportedAt) >= every {
 		r.reportedAt = now
-		r.log.Info(describe(&s.Decision), decisionFields("report", &s.Decision)...)
+		r.log.Info(report.Describe(&s.Decision), decisionFields("report", &s.Decision)...)
 	}
 }

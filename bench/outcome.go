@@ -76,7 +76,7 @@ func (s *score) add(poll second, d radio.Decision) {
 	if d.Windows != radio.DefaultStock() {
 		s.offStock++
 	}
-	if d.PredictedMbps != nil && delivered > 0 {
+	if d.PredictedMbps != nil && d.PredictedMbps.Chosen > 0 && delivered > 0 {
 		s.predictionErrors = append(s.predictionErrors, math.Abs(d.PredictedMbps.Chosen/delivered-1))
 	}
 }

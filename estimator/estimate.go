@@ -129,7 +129,7 @@ func (e *Estimate) Summary() *radio.Estimate {
 	// The paper's τ_F cannot exceed τ_T, so the excess shows only in the collision cost.
 	failure := min(e.Timing.Failure, e.Timing.Success)
 	return &radio.Estimate{
-		Contenders: e.Contenders, SNRdB: float64(e.SNR), Threshold: float64(e.Threshold),
+		Model: string(e.Receiver), Contenders: e.Contenders, SNRdB: float64(e.SNR), Threshold: float64(e.Threshold),
 		SuccessSlots: e.Timing.Success, FailureSlots: failure, A: e.Timing.A(), X: failure,
 		CollisionCost: e.Timing.Failure / e.Timing.Success,
 		Saturated:     e.Saturated, RateMbps: e.Link.RateMbps, FramesPerAccess: e.Link.Frames,

@@ -44,6 +44,8 @@ func (d *Decision) Probed() []string {
 
 // An Estimate gives the model's inputs as they were read from the counters.
 type Estimate struct {
+	// Model is the receiver: collision or capture.
+	Model           string  `json:"model,omitempty"`
 	Contenders      float64 `json:"n"`
 	SNRdB           float64 `json:"snr_db"`
 	Threshold       float64 `json:"mu"`
@@ -69,8 +71,8 @@ type Estimate struct {
 	Assumptions []string `json:"assumptions,omitempty"`
 }
 
-// A Prediction is the goodput expected at stock and at the chosen windows.
+// A Prediction is the goodput expected at stock and at the chosen windows. Each is zero where it is not known.
 type Prediction struct {
-	Stock  float64 `json:"stock"`
-	Chosen float64 `json:"chosen"`
+	Stock  float64 `json:"stock,omitzero"`
+	Chosen float64 `json:"chosen,omitzero"`
 }

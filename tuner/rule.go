@@ -70,7 +70,8 @@ func (r *rule) update(p *poll) Choice {
 	c.State = r.state(p, agreed, own, wanted)
 	c.Loaded = c.State != Watching && (p.Saturated || p.PayloadAirtime >= busyAir)
 	c.Reason = p.explain(agreed, own, wanted, ceiling)
-	c.Predicted, c.StockMbps = p.predict(agreed), r.atStock.update(p, &c)
+	r.atStock.update(p, c.State)
+	c.Predicted, c.StockMbps = p.predict(agreed, &r.atStock), r.atStock.recent(p)
 	return c
 }
 

@@ -117,18 +117,30 @@ func TestPredictions(t *testing.T) {
 	var e *estimator.Estimate
 	keep := func(polled *estimator.Estimate) { e = polled }
 	r := newRig()
-	r.run(3, keep)
-	if *r.last.Predicted != (radio.Prediction{Stock: e.Predict(stock).Total(), Chosen: e.Predict(e.InForce).Total()}) {
-		t.Errorf("for uploads: %+v", r.last.Predicted)
+	if r.run(1, keep); *r.last.Predicted != (radio.Prediction{Stock: e.Own().Total(), Chosen: e.Own().Total() * e.Change(r.last.Windows)}) {
+		t.Errorf("at stock: %+v", r.last.Predicted)
 	}
-	r.run(3, roomy)
-	if *r.last.Predicted != (radio.Prediction{Stock: e.Measured.Up, Chosen: e.Measured.Up}) {
+	if r.run(3, keep); *r.last.Predicted != (radio.Prediction{Chosen: e.Predict(e.InForce).Total()}) {
+		t.Errorf("after one poll at stock: %+v", r.last.Predicted)
+	}
+	if r.run(4, roomy); *r.last.Predicted != (radio.Prediction{Stock: e.Measured.Up, Chosen: e.Measured.Up}) {
 		t.Errorf("with room to spare: %+v", r.last.Predicted)
 	}
-	r.run(3, light(10), heavy(6), keep)
-	gain := e.Predict(e.InForce).Total() / e.Predict(stock).Total()
-	if got := r.last.Predicted; math.Abs(got.Chosen-e.Measured.Up) > 1e-6 || math.Abs(got.Chosen/got.Stock-gain) > 1e-6 {
-		t.Errorf("for a lesson: %+v", got)
+}
+
+func TestTheFigureForStockIsRememberedForTheSameCrowdAlone(t *testing.T) {
+	for name, c := range map[string]struct {
+		then []change
+		want float64
+	}{
+		"the same": {all(), 60}, "a larger one": {all(heavy(40)), 0}, "with light traffic": {all(light(4)), 0},
+		"at other rates": {all(func(e *estimator.Estimate) { e.Link.RateMbps = 40 }), 0},
+	} {
+		r := newRig()
+		r.run(4, dryRun, keeping(0.75))
+		if r.run(100, c.then...); math.Abs(r.last.Predicted.Stock-c.want) > 1e-6 {
+			t.Errorf("%s: %+v", name, r.last.Predicted)
+		}
 	}
 }
 

@@ -153,5 +153,5 @@ func (p *poll) optimum(present radio.CW, apShift int) level {
 	case most < (1+raiseGain)*atStock:
 		return level{why: "too few stations contend, or their collisions cost too little, for a larger window to pay"}
 	}
-	return level{best, fmt.Sprintf("%s, and the model expects %s more goodput than at stock", p.whoContends(), percent(most/atStock-1))}
+	return level{best, p.whoContends() + ", and the model expects more goodput than at stock"}
 }

@@ -84,8 +84,11 @@ func (h *recording) add(s *radio.Snapshot, d *radio.Decision) {
 	if d.Estimate != nil {
 		add(&h.contending, d.Estimate.Contenders)
 		add(&h.measured, *d.MeasuredMbps)
-		add(&h.predictedStock, d.PredictedMbps.Stock)
-		add(&h.predictedTuned, d.PredictedMbps.Chosen)
+		for to, mbps := range map[*series]float64{&h.predictedStock: d.PredictedMbps.Stock, &h.predictedTuned: d.PredictedMbps.Chosen} {
+			if mbps > 0 { // else it is not known
+				add(to, mbps)
+			}
+		}
 	}
 }
 

@@ -31,6 +31,8 @@ type answer struct {
 	Mu        csma.Ratio    `json:"mu"`
 	TauT      float64       `json:"tau_t"`
 	TauF      float64       `json:"tau_f"`
+	A         float64       `json:"a"`
+	X         float64       `json:"x"`
 	Cutoff    int           `json:"cutoff"`
 	Window    float64       `json:"window"`
 	LambdaMax float64       `json:"lambda_max"`
@@ -57,7 +59,7 @@ func (q question) solve() (answer, error) {
 	}
 	at, err := n.AtWindow(q.window, csma.Doubling(q.cutoff))
 	a := answer{
-		Model: n.Receiver, Stations: n.Nodes, Mu: n.Threshold, TauT: n.Timing.Success, TauF: n.Timing.Failure,
+		Model: n.Receiver, Stations: n.Nodes, Mu: n.Threshold, TauT: n.Timing.Success, TauF: n.Timing.Failure, A: n.Timing.A(), X: n.Timing.X(),
 		Cutoff: q.cutoff, Window: q.window, LambdaMax: best.Throughput, WOpt: best.Window,
 		P: at.Success, Lambda: at.Throughput, Alpha: at.Idle, SumRate: at.SumRate,
 	}
@@ -96,6 +98,7 @@ func (q question) explain(out io.Writer, a answer) error {
 	mbps := func(throughput float64) float64 { return q.network.Timing.Mbps(throughput, q.payloadBytes) }
 	var b strings.Builder
 	fmt.Fprintf(&b, "Model: %s, %d stations, SNR %g dB, mu %g, tau_T %.2f, tau_F %.2f\n", a.Model, a.Stations, a.SNRdB, a.Mu, a.TauT, a.TauF)
+	fmt.Fprintf(&b, "So a is %.3g, and x is %.4g.\n", a.A, a.X)
 	if l := q.link; l != nil {
 		fmt.Fprintf(&b, "802.11%s at %g Mbit/s; frames per access: %g\n", l.Standard, l.RateMbps, l.Frames)
 	}

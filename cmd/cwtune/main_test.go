@@ -5,10 +5,13 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime/debug"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -155,5 +158,34 @@ func TestAnAnonymousAnswerSaysSo(t *testing.T) {
 		printReport(&out, report.Report{Hidden: why, Radios: []report.Summary{{}}}, &report.Filter{Device: "anna"}))
 	if err != nil || strings.Count(out.String(), why) != 3 {
 		t.Errorf("%v\n%s", err, &out)
+	}
+}
+
+func TestSolveGivesTheLoggedWindowForTheLoggedInputs(t *testing.T) {
+	output := func(args ...string) string {
+		var out strings.Builder
+		root := newRoot()
+		root.SetArgs(args)
+		root.SetOut(&out)
+		if err := root.Execute(); err != nil {
+			t.Fatal(err)
+		}
+		return out.String()
+	}
+	inputs := regexp.MustCompile(`(\w+) model: n (\d+), rho (\S+) dB, mu (\S+), tau_T (\S+), tau_F (\S+), a (\S+), x (\S+), optimal W ([\d.]+)`)
+	for _, model := range []string{"collision", "capture"} {
+		lines := inputs.FindAllStringSubmatch(output("replay", "--model", model, tracePath), -1)
+		if len(lines) != 15 {
+			t.Fatalf("%d lines have the inputs", len(lines))
+		}
+		for _, in := range lines {
+			var a answer
+			err := json.Unmarshal([]byte(output("solve", "--json", "--model", in[1], "--stations", in[2], "--snr-db", in[3], "--mu", in[4], "--tau-t", in[5], "--tau-f", in[6])), &a)
+			for i, solved := range []float64{a.A, a.X, a.WOpt} {
+				if logged, _ := strconv.ParseFloat(in[7+i], 64); err != nil || in[1] != model || math.Abs(solved/logged-1) > 0.003 {
+					t.Errorf("%s: solve gives %g: %v", in[0], solved, err)
+				}
+			}
+		}
 	}
 }

@@ -89,9 +89,12 @@ var estimateMetrics = []metric{
 		}
 	}},
 	{"goodput_bytes_per_second", "Measured goodput, both directions together.", func(r *RadioStatus, add sample) { add(*r.MeasuredMbps * bytesPerMegabit) }},
-	{"predicted_goodput_bytes_per_second", "Goodput predicted at the stock and the chosen windows.", func(r *RadioStatus, add sample) {
-		add(r.PredictedMbps.Stock*bytesPerMegabit, "setting", "stock")
-		add(r.PredictedMbps.Chosen*bytesPerMegabit, "setting", "chosen")
+	{"predicted_goodput_bytes_per_second", "Goodput predicted at the stock and the chosen windows, where it is known.", func(r *RadioStatus, add sample) {
+		for setting, mbps := range map[string]float64{"stock": r.PredictedMbps.Stock, "chosen": r.PredictedMbps.Chosen} {
+			if mbps > 0 {
+				add(mbps*bytesPerMegabit, "setting", setting)
+			}
+		}
 	}},
 	{"stations_light", "Stations that ask for less than their share.", func(r *RadioStatus, add sample) { add(r.Estimate.Light) }},
 	{"stations_calling", "Stations with a steady real-time stream.", func(r *RadioStatus, add sample) { add(r.Estimate.Calls) }},

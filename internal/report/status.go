@@ -82,6 +82,8 @@ type RadioStatus struct {
 	Estimate      *radio.Estimate   `json:"estimate,omitempty"`
 	MeasuredMbps  *float64          `json:"measured_mbps,omitempty"`
 	PredictedMbps *radio.Prediction `json:"predicted_mbps,omitempty"`
+	// OptimalW is the paper's window for the Estimate.
+	OptimalW float64 `json:"w_opt,omitempty"`
 	// MeasuredStockMbps is as in a decision.
 	MeasuredStockMbps *float64       `json:"measured_stock_mbps,omitempty"`
 	Peers             []Peer         `json:"peers,omitempty"`
@@ -153,8 +155,13 @@ func (r *RadioStatus) updateFacts(f *control.Facts) {
 	}
 }
 
-// Complete fills in Stations and Facts, which take too long for each poll.
-func (r *RadioStatus) Complete() { r.Stations, r.Facts = r.history.Lag.Recent(r.tuning), r.Describe() }
+// Complete fills in what takes too long for each poll.
+func (r *RadioStatus) Complete() {
+	r.Stations, r.Facts = r.history.Lag.Recent(r.tuning), r.Describe()
+	if r.Estimate != nil {
+		r.OptimalW = OptimalWindow(r.Estimate)
+	}
+}
 
 // A Change is one change of the windows in force.
 type Change struct {

@@ -26,7 +26,12 @@ func (r *RadioStatus) Describe() (facts Facts) {
 		facts.Add("would set", r.Chosen.String())
 	}
 	facts.Add("by hand", r.byHand())
-	facts.Add("goodput", r.goodput())
+	if e != nil && r.MeasuredMbps != nil && r.PredictedMbps != nil {
+		facts.Add("goodput", goodput(*r.MeasuredMbps, r.PredictedMbps))
+	}
+	if e != nil && e.Saturated {
+		facts.Add("inputs", modelInputs(e))
+	}
 	if e != nil && e.Light > 0 {
 		facts.Add("light", fmt.Sprintf("%.0f of the stations, %.0f of them in calls", math.Ceil(max(e.Light, e.Calls)), e.Calls))
 	}
@@ -58,13 +63,6 @@ func airtime(e *radio.Estimate) string {
 		text += ", saturated"
 	}
 	return text
-}
-
-func (r *RadioStatus) goodput() string {
-	if r.MeasuredMbps == nil || r.PredictedMbps == nil {
-		return ""
-	}
-	return fmt.Sprintf("%.1f Mbit/s measured; predicted %.1f as chosen, %.1f at stock", *r.MeasuredMbps, r.PredictedMbps.Chosen, r.PredictedMbps.Stock)
 }
 
 // byHand gives a dry run's advice as hostapd's own settings.

@@ -82,7 +82,7 @@ within 30 "the guests upload too" guests_upload
 sed -i "s/dry_run '1'/dry_run '0'/" /etc/config/cwtune
 service reload_service
 within 60 "the clients of both BSSes get a larger window, unaided" clients_raised
-within 5 "predictions are logged" logged 'stations contend, and .* predicted'
+within 5 "predictions are logged" logged 'collision model: n .* optimal W .* predicted'
 check "rpcd's plugin gives the status" says '"mode":"tuning"' luci/rpcd call status
 check "and the history, from before the restart too" says '"predicted":{' luci/rpcd call report
 service_stops() { sed -i "s/enabled '1'/enabled '0'/" /etc/config/cwtune && service reload_service && [[ ! $agent ]]; }

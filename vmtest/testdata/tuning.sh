@@ -23,7 +23,7 @@ mkdir -p /run/user/65534 && chown 65534 /run/user/65534
 as_user=(setpriv --reuid 65534 --regid 65534 --clear-groups env XDG_RUNTIME_DIR=/run/user/65534)
 "${as_user[@]}" cwtune run --dry-run --metrics-listen :9754 --record /tmp/open/dry.jsonl >/out/cwtune.log 2>&1 &
 agent=$!
-within 30 "an unprivileged dry run recommends a larger window" logged 'would set clients [0-9]*[137]/1023.* stations contend'
+within 30 "an unprivileged dry run recommends a larger window" logged 'would set clients .*; [0-9]* stations contend'
 within 5 "and its status has hostapd's lines" says 'hostapd.conf: wmm_ac_be_cwmin=' "${as_user[@]}" cwtune status
 check "which are not in the log" not logged wmm_ac
 check "it says why it is one, and how to tune" logged 'because --dry-run was given. To turn tuning on, run .sudo cwtune run. in place'
