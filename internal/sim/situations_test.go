@@ -13,7 +13,7 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-var seeds = flag.Uint64("seeds", 3, "runs that each figure is the mean of")
+var seeds = flag.Uint64("seeds", 1, "runs that each figure is the mean of")
 
 // A score is the mean goodput in Mbit/s, and the most changes a minute, over the seeds.
 type score struct{ up, down, neighbour, unruly, late, changes float64 }

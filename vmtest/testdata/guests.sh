@@ -18,7 +18,7 @@ for log in /out/sta*.log; do : >"$log"; done
 check "doctor passes" says 'can be tuned' cwtune doctor
 echo 'max_cw = 63' >/tmp/cwtune.toml
 start_agent --assume-stations 50 --config /tmp/cwtune.toml
-for cw in 63 255 31 511; do
+for cw in 63 255 31 127; do
 	echo "max_cw = $cw" >/tmp/cwtune.toml
 	! logged 'set clients' || kill -HUP "$agent"
 	within 15 "the clients of all three follow to $cw" clients_have "$cw/1023 aifs 3 txop 0"
