@@ -18,7 +18,7 @@ import (
 var secrets = map[string]string{
 	"anna-phone": "/status.json /report.json", "192.0.2.9": "/status.json /report.json", "3c:22:fb:01": "/status.json /report.json",
 	"annas-old-name": "/report.json", "192.0.2.8": "/report.json",
-	"hall-ap": "/status.json", "198.51.100.2": "/status.json", "987654321": "/status.json", "198.51.100.1": "/status.json",
+	"hall-ap": "/status.json", "198.51.100.2": "/status.json", "987654321": "/status.json", "123456789": "/status.json", "198.51.100.1": "/status.json",
 	"unreachable.example": "/status.json", "line.example": "/status.json",
 }
 
@@ -27,7 +27,7 @@ func sourceOfSecrets() Source {
 	const peerID = 987654321
 	now := radio.Identity{MAC: "3c:22:fb:01:4d:5e", Name: "anna-phone", IP: netip.MustParseAddr("192.0.2.9")}
 	then := radio.Identity{MAC: now.MAC, Name: "annas-old-name", IP: netip.MustParseAddr("192.0.2.8")}
-	estimate := &radio.Estimate{Peers: []radio.Peer{{ID: peerID, Standing: radio.Partner}}}
+	estimate := &radio.Estimate{Peers: []radio.Peer{{ID: peerID, Standing: radio.Partner}, {ID: 123456789}}}
 	warnings := []string{"the line is not measured: line.example is not found"}
 	site := &peers.Status{
 		Address: "198.51.100.1:9755", Members: []peers.Member{{Name: "hall-ap", Address: "198.51.100.2:9755", Radios: []uint32{peerID}}},
