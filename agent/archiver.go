@@ -56,12 +56,8 @@ func (a *archiver) start() (finish func()) {
 }
 
 func (a *archiver) write(last bool) {
-	trialsErr := a.trials.Sync()
-	a.mutex.Lock()
-	a.trialsErr = trialsErr
-	a.mutex.Unlock()
-
 	histories := a.histories.Histories()
+	a.syncTrials(histories)
 	for _, name := range slices.Sorted(maps.Keys(histories)) {
 		journal := histories[name].Lag
 		if last {
@@ -77,6 +73,24 @@ func (a *archiver) write(last bool) {
 		defer a.mutex.Unlock()
 		a.savedAt, a.saved = now, saved
 	}
+}
+
+func (a *archiver) syncTrials(histories map[string]*history.History) {
+	var migrated []*history.History
+	for name, h := range histories {
+		if a.trials.Of(name) != nil {
+			migrated = append(migrated, h)
+		}
+	}
+	err := a.trials.Sync()
+	if err == nil {
+		for _, h := range migrated {
+			h.DropEmbeddedTrial()
+		}
+	}
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	a.trialsErr = err
 }
 
 // outcome is that of the last save.

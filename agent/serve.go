@@ -31,6 +31,7 @@ func (s *supervisor) serveSocket() (stop func()) {
 	s.histories = history.NewStore(history.Folders{RAM: s.ramFolder(), Disk: shared.HistoryFolder(history.ServiceFolder())}, owner)
 	s.histories.Resume()
 	s.trials = history.NewTrials(&shared.ProcessSettings)
+	s.trials.Reopen()
 	s.archiver = &archiver{histories: s.histories, trials: s.trials, names: s.system.Names, tunes: s.tunes, lagLog: lagLog{Log: s.log}}
 	return stop
 }

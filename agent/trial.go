@@ -37,7 +37,7 @@ type TrialReport struct {
 }
 
 // Run tests the one selected radio, whatever dry_run says, and restores stock when it ends. If ctx
-// ends first, the result is that of the pairs completed. A conclusive one counts as the service's own.
+// ends first, the result is that of the pairs completed. A gain or a loss counts as the service's own.
 func (t Trial) Run(ctx context.Context, cfg *config.Config) (TrialReport, error) {
 	return t.run(ctx, control.ThisSystem(), cfg)
 }
@@ -76,11 +76,9 @@ func (t Trial) run(ctx context.Context, sys *control.System, cfg *config.Config)
 	<-w.done
 
 	found.Result = job.trial.Result()
-	if found.Conclusive() {
-		saveErr := editTrial(cfg, job.radio, func(r *trial.Record) {
-			r.SetTerms(job.trial.Record().Terms)
-			r.Conclude(&found.Result, host.Now())
-		})
+	// A few minutes that find nothing must not stand in for the service's longer trial.
+	if found.Verdict == trial.Gain || found.Verdict == trial.Loss {
+		saveErr := editTrial(cfg, job.radio, func(r *trial.Record) { r.Conclude(&found.Result, job.trial.Record().Terms, host.Now()) })
 		if saveErr != nil {
 			found.Unsaved = saveErr.Error()
 		}
@@ -126,6 +124,9 @@ func ForgetTrial(cfg *config.Config, r nl80211.Radio) error {
 func editTrial(cfg *config.Config, r nl80211.Radio, edit func(*trial.Record)) error {
 	trials := history.NewTrials(&cfg.Shared().ProcessSettings)
 	stored := trials.For(r, func() trial.Record { return trial.Record{} })
+	if stored == nil {
+		return fmt.Errorf("%s is not on the air: %s", r.BSSes[0].Name, host.StartWiFi())
+	}
 	record := stored.Record()
 	edit(&record)
 	stored.Resume(record)

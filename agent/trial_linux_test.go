@@ -62,8 +62,7 @@ func (m *machine) simulate(network sim.Config) {
 func (m *machine) storeLoss() {
 	m.t.Helper()
 	err := editTrial(m.cfg, m.radios[0], func(r *trial.Record) {
-		r.SetTerms(pipeline.TrialTerms(m.cfg.Shared()))
-		r.Conclude(&trial.Result{Verdict: trial.Loss, Words: "It does not pay."}, host.Now())
+		r.Conclude(&trial.Result{Verdict: trial.Loss, Words: "It does not pay."}, pipeline.TrialTerms(m.cfg.Shared()), host.Now())
 	})
 	if err != nil {
 		m.t.Fatal(err)
@@ -188,6 +187,11 @@ func TestTrialsInReleasedHistoriesCarryOver(t *testing.T) {
 			m.awaitStatus(c.status)
 			stop()
 
+			packed := filepath.Join(t.TempDir(), "history.gz")
+			write(t, packed, contents(t, paths[0]))
+			if saved := unpacked(t, packed); strings.Contains(saved, `"outcome"`) || strings.Contains(saved, `"pairs"`) {
+				t.Error("the history could bring it back")
+			}
 			s.StatusSocket = "@" + rand.Text() // whose history is another
 			m.start(m.daemon())
 			m.awaitStatus(c.status)
@@ -206,5 +210,19 @@ func TestAReleasedTrialByHandCarriesOver(t *testing.T) {
 	r := m.week()
 	if r.Verdict != report.TurnOn || !strings.Contains(r.Words, "Tuning helps here: the light devices' slowest") || r.Trial.Result.LightP95.StockMS == 0 || r.Measured == nil || m.writes() > 0 {
 		t.Errorf("%d writes: %+v: %s", m.writes(), r.Trial, r.Words)
+	}
+}
+
+func TestTheReportKeepsTheResultOfARadioThatWasTurnedOff(t *testing.T) {
+	m := machineWithTrial(t)
+	m.storeLoss()
+	stop := m.start(m.daemon())
+	m.eventually("it has been watched", func() bool { return strings.Contains(m.statusJSON(), `"watched_s":0.`) })
+	stop()
+	m.cfg.Shared().Enabled = false
+	m.start(m.daemon())
+	m.awaitStatus("no access point")
+	if all, err := report.FetchReport(m.cfg.Shared().StatusSocket); err != nil || all.Radios[0].Verdict != report.NotNeeded || all.Radios[0].Trial == nil {
+		t.Errorf("%+v: %v", all, err)
 	}
 }

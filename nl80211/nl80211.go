@@ -29,11 +29,22 @@ type Radio struct {
 	VLANs []Interface
 	// FreqMHz is zero if no BSS is on a channel, or if the AP is multi-link.
 	FreqMHz, WidthMHz int
-	// SeveralChannels says that the wiphy has other radios, on other channels.
-	SeveralChannels bool
+	// SeveralChannels says that the wiphy has other radios, on other channels, and SharesBand that one of them is in the same band.
+	SeveralChannels, SharesBand bool
 	// BSSID is the address of the first BSS.
 	BSSID string
 	// Path is the wiphy's device under /sys/devices. Like OpenWrt, it adds +1 for
 	// a device's second wiphy.
 	Path string
+}
+
+// Band returns OpenWrt's name for that of a frequency.
+func Band(freqMHz int) string {
+	switch {
+	case freqMHz < 3000:
+		return "2g"
+	case freqMHz < 5925:
+		return "5g"
+	}
+	return "6g"
 }

@@ -99,6 +99,9 @@ func groupRadios(interfaces []*wifi.Interface) []Radio {
 			radios = append(radios, Radio{
 				Index: i.PHY, FreqMHz: i.Frequency, WidthMHz: widthsMHz[i.ChannelWidth], BSSID: i.HardwareAddr.String(),
 				SeveralChannels: slices.ContainsFunc(interfaces, func(o *wifi.Interface) bool { return onAir(o) && o.Frequency != i.Frequency }),
+				SharesBand: slices.ContainsFunc(interfaces, func(o *wifi.Interface) bool {
+					return onAir(o) && o.Frequency != i.Frequency && Band(o.Frequency) == Band(i.Frequency)
+				}),
 			})
 		}
 		radios[at].BSSes = append(radios[at].BSSes, Interface{Index: i.Index, Name: i.Name})

@@ -63,6 +63,8 @@ type diagnosis struct {
 	// Only the running daemon can see the Site, and each interface's Peers.
 	Site  *peers.Status            `json:"site,omitempty"`
 	Peers map[string][]report.Peer `json:"peers,omitempty"`
+	// Hidden says why the site has no names, if it has none.
+	Hidden string `json:"hidden,omitempty"`
 }
 
 func diagnose(cfg *config.Config) diagnosis {
@@ -98,7 +100,7 @@ func (d *diagnosis) addDaemon(cfg *config.Config) {
 	if shared.Site == (config.Site{}) {
 		return
 	}
-	d.Site = status.Site
+	d.Site, d.Hidden = status.Site, status.Hidden
 	if problem := peers.Check(shared.Site); problem != nil && d.Site == nil {
 		d.OK, d.Site = false, &peers.Status{Problems: []peers.Problem{*problem}}
 	}
@@ -145,5 +147,6 @@ func printDiagnosis(out io.Writer, d diagnosis) error {
 		p.rows("note", r.Notes)
 	}
 	siteStatus(p, d.Site)
+	p.note(d.Hidden)
 	return p.print(out)
 }

@@ -3,25 +3,29 @@ package config
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/nl80211"
 )
 
-// An Origin is where a radio's value for a key was given. Its zero value is the default.
-type Origin struct {
+// A DryRunOrigin says what asks for a radio's dry run.
+type DryRunOrigin struct {
 	Flag, File bool
 	// Table names the part of the file, unless the value is for all radios.
 	Table string
 }
 
-// OriginOf returns where the value that holds for a radio comes from.
-func (c *Config) OriginOf(key string, r nl80211.Radio) Origin {
-	o := Origin{Flag: sets(c.flags, key), File: sets(c.given, key)}
+// DryRunOrigin has File set even where a flag outranks the file.
+func (c *Config) DryRunOrigin(r nl80211.Radio) DryRunOrigin {
+	asks := func(given []assignment) bool {
+		return slices.ContainsFunc(given, func(a assignment) bool { return a.key == "dry_run" && a.isOff() })
+	}
+	o := DryRunOrigin{Flag: asks(c.flags), File: asks(c.given)}
 	for _, t := range c.tablesFor(r) {
-		if sets(t.given, key) {
-			o.File, o.Table = true, t.kind+" "+text.Quote(t.name)
+		if sets(t.given, "dry_run") {
+			o.File, o.Table = asks(t.given), t.kind+" "+text.Quote(t.name)
 		}
 	}
 	return o
@@ -37,7 +41,7 @@ func (c *Config) Path() string {
 
 // WhyDryRun names the setting that makes a radio's run a dry one.
 func (c *Config) WhyDryRun(r nl80211.Radio) string {
-	switch o := c.OriginOf("dry_run", r); {
+	switch o := c.DryRunOrigin(r); {
 	case o.Flag || !o.File:
 		return "--dry-run was given"
 	case c.InDoubt():

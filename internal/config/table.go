@@ -65,15 +65,5 @@ func (t *table) matches(r nl80211.Radio) bool {
 	if number := radioInName.FindStringSubmatch(r.BSSes[0].Name); number != nil && t.radio != "" {
 		return wiphy && number[1] == t.radio
 	}
-	return wiphy && (t.band == "" || r.FreqMHz == 0 || t.band == bandOf(r.FreqMHz))
-}
-
-func bandOf(freqMHz int) string {
-	switch {
-	case freqMHz < 3000:
-		return "2g"
-	case freqMHz < 5925:
-		return "5g"
-	}
-	return "6g"
+	return wiphy && (t.band == "" || r.FreqMHz == 0 || t.band == nl80211.Band(r.FreqMHz))
 }

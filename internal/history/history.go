@@ -25,8 +25,6 @@ const (
 type History struct {
 	// Lag has its episodes and its devices.
 	Lag *lag.Journal
-	// embeddedTrial never changes.
-	embeddedTrial EmbeddedTrial
 
 	mutex            sync.Mutex
 	short, day, week ring
@@ -36,7 +34,8 @@ type History struct {
 	watch   watch
 	changes []Change
 	// backOut is why the latest try was given up.
-	backOut string
+	backOut       string
+	embeddedTrial EmbeddedTrial
 
 	// These are of the last poll.
 	lastMS *int64

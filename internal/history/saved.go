@@ -35,11 +35,11 @@ func (b *Bucket) Totals() (t Totals) {
 
 // Saved returns a copy.
 func (h *History) Saved() *Saved {
-	saved := &Saved{Lag: h.Lag.Saved(), Trial: h.embeddedTrial}
+	saved := &Saved{Lag: h.Lag.Saved()}
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
 	saved.Totals, saved.Watch, saved.BackOut = h.totals, slices.Clone(h.watch), h.backOut
-	saved.Changes = slices.Clone(h.changes)
+	saved.Changes, saved.Trial = slices.Clone(h.changes), h.embeddedTrial
 	for _, r := range h.rings() {
 		for i := range r.buckets {
 			if b := &r.buckets[i]; b.sums.Watched > 0 {

@@ -61,17 +61,21 @@ func NewTrials(s *config.ProcessSettings) *Trials {
 	return &Trials{folders: slices.Compact(folders), files: map[string]*trialFile{}, byInterface: map[string]*trialFile{}}
 }
 
-// trialFileName goes by the hardware, since interfaces get renamed and wiphys renumbered.
+// trialFileName goes by the hardware and the band, since interfaces get renamed and wiphys renumbered.
 func trialFileName(r nl80211.Radio) string {
-	identity := cmp.Or(r.Path, r.Name)
-	if r.SeveralChannels {
+	identity := cmp.Or(r.Path, r.Name) + " " + nl80211.Band(r.FreqMHz)
+	if r.SharesBand {
 		identity += " " + r.BSSID
 	}
 	return fmt.Sprintf("trial-%.8x.json", sha256.Sum256([]byte(identity)))
 }
 
 // For returns a radio's trial. If that has no file yet, it goes on from what earlier returns.
+// A radio that is off the air has no band, and gets what Of gives.
 func (t *Trials) For(r nl80211.Radio, earlier func() trial.Record) *trial.Trial {
+	if r.FreqMHz == 0 {
+		return t.Of(r.BSSes[0].Name)
+	}
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	name := trialFileName(r)
@@ -88,19 +92,20 @@ func (t *Trials) For(r nl80211.Radio, earlier func() trial.Record) *trial.Trial 
 	return &f.trial
 }
 
-// Reopen takes in every file, for a report while no daemon runs. It returns their interfaces.
+// Reopen takes in every file, so that a report knows of the radios that are not watched. It returns their interfaces.
 func (t *Trials) Reopen() (interfaces []string) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	for _, dir := range t.folders {
 		entries, _ := os.ReadDir(dir) // the history names a folder that cannot be read
 		for _, entry := range entries {
-			if isTrial, _ := filepath.Match("trial-*.json", entry.Name()); !isTrial {
+			if isTrial, _ := filepath.Match("trial-*.json", entry.Name()); !isTrial || t.files[entry.Name()] != nil {
 				continue
 			}
 			f := &trialFile{name: entry.Name(), seen: map[string][]byte{}}
 			if stored := f.read(t.folders); stored != nil {
-				t.byInterface[stored.Interface] = f
+				f.onInterface = stored.Interface
+				t.files[f.name], t.byInterface[f.onInterface] = f, f
 			}
 		}
 	}
@@ -133,21 +138,28 @@ func (t *Trials) Sync() (err error) {
 	return err
 }
 
-// read has the trial go on from the first copy that has changed, and returns that. A damaged one is passed over.
+// read has the trial go on from the first sound copy, if that has changed, and then returns it.
 func (f *trialFile) read(folders []string) (changed *storedTrial) {
+	var found bool
 	for _, dir := range folders {
 		data, _ := text.ReadRegular(filepath.Join(dir, f.name)) // there may be none
-		var stored storedTrial
-		if changed == nil && !bytes.Equal(data, f.seen[dir]) && json.Unmarshal(data, &stored) == nil && stored.Version == trialFileVersion {
-			if !host.InRAM(dir) { // it may be from before this boot
-				for i := range stored.Outcomes {
-					stored.Outcomes[i].Uptime = 0
-				}
-			}
-			changed = &stored
-			f.trial.Resume(stored.Record)
-		}
+		isNew := !bytes.Equal(data, f.seen[dir])
 		f.seen[dir] = data
+		var stored storedTrial
+		if found || json.Unmarshal(data, &stored) != nil || stored.Version != trialFileVersion {
+			continue
+		}
+		found = true
+		if !isNew {
+			continue
+		}
+		if !host.InRAM(dir) { // it may be from before this boot
+			for i := range stored.Outcomes {
+				stored.Outcomes[i].Uptime = 0
+			}
+		}
+		changed = &stored
+		f.trial.Resume(stored.Record)
 	}
 	return changed
 }

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"testing"
@@ -15,7 +16,7 @@ import (
 var terms = trial.Terms{Goal: "balanced", Model: "collision", MaxCW: 1023}
 
 func radioOn(path, wiphy, name string) nl80211.Radio {
-	return nl80211.Radio{Path: path, Name: wiphy, BSSes: []nl80211.Interface{{Name: name}}}
+	return nl80211.Radio{Path: path, Name: wiphy, FreqMHz: 5180, BSSes: []nl80211.Interface{{Name: name}}}
 }
 
 var firstRadio = radioOn("pci/1", "phy0", "wlan0")
@@ -31,7 +32,7 @@ func storeLoss(t *testing.T, f Folders, r nl80211.Radio, behind int64) {
 	t.Helper()
 	trials, record, now := trialsIn(f), trial.Record{Terms: terms}, host.Now()
 	now.Unix -= behind
-	record.Conclude(&trial.Result{Verdict: trial.Loss}, now)
+	record.Conclude(&trial.Result{Verdict: trial.Loss}, terms, now)
 	trials.For(r, none).Resume(record)
 	if err := trials.Sync(); err != nil {
 		t.Fatal(err)
@@ -55,11 +56,33 @@ func TestAResultIsTheRadiosWhateverItsNames(t *testing.T) {
 	if !lost(trials.For(radioOn("pci/1", "phy3", "phy3-ap0"), none)) || lost(trials.For(radioOn("pci/2", "phy0", "wlan0"), none)) {
 		t.Error("it went by a name")
 	}
-	band := firstRadio
-	band.SeveralChannels, band.BSSID = true, "02:00:00:00:00:01"
-	storeLoss(t, folders, band, 0)
-	if band.BSSID = "02:00:00:00:00:02"; lost(trials.For(band, none)) {
-		t.Error("a wiphy's two bands share one")
+}
+
+func TestEachBandOfAWiphyHasItsOwnResultWhetherOrNotAnotherIsUp(t *testing.T) {
+	folders := newFolders(t)
+	storeLoss(t, folders, firstRadio, 0)
+	trials := trialsIn(folders)
+	for _, c := range []struct {
+		freqMHz             int
+		several, same, lost bool
+	}{{5745, true, false, true}, {0, false, false, true}, {2412, false, false, false}, {5745, true, true, false}} {
+		r := firstRadio
+		r.FreqMHz, r.SeveralChannels, r.SharesBand = c.freqMHz, c.several, c.same
+		if lost(trials.For(r, none)) != c.lost {
+			t.Errorf("%+v", c)
+		}
+	}
+}
+
+func TestAnOldCopyOnADiskThatComesBackReplacesNothing(t *testing.T) {
+	folders := newFolders(t)
+	storeLoss(t, Folders{RAM: folders.RAM}, firstRadio, 0)
+	service := trialsIn(folders)
+	own := service.For(firstRadio, none)
+	old := trialsIn(Folders{Disk: folders.Disk})
+	old.For(firstRadio, none).Resume(trial.Record{Terms: terms})
+	if err := errors.Join(old.Sync(), service.Sync()); err != nil || !lost(own) {
+		t.Errorf("%+v: %v", own.Record(), err)
 	}
 }
 

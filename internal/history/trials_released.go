@@ -23,7 +23,9 @@ type EmbeddedTrial struct {
 // EarlierTrial migrates an interface's trial from its history, and from what `cwtune trial`
 // left in stateDir if the service had yet to take that in.
 func (h *History) EarlierTrial(name, stateDir string) trial.Record {
+	h.mutex.Lock()
 	stored := h.embeddedTrial
+	h.mutex.Unlock()
 	var handover struct {
 		trial.Outcome
 		Afresh bool `json:"afresh"`
@@ -42,4 +44,11 @@ func (h *History) EarlierTrial(name, stateDir string) trial.Record {
 		record.Outcomes = []trial.Outcome{*stored.Outcome}
 	}
 	return record
+}
+
+// DropEmbeddedTrial keeps a trial that has its own file by now from being migrated again.
+func (h *History) DropEmbeddedTrial() {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	h.embeddedTrial = EmbeddedTrial{Handover: h.embeddedTrial.Handover}
 }

@@ -44,10 +44,10 @@ func (a *Advertiser) Advertise(sockets []Socket, want ClientWindows, stock Param
 	sleep(time.Until(a.lastAt.Add(spacing)))
 	defer func() { a.lastAt = time.Now() }()
 
-	before, isNews := advertisements(sockets), want != a.told
+	before, failure := advertisements(sockets)
+	isNews := want != a.told
 	commands, queue := a.plan(want, stock.Clients), stock.AP.Background.Window
 	a.told = ClientWindows{}
-	var failure error
 	for _, socket := range sockets {
 		// One BSS that fails must not keep the others from getting back to stock.
 		err := socket.advertise(commands, queue, !a.OffAir)
@@ -58,7 +58,9 @@ func (a *Advertiser) Advertise(sockets []Socket, want ClientWindows, stock Param
 		}
 	}
 	for socket, was := range before {
-		if now, ok := socket.advertised(); ok && now.count == was.count && (isNews || now.parameters != was.parameters) {
+		now, shown, err := socket.advertised()
+		failure = cmp.Or(failure, err)
+		if shown && now.count == was.count && (isNews || now.parameters != was.parameters) {
 			failure = cmp.Or(failure, a.moveCount(socket, now, queue, want == stock.Clients))
 		}
 	}

@@ -51,7 +51,11 @@ func (s Socket) moveCount(stale advertisement, queue radio.Window, onAir bool) e
 		if err := s.batch(countCommands(queue, stale.voiceAIFS(), build)); err != nil {
 			return err
 		}
-		if now, ok := s.advertised(); ok && now.count != stale.count {
+		now, shown, err := s.advertised()
+		if err != nil {
+			return err
+		}
+		if shown && now.count != stale.count {
 			// The count is taken even if the beacon could not be sent. This sends it, or says why not.
 			return s.advertise([]string{setVoiceAIFS(stale.voiceAIFS())}, queue, onAir)
 		}
@@ -61,8 +65,8 @@ func (s Socket) moveCount(stale advertisement, queue radio.Window, onAir bool) e
 
 // repairs undo the start of a batch that a full queue cut short.
 func (s Socket) repairs(queue radio.Window) []string {
-	a, ok := s.advertised()
-	if !ok {
+	a, shown, _ := s.advertised() // the commands that follow meet any error
+	if !shown {
 		return nil
 	}
 	return []string{setBackgroundQueue("cwmin", queue.Min), setVoiceAIFS(a.voiceAIFS())}

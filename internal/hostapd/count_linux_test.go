@@ -120,3 +120,13 @@ func TestTheNextRestoreMendsOneThatWasCutShortAnywhere(t *testing.T) {
 		r.reaches("a restore", &Advertiser{Sleeper: noSleep{}, TXOPChanged: true}, Defaults().Clients, stockValues)
 	}
 }
+
+func TestARestoreThatCouldNotSeeABeaconFailsAndIsRepeated(t *testing.T) {
+	r, a := startThree(t, hostapdtest.FirstBSSOnly), &Advertiser{Sleeper: noSleep{}}
+	r.reaches("a change", a, tuned, tunedValues)
+	r.With(func(s *hostapdtest.State) { s.Garbled = 2 })
+	if a.Advertise(r.sockets, Defaults().Clients, Defaults()) == nil {
+		t.Error("it passed for a restore")
+	}
+	r.reaches("the next", a, Defaults().Clients, stockValues)
+}

@@ -46,6 +46,8 @@ type State struct {
 	Counting Counting
 	// Probes is how many counts, meant for another BSS's beacon, a probe response of the first BSS will take.
 	Probes int
+	// Garbled is how many replies to DUMP_BEACON will be too long to read.
+	Garbled int
 	// built is what the last beacon was built from.
 	built      builtFrom
 	interfaces []string
@@ -188,6 +190,9 @@ func (s *State) Handle(interfaceName, command string) string {
 		s.build(interfaceName)
 		s.Stopped = false
 		return "OK\n"
+	case command == "DUMP_BEACON" && s.Garbled > 0:
+		s.Garbled--
+		return strings.Repeat("0", 1<<15)
 	case command == "DUMP_BEACON" && s.Counting != Unseen:
 		s.build(interfaceName)
 		return s.beacon(interfaceName)

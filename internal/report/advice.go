@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/host"
@@ -13,7 +14,7 @@ import (
 
 // switches holds the one way to turn tuning on, and cwtune off, for each kind of install. The manual quotes them.
 var switches = map[host.Install]struct{ on, off string }{
-	host.ByHand:  {"run `sudo cwtune run` in place of the dry run", "end `cwtune run`"},
+	host.ByHand:  {"start `cwtune run` again as root, without `--dry-run`", "end `cwtune run`"},
 	host.Systemd: {"set `dry_run = false` in `" + config.DefaultPath + "`, and run `sudo systemctl restart cwtune`", "run `sudo systemctl disable --now cwtune`"},
 	host.Procd: {
 		"run `uci set cwtune.main.dry_run=0 && uci commit cwtune && service cwtune reload`",
@@ -106,31 +107,31 @@ func (s Setup) DryRun(name string) string {
 // TurnOn says how to have an interface tuned.
 func (s Setup) TurnOn(name string) string {
 	words := "To turn tuning on, " + switches[s.Install].on + "."
-	if step := s.otherSwitch(name); step != "" {
-		words += " Before that, " + step + "."
+	if steps := s.otherSwitches(name); len(steps) > 0 {
+		words += " Before that, " + strings.Join(steps, ", and ") + "."
 	}
 	return words
 }
 
-// otherSwitch says how to undo an off switch that the usual way leaves as it is.
-func (s Setup) otherSwitch(name string) string {
-	settings, dryRun, path := s.settings(name), s.Config.OriginOf("dry_run", s.radio(name)), s.Config.Path()
+// otherSwitches says how to undo the off switches that the usual way leaves as they are.
+func (s Setup) otherSwitches(name string) (steps []string) {
+	dryRun, path := s.Config.DryRunOrigin(s.radio(name)), s.Config.Path()
 	usualFile := (s.Install == host.Systemd && path == config.DefaultPath) || (s.Install == host.Procd && path == host.UCIFile)
+	if dryRun.Flag && s.Install != host.ByHand {
+		steps = append(steps, "stop running cwtune with --dry-run")
+	}
+	if !s.settings(name).Enabled {
+		steps = append(steps, "set enabled to true in "+path)
+	}
 	switch {
 	case s.Config.InDoubt():
-		return "mend the line that `cwtune check` names"
-	case !settings.Enabled:
-		return "set enabled to true in " + path
-	case !settings.DryRun, dryRun.Flag && s.Install == host.ByHand:
-		return ""
-	case dryRun.Flag:
-		return "stop running cwtune with --dry-run"
-	case dryRun.Table != "":
-		return fmt.Sprintf("set dry_run to false for %s in %s", dryRun.Table, path)
-	case !usualFile:
-		return "set dry_run to false in " + path
+		steps = append(steps, "mend the line that `cwtune check` names")
+	case dryRun.File && dryRun.Table != "":
+		steps = append(steps, fmt.Sprintf("set dry_run to false for %s in %s", dryRun.Table, path))
+	case dryRun.File && !usualFile:
+		steps = append(steps, "set dry_run to false in "+path)
 	}
-	return ""
+	return steps
 }
 
 // ExplainAbsence gives ErrNotRunning a cure that works under these settings. Any other error stays as it is.

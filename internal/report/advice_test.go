@@ -36,7 +36,7 @@ func TestEachInstallHasOneWayToTurnTuningOn(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for install, way := range map[host.Install]string{host.ByHand: "`sudo cwtune run`", host.Systemd: "systemctl restart", host.Procd: "uci set cwtune.main.dry_run=0"} {
+	for install, way := range map[host.Install]string{host.ByHand: "again as root", host.Systemd: "systemctl restart", host.Procd: "uci set cwtune.main.dry_run=0"} {
 		sentence := "To turn tuning on, " + switches[install].on + "."
 		// This is a dry run by hand, which beside a package must not lead to a second one.
 		s := setupWith(t, "", install, "dry-run")
@@ -60,6 +60,9 @@ func TestAnOffSwitchThatTheUsualWayLeavesIsNamed(t *testing.T) {
 		if got := setupWith(t, file, host.Systemd).TurnOn("wlan0"); !strings.Contains(got, step) {
 			t.Errorf("%q: %s", file, got)
 		}
+	}
+	if got := setupWith(t, "dry_run = true", host.ByHand, "dry-run").TurnOn("wlan0"); !strings.Contains(got, "set dry_run to false in /") {
+		t.Errorf("with the flag too: %s", got)
 	}
 	packaged := Setup{Config: config.Default(), Install: host.Systemd}
 	packaged.Config.ForceDryRun()

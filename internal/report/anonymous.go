@@ -9,8 +9,15 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// HideNames takes out the devices' names and IP addresses, and the start of their MAC addresses.
+const withheld = "its text is hidden, since it may hold a name or an address"
+
+func hiddenWarnings(warnings []string) []string {
+	return slices.Repeat([]string{"a warning: " + withheld}, len(warnings))
+}
+
+// HideNames takes out the devices' names and IP addresses, the start of their MAC addresses, and the text of warnings.
 func (r *Report) HideNames() {
+	r.Warnings = hiddenWarnings(r.Warnings)
 	for _, each := range r.Radios {
 		hide(each.Stations)
 		for i := range each.Episodes {
@@ -26,8 +33,7 @@ func (r *Report) HideNames() {
 // HideNames does so for a site's members too, and takes out the messages that may quote a name or an address.
 // It changes nothing that the status shares with the daemon.
 func (s *Status) HideNames() {
-	const withheld = "its text is hidden, since it may hold a name or an address"
-	s.Warnings = slices.Repeat([]string{"a warning: " + withheld}, len(s.Warnings))
+	s.Warnings = hiddenWarnings(s.Warnings)
 	for i := range s.Radios {
 		s.Radios[i].hideNames()
 	}

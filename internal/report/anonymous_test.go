@@ -19,7 +19,7 @@ var secrets = map[string]string{
 	"anna-phone": "/status.json /report.json", "192.0.2.9": "/status.json /report.json", "3c:22:fb:01": "/status.json /report.json",
 	"annas-old-name": "/report.json", "192.0.2.8": "/report.json",
 	"hall-ap": "/status.json", "198.51.100.2": "/status.json", "987654321": "/status.json", "123456789": "/status.json", "198.51.100.1": "/status.json",
-	"unreachable.example": "/status.json", "line.example": "/status.json",
+	"unreachable.example": "/status.json", "line.example": "/status.json /report.json",
 }
 
 // sourceOfSecrets shares with its replies what the daemon shares with them.
@@ -44,7 +44,7 @@ func sourceOfSecrets() Source {
 		Report: func() Report {
 			var episode lag.Entry
 			episode.SetDevices([]lag.Laggard{{Identity: then}})
-			return Report{Radios: []Summary{{Stations: []lag.Device{{Identity: now, Cause: lag.Away}}, Episodes: []lag.Entry{episode}}}}
+			return Report{Warnings: warnings, Radios: []Summary{{Stations: []lag.Device{{Identity: now, Cause: lag.Away}}, Episodes: []lag.Entry{episode}}}}
 		},
 	}
 }

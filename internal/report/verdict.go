@@ -51,7 +51,7 @@ func (e *evidence) judge() (Verdict, string) {
 	case e.trial.Outcome != nil:
 		return e.afterTrial(e.trial.Outcome)
 	case e.tunesUnproven():
-		return CannotTell, fmt.Sprintf("No gain is claimed. cwtune has tuned for %s, and no trial has compared that with stock.", when.Duration(whole(e.Tuned))) + e.crowdLag()
+		return CannotTell, fmt.Sprintf("No gain is claimed. cwtune has tuned for %s, and no trial's result holds for these settings now.", when.Duration(whole(e.Tuned))) + e.crowdLag()
 	}
 	if reason := e.reasonToTry(); reason != "" {
 		return TurnOn, "Turn it on, to try it. " + reason

@@ -115,8 +115,8 @@ func verdictOn(goodput, trips comparison, last bool) Verdict {
 	return NoDifference
 }
 
-// Conclusive reports whether the trial could tell. To have found no difference, its intervals must rule out a large one.
-func (r *Result) Conclusive() bool {
+// isConclusive reports whether the trial could tell. To have found no difference, its intervals must rule out a large one.
+func (r *Result) isConclusive() bool {
 	if r.Verdict != NoDifference {
 		return r.Verdict != TooFewPairs
 	}

@@ -57,14 +57,18 @@ func (r *Record) setClock(now when.Instant) {
 	}
 }
 
-// Conclude ends the trial under the present terms. Its outcome replaces the last one under them.
-func (r *Record) Conclude(result *Result, now when.Instant) {
-	r.Outcomes = slices.DeleteFunc(r.Outcomes, func(o Outcome) bool { return o.Terms == r.Terms || o.expired(now.Unix) })
+// Conclude ends a trial that ran under some terms. Its outcome replaces the last one under them, and their pairs.
+func (r *Record) Conclude(result *Result, terms Terms, now when.Instant) {
+	// Stock is the radio's, and so holds for the service too.
+	r.SetTerms(Terms{Stock: terms.Stock}.or(r.Terms).or(terms))
+	r.Outcomes = slices.DeleteFunc(r.Outcomes, func(o Outcome) bool { return o.Terms == terms || o.expired(now.Unix) })
 	r.Outcomes = append(r.Outcomes, Outcome{
-		Time: now.Unix, Uptime: now.Uptime, Terms: r.Terms,
+		Time: now.Unix, Uptime: now.Uptime, Terms: terms,
 		Gain: result.Verdict == Gain, Loss: result.Verdict == Loss, Words: result.Words, Result: *result,
 	})
-	r.Pairs, r.Busy = nil, 0
+	if terms == r.Terms {
+		r.Pairs, r.Busy = nil, 0
+	}
 }
 
 // outcome returns the one that holds now, if any does.
@@ -105,7 +109,7 @@ func (o *Outcome) Found() string {
 		return FoundGain
 	case o.Loss:
 		return FoundLoss
-	case o.Result.Conclusive():
+	case o.Result.isConclusive():
 		return FoundNoDifference
 	}
 	return FoundNothing

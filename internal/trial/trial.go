@@ -133,7 +133,7 @@ func (t *Trial) look(now when.Instant, last bool) {
 	if goodput, trips := deciding(t.record.Pairs); !last && verdictOn(goodput, trips, last) == NoDifference {
 		return
 	}
-	t.record.Conclude(new(judge(t.record.Pairs, last)), now)
+	t.record.Conclude(new(judge(t.record.Pairs, last)), t.record.Terms, now)
 }
 
 // Pause drops the pair that is under way. It is for each poll at which no trial may run.

@@ -222,7 +222,7 @@ func TestNoDifferenceNeedsIntervalsThatRuleOutALargeOne(t *testing.T) {
 		"or grow":              {Result{LightMean: &Delay{StockMS: 100, HighMS: 30}}, false},
 		"by nothing to notice": {Result{LightMean: &Delay{StockMS: 2, HighMS: 2}}, true},
 	} {
-		if c.Verdict = NoDifference; c.Conclusive() != c.conclusive {
+		if c.Verdict = NoDifference; c.isConclusive() != c.conclusive {
 			t.Errorf("%s: %t", name, !c.conclusive)
 		}
 	}
@@ -338,5 +338,15 @@ func TestTheIntervalIsStudentsOnLogs(t *testing.T) {
 	}
 	if want := "goodput was 10.0 Mbit/s at stock and 12.8 Mbit/s tuned (+28%; 95% interval -28% to +128%)."; !strings.HasSuffix(r.Words, want) {
 		t.Error(r.Words)
+	}
+}
+
+func TestAResultByHandUnderOtherTermsLeavesTheServicesPairs(t *testing.T) {
+	r := newRoom(1, 1.5, 1).run(40)
+	record, other := r.Record(), r.terms
+	other.MaxCW = 63
+	record.Conclude(&Result{Verdict: Loss}, other, r.clock())
+	if r.Resume(record); r.Status(r.terms, r.clock()) != (Status{Pairs: 2, Busy: 32}) || !r.Status(other, r.clock()).Lost() {
+		t.Errorf("%+v", r.Record())
 	}
 }

@@ -49,7 +49,7 @@ func (r *Result) words() string {
 		facts = append(facts, fmt.Sprintf("%s was %s at stock and %s tuned (%s)", f.Name, f.Amount(f.Stock), f.Amount(f.Tuned), f.Difference()))
 	}
 	opening := map[Verdict]string{Gain: "Tuning helps here", Loss: "Tuning does not pay here", NoDifference: "Tuning made no clear difference"}[r.Verdict]
-	if !r.Conclusive() {
+	if !r.isConclusive() {
 		opening = "The figures varied too much to tell"
 	}
 	return opening + ": " + strings.Join(facts, ", and ") + "."

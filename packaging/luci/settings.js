@@ -167,7 +167,7 @@ return view.extend({
 		toggle(main, 'probe', _('Measure each device’s lag'), _('Send up to 20 pings a second to the devices that are in use, in a dry run too.'), '1');
 		textField(main, 'line_host', _('Measure the line to'), _('By default, the gateway. On a bridge, name a host past the router. "off" pings nothing.'),
 			text => /^[\w.-]*[a-z][\w.-]*$|^[01]$|^(\d{1,3}\.){3}\d{1,3}$/i.test(text) || isIPv6(text.replace(/^\[|\]$/g, '')), _('Give a name or an address with no port, or "off".'));
-		textField(main, 'history_dir', _('Keep the history in'), _('A folder, which is written each hour. Without one, a reboot loses the history.'),
+		textField(main, 'history_dir', _('Keep the history in'), _('A folder, which is written each hour, and during a trial. Without one, a reboot loses the history and the trial’s result.'),
 			text => isPath(text) || /^auto$/i.test(text) || asSwitch(text) === '0', _('Give the whole path, such as /mnt/usb/cwtune.'));
 		toggle(main, 'allow_mu_edca', _('Tune radios with MU EDCA'), _('OpenWrt turns MU EDCA on for 802.11ax.'), '1');
 		textField(main, 'peer_key_file', _('Site key file'), _('To tune together with other access points. "cwtune key" makes it.'),

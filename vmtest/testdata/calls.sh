@@ -51,10 +51,10 @@ within 5 "cwtune restore takes it back" at_stock
 cwtune trial --duration 22s --block 2s --interval 500ms --ping 192.0.2.2 --json >/out/trial.json 2>/dev/null
 check "a trial measures the round trip" grep -qE '"ping_median":\{"stock_ms":[0-9.]+,.*"ping_p95":.*"change_high_ms"' /out/trial.json
 check "and those of the light clients, unasked" grep -qE '"round_trip_median":\{"stock_ms":[0-9.]+,.*"round_trip_p95":' /out/trial.json
-# So short a trial may not be able to tell.
+# So short a trial may find nothing.
 stored=(says 'A trial of [0-9]* pairs of blocks ended at .*\. Tuning ' cwtune report)
-grep -q '"words":"Tuning ' /out/trial.json || stored=(not "${stored[@]}")
-check "the report has its result if it could tell, and only then" "${stored[@]}"
+grep -qE '"verdict":"(gain|loss)"' /out/trial.json || stored=(not "${stored[@]}")
+check "the report has a gain or a loss, and nothing else" "${stored[@]}"
 refuses "an address that nobody has" 'nothing answers' cwtune trial --ping 192.0.2.99
 refuses "the AP's own" 'not a client of this radio' cwtune trial --ping 192.0.2.1
 ip neighbour add 192.0.2.98 lladdr 02:00:00:00:99:00 dev wlan0

@@ -26,7 +26,7 @@ agent=$!
 within 30 "an unprivileged dry run recommends a larger window" logged 'would set clients .*; [0-9]* stations contend'
 within 5 "and its status has hostapd's lines" says 'hostapd.conf: wmm_ac_be_cwmin=' "${as_user[@]}" cwtune status
 check "which are not in the log" not logged wmm_ac
-check "it says why it is one, and how to tune" logged 'because --dry-run was given. To turn tuning on, run .sudo cwtune run. in place'
+check "it says why it is one, and how to tune" logged 'because --dry-run was given. To turn tuning on, start .cwtune run. again as root'
 within 30 "its user gets the report" says 'wlan0: .*predicted.*verdict' "${as_user[@]}" cwtune report
 check "also through sudo" says 'wlan0: .*verdict' env SUDO_UID=65534 cwtune report
 check "another root is told whom to ask" says 'user 65534 started without privileges' cwtune report
