@@ -177,7 +177,9 @@ func checkDecision(t rapid.TB, d radio.Decision, s config.Settings) {
 	within := func(w, stock radio.Window) bool {
 		return w.Legal() && w.AtLeast(stock) == w && w.Min <= max(s.MaxCW, stock.Min) && w.Max <= max(s.MaxCW, stock.Max)
 	}
-	if err != nil || d.Reason == "" || !within(d.Clients, s.Stock.Clients) || !within(d.AP, s.Stock.AP) {
+	flat := s.Stock.Clients
+	flat.Max = min(flat.Max, d.Clients.Max) // the clients' CWmax may fall
+	if err != nil || d.Reason == "" || !within(d.Clients, flat) || !within(d.AP, s.Stock.AP) {
 		t.Fatalf("%s: %v", report.Describe(&d), err)
 	}
 }

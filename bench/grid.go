@@ -10,16 +10,22 @@ import (
 )
 
 // A point is a place on the grid of fixed settings: an index into each of its axes.
-type point [3]int
+type point [4]int
 
 var (
 	gridWindows = []radio.CW{15, 31, 63, 127, 255, 511, 1023}
 	gridAP      = []radio.Window{{Min: 15, Max: 63}, {Min: 31, Max: 63}, {Min: 63, Max: 127}, {Min: 127, Max: 255}}
 	gridTXOP    = []radio.Micros{0, 3008, 1504}
+	// Where the AP has a TXOP limit, the clients' window is flat too.
+	gridAPTXOP = []radio.Micros{0, 4096}
 )
 
 func (p point) setting() radio.Windows {
-	return radio.Windows{Clients: radio.Window{Min: gridWindows[p[0]], Max: radio.MaxCW, TXOPLimit: gridTXOP[p[2]]}, AP: gridAP[p[1]]}
+	w := radio.Windows{Clients: radio.Window{Min: gridWindows[p[0]], Max: radio.MaxCW, TXOPLimit: gridTXOP[p[2]]}, AP: gridAP[p[1]]}
+	if w.AP.TXOPLimit = gridAPTXOP[p[3]]; w.AP.TXOPLimit > 0 {
+		w.Clients.Max = w.Clients.Min
+	}
+	return w
 }
 
 // neighbours lie one step away. The two windows also move together, since it is
@@ -27,11 +33,11 @@ func (p point) setting() radio.Windows {
 func (p point) neighbours(withCalls bool) (near []point) {
 	steps := []point{{1, 0, 0}, {-1, 0, 0}}
 	if withCalls {
-		steps = []point{{0, 0, 2}, {1, 0, 0}, {0, -1, 0}, {0, 0, 1}, {0, 0, -1}, {0, 1, 0}, {-1, 0, 0}, {1, 1, 0}, {-1, -1, 0}}
+		steps = []point{{0, 0, 2}, {1, 0, 0}, {0, -1, 0}, {0, 0, 1}, {0, 0, -1}, {0, 1, 0}, {-1, 0, 0}, {1, 1, 0}, {-1, -1, 0}, {0, 0, 0, -1}}
 	}
 	for _, step := range steps {
-		q := point{p[0] + step[0], p[1] + step[1], p[2] + step[2]}
-		if min(q[0], q[1], q[2]) >= 0 && q[0] < len(gridWindows) && q[1] < len(gridAP) && q[2] < len(gridTXOP) {
+		q := point{p[0] + step[0], p[1] + step[1], p[2] + step[2], p[3] + step[3]}
+		if slices.Min(q[:]) >= 0 && q[0] < len(gridWindows) && q[1] < len(gridAP) && q[2] < len(gridTXOP) {
 			near = append(near, q)
 		}
 	}
@@ -63,6 +69,9 @@ func (s simulator) searchGrid(ctx context.Context, sc scenario, b *baselines) er
 	at := point{4, 2, 0}
 	if !sc.aggregates() {
 		at = point{3, 0, 0} // single frames need the AP to win far more often
+	}
+	if sc.hasCalls() {
+		at[3] = 1
 	}
 	for queue := []point{at}; len(queue) > 0; {
 		p := queue[0]

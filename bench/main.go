@@ -33,6 +33,7 @@ var (
 	verbose    = flag.Bool("v", false, "log every decision")
 	driverList = flag.String("drivers", "full,survey,offload,bare", "the drivers to run the agent on; none measures only its peers")
 	reuse      = flag.String("reuse", "", "take stock and the fixed settings from this `file` of results, for the networks that it has")
+	seedCount  = flag.Int("seeds", 0, "run each figure on so many seeds, in place of three, or two for people")
 	strict     = flag.Bool("strict", false, "fail if a target is missed")
 )
 

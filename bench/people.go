@@ -35,6 +35,7 @@ func peopleSet() []scenario {
 		row("library", some(8, "browser")+some(12, "backup")),
 		row("home", some(1, "caller")+some(1, "gamer")+some(1, "streamer")+some(1, "browser")+some(2, "backup")),
 		row("office", some(3, "caller")+some(5, "browser")+some(1, "streamer")+some(6, "files")),
+		row("busy-office", some(6, "caller")+some(6, "browser")+some(2, "streamer")+some(4, "files")+some(4, "files")+" rts=true"),
 		row("lesson-rts", some(4, "viewer")+some(2, "browser")+some(4, "backup")+some(4, "backup")+" rts=true"),
 		row("cafe", some(2, "caller")+some(8, "browser")+some(3, "streamer")+some(2, "files")),
 		row("most-rts", " width=40"+some(3, "caller")+" rts=true"+some(4, "viewer")+" rts=true"+some(4, "browser")+" rts=true"+some(2, "backup")+some(8, "backup")+" rts=true"),
@@ -105,7 +106,7 @@ func (x experience) String() string {
 const uploader = "files"
 
 // fewSettings are those that an operator might write into hostapd.conf for good.
-var fewSettings = []point{{4, 0, 2}, {4, 2, 2}, {2, 0, 1}, {4, 0, 0}}
+var fewSettings = []point{{4, 0, 2, 1}, {4, 2, 2, 1}, {2, 0, 1, 1}, {4, 0, 0, 1}}
 
 // searchFew finds the one that serves light traffic best, among those that everyone else can bear.
 func (s simulator) searchFew(ctx context.Context, sc scenario, b *baselines) error {

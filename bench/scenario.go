@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -92,9 +93,9 @@ func (s scenario) hasPeople() bool { return strings.Contains(s.network, "person=
 // seeds is how many runs each figure is the mean of. People's runs are long, and take fewer.
 func (s scenario) seeds() int {
 	if s.hasPeople() {
-		return 2
+		return cmp.Or(*seedCount, 2)
 	}
-	return 3
+	return cmp.Or(*seedCount, 3)
 }
 
 // drivers are those that the agent runs on.

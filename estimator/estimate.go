@@ -22,6 +22,8 @@ type Estimate struct {
 	Interval time.Duration
 	// InForce are the windows that the interval ran under.
 	InForce radio.Windows
+	// MinCWMax is a regulator's floor under the clients' CWmax.
+	MinCWMax radio.CW
 
 	// Contenders is n: how many stations had a frame waiting.
 	Contenders float64
@@ -86,6 +88,7 @@ func contender(w radio.Window) csma.Contender {
 func (e *Estimate) solve(w radio.Windows) csma.Slots {
 	// A real receiver decodes one frame at a time, which the model does for μ ≥ 1.
 	threshold := max(1, e.Threshold)
+	w.Clients.Max = max(w.Clients.Max, e.MinCWMax)
 	cell := csma.Cell{
 		Receiver: e.Receiver, Nodes: min(max(1, e.Contenders), csma.MaxNodes),
 		SNR: max(e.SNR.Linear(), threshold/maxFadingLoss), Threshold: threshold,

@@ -58,7 +58,7 @@ const (
 
 // Update reads the next snapshot, during which inForce held.
 func (s *Estimator) Update(snapshot *radio.Snapshot, inForce radio.Windows) Estimate {
-	e := Estimate{InForce: inForce, Receiver: cmp.Or(s.Config.Receiver, csma.Collision)}
+	e := Estimate{InForce: inForce, MinCWMax: snapshot.MinCWMax, Receiver: cmp.Or(s.Config.Receiver, csma.Collision)}
 	var assumed assumptions
 	e.Problem = s.read(snapshot, &e, &assumed)
 	s.peers.receive(snapshot, s.clock.now, s.peerTimeout())
@@ -194,7 +194,7 @@ func (s *Estimator) confirmForeign(e *Estimate, l *load) {
 // ownLoad sums up this radio's traffic for its peers. Its use of the air is what it
 // would take with no peer in earshot, so two that are apart add up to more than all.
 func (s *Estimator) ownLoad(e *Estimate, l *load) *radio.Load {
-	alone := Estimate{Receiver: e.Receiver, Contenders: e.Contenders, Link: l.link(), SNR: usualSNR, Threshold: 1}
+	alone := Estimate{MinCWMax: e.MinCWMax, Receiver: e.Receiver, Contenders: e.Contenders, Link: l.link(), SNR: usualSNR, Threshold: 1}
 	alone.Link.Frames = clamp(cmp.Or(s.frames, 64), 1, alone.Link.MaxFrames())
 	alone.Timing, _ = mustTime(alone.Link)
 	b, accesses := cycleFor(alone.Link, alone.solve(e.InForce)), l.packets/alone.Link.Frames

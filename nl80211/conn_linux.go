@@ -20,6 +20,7 @@ type Conn struct {
 	family genetlink.Family
 	// unsupported are the interfaces whose driver has refused a queue.
 	unsupported []Interface
+	regulatory  regulatoryRule
 }
 
 func explainDial(err error) error {
@@ -86,7 +87,7 @@ const attributeLinkStatistics = 367
 func (c *Conn) Snapshot(r Radio) (*radio.Snapshot, error) {
 	s := &radio.Snapshot{
 		Version: radio.FormatVersion, Interface: r.BSSes[0].Name, FreqMHz: r.FreqMHz, WidthMHz: r.WidthMHz,
-		BSSID: r.BSSID, Stations: []radio.Station{},
+		BSSID: r.BSSID, MinCWMax: c.minCWMax(r), Stations: []radio.Station{},
 	}
 	if !r.Driver.surveyRetunes {
 		// Many drivers have no survey, and the estimator can do without.
@@ -134,10 +135,8 @@ func (c *Conn) OnAir(on Interface) (bool, error) {
 		return false, nil
 	}
 	for _, reply := range replies {
-		for kind := range attributes(reply.Data) {
-			if kind == unix.NL80211_ATTR_WIPHY_FREQ {
-				return true, nil
-			}
+		if nested(reply.Data, unix.NL80211_ATTR_WIPHY_FREQ) != nil {
+			return true, nil
 		}
 	}
 	return false, err

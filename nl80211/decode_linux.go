@@ -29,6 +29,19 @@ func attributes(data []byte) iter.Seq2[uint16, []byte] {
 	}
 }
 
+// nested returns the value at the end of a path of attribute types, or nil.
+func nested(data []byte, path ...uint16) []byte {
+	if len(path) == 0 {
+		return data
+	}
+	for kind, value := range attributes(data) {
+		if kind == path[0] {
+			return nested(value, path[1:]...)
+		}
+	}
+	return nil
+}
+
 // unsigned reads an integer of any width, or returns nil.
 func unsigned(value []byte) *uint64 {
 	switch len(value) {

@@ -24,6 +24,8 @@ type Snapshot struct {
 	Stock *Windows `json:"stock,omitempty"`
 	// MaxAPCW is the largest window that the AP's queue takes. Zero means MaxCW.
 	MaxAPCW CW `json:"max_ap_cw,omitempty"`
+	// MinCWMax is a regulator's floor under the clients' CWmax. The air has that, whatever is asked.
+	MinCWMax CW `json:"min_cwmax,omitempty"`
 	// Settings are those that the recording agent decided with.
 	Settings *Settings `json:"settings,omitempty"`
 	// StockMbps is what the same network delivered meanwhile at stock. Only a simulator can know.

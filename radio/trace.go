@@ -122,6 +122,9 @@ func parseSnapshot(line []byte) (*Snapshot, error) {
 			return nil, fmt.Errorf("the windows (%v) are not legal: give clients and ap, each with cwmin ≤ cwmax, both of the form 2^k − 1, and any txop_us a multiple of 32", w)
 		}
 	}
+	if !s.MinCWMax.Legal() {
+		return nil, fmt.Errorf("min_cwmax is %d: give a window of the form 2^k − 1", s.MinCWMax)
+	}
 	return s, nil
 }
 

@@ -31,12 +31,17 @@ func (g *uploadGroup) add(airtime float64, b baseline) {
 	g.polls += b.polls
 }
 
-// young reports whether the baselines rest on no more polls than a try has.
+// young reports whether the baselines average two samples or fewer.
 func (g *uploadGroup) young() bool { return g.polls <= tryPolls*g.count }
 
 // evenedOut reports whether the airtime-weighted mean share, Σa²/Σa, is below that of the baselines.
 func (g *uploadGroup) evenedOut() bool {
 	return g.airtimeSquares/g.airtime <= g.baselineSquares/g.baseline
+}
+
+// fairness is Jain's index, (Σa)²/(nΣa²), among n stations of which the rest have no airtime.
+func (g *uploadGroup) fairness(n int) float64 {
+	return g.airtime * g.airtime / max(1e-12, float64(n)*g.airtimeSquares)
 }
 
 func (g *uploadGroup) kept() float64 { return g.airtime / g.baseline }

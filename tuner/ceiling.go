@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// Chance and shorter TXOPs cost less than plainLoss of our airtime. Halving CWmin cannot undo a deepLoss.
+	// Chance and shorter TXOPs cost less than plainLoss of our airtime. A deepLoss is beyond chance in a single poll.
 	plainLoss, deepLoss = 0.2, 0.45
 	// A station that takes what we give up does so at once, so a new window is judged in tryPolls.
 	tryPolls = 2
@@ -48,31 +48,23 @@ func (c *ceiling) update(p *poll) level {
 	switch {
 	case p.Unguarded:
 		return level{window: radio.MaxCW}
-	case c.failsTry(p, worst):
+	case c.failsTry(p, worst), c.failsAfterFirstPoll(p):
 		c.lower(p, worst, tryRest)
-	case c.failsAfterFirstPoll(p):
-		// It steps down as for a deep loss, since the first poll of a smaller step would miss the loss too.
-		c.lower(p, loss{1, worst.evidence}, tryRest)
 	case c.try.lossTime >= p.proofTime():
-		// It steps down as for a deep loss. A return by one doubling would not begin a try, so the loss would go unchecked.
-		c.lower(p, loss{1, worst.evidence}, laterRest)
-	case p.light() && c.window < mildWindow && !c.isDown(p) && p.now < c.liftsAt+p.Interval:
-		// The rest has just ended, and the mild window is tried first. Beside a neighbour, a failed
-		// try of a large window each minute would keep a call's bit rate down.
-		c.window, c.liftsAt = mildWindow, p.now+(tryPolls+1)*p.Interval
+		c.lower(p, worst, laterRest)
 	}
-	if limit := p.withoutATry(); limit.why != "" || !c.isDown(p) {
+	if limit := p.withoutATry(); !c.isDown(p) || limit.window <= max(c.window, p.stock.Clients.Min) {
 		return limit
 	}
 	return level{c.window, fmt.Sprintf("%s; the ceiling lifts in %v", c.why, (c.liftsAt - p.now).Round(time.Second))}
 }
 
-// record adds a poll to the try. A new one begins on leaving stock, and when CWmin more than
-// doubles: a client that ignores the window may do harm only under the larger one. A single
+// record adds a poll to the try. A new one begins on leaving stock or the last ceiling, and when CWmin
+// more than doubles: a client that ignores the window may do harm only under the larger one. Any other
 // doubling begins none, since those are frequent, and each try risks a false alarm.
 func (c *ceiling) record(p *poll, worst loss) {
 	window := p.InForce.Clients.Min
-	if window > c.inForce.Doubled() || c.inForce <= p.stock.Clients.Min {
+	if window > c.inForce.Doubled() || c.inForce <= p.stock.Clients.Min || (c.inForce <= c.window && window > c.window) {
 		c.try = try{}
 	}
 	c.inForce = window
@@ -103,19 +95,12 @@ func (c *ceiling) failsAfterFirstPoll(p *poll) bool {
 	return p.Site.Partners == 0 && c.try.polls == tryPolls+1 && c.try.lossesInARow == tryPolls
 }
 
-// lower steps down, and begins a try of the step. Light traffic keeps the mild window until that fails too.
-// Without any, a smaller window would only make the loss too small to see.
+// lower steps down, and begins a try of the step. Light traffic keeps the neutral window until that fails too.
+// Without any, or if clients ignore the window, a smaller one would only make the loss too small to see.
 func (c *ceiling) lower(p *poll, worst loss, rest time.Duration) {
-	c.why = fmt.Sprintf("under CWmin %d %s", c.inForce, worst.evidence)
-	switch {
-	case !p.light():
-		c.window = p.stock.Clients.Min
-	case worst.share <= deepLoss:
-		c.window = c.inForce / 2
-	case c.inForce > mildWindow:
-		c.window = mildWindow
-	default:
-		c.window = p.stock.Clients.Min
+	c.level = level{p.stock.Clients.Min, fmt.Sprintf("under CWmin %d %s", c.inForce, worst.evidence)}
+	if p.light() && !p.isNeutral() && !worst.ignored {
+		c.window = p.neutral
 	}
 	// Slower polls make a try longer, and so its rest.
 	c.liftsAt = max(c.liftsAt, p.now+max(rest, time.Duration(rest.Seconds()*float64(p.Interval.Round(time.Second)))))
@@ -124,15 +109,17 @@ func (c *ceiling) lower(p *poll, worst loss, rest time.Duration) {
 
 func (c *ceiling) isDown(p *poll) bool { return p.now < c.liftsAt }
 
-// withoutATry returns stock where the harm is plain before any try.
+// withoutATry returns the limit where the harm is plain before any try.
 func (p *poll) withoutATry() level {
 	switch {
 	case p.Site.Neighbour: // a member in a dry run, which a driver without a survey cannot see
 		return level{why: "another access point on this air will not move, and would take what a larger window gave up"}
 	case p.PriorityAirtime > 0: // it starves the others at stock too, so a try would show little
 		return level{why: "a station uploads as video or voice, and would take whatever air the others gave up"}
+	case p.besideNeighbour():
+		return level{p.neutral, whyCrowdedOut(p.mostForeign)}
 	case !p.raised() && p.crowdedOut() && !p.mayBeHidden(): // a busy neighbour, or a survey that is stuck
-		return level{why: fmt.Sprintf("%s of the air is not counted as ours: unless that is offload, it is a neighbour's, who would take what a larger window gave up", percent(p.ForeignAirtime))}
+		return level{why: whyCrowdedOut(p.foreignShare())}
 	}
 	return level{window: radio.MaxCW}
 }

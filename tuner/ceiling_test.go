@@ -14,43 +14,64 @@ import (
 func surveyed(e *estimator.Estimate) { e.BusyAirtime = new(0.95) }
 
 func TestTheCeilingComesDownAndLifts(t *testing.T) {
-	lesson := all(light(10), heavy(6))
+	lesson := all(light(8), heavy(8))
 	every := func(interval time.Duration) change { return func(e *estimator.Estimate) { e.Interval = interval } }
 	slowPolls := every(5 * time.Second)
 	tell(t, map[string]story{
-		"a loss within chance":       {nil, all(whenRaised(keeping(0.82))), 60, "511×60"},
-		"a plain one means stock":    {nil, all(above(255, keeping(0.78))), 59, "511×2 15×55 511×2"},
-		"but one step for the light": {nil, append(all(lesson...), above(127, keeping(0.78))), 59, "255×2 127×55 255×2"},
-		"and another":                {nil, append(all(lesson...), above(63, keeping(0.7))), 8, "255×2 127×2 63×4"},
-		"a deep one, at once":        {nil, all(whenRaised(keeping(0.53))), 113, "511 15×55 511 15×55 511"},
-		"not quite deep":             {nil, all(above(255, keeping(0.57))), 4, "511×2 15×2"},
-		"the light keep some":        {nil, append(all(lesson...), above(63, keeping(0.5))), 57, "255 63×55 255"},
-		"unless that does harm":      {nil, append(all(lesson...), whenRaised(keeping(0.5))), 60, "255 63 15×55 63 15×2"},
-		"a later loss must last":     {all(), all(above(255, keeping(0.6))), 30, "511×11 15×15 511×2 15×2"},
-		"as long at slow polls":      {all(slowPolls), all(slowPolls, above(255, keeping(0.6))), 4, "511×2 15×2"},
-		"and two of the slowest":     {all(every(time.Minute)), all(every(time.Minute), above(255, keeping(0.6))), 3, "511 15×2"},
-		"a leap is tried":            {all(light(10), heavy(1)), append(all(lesson...), above(63, keeping(0.5))), 3, "255 63×2"},
-		"a step is not":              {all(light(10), heavy(3)), append(all(lesson...), above(127, keeping(0.5))), 4, "255×4"},
-		"slow polls rest longer":     {nil, all(slowPolls, whenRaised(keeping(0.5))), 57, "511 15×55 511"},
-		"a loss at stock is none":    {all(roomy), all(keeping(0.5), roomy), 12, "15×12"},
-		"idle air is nobody's gain":  {lesson, append(all(lesson...), keeping(0.55), surveyed, roomy), 13, "255×13"},
-		"busy air is":                {lesson, append(all(lesson...), keeping(0.55), surveyed), 13, "255×11 63×2"},
+		"a loss within chance":         {nil, all(whenRaised(keeping(0.82))), 60, "511×60"},
+		"a plain one means stock":      {nil, all(above(255, keeping(0.78))), 59, "511×2 15×55 511×2"},
+		"or the neutral window":        {nil, append(all(lesson...), above(127, keeping(0.78))), 59, "255×2 63×55 255×2"},
+		"less is plain with no survey": {nil, append(all(lesson...), above(127, keeping(0.84))), 4, "255×2 63×2"},
+		"but not with one":             {nil, append(all(lesson...), surveyed, above(127, keeping(0.84))), 4, "255×4"},
+		"a deep one, at once":          {nil, all(whenRaised(keeping(0.53))), 113, "511 15×55 511 15×55 511"},
+		"not quite deep":               {nil, all(above(255, keeping(0.57))), 4, "511×2 15×2"},
+		"the light keep some":          {nil, append(all(lesson...), above(63, keeping(0.5))), 57, "255 63×55 255"},
+		"unless that does harm":        {nil, append(all(lesson...), whenRaised(keeping(0.5))), 60, "255 63 15×55 255 63 15"},
+		"a later loss must last":       {all(), all(above(255, keeping(0.6))), 30, "511×11 15×15 511×2 15×2"},
+		"as long at slow polls":        {all(slowPolls), all(slowPolls, above(255, keeping(0.6))), 4, "511×2 15×2"},
+		"and two of the slowest":       {all(every(time.Minute)), all(every(time.Minute), above(255, keeping(0.6))), 3, "511 15×2"},
+		"a leap is tried":              {all(light(8), heavy(1)), append(all(lesson...), above(63, keeping(0.5))), 3, "255 63×2"},
+		"a step is not":                {all(light(8), heavy(3)), append(all(lesson...), above(127, keeping(0.5))), 4, "255×4"},
+		"slow polls rest longer":       {nil, all(slowPolls, whenRaised(keeping(0.5))), 57, "511 15×55 511"},
+		"a loss at stock is none":      {all(roomy), all(keeping(0.5), roomy), 12, "15×12"},
+		"idle air is nobody's gain":    {lesson, append(all(lesson...), keeping(0.55), surveyed, roomy), 13, "255×13"},
+		"busy air is":                  {lesson, append(all(lesson...), keeping(0.55), surveyed), 13, "255×11 63×2"},
 	})
 }
 
-func TestTheCeilingLiftsForTheLightByWayOfTheMildWindow(t *testing.T) {
+func TestTheNeutralWindowIsHeldOnlyToWhatStockHad(t *testing.T) {
+	neighbour := all(light(8), heavy(8), foreign(0.6))
 	r := newRig()
-	r.run(3, light(10), heavy(6), whenRaised(keeping(0.5)))
-	if got := r.run(59, light(10), heavy(6)); got != "15×54 63×3 255×2" {
+	r.run(30, light(2), heavy(2), foreign(0.6))
+	if got := r.run(20, append(neighbour, above(31, keeping(0.7)))...); got != "63×20" {
+		t.Errorf("after a smaller window: %s", got)
+	}
+	if got := newRig().run(4, append(neighbour, whenRaised(keeping(0.7)))...); got != "63×2 15×2" {
+		t.Errorf("after stock: %s", got)
+	}
+}
+
+func TestOneDoublingFromTheCeilingIsTried(t *testing.T) {
+	if got := newRig().run(60, light(6), heavy(6), above(63, keeping(0.7))); got != "127×2 63×55 127×2 63" {
 		t.Error(got)
+	}
+}
+
+func TestLightTrafficAloneIsNoLoadForATrial(t *testing.T) {
+	r := newRig()
+	if r.run(2, light(8), heavy(8)); !r.last.Loaded {
+		t.Error("the uploads are none")
+	}
+	if r.run(1, light(8), heavy(0), air(0.35)); r.last.Loaded || r.last.Windows == stock {
+		t.Errorf("after them: %+v", r.last)
 	}
 }
 
 func TestAShortRestDoesNotEndALongerOne(t *testing.T) {
 	r := newRig()
-	failedTry := r.run(6, light(10), heavy(6), above(127, keeping(0.7)))
-	laterLoss := r.run(52, light(10), heavy(6), above(63, keeping(0.7)))
-	if got := failedTry + ", " + laterLoss; got != "255×2 127×4, 127×11 63×40 255" {
+	failedTry := r.run(6, light(8), heavy(8), above(63, keeping(0.7)))
+	laterLoss := r.run(52, light(8), heavy(8), whenRaised(keeping(0.7)))
+	if got := failedTry + ", " + laterLoss; got != "255×2 63×4, 63×11 15×40 255" {
 		t.Error(got)
 	}
 }
@@ -91,7 +112,7 @@ func TestKeepAlivesBeforeAnUploadDoNotHideItsLoss(t *testing.T) {
 
 func TestTwoThatIgnoreTheWindowAreFoundWhileTheRestHaveHalfOfTheAir(t *testing.T) {
 	// TCP uploads on a real kernel, in a try's first poll.
-	if got := newRig().run(3, loneFrames, light(2), heavy(10), ahead(2, 0.6)); got != "127 63 15" {
+	if got := newRig().run(3, loneFrames, light(2), heavy(10), ahead(2, 0.6)); got != "127 15×2" {
 		t.Error(got)
 	}
 }
@@ -107,9 +128,9 @@ func TestATryFailsOnTwoLossesInARowAmongItsFirstThreePolls(t *testing.T) {
 		"it begins later":                {[]float64{none, none, plain, plain}, 255},
 	} {
 		r := newRig()
-		r.run(1, light(10), heavy(6))
+		r.run(1, light(8), heavy(8))
 		for _, part := range c.kept {
-			r.run(1, light(10), heavy(6), keeping(part))
+			r.run(1, light(8), heavy(8), keeping(part))
 		}
 		if got := r.last.Windows.Clients.Min; got != c.want {
 			t.Errorf("%s: CWmin is %d, want %d", name, got, c.want)
@@ -128,12 +149,12 @@ func TestShortLossesDoNotAddUp(t *testing.T) {
 
 func TestLessDemandIsNoHarm(t *testing.T) {
 	twoCall := func(e *estimator.Estimate) { e.Shares[0].Mbps, e.Shares[1].Mbps = 4, 4 }
-	lesson := all(light(10), heavy(6))
+	lesson := all(light(8), heavy(8))
 	tell(t, map[string]story{
 		"some uploads end":                       {lesson, all(light(10), uploading(0.2, 0.2)), 14, "255×14"},
-		"all of them do":                         {lesson, all(light(10), uploading(0, 0, 0, 0, 0, 0), air(0.1)), 14, "255×14"},
-		"a lesson begins":                        {all(keeping(1.2)), append(all(lesson...), keeping(0.85), func(e *estimator.Estimate) { e.Shares = e.Shares[:1]; e.Shares[0].UpAirtime = 0.01 }), 14, "511 255×13"},
-		"two backups end, and their calls go on": {lesson, append(all(lesson...), uploading(0.02, 0.02, 0.19, 0.19, 0.19, 0.19), twoCall), 14, "255×14"},
+		"all of them do":                         {lesson, all(light(10), uploading(evenly(8, 0)...), air(0.1)), 14, "255×14"},
+		"a lesson begins":                        {all(keeping(1.2)), append(all(lesson...), keeping(0.9), func(e *estimator.Estimate) { e.Shares = e.Shares[:1]; e.Shares[0].UpAirtime = 0.01 }), 14, "511 255×13"},
+		"two backups end, and their calls go on": {lesson, append(all(lesson...), uploading(slices.Concat(evenly(2, 0.04), evenly(6, 0.76))...), twoCall), 14, "255×14"},
 		"newcomers share":                        {all(heavy(14)), all(heavy(26)), 14, "511×14"},
 		"a download does too":                    {lesson, append(all(lesson...), keeping(0.5), air(usualAir)), 14, "255×14"},
 	})
@@ -158,6 +179,7 @@ func TestThoseWhoObeyDoNotPayForThoseWhoDoNot(t *testing.T) {
 			e.Shares[i].UpAirtime /= 5
 		}
 	}
+	crawling := func(air float64) change { return uploading(slices.Concat(evenly(6, air), evenly(14, usualAir-air))...) }
 	cameras := uploading(0.02, 0.02, 0.02, 0.02, 0.7)
 	tell(t, map[string]story{
 		"one ignores the window":       {nil, all(ahead(1, 0.6)), 3, "511 15×2"},
@@ -167,24 +189,28 @@ func TestThoseWhoObeyDoNotPayForThoseWhoDoNot(t *testing.T) {
 		"the others fall silent":       {nil, all(ahead(4, 0)), 3, "511 15×2"},
 		"it begins later":              {all(), all(ahead(2, 0.3)), 13, "511×11 15×2"},
 		"a few crawl":                  {nil, all(heavy(12), ahead(10, 0.1)), 14, "255×14"},
+		"many crawl, as they did":      {all(crawling(0.06)), all(crawling(0.04)), 14, "511×14"},
 		"one crawls":                   {nil, all(heavy(3), ahead(2, 0.1)), 12, "63×12"},
 		"uneven, but not far":          {nil, all(ahead(10, 0.5)), 14, "511×14"},
 		"few turns each":               {nil, all(heavy(60), ahead(40, 0.1)), 12, "1023×12"},
 		"cameras ask for little":       {nil, all(light(4), cameras), 12, "127×12"},
-		"a small part of all who obey": {nil, all(light(10), heavy(6), ahead(1, 0.5), mostlyLight), 14, "255×14"},
+		"a small part of all who obey": {nil, all(light(8), heavy(8), ahead(1, 0.5), mostlyLight), 14, "255×14"},
 	})
 }
 
 func TestForeignAirtime(t *testing.T) {
 	hidden := all(loneFrames, keeping(0.25), foreign(0.5))
 	tell(t, map[string]story{
-		"a busy neighbour gets no try": {nil, all(air(0.5), foreign(0.35)), 3, "15×3"},
-		"a quieter one does":           {nil, all(air(0.5), foreign(0.3)), 14, "511×14"},
-		"one that has gone":            {all(air(0.5), foreign(0.35)), all(), 1, "511"},
-		"one that was there first":     {nil, all(air(0.5), whenRaised(foreign(0.48))), 3, "511 15×2"},
-		"hidden stations gain":         {nil, append(all(hidden...), whenRaised(keeping(0.3))), 70, "127×70"},
-		"a neighbour's victims do not": {nil, append(all(hidden...), whenRaised(keeping(0.27))), 3, "127 15×2"},
-		"an upload marked as video":    {all(), all(func(e *estimator.Estimate) { e.PriorityAirtime = 0.3 }), 2, "15×2"},
+		"a busy neighbour gets no try":  {nil, all(air(0.5), foreign(0.35)), 3, "15×3"},
+		"a quieter one does":            {nil, all(air(0.5), foreign(0.3)), 14, "511×14"},
+		"the light get the neutral one": {nil, all(light(8), heavy(8), air(0.5), foreign(0.35)), 14, "63×14"},
+		"and keep it for a while":       {all(light(8), heavy(8), foreign(0.6)), all(light(8), heavy(8)), 16, "63×14 255×2"},
+		"unless that was a partner's":   {all(light(8), heavy(8), foreign(0.6)), all(light(8), heavy(8), func(e *estimator.Estimate) { e.Site.Regrouped = true }), 1, "255"},
+		"one that has gone":             {all(air(0.5), foreign(0.35)), all(), 1, "511"},
+		"one that was there first":      {nil, all(air(0.5), whenRaised(foreign(0.48))), 3, "511 15×2"},
+		"hidden stations gain":          {nil, append(all(hidden...), whenRaised(keeping(0.3))), 70, "127×70"},
+		"a neighbour's victims do not":  {nil, append(all(hidden...), whenRaised(keeping(0.27))), 3, "127 15×2"},
+		"an upload marked as video":     {all(), all(func(e *estimator.Estimate) { e.PriorityAirtime = 0.3 }), 2, "15×2"},
 	})
 }
 

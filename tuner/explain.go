@@ -2,6 +2,7 @@ package tuner
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/cwtune/cwtune/radio"
 )
@@ -17,6 +18,10 @@ func (p *poll) whyRoomy() string {
 	return "the channel has room to spare"
 }
 
+func whyCrowdedOut(foreignShare float64) string {
+	return fmt.Sprintf("%s of the air in use is not counted as ours: unless that is offload, it is a neighbour's, who would take what a larger window gave up", percent(foreignShare))
+}
+
 func (p *poll) whoContends() string {
 	text := fmt.Sprintf("%.0f stations contend", p.Contenders)
 	if p.Contenders < 1.5 {
@@ -28,13 +33,17 @@ func (p *poll) whoContends() string {
 	return text
 }
 
+func (p *poll) whyLight() string {
+	return fmt.Sprintf("%s, and light traffic from %.0f goes first", p.whoContends(), math.Ceil(p.Crowd.Light))
+}
+
 // explain gives the reason for a setting. own is this radio's choice, before its partners' say.
 func (p *poll) explain(agreed, own radio.Windows, wanted, ceiling level) string {
 	stock, why := p.stock.Clients.Min, wanted.why
 	switch {
 	case p.Limits.Clients <= stock:
 		why = fmt.Sprintf("max_cw is %d, which is at or below stock (%d), so no window can be raised", p.Limits.Clients, stock)
-	case wanted.window > max(ceiling.window, stock):
+	case wanted.window > stock && wanted.window >= ceiling.window && ceiling.why != "":
 		why = fmt.Sprintf("%s, but %s", why, ceiling.why)
 	}
 	switch {

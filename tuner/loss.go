@@ -9,12 +9,14 @@ import (
 type loss struct {
 	share    float64
 	evidence string
+	// ignored says that the airtime went to clients that ignore the window.
+	ignored bool
 }
 
 // A lossDetector watches for the three ways in which a raised CWmin gives airtime away.
 type lossDetector struct {
-	maxAirtime maxFilter
-	baselines  baselines
+	maxAirtime, maxAtStock maxFilter
+	baselines              baselines
 	// stockAirtime is our payload airtime when stock was last in force.
 	stockAirtime float64
 }
@@ -24,12 +26,17 @@ func (d *lossDetector) update(p *poll) (worst loss) {
 	active, starved := d.baselines.update(p)
 	airtime := p.creditedAirtime()
 	maxAirtime := d.maxAirtime.update(airtime, p.now, p.airMemory())
+	var atStock float64
 	if !p.raised() {
-		d.stockAirtime = p.PayloadAirtime
+		d.stockAirtime, atStock = p.PayloadAirtime, airtime
+	}
+	// The neutral window is held only to stock, since a smaller one may have had more than our share.
+	if atStock = d.maxAtStock.update(atStock, p.now, p.airMemory()); p.isNeutral() {
+		maxAirtime = atStock
 	}
 	for _, found := range []loss{
 		p.airtimeFall(airtime, maxAirtime, active),
-		p.starvation(active, starved),
+		p.starvation(active, starved, len(d.baselines)),
 		p.foreignLoad(d.stockAirtime),
 	} {
 		if found.share > worst.share {
@@ -59,6 +66,10 @@ func (p *poll) creditedAirtime() float64 {
 // baseline there keeps light traffic that follows bulk uploads from counting as a loss.
 const limitedAirtime = 0.82
 
+// The light take up a part of what the uploads lose to a neighbour, which hides it. Without a survey nothing
+// else shows it, and the step down to the neutral window costs little. So that loss counts for more.
+const unsurveyedWeight = 1.4
+
 // airtimeFall finds a neighbour on any driver: our payload airtime is below its recent maximum,
 // and the active uploads are below their baselines. If others had merely ended, those would be above.
 func (p *poll) airtimeFall(airtime, maxAirtime float64, active uploadGroup) loss {
@@ -69,8 +80,12 @@ func (p *poll) airtimeFall(airtime, maxAirtime float64, active uploadGroup) loss
 	if active.count == 0 || maxAirtime == 0 || knownIdle {
 		return loss{}
 	}
+	share := 1 - max(airtime/maxAirtime, active.kept())
+	if p.light() && !p.isNeutral() && p.BusyAirtime == nil {
+		share *= unsurveyedWeight
+	}
 	return loss{
-		share:    1 - max(airtime/maxAirtime, active.kept()),
+		share:    share,
 		evidence: fmt.Sprintf("our stations' data fell from %s of the air to %s", percent(maxAirtime), percent(airtime)),
 	}
 }
@@ -80,11 +95,18 @@ const (
 	leastStarved, starvedShare = 2, 0.2
 	// This loss is measured from a mean and not from a maximum, so half of it is as significant.
 	starvedWeight = 2
+	// A few clients that ignore the window bring the fairness index below evenShares.
+	evenShares = 2.0 / 3
 )
 
 // starvation finds clients that ignore the advertised CWmin, by the uploads that they starve.
-func (p *poll) starvation(active, starved uploadGroup) loss {
+func (p *poll) starvation(active, starved uploadGroup, uploads int) loss {
 	if starved.count < max(leastStarved, starvedShare*active.count) {
+		return loss{}
+	}
+	// Distant stations crawl under any window, and are below their baselines in many polls by chance.
+	// They lose little airtime, and the rest share it evenly.
+	if active.fairness(uploads) > evenShares && starved.baseline-starved.airtime < plainLoss*starvedShare*active.airtime {
 		return loss{}
 	}
 	// One poll at stock is a lottery, whose winners fall back under any window. A larger
@@ -97,6 +119,7 @@ func (p *poll) starvation(active, starved uploadGroup) loss {
 	return loss{
 		share:    starvedWeight * (starved.baseline - starved.airtime) / (starved.baseline + lightAirtime),
 		evidence: fmt.Sprintf("%.0f uploads kept only %s of their air, as if others ignored the window", starved.count, percent(starved.kept())),
+		ignored:  true,
 	}
 }
 
@@ -105,10 +128,10 @@ const hiddenGain = 1.15
 
 // foreignLoad finds a neighbour that was there before our load, so that nothing fell. It needs a survey.
 func (p *poll) foreignLoad(stockAirtime float64) loss {
-	if !p.crowdedOut() || (p.mayBeHidden() && p.PayloadAirtime > hiddenGain*stockAirtime) {
+	if !p.crowdedOut() || p.isNeutral() || (p.mayBeHidden() && p.PayloadAirtime > hiddenGain*stockAirtime) {
 		return loss{}
 	}
-	return loss{p.ForeignAirtime, percent(p.ForeignAirtime) + " of the air went to a neighbour or to hidden stations"}
+	return loss{share: p.ForeignAirtime, evidence: percent(p.ForeignAirtime) + " of the air went to a neighbour or to hidden stations"}
 }
 
 // A neighbour's calls and pages take their share under any CWmin, and stay below

@@ -15,15 +15,17 @@ type rule struct {
 	// gaps counts the polls in a row that could not be measured.
 	gaps int
 
-	demand  demand
-	ceiling ceiling
-	atStock stockRecord
+	surroundings surroundingsFilter
+	demand       demand
+	ceiling      ceiling
+	atStock      stockRecord
 }
 
 // A poll is one interval, with what bounds the choice that follows it.
 type poll struct {
 	*estimator.Estimate
 	Config
+	surroundings
 	stock radio.Windows
 	now   time.Duration
 }
@@ -36,6 +38,12 @@ func (p *poll) raised() bool { return p.InForce.Clients.Min > p.stock.Clients.Mi
 
 // twoPolls is a span that one poll cannot fill and two do, although intervals jitter.
 func (p *poll) twoPolls() time.Duration { return p.Interval * 3 / 2 }
+
+// loaded must not depend on the setting in force, or a trial would compare unlike loads.
+// Light traffic alone passes for saturated under a large window.
+func (p *poll) loaded() bool {
+	return p.PayloadAirtime+p.ForeignAirtime >= busyAir || (p.Saturated && !p.light())
+}
 
 // ownShare is this radio's part of its site's goodput. With no partners or no traffic, that is all of it.
 func (p *poll) ownShare() float64 { return (p.Own().Total() + 1e-9) / (p.Measured.Total() + 1e-9) }
@@ -61,6 +69,7 @@ func (r *rule) update(p *poll) Choice {
 		return r.holdOver(p)
 	}
 	r.gaps = 0
+	p.surroundings = r.surroundings.update(p)
 	wanted, apShift := r.demand.update(p)
 	ceiling := r.ceiling.update(p)
 	own := p.setting(min(wanted.window, ceiling.window), apShift)
@@ -68,7 +77,7 @@ func (r *rule) update(p *poll) Choice {
 
 	c := Choice{Windows: agreed, Wish: p.wish(own), Doubtful: p.onlyATryCanTell(own)}
 	c.State = r.state(p, agreed, own, wanted)
-	c.Loaded = c.State != Watching && (p.Saturated || p.PayloadAirtime >= busyAir)
+	c.Loaded = c.State != Watching && p.loaded()
 	c.Reason = p.explain(agreed, own, wanted, ceiling)
 	r.atStock.update(p, c.State)
 	c.Predicted, c.StockMbps = p.predict(agreed, &r.atStock), r.atStock.recent(p)

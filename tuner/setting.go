@@ -6,10 +6,13 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// shortTXOP is the clients' TXOP limit beside light traffic. At 1504 µs, clients that use
-// RTS/CTS would lose a fifth of their goodput. The AP's TXOPs are not limited, so beside heavy
-// downloads the clients get longTXOP, or files would take over twice as long to upload.
-const shortTXOP, longTXOP radio.Micros = 2016, 3008
+const (
+	// shortTXOP is the clients' TXOP limit beside light traffic. With less, clients that use RTS/CTS lose too
+	// much goodput, and files take over twice as long. Up to the neutral window they keep longTXOP, and so their airtime.
+	shortTXOP radio.Micros = 3008
+	// longTXOP is also the AP's own, in which it serves several stations for one backoff.
+	longTXOP radio.Micros = 4096
+)
 
 // setting returns all that goes with a window for the clients, within the limits.
 // The AP's own CWmin is theirs, shifted right by apShift.
@@ -20,16 +23,29 @@ func (p *poll) setting(window radio.CW, apShift int) radio.Windows {
 	if clients == p.stock.Clients {
 		return p.stock
 	}
+	w := radio.Windows{Clients: clients, AP: raise(p.stock.AP, max(clients.Min>>apShift, p.apWindowInASite(clients.Min)), p.Limits.AP)}
+	if p.light() {
+		p.serveTheLight(&w)
+	}
+	return w
+}
+
+// serveTheLight flattens the clients' window, and sets both TXOP limits.
+func (p *poll) serveTheLight(w *radio.Windows) {
+	// This is the paper's cutoff phase K = 0. The best goodput does not depend on K, but a frame that fails waits far less.
+	w.Clients.Max = max(w.Clients.Min, min(w.Clients.Max, p.leastMax))
+
 	txop := shortTXOP
-	if apShift != apAtStock {
+	if w.Clients.Min <= p.neutral {
 		txop = longTXOP
 	}
 	// A limit would let a sender of single frames burst. An operator's own limit is never lengthened.
-	if p.light() && p.Link.MaxFrames() > 1 && (clients.TXOPLimit == 0 || clients.TXOPLimit > txop) {
-		clients.TXOPLimit = txop
+	if p.Link.MaxFrames() > 1 && (w.Clients.TXOPLimit == 0 || w.Clients.TXOPLimit > txop) {
+		w.Clients.TXOPLimit = txop
 	}
-	ap := max(clients.Min>>apShift, p.apWindowInASite(clients.Min))
-	return radio.Windows{Clients: clients, AP: raise(p.stock.AP, ap, p.Limits.AP)}
+	if p.apBursts {
+		w.AP.TXOPLimit = max(w.AP.TXOPLimit, longTXOP)
+	}
 }
 
 // apWindowInASite returns the least CWmin for APs that all serve light traffic, and so collide

@@ -22,15 +22,16 @@ func TestGoalsAndLimits(t *testing.T) {
 		load   []change
 		want   string
 	}{
-		"the zero value":       {tuner.Config{}, all(), "clients 15/1023, AP 15/63"},
-		"a cap":                {tuner.Config{Limits: tuner.Limits{Clients: 63, AP: 63}}, all(), "clients 63/1023, AP 15/63"},
-		"a cap, for the light": {tuner.Config{Limits: tuner.Limits{Clients: 31, AP: 31}}, all(light(3)), "clients 31/1023 with TXOP 2016 µs, AP 15/63"},
-		"a cap at stock":       {tuner.Config{Limits: tuner.Limits{Clients: 15, AP: 15}}, all(light(3)), "clients 15/1023, AP 15/63"},
-		"a cap beyond any":     {tuner.Config{Limits: tuner.Limits{Clients: 32767}}, all(heavy(200)), "clients 1023/1023, AP 15/63"},
-		"throughput":           {tuner.Config{Limits: wide, Goal: tuner.Throughput}, all(light(3)), "clients 511/1023, AP 127/255"},
-		"an 8-bit AP queue":    {tuner.Config{Limits: tuner.Limits{Clients: 1023, AP: 255}}, all(downloads(1)), "clients 511/1023, AP 255/255"},
-		"no AP lever":          {tuner.Config{Limits: tuner.Limits{Clients: 1023}, Goal: tuner.Throughput}, all(), "clients 511/1023, AP 15/63"},
-		"none, with downloads": {tuner.Config{Limits: tuner.Limits{Clients: 1023}}, all(downloads(4)), "clients 63/1023, AP 15/63"},
+		"the zero value":             {tuner.Config{}, all(), "clients 15/1023, AP 15/63"},
+		"a cap":                      {tuner.Config{Limits: tuner.Limits{Clients: 63, AP: 63}}, all(), "clients 63/1023, AP 15/63"},
+		"a cap, for the light":       {tuner.Config{Limits: tuner.Limits{Clients: 31, AP: 31}}, all(light(3)), "clients 31/127 with TXOP 4096 µs, AP 15/63 with TXOP 4096 µs"},
+		"no AP lever, for the light": {tuner.Config{Limits: tuner.Limits{Clients: 1023}}, all(light(3)), "clients 511/511 with TXOP 3008 µs, AP 15/63"},
+		"a cap at stock":             {tuner.Config{Limits: tuner.Limits{Clients: 15, AP: 15}}, all(light(3)), "clients 15/1023, AP 15/63"},
+		"a cap beyond any":           {tuner.Config{Limits: tuner.Limits{Clients: 32767}}, all(heavy(200)), "clients 1023/1023, AP 15/63"},
+		"throughput":                 {tuner.Config{Limits: wide, Goal: tuner.Throughput}, all(light(3)), "clients 511/1023, AP 127/255"},
+		"an 8-bit AP queue":          {tuner.Config{Limits: tuner.Limits{Clients: 1023, AP: 255}}, all(downloads(1)), "clients 511/1023, AP 255/255"},
+		"no AP lever":                {tuner.Config{Limits: tuner.Limits{Clients: 1023}, Goal: tuner.Throughput}, all(), "clients 511/1023, AP 15/63"},
+		"none, with downloads":       {tuner.Config{Limits: tuner.Limits{Clients: 1023}}, all(downloads(4)), "clients 63/1023, AP 15/63"},
 		"unguarded": {
 			tuner.Config{Limits: wide, Unguarded: true}, all(uplink(0), foreign(0.9), whenRaised(keeping(0.1))), "clients 511/1023, AP 127/255"},
 	} {
@@ -59,11 +60,21 @@ func TestBadPollsThatAreApartDoNotAddUp(t *testing.T) {
 }
 
 func TestAnOperatorsTXOPLimitIsNeverLengthened(t *testing.T) {
-	for own, want := range map[radio.Micros]radio.Micros{992: 992, 5024: 2016} {
+	for own, want := range map[radio.Micros]radio.Micros{992: 992, 5024: 3008} {
 		r := newRig()
 		r.stock.Clients.TXOPLimit = own
 		r.run(1, light(3))
 		if r.last.Windows.Clients.TXOPLimit != want {
+			t.Errorf("from %d µs: %v", own, r.last.Windows)
+		}
+	}
+}
+
+func TestTheAPsTXOPIsLengthenedButNeverShortened(t *testing.T) {
+	for own, want := range map[radio.Micros]radio.Micros{0: 4096, 2016: 4096, 6016: 6016} {
+		r := newRig()
+		r.stock.AP.TXOPLimit = own
+		if r.run(1, light(3)); r.last.Windows.AP.TXOPLimit != want {
 			t.Errorf("from %d µs: %v", own, r.last.Windows)
 		}
 	}
@@ -81,7 +92,7 @@ func TestWhatIsInForceDependsOnTheLastMinuteAlone(t *testing.T) {
 	loads := rapid.SliceOfN(rapid.SampledFrom([]change{
 		light(8), heavy(3), heavy(40), roomy, unreadable, downloads(2), foreign(0.6), whenRaised(keeping(0.3)), above(63, keeping(0.7)),
 	}), 0, 3)
-	fresh, now := newRig(), all(light(10), heavy(6))
+	fresh, now := newRig(), all(light(8), heavy(8))
 	fresh.run(60, now...)
 	rapid.Check(t, func(t *rapid.T) {
 		used := newRig()
@@ -184,7 +195,7 @@ func TestASite(t *testing.T) {
 		"a peer that will not move": {nil, all(func(e *estimator.Estimate) { e.Site.Neighbour = true }), 2, "15×2"},
 		"harm takes two polls":      {nil, all(whenRaised(keeping(0.3)), partners(true, wish(511))), 4, "511×2 15×2"},
 		"and partners get time":     {nil, all(whenRaised(keeping(0.3)), partners(false, wish(511))), 13, "511×12 15"},
-		"our ceiling binds":         {nil, all(light(10), heavy(6), above(127, keeping(0.7)), partners(true, wish(255), wish(255))), 4, "255×2 127×2"},
+		"our ceiling binds":         {nil, all(light(8), heavy(8), above(127, keeping(0.7)), partners(true, wish(255), wish(255))), 4, "255×2 63×2"},
 		"the sum holds, and we lose": {
 			nil, all(whenRaised(keeping(0.2), air(usualAir)), partners(true, wish(511)), weStarve), 4, "511×2 15×2"},
 	})

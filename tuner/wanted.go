@@ -19,23 +19,28 @@ const (
 	// A move takes moveGain, or a steady crowd's window would flip between two that are about as good.
 	raiseGain, moveGain = 0.015, 0.008
 
-	// Light traffic begins to queue once our payload airtime reaches busyAir. To tune below that gains
-	// nothing, and harms rooms that have a neighbour. mildWindow is the least CWmin that is worth setting for it.
-	busyAir             = 0.42
-	mildWindow radio.CW = 63
-	// The AP must serve every station in use with one contender's accesses, so each adds slotsEach to the clients' CWmin.
-	slotsEach = 14
+	// Light traffic gains from the neutral window once sharedAir is in use, by anyone, and from a larger
+	// one once our own payload airtime reaches busyAir. mildWindow is the least CWmin that is then worth setting.
+	sharedAir, busyAir          = 0.3, 0.42
+	mildWindow         radio.CW = 63
+	// Under leastOwnAir, the rest of the busy time may be our own traffic, which offload hides, or a survey that is stuck.
+	leastOwnAir = 0.075
+	// The AP must serve every station in use with one contender's TXOPs, so each adds slotsEach to the clients' CWmin.
+	slotsEach = 10
 	// APs with heavy downloads always have a frame waiting, so each adds slotsPerAP to the APs' own window.
 	slotsPerAP = 28
-	// Beyond slotsHeavy for each heavy upload, their backoff leaves over a tenth of the air idle.
-	slotsHeavy = 56
+	// Beyond slotsHeavy for each heavy upload, their backoff leaves too much of the air idle.
+	slotsHeavy = 40
 	// Uploads with under fullUplink of our data have less to give, and get a smaller window in
 	// proportion. Else files in a busy office take over twice as long.
 	fullUplink = 0.68
 
 	// Beside light traffic and heavy downloads, the AP gets one TXOP for every queuesPerTXOP of its
 	// queues. With more, the downloads starve uploads and calls, and with fewer, pages are slow.
-	queuesPerTXOP = 2.4
+	// It needs fewer of the long kind.
+	queuesPerTXOP, queuesPerLongTXOP = 2.4, 5
+	// Beside a neighbour, pages can be so slow that they pass for heavy downloads. The AP gives way only from heavyDownlink of the air.
+	heavyDownlink = 0.25
 	// At stock the clients' windows double so often that the AP wins about stockAPAccesses for each of a client's.
 	// Where only goodput counts it keeps that many, so that the two directions keep their shares.
 	stockAPAccesses = 4
@@ -77,14 +82,17 @@ func (p *poll) apAccesses() float64 {
 	switch {
 	case (p.Goal == Throughput || p.Unguarded) && p.Limits.AP > p.stock.AP.Min, p.apsCollide():
 		return stockAPAccesses
-	case crowd.Downloads == 0:
+	case crowd.Downloads == 0, p.besideNeighbour() && p.PayloadAirtime*(1-p.UplinkShare) < heavyDownlink:
 		return 0
 	}
-	queues := crowd.Downloads + crowd.Uploads*crowd.Acknowledged
-	if p.light() {
-		queues = (queues + crowd.Light) / queuesPerTXOP
+	queues, aps := crowd.Downloads+crowd.Uploads*crowd.Acknowledged, max(1, crowd.APs)
+	switch {
+	case !p.light():
+		return max(2, queues/aps)
+	case p.apBursts:
+		return max(1, (queues+crowd.Light)/queuesPerLongTXOP/aps)
 	}
-	return max(2, queues/max(1, crowd.APs))
+	return max(2, (queues+crowd.Light)/queuesPerTXOP/aps)
 }
 
 func doublings(factor float64) int { return int(math.Round(math.Log2(max(1, factor)))) }
@@ -96,7 +104,10 @@ func windowOf(slots float64) radio.CW {
 
 // forTheLight returns the window that serves light traffic first, as far as the heavy can bear it.
 func (p *poll) forTheLight() level {
+	shared := p.PayloadAirtime+p.ForeignAirtime >= sharedAir && p.PayloadAirtime >= leastOwnAir && p.UplinkShare >= leastUplink
 	switch {
+	case p.PayloadAirtime < busyAir && shared && p.neutral > p.stock.Clients.Min:
+		return level{p.neutral, p.whyLight()}
 	case p.PayloadAirtime < busyAir:
 		return level{why: p.whyRoomy()}
 	case p.PayloadAirtime > 1: // rates that are stuck, with no survey to correct them
@@ -108,10 +119,10 @@ func (p *poll) forTheLight() level {
 	// A room full of callers collides too, with or without a heavy upload among them.
 	// So the other contenders count as heavy uploads, in proportion to the uplink's airtime.
 	others := max(0, p.Contenders-heavy) * p.PayloadAirtime * p.UplinkShare
-	needed := slotsEach * (max(heavy, others) + light)
+	// A flat window cannot recover from being too small, so it needs the paper's optimum too.
+	needed := max(slotsEach*(max(heavy, others)+light), float64(p.optimum(0, apAtStock).window))
 	bearable := slotsHeavy * max(heavy*min(1, p.UplinkShare/fullUplink), others)
-	window := max(mildWindow, windowOf(min(needed, bearable)), p.forDownloads().window)
-	return level{window, fmt.Sprintf("%s, and light traffic from %.0f goes first", p.whoContends(), math.Ceil(light))}
+	return level{max(mildWindow, windowOf(min(needed, bearable)), p.forDownloads().window), p.whyLight()}
 }
 
 // apsCollide reports whether the heavy contenders are access points, and not stations.

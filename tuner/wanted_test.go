@@ -11,8 +11,11 @@ import (
 
 func TestWhatACrowdWants(t *testing.T) {
 	const atStock = "clients 15/1023, AP 15/63"
-	served := func(clients string) string { return "clients " + clients + "/1023 with TXOP 2016 µs, AP 15/63" }
-	besideDownloads := func(ap string) string { return "clients 255/1023 with TXOP 3008 µs, AP " + ap }
+	const bursting = "AP 15/63 with TXOP 4096 µs"
+	served := func(cw string) string { return "clients " + cw + "/" + cw + " with TXOP 3008 µs, " + bursting }
+	neutral := func(window string) string { return "clients " + window + " with TXOP 4096 µs, " + bursting }
+	besideDownloads := func(ap string) string { return "clients 255/255 with TXOP 3008 µs, AP " + ap + " with TXOP 4096 µs" }
+	europe := func(e *estimator.Estimate) { e.MinCWMax = 1023 }
 	cheapCollisions := func(slots float64) change { return func(e *estimator.Estimate) { e.Timing.Failure = slots } }
 	contenders := func(n float64) change { return func(e *estimator.Estimate) { e.Contenders = n } }
 	uploads := func(n float64) change { return func(e *estimator.Estimate) { e.Crowd.Uploads = n } }
@@ -44,29 +47,45 @@ func TestWhatACrowdWants(t *testing.T) {
 		"eight":                   {all(downloads(8)), "clients 511/1023, AP 63/127", ""},
 		"one":                     {all(downloads(1)), "clients 511/1023, AP 255/511", ""},
 
-		"light, in air that is free": {all(light(5), air(0.41)), atStock, "does not fill"},
-		"light, in air that is busy": {all(light(5), heavy(1), air(0.43), roomy), served("63"), "light traffic from 5 goes first"},
-		"light, at impossible rates": {all(light(5), air(1.01)), atStock, "cannot carry"},
-		"light, beside downloads":    {all(light(5), uplink(0.09)), atStock, "mostly download"},
-		"light, in single frames":    {all(loneFrames, light(1), heavy(2)), "clients 63/1023, AP 15/63", ""},
-		"a home":                     {all(light(1), heavy(2)), served("63"), ""},
-		"a small class":              {all(light(6), heavy(6)), served("127"), ""},
-		"a larger one":               {all(light(8), heavy(6)), served("255"), ""},
-		"a hall":                     {all(light(200), heavy(100)), served("1023"), ""},
-		"three files among many":     {all(light(20), heavy(3)), served("127"), ""},
-		"four can bear more":         {all(light(20), heavy(4)), served("255"), ""},
-		"unless they have little":    {all(light(20), heavy(4), uplink(0.4)), served("127"), ""},
-		"all in calls":               {all(light(18), heavy(18), nobodyHeavy, uplink(0.45)), served("255"), ""},
-		"and one upload among them":  {all(light(17), heavy(18), uploads(1), uplink(0.45)), served("255"), ""},
-		"four uploads, a few calls":  {all(light(20), heavy(9), uploads(4), uplink(0.5)), served("127"), ""},
-		"light, and heavy downloads": {all(light(10), heavy(6), downloads(3)), besideDownloads("63/127"), ""},
-		"with more queues at the AP": {all(light(18), heavy(4), downloads(3)), besideDownloads("31/63"), ""},
-		"which three APs share":      {all(light(18), heavy(4), downloads(3), threeAPs), besideDownloads("63/127"), ""},
+		"light, in air that is free":   {all(light(5), air(0.29)), atStock, "does not fill"},
+		"light, in air that is shared": {all(light(5), heavy(1), air(0.31), roomy), neutral("31/63"), "light traffic from 5 goes first"},
+		"light, in air that is busy":   {all(light(5), heavy(1), air(0.43), roomy), served("63"), "light traffic from 5 goes first"},
+		"light, at impossible rates":   {all(light(5), air(1.01)), atStock, "cannot carry"},
+		"light, beside downloads":      {all(light(5), uplink(0.09)), atStock, "mostly download"},
+		"and in shared air":            {all(light(5), uplink(0.09), air(0.35)), atStock, "does not fill"},
+		"light, in single frames":      {all(loneFrames, light(1), heavy(2)), "clients 63/63, " + bursting, ""},
+		"a home":                       {all(light(1), heavy(2)), served("63"), ""},
+		"a small class":                {all(light(6), heavy(6)), served("127"), ""},
+		"a larger one":                 {all(light(14), heavy(5), uplink(0.9)), served("255"), ""},
+		"one caller needs the optimum": {all(light(1), heavy(8)), served("255"), ""},
+		"unless collisions are cheap":  {all(light(1), heavy(8), cheapCollisions(14)), neutral("63/63"), ""},
+		"a hall":                       {all(light(200), heavy(100)), served("1023"), ""},
+		"three files among many":       {all(light(20), heavy(3)), neutral("127/127"), ""},
+		"five can bear more":           {all(light(20), heavy(5)), served("255"), ""},
+		"unless they have little":      {all(light(20), heavy(5), uplink(0.4)), neutral("127/127"), ""},
+		"all in calls":                 {all(light(18), heavy(18), nobodyHeavy, uplink(0.45)), served("255"), ""},
+		"and one upload among them":    {all(light(17), heavy(18), uploads(1), uplink(0.45)), served("255"), ""},
+		"four uploads, a few calls":    {all(light(20), heavy(9), uploads(4), uplink(0.5)), neutral("127/127"), ""},
+		"light, and heavy downloads":   {all(light(8), heavy(8), downloads(3)), besideDownloads("127/255"), ""},
+		"with more queues at the AP":   {all(light(18), heavy(5), downloads(3)), besideDownloads("63/127"), ""},
+		"which three APs share":        {all(light(18), heavy(5), downloads(3), threeAPs), besideDownloads("255/511"), ""},
+		"downloads alone are heavy":    {all(light(6), heavy(9), nobodyHeavy, downloads(3), uplink(0.15)), "clients 63/63 with TXOP 3008 µs, AP 15/63", ""},
+		"downloads in single frames":   {all(loneFrames, light(3), heavy(7), downloads(4)), "clients 127/127, AP 31/63", ""},
 
-		"three APs in calls":       {all(light(18), heavy(18), nobodyHeavy, uplink(0.45), site(3, 0)), "clients 255/1023 with TXOP 2016 µs, AP 31/63", ""},
+		"a home beside a neighbour":       {all(light(3), heavy(2), air(0.3), foreign(0.5)), neutral("31/63"), ""},
+		"a class beside one":              {all(light(10), heavy(4), air(0.3), foreign(0.5)), neutral("63/63"), ""},
+		"a hall beside one":               {all(light(50), heavy(60), air(0.45), foreign(0.5)), neutral("127/511"), "it is a neighbour's"},
+		"too little to tell from offload": {all(light(3), heavy(2), air(0.06), foreign(0.9), surveyed), atStock, "offloaded traffic"},
+		"its slow pages":                  {all(light(3), heavy(2), air(0.3), foreign(0.5), downloads(1), uplink(0.3)), neutral("31/63"), ""},
+		"its downloads":                   {all(light(3), heavy(2), air(0.4), foreign(0.5), downloads(1), uplink(0.3)), "clients 31/63 with TXOP 4096 µs, AP 31/63 with TXOP 4096 µs", ""},
+		"a class in Europe":               {all(europe, light(8), heavy(8)), "clients 255/1023 with TXOP 3008 µs, " + bursting, ""},
+		"beside a neighbour there":        {all(europe, light(10), heavy(4), air(0.3), foreign(0.5)), neutral("31/1023"), ""},
+		"a home beside one there":         {all(europe, light(3), heavy(2), air(0.3), foreign(0.5)), atStock, "does not fill"},
+
+		"three APs in calls":       {all(light(18), heavy(18), nobodyHeavy, uplink(0.45), site(3, 0)), "clients 255/255 with TXOP 3008 µs, AP 31/63 with TXOP 4096 µs", ""},
 		"one AP of four downloads": {onlyDownloads(4, 1), atStock, "mostly download"},
 		"two do":                   {onlyDownloads(4, 2), "clients 255/1023, AP 63/127", "the downloads of 2 access points collide"},
-		"all four, beside calls":   {append(onlyDownloads(4, 4), light(4)), "clients 511/1023 with TXOP 3008 µs, AP 127/255", "4 access points collide"},
+		"all four, beside calls":   {append(onlyDownloads(4, 4), light(4)), "clients 511/511 with TXOP 3008 µs, AP 127/255", "4 access points collide"},
 	} {
 		r := newRig()
 		r.run(3, c.load...)
@@ -77,13 +96,13 @@ func TestWhatACrowdWants(t *testing.T) {
 }
 
 func TestWantedRisesAtOnceAndFallsLate(t *testing.T) {
-	lesson, lull := all(light(10), heavy(6)), all(light(10), heavy(0))
+	lesson, lull := all(light(8), heavy(8)), all(light(8), heavy(0))
 	tell(t, map[string]story{
 		"a lesson begins":             {lull, lesson, 2, "255×2"},
 		"and ends":                    {lesson, lull, 20, "255×14 15×6"},
 		"uploaders leave":             {all(), all(heavy(2)), 4, "511 31×3"},
 		"and all of them":             {all(), all(heavy(0), roomy), 4, "511 15×3"},
-		"a reader joins them":         {all(), all(light(1)), 4, "511 255×3"},
+		"a reader joins them":         {all(), all(light(1)), 4, "511×4"},
 		"between two windows, rising": {all(heavy(9)), all(heavy(13)), 3, "255×3"},
 		"and falling":                 {all(), all(heavy(13)), 3, "511×3"},
 	})

@@ -50,7 +50,7 @@ var networks = []struct {
 	{"both-ways", 7, slices.Concat(some(2, "call"), some(1, "web"), some(7, "backup"), some(4, "download"))},
 }
 
-// A policy is stock, the daemon, or a fixed CWmin for the clients.
+// A policy is stock, the daemon, or a fixed flat window for the clients.
 type policy string
 
 const stock, daemon policy = "stock", "cwtune"

@@ -30,6 +30,10 @@ def no_later(got, stock):
     return "" if got["late"] <= stock["late"] + .005 else f"{got['late']:.1%} late, against {stock['late']:.1%}"
 
 
+def a_quarter_as_late(got, stock):
+    return "" if got["late"] <= stock["late"] / 4 else f"{got['late']:.1%} late, against {stock['late']:.1%}"
+
+
 def keeps_goodput(got, stock):
     return "" if got["total"] >= .85 * stock["total"] else f"{got['total'] / stock['total']:.1%} of stock's goodput"
 
@@ -48,7 +52,9 @@ CASES = {
     "files in an office": (4 * ["meet:65:fair"] + 8 * ["web:65:"] + 2 * ["tube:65:"] + 4 * ["files:65:"], unharmed),
     "files in a cafe": (2 * ["meet:65:fair"] + 12 * ["web:52:rts"] + 3 * ["tube:65:"] + 2 * ["files:87:rts"], unharmed),
     "files beside downloads": (2 * ["meet:65:fair"] + 4 * ["web:65:"] + 2 * ["download:65:"] + 2 * ["files:65:"], unharmed),
+    "a class beside a busy neighbour": (6 * ["meet:65:fair"] + 8 * ["web:65:"] + 3 * ["backup:65:"] + 4 * ["backup:65:next"], unharmed),
 }
+CASES |= {f"a weak caller among {count} uploads": (["voice:3:weak,fair"] + count * ["backup:65:"], a_quarter_as_late) for count in (2, 4, 9)}
 
 
 def check_room(name, driver, cwtune):

@@ -9,8 +9,11 @@ HERE = os.path.dirname(os.path.abspath(__file__))
 SOURCE = HERE + "/air.cc"
 CACHE = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
 WORK = os.path.join(CACHE, "cwtune-bench", "rooms-" + hashlib.sha1(open(SOURCE, "rb").read()).hexdigest()[:10])
-SECONDS, STOCK = 600, "15/15/0"  # a setting is the clients' CWmin, the AP's, and the clients' TXOP limit
-FIXED = ["15/15/3008", "31/15/3008", "63/15/3008", "63/15/1504", "127/15/3008", "127/15/1504", "255/15/1504", "127/31/3008", "255/63/0"]
+# A setting is the clients' CWmin, the AP's, and the clients' TXOP limit; and then perhaps the clients' CWmax, and the AP's TXOP.
+SECONDS, STOCK = 600, "15/15/0"
+FIXED = ["15/15/3008", "31/15/3008", "63/15/3008", "63/15/1504", "127/15/3008", "127/15/1504", "255/15/1504", "127/31/3008", "255/63/0",
+         "15/15/3008/1023/4096", "63/15/3008/63/4096", "127/15/2016/127/4096", "255/31/2016/255/4096"]
+AIR = os.environ.get("AIR", "").split()  # more options for every room, such as floor=1023
 LIVE, UPLOADS = ("meet", "view", "voice", "game", "cloud", "camera"), ("files", "handin")
 
 # For each kind of room: how many people, what they mostly do, and how many of them also start a transfer.
@@ -53,7 +56,7 @@ def draw(seed):
                              ["backup" + spell(dice, 200, 600) for _ in range(4)] + ["meet", "web"]])
     options = dict(secs=SECONDS, seed=seed, width=width, driver=dice.choice(["full", "full", "offload", "bare"]),
                    wan=dice.choice([0, 0, 0, 20, 50]), aptxop=dice.choice([0, 2016]))
-    return f"{place}-{seed}", [f"{k}={v}" for k, v in options.items()] + people + [station(does, "next") for does in next_door]
+    return f"{place}-{seed}", [f"{k}={v}" for k, v in options.items()] + AIR + people + [station(does, "next") for does in next_door]
 
 
 def replay(cwtune):
@@ -72,6 +75,7 @@ def simulate(args, setting=STOCK, controller=""):
                 partial.write(text)
             os.replace(partial.name, kept)
     run = json.loads(text if controller else open(kept).read())
+    run["next door"] = run["kinds"].get("next door", {}).get("bytes", 0)
     kinds = {kind: k for kind, k in run.pop("kinds").items() if kind != "next door" and k["seconds"]}
     live = [k for kind, k in kinds.items() if kind in LIVE and k["sent"]]
     wait = lambda *of: sum(kinds[k]["waited"] for k in of if k in kinds) / max(1, sum(kinds[k]["waits"] for k in of if k in kinds))
@@ -82,7 +86,8 @@ def simulate(args, setting=STOCK, controller=""):
 
 def harms(got, stock):
     checks = {"late": got["late"] > stock["late"] + .02, "pages": got["page"] > 1.15 * stock["page"] + .05,
-              "streams": got["live"] < .9 * stock["live"], "uploads": got["upload"] > 2 * stock["upload"], "total": got["total"] < .9 * stock["total"]}
+              "streams": got["live"] < .9 * stock["live"], "uploads": got["upload"] > 2 * stock["upload"], "total": got["total"] < .9 * stock["total"],
+              "neighbour": got["next door"] < .9 * stock["next door"]}
     return [name for name, failed in checks.items() if failed]
 
 
@@ -94,7 +99,7 @@ def hindsight(args):
 
 
 def line(label, r):
-    return f"{label:12} late {r['late']:5.1%}  page {r['page']:5.2f} s  upload {r['upload']:5.1f} s  streams {r['live']:5.1f}  total {r['total']:6.1f} Mbit/s"
+    return f"{label:20} late {r['late']:5.1%}  page {r['page']:5.2f} s  upload {r['upload']:5.1f} s  streams {r['live']:5.1f}  total {r['total']:6.1f} Mbit/s"
 
 
 def build():

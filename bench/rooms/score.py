@@ -5,9 +5,9 @@ from statistics import mean
 
 from room import SECONDS, harms, hindsight, line, simulate
 
-ONE_FIXED, ENOUGH_ROOMS = "63/15/3008", 100
+ONE_FIXED, ENOUGH_ROOMS = "63/15/3008/63/4096", 100
 # Each figure's words, and the least and the most that it may be.
-TARGETS = [("of hindsight's gain in late packets", .8, 9), ("of its gain in page time", .85, 9), ("of stock's goodput", 1.02, 9),
+TARGETS = [("of hindsight's gain in late packets", .85, 9), ("of its gain in page time", .8, 9), ("of stock's goodput", 1.03, 9),
            ("of rooms harmed", 0, .03), ("of polls change the setting", 0, .05)]
 
 
@@ -33,7 +33,7 @@ def score(rooms, controller):
         stock, runs, best = hindsight(args)
         got = simulate(args, controller=controller)
         trio = lambda key, form: "/".join(format(r[key], form) for r in (stock, got, runs[best]))
-        print(f"{name:11} late {trio('late', '5.1%')}  page {trio('page', '5.2f')}  total {got['total'] / stock['total']:4.0%}  best {best:11}"
+        print(f"{name:11} late {trio('late', '5.1%')}  page {trio('page', '5.2f')}  total {got['total'] / stock['total']:4.0%}  best {best:20}"
               f"  changes {got['changes']:3}  {'HARMS ' * bool(harms(got, stock))}{' '.join(harms(got, stock))}\n", end="", flush=True)
         return stock, runs[ONE_FIXED], got, runs[best]
 

@@ -70,6 +70,7 @@ func startMachine(t *testing.T, stock hostapd.Parameters) *machine {
 func operators(cw radio.CW, txopUnits radio.Micros) hostapd.Parameters {
 	p := hostapd.Defaults()
 	p.Clients.BestEffort.Min, p.Clients.BestEffort.TXOPLimit, p.AP.BestEffort.Max = cw, txopUnits*radio.TXOPUnit, 127
+	p.AP.BestEffort.TXOP = uint16(txopUnits)
 	return p
 }
 
@@ -182,4 +183,17 @@ func (m *machine) SetQueues(on nl80211.Interface, q radio.Queues) error {
 		m.queues[on.Name] = q
 	}
 	return m.writeErr
+}
+
+func TestALaterBSSGetsTheAPsTXOPOnlyWhileItIsChanged(t *testing.T) {
+	stock := operators(15, 63)
+	tuned := stock.Windows()
+	tuned.Clients.Min = 63
+	if later := laterQueues(stock.With(tuned).AP, stock.AP); later.BestEffort.TXOP != 0 {
+		t.Errorf("with the operator's own: %+v", later)
+	}
+	tuned.AP.TXOPLimit = 4096
+	if later := laterQueues(stock.With(tuned).AP, stock.AP); later.BestEffort.TXOP != 128 || later.Background.TXOP != 0 {
+		t.Errorf("with a longer one: %+v", later)
+	}
 }

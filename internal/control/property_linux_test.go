@@ -155,7 +155,8 @@ func (p *play) stateFiles() []string {
 
 func (p *play) tune(t *rapid.T) {
 	cw := rapid.SampledFrom([]radio.CW{127, 1023}).Draw(t, "CWmin")
-	p.wish = radio.Windows{Clients: radio.Window{Min: cw, Max: 1023}, AP: radio.Window{Min: 63, Max: 255}}
+	p.wish = radio.Windows{Clients: radio.Window{Min: cw, Max: rapid.SampledFrom([]radio.CW{cw, 1023}).Draw(t, "CWmax")}, AP: radio.Window{Min: 63, Max: 255}}
+	p.wish.AP.TXOPLimit = rapid.SampledFrom([]radio.Micros{p.running.Windows().AP.TXOPLimit, 4096}).Draw(t, "the AP's TXOP")
 	p.wish.Clients.TXOPLimit = rapid.SampledFrom([]radio.Micros{p.running.Clients.BestEffort.TXOPLimit, 1504}).Draw(t, "TXOP")
 	p.poll()
 }

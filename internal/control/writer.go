@@ -103,9 +103,12 @@ func (w *writer) write(r nl80211.Radio, s *server, p, stock hostapd.Parameters) 
 // laterQueues returns the queues of a BSS other than the first. hostapd leaves it
 // those that mac80211 gives any interface, and they are its stock.
 func laterQueues(first, firstStock radio.Queues) radio.Queues {
-	window := radio.Window{Min: 15, Max: 1023}
+	window, txop := radio.Window{Min: 15, Max: 1023}, uint16(0)
 	if first != firstStock {
 		window = window.AtLeast(first.BestEffort.Window)
 	}
-	return radio.Queues{BestEffort: radio.Queue{Window: window, AIFS: 3}, Background: radio.Queue{Window: window, AIFS: 7}}
+	if first.BestEffort.TXOP != firstStock.BestEffort.TXOP {
+		txop = first.BestEffort.TXOP
+	}
+	return radio.Queues{BestEffort: radio.Queue{Window: window, AIFS: 3, TXOP: txop}, Background: radio.Queue{Window: window, AIFS: 7}}
 }

@@ -43,7 +43,8 @@ func TestNoInterruptionLeavesABadPair(t *testing.T) {
 			"a change": func(t *rapid.T) {
 				want := stock.Clients
 				if rapid.Bool().Draw(t, "tuned") {
-					want = stock.With(radio.Windows{Clients: drawWindow(t, 10).AtLeast(want.BestEffort)}).Clients
+					floor := radio.Window{Min: want.BestEffort.Min, Max: want.BestEffort.Min} // CWmax may fall
+					want = stock.With(radio.Windows{Clients: drawWindow(t, 10).AtLeast(floor)}).Clients
 				}
 				commands := a.plan(want, stock.Clients)
 				sent := min(len(commands), rapid.IntRange(0, 12).Draw(t, "sent"))

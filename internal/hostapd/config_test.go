@@ -40,10 +40,10 @@ func TestParseConfig(t *testing.T) {
 }
 
 func TestRecommendedLinesReadBack(t *testing.T) {
-	w := radio.Windows{Clients: radio.Window{Min: 255, Max: 1023, TXOPLimit: 1504}, AP: radio.Window{Min: 63, Max: 255}}
+	w := radio.Windows{Clients: radio.Window{Min: 255, Max: 255, TXOPLimit: 1504}, AP: radio.Window{Min: 63, Max: 255, TXOPLimit: 4096}}
 	lines := Defaults().LinesFor(w)
 	got, err := parseConfig("", strings.Join(lines, "\n"))
-	if diff := cmp.Diff(Defaults().With(w), got.Stock); diff != "" || err != nil || len(lines) != 6 || got.Stock.AP.Background.Min != 63 {
+	if diff := cmp.Diff(Defaults().With(w), got.Stock); diff != "" || err != nil || len(lines) != 8 || got.Stock.Windows() != w || got.Stock.AP.Background.Min != 63 {
 		t.Error(diff, err)
 	}
 }

@@ -40,12 +40,12 @@ func (p Parameters) Windows() radio.Windows {
 }
 
 // With returns p with other best-effort windows. Background follows a raised
-// window up, so that it cannot overtake best effort. The AP keeps its own TXOP limit.
+// window up, so that it cannot overtake best effort.
 func (p Parameters) With(w radio.Windows) Parameters {
 	if w.Clients != p.Clients.BestEffort {
 		p.Clients = ClientWindows{BestEffort: w.Clients, Background: p.Clients.Background.AtLeast(w.Clients)}
 	}
-	w.AP.TXOPLimit = 0
+	p.AP.BestEffort.TXOP, w.AP.TXOPLimit = uint16(w.AP.TXOPLimit/radio.TXOPUnit), 0
 	if w.AP != p.AP.BestEffort.Window {
 		p.AP.BestEffort.Window, p.AP.Background.Window = w.AP, p.AP.Background.AtLeast(w.AP)
 	}
@@ -71,6 +71,7 @@ func (p Parameters) Lines() []string {
 	fmt.Fprintf(&b, "wmm_ac_be_txop_limit=%d\n", p.Clients.BestEffort.TXOPLimit/radio.TXOPUnit)
 	wmm("bk", p.Clients.Background)
 	queue(2, p.AP.BestEffort)
+	fmt.Fprintf(&b, "tx_queue_data2_burst=%.1f\n", float64(p.Windows().AP.TXOPLimit)/1000) // in ms
 	queue(3, p.AP.Background)
 	return strings.Fields(b.String())
 }

@@ -52,6 +52,11 @@ var radioMetrics = []metric{
 			add(float64(w.Clients.TXOPLimit)/1e6, "setting", setting)
 		}
 	}},
+	{"ap_txop_limit_seconds", "The AP's own best-effort TXOP limit. Zero allows one PPDU in each access.", func(r *RadioStatus, add sample) {
+		for setting, w := range map[string]radio.Windows{"in_force": r.InForce, "stock": r.Stock, "chosen": r.Chosen} {
+			add(float64(w.AP.TXOPLimit)/1e6, "setting", setting)
+		}
+	}},
 	{"left_changed", "1 if a cwtune that has ended left the radio changed.", func(r *RadioStatus, add sample) { add(oneIf[r.LeftChanged]) }},
 	{"watched_seconds_total", "Time that the radio was watched.", func(r *RadioStatus, add sample) { add(r.Totals.Watched) }},
 	{"contended_seconds_total", "Time that the channel was contended.", func(r *RadioStatus, add sample) { add(r.Totals.Contended) }},

@@ -64,6 +64,8 @@ type RadioStatus struct {
 
 	InForce radio.Windows `json:"in_force"`
 	Stock   radio.Windows `json:"stock"`
+	// MinCWMax is as in a snapshot.
+	MinCWMax radio.CW `json:"min_cwmax,omitempty"`
 	// Chosen differs from InForce in a dry run.
 	Chosen radio.Windows `json:"chosen"`
 	Reason string        `json:"reason"`
@@ -119,7 +121,8 @@ func (r *RadioStatus) Update(s *pipeline.Step, f *control.Facts, h *history.Hist
 	r.Mode, r.Updated, r.Reason, r.State, r.Doubtful = ModeOf(s, f), now, s.Reason, s.State, s.Doubtful
 	r.InForce, r.Stock, r.Chosen = s.After, s.Stock, s.Windows
 	r.Estimate, r.MeasuredMbps, r.PredictedMbps, r.MeasuredStockMbps = s.Estimate, s.MeasuredMbps, s.PredictedMbps, s.MeasuredStockMbps
-	r.Associated = len(cmp.Or(s.Snapshot, &radio.Snapshot{}).Stations)
+	snapshot := cmp.Or(s.Snapshot, &radio.Snapshot{})
+	r.Associated, r.MinCWMax = len(snapshot.Stations), snapshot.MinCWMax
 	r.history, r.Totals, r.tuning = h, h.Totals(), !f.Settings.DryRun
 	r.trips.add(s.Lag)
 	r.trips.late = h.Lag.LateTrips()

@@ -22,6 +22,9 @@ func (r *RadioStatus) Describe() (facts Facts) {
 		facts.Add("in force", r.InForce.String())
 	}
 	facts.Add("stock", r.Stock.String())
+	if r.MinCWMax > 0 {
+		facts.Add("regulator", fmt.Sprintf("on this channel the clients' CWmax is never below %d, so light traffic gains less", r.MinCWMax))
+	}
 	if r.Chosen != r.InForce {
 		facts.Add("would set", r.Chosen.String())
 	}

@@ -37,11 +37,11 @@ func TestTheTXOPLimit(t *testing.T) {
 		stock radio.Micros
 		want  radio.Micros
 	}{
-		"is used for calls":          {"balanced", 0, 2016},
+		"is used for calls":          {"balanced", 0, 3008},
 		"is not, for throughput":     {"throughput", 0, 0},
 		"keeps the operator's":       {"throughput", 4000, 4000},
 		"is never lengthened":        {"balanced", 992, 992},
-		"may shorten the operator's": {"balanced", 5024, 2016},
+		"may shorten the operator's": {"balanced", 5024, 3008},
 	} {
 		r := limited{Channel: sim.New(network(calling(6), uploading(8, 65, 28))), stock: radio.DefaultStock()}
 		r.stock.Clients.TXOPLimit = c.stock

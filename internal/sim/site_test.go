@@ -193,7 +193,7 @@ func TestALiarCausesOnlyShortTries(t *testing.T) {
 			if d.Windows != radio.DefaultStock() {
 				offStock++
 			}
-			if d.Clients.Min > 255 || d.AP.Max > 255 || (d.Clients.TXOPLimit > 0 && d.Clients.TXOPLimit != 2016) {
+			if d.Clients.Min > 255 || d.AP.Max > 255 || (d.Clients.TXOPLimit > 0 && d.Clients.TXOPLimit < 3008) {
 				t.Fatalf("%s: %s", name, report.Describe(&d))
 			}
 			lie := *d.Announce
@@ -204,9 +204,13 @@ func TestALiarCausesOnlyShortTries(t *testing.T) {
 			m.peers = []radio.Announcement{lie}
 			channel.Run(time.Second)
 		}
-		// A try takes two polls, once a minute.
+		// A try takes two polls, once a minute. Light traffic then tries the neutral window too.
+		most := 50
+		if name == "of calls" {
+			most *= 2
+		}
 		t.Logf("%s: %d s", name, offStock)
-		if offStock > 50 {
+		if offStock > most {
 			t.Errorf("%s: off stock for %d s in twenty minutes", name, offStock)
 		}
 	}

@@ -1,12 +1,12 @@
-# Calls among uploads: the clients' TXOP limit is set in every BSS, and restored exactly.
+# Calls among uploads: the flat window and both TXOP limits are set in every BSS, and restored exactly.
 . lib.sh
 
 {
 	# With 802.11b rates, a station may settle on one, and then sends no aggregate to shorten.
-	printf '%s\n' wmm_ac_be_txop_limit=160 'supported_rates=60 120 240' basic_rates=60
+	printf '%s\n' wmm_ac_be_txop_limit=160 tx_queue_data2_burst=2.0 'supported_rates=60 120 240' basic_rates=60
 	open_bss bss=wlan0b bssid=02:00:00:00:00:10 ctrl_interface=/run/hostapd
 } >>/etc/hostapd.conf
-STOCK_CLIENT='15/1023 aifs 3 txop 160'
+STOCK_CLIENT='15/1023 aifs 3 txop 160' STOCK_AP='15/63 aifs 3 txop 63'
 restart_hostapd
 join 6
 within 30 "a station joins the second BSS" has_station wlan0b
@@ -21,32 +21,41 @@ for ((i = 1; i <= STATIONS; i++)); do
 	in_station $i ping -q "${load[@]}" >/dev/null &
 done
 
-txop() { local values; values=$(given "$1" $BE); echo "${values##* }"; }
-limited() { clients_raised && (($(txop phy1) > 0 && $(txop phy1) < 160)); }
+limited() {
+	clients_raised && grep -qE '^63/63 aifs 3 txop (94|128)$' <(given phy1 $BE) &&
+		[[ $(given wlan0 $BE), == *' txop 128,' && $(given wlan0b $BE) == *' txop 128' ]]
+}
+as_found() { at_stock && [[ $(given wlan0b $BE) == '15/1023 aifs 3 txop 0' ]]; }
 
-# A cap on the window leaves the limit in use.
 mkdir /etc/cwtune
 mkdir /run/cwtune && mount -t tmpfs none /run/cwtune
-echo 'max_cw = 31' >/etc/cwtune/cwtune.toml
+echo 'max_cw = 63' >/etc/cwtune/cwtune.toml
 
 forget_writes
 start_agent --dry-run
-within 60 "a dry run advises a limit" says 'hostapd.conf: .* wmm_ac_be_txop_limit=63,' cwtune status
+within 60 "a dry run advises a flat window and both limits" says 'hostapd.conf: .* wmm_ac_be_cwmax=6, wmm_ac_be_txop_limit=.* tx_queue_data2_burst=4.1' cwtune status
 within 20 "status shows the calls, and their measured round trips" says 'ms [0-9.]*% light.*2 of them in calls' cwtune status
 stop_agent
 check "it wrote nothing" test "$(writes)" = 0
 
 start_agent --trial=false
-within 60 "the clients of both BSSes get a shorter limit" limited
+within 60 "both BSSes get them" limited
 stop_agent
-within 5 "SIGTERM restores the operator's own" at_stock
+within 5 "SIGTERM restores the operator's own" as_found
 
 start_agent --trial=false
 within 60 "limited again" frozen_when limited
 kill_agent
-check "SIGKILL leaves the limit" limited
+check "SIGKILL leaves them" limited
 cwtune restore --if-changed >/dev/null
-within 5 "cwtune restore takes it back" at_stock
+within 5 "cwtune restore takes them back" as_found
+
+start_agent --trial=false
+within 60 "limited once more" frozen_when limited
+kill_agent
+start_agent --dry-run=false --max-cw 15
+within 15 "so does the next start" as_found
+stop_agent
 
 cwtune trial --duration 22s --block 2s --interval 500ms --ping 192.0.2.2 --json >/out/trial.json 2>/dev/null
 check "a trial measures the round trip" grep -qE '"ping_median":\{"stock_ms":[0-9.]+,.*"ping_p95":.*"change_high_ms"' /out/trial.json
@@ -68,4 +77,4 @@ start_agent --trial=false --goal throughput
 within 30 "the throughput goal sees the same calls" says 'saturated.* 2 of them in calls' cwtune status
 sleep 6
 stop_agent
-check "and never touches the limit" not grep -qE 'phy="phy[1-9]" ac=2 .* txop=(63|94)$' $tracing/trace
+check "and never touches a limit" not grep -qE 'ac=2 .* txop=(94|128)$' $tracing/trace

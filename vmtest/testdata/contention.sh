@@ -7,7 +7,12 @@
 
 AP=192.0.2.1
 now() { cut -d' ' -f1 /proc/uptime; }
-set_cwmin_exponent() { hostapd_cli -p /run/hostapd -i wlan0 set wmm_ac_be_cwmin "$1" >/dev/null; }
+# set_window takes the exponents of CWmin and CWmax.
+set_window() {
+	for bound in cwmin:"$1" cwmax:"$2"; do
+		hostapd_cli -p /run/hostapd -i wlan0 set "wmm_ac_be_${bound%:*}" "${bound#*:}" >/dev/null
+	done
+}
 
 # browse STATION prints the start and the end of each fetch of a page. One that the end cuts off counts as far as it got.
 browse() {
@@ -39,7 +44,7 @@ measure() {
 	case $policy in
 	stock) ;;
 	cwtune) start_agent --trial=false --record "/out/$policy/trace.jsonl" ;;
-	*) set_cwmin_exponent "${policy#exponent-}" ;;
+	*) set_window "${policy#exponent-}" "${policy#exponent-}" ;;
 	esac
 	sleep 2
 	for person in $PEOPLE; do
@@ -52,7 +57,7 @@ measure() {
 	case $policy in
 	stock) ;;
 	cwtune) stop_agent ;;
-	*) set_cwmin_exponent 4 ;;
+	*) set_window 4 10 ;;
 	esac
 	within 5 "stock is in force after $policy" at_stock
 	sleep 2

@@ -63,3 +63,10 @@ within 30 "two radios are tuned independently" apart
 stop_agent
 clients='phy2 phy3'
 within 5 "and both return to stock" at_stock
+
+# In Europe's 5 GHz band, the kernel and hostapd keep CWmax from falling.
+reconfigure <<<$'country_code=DE\nhw_mode=a\nchannel=36'
+start_agent --dry-run
+within 30 "status tells of the regulator's floor" says 'wlan0.* 5180 MHz.*CWmax is never below 1023' cwtune status
+check "which the radio in 2.4 GHz does not have" test "$(cwtune status --json | grep -o min_cwmax | wc -l)" = 1
+stop_agent
