@@ -32,7 +32,7 @@ type surroundings struct {
 }
 
 // A surroundingsFilter follows them over lightMemory.
-type surroundingsFilter struct{ slots, contenders, foreignShare, uploads, downloads maxFilter }
+type surroundingsFilter struct{ slots, contenders, foreignShare, queues, uploads, downloads maxFilter }
 
 func (f *surroundingsFilter) update(p *poll) surroundings {
 	if p.Site.Regrouped {
@@ -48,14 +48,23 @@ func (f *surroundingsFilter) update(p *poll) surroundings {
 	if p.MinCWMax > mostNeutral {
 		s.neutral /= 2 // the window cannot be flat, and backoff about doubles its mean
 	}
+	s.apBursts = f.apShouldBurst(p, s.mostForeign > someNeighbour)
+	return s
+}
 
+// With under burstQueues, the AP serves each soon enough. In a long TXOP, a slow download would leave a fast stream only the end.
+const burstQueues = 7
+
+func (f *surroundingsFilter) apShouldBurst(p *poll, neighbour bool) bool {
+	recent := func(filter *maxFilter, count float64) float64 { return filter.update(count, p.now, lightMemory) }
+	queues := recent(&f.queues, p.Crowd.Light+p.Crowd.Uploads)
+	uploads, downloads := recent(&f.uploads, p.Crowd.Uploads), recent(&f.downloads, p.Crowd.Downloads)
+	if p.Limits.AP <= p.stock.AP.Min || queues < burstQueues {
+		return false
+	}
 	// A heavy download fills any TXOP. If nothing else is heavy, a limit would only cut its A-MPDUs,
 	// and where the others send single frames, it would starve them.
-	uploads := f.uploads.update(p.Crowd.Uploads, p.now, lightMemory)
-	downloads := f.downloads.update(p.Crowd.Downloads, p.now, lightMemory)
-	rivals := uploads >= 0.5 || s.mostForeign > someNeighbour
-	s.apBursts = p.Limits.AP > p.stock.AP.Min && (downloads == 0 || (rivals && p.Link.MaxFrames() > 1))
-	return s
+	return downloads == 0 || ((uploads >= 0.5 || neighbour) && p.Link.MaxFrames() > 1)
 }
 
 // isNeutral reports whether the window in force was the neutral one, or a smaller.

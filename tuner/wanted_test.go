@@ -14,6 +14,7 @@ func TestWhatACrowdWants(t *testing.T) {
 	const bursting = "AP 15/63 with TXOP 4096 µs"
 	served := func(cw string) string { return "clients " + cw + "/" + cw + " with TXOP 3008 µs, " + bursting }
 	neutral := func(window string) string { return "clients " + window + " with TXOP 4096 µs, " + bursting }
+	few := func(clients string) string { return strings.TrimSuffix(clients, " with TXOP 4096 µs") }
 	besideDownloads := func(ap string) string { return "clients 255/255 with TXOP 3008 µs, AP " + ap + " with TXOP 4096 µs" }
 	europe := func(e *estimator.Estimate) { e.MinCWMax = 1023 }
 	cheapCollisions := func(slots float64) change { return func(e *estimator.Estimate) { e.Timing.Failure = slots } }
@@ -48,13 +49,13 @@ func TestWhatACrowdWants(t *testing.T) {
 		"one":                     {all(downloads(1)), "clients 511/1023, AP 255/511", ""},
 
 		"light, in air that is free":   {all(light(5), air(0.29)), atStock, "does not fill"},
-		"light, in air that is shared": {all(light(5), heavy(1), air(0.31), roomy), neutral("31/63"), "light traffic from 5 goes first"},
-		"light, in air that is busy":   {all(light(5), heavy(1), air(0.43), roomy), served("63"), "light traffic from 5 goes first"},
+		"light, in air that is shared": {all(light(5), heavy(1), air(0.31), roomy), few(neutral("31/63")), "light traffic from 5 goes first"},
+		"light, in air that is busy":   {all(light(5), heavy(1), air(0.43), roomy), few(served("63")), "light traffic from 5 goes first"},
 		"light, at impossible rates":   {all(light(5), air(1.01)), atStock, "cannot carry"},
 		"light, beside downloads":      {all(light(5), uplink(0.09)), atStock, "mostly download"},
 		"and in shared air":            {all(light(5), uplink(0.09), air(0.35)), atStock, "does not fill"},
-		"light, in single frames":      {all(loneFrames, light(1), heavy(2)), "clients 63/63, " + bursting, ""},
-		"a home":                       {all(light(1), heavy(2)), served("63"), ""},
+		"light, in single frames":      {all(loneFrames, light(5), heavy(2)), "clients 63/63, " + bursting, ""},
+		"a home":                       {all(light(1), heavy(2)), few(served("63")), ""},
 		"a small class":                {all(light(6), heavy(6)), served("127"), ""},
 		"a larger one":                 {all(light(14), heavy(5), uplink(0.9)), served("255"), ""},
 		"one caller needs the optimum": {all(light(1), heavy(8)), served("255"), ""},
@@ -69,15 +70,15 @@ func TestWhatACrowdWants(t *testing.T) {
 		"light, and heavy downloads":   {all(light(8), heavy(8), downloads(3)), besideDownloads("127/255"), ""},
 		"with more queues at the AP":   {all(light(18), heavy(5), downloads(3)), besideDownloads("63/127"), ""},
 		"which three APs share":        {all(light(18), heavy(5), downloads(3), threeAPs), besideDownloads("255/511"), ""},
-		"downloads alone are heavy":    {all(light(6), heavy(9), nobodyHeavy, downloads(3), uplink(0.15)), "clients 63/63 with TXOP 3008 µs, AP 15/63", ""},
+		"downloads alone are heavy":    {all(light(8), heavy(9), nobodyHeavy, downloads(3), uplink(0.15)), "clients 63/63 with TXOP 3008 µs, AP 15/63", ""},
 		"downloads in single frames":   {all(loneFrames, light(3), heavy(7), downloads(4)), "clients 127/127, AP 31/63", ""},
 
-		"a home beside a neighbour":       {all(light(3), heavy(2), air(0.3), foreign(0.5)), neutral("31/63"), ""},
+		"a home beside a neighbour":       {all(light(3), heavy(2), air(0.3), foreign(0.5)), few(neutral("31/63")), ""},
 		"a class beside one":              {all(light(10), heavy(4), air(0.3), foreign(0.5)), neutral("63/63"), ""},
 		"a hall beside one":               {all(light(50), heavy(60), air(0.45), foreign(0.5)), neutral("127/511"), "it is a neighbour's"},
 		"too little to tell from offload": {all(light(3), heavy(2), air(0.06), foreign(0.9), surveyed), atStock, "offloaded traffic"},
-		"its slow pages":                  {all(light(3), heavy(2), air(0.3), foreign(0.5), downloads(1), uplink(0.3)), neutral("31/63"), ""},
-		"its downloads":                   {all(light(3), heavy(2), air(0.4), foreign(0.5), downloads(1), uplink(0.3)), "clients 31/63 with TXOP 4096 µs, AP 31/63 with TXOP 4096 µs", ""},
+		"its slow pages":                  {all(light(5), heavy(2), air(0.3), foreign(0.5), downloads(1), uplink(0.3)), neutral("31/63"), ""},
+		"its downloads":                   {all(light(5), heavy(2), air(0.4), foreign(0.5), downloads(1), uplink(0.3)), "clients 31/63 with TXOP 4096 µs, AP 31/63 with TXOP 4096 µs", ""},
 		"a class in Europe":               {all(europe, light(8), heavy(8)), "clients 255/1023 with TXOP 3008 µs, " + bursting, ""},
 		"beside a neighbour there":        {all(europe, light(10), heavy(4), air(0.3), foreign(0.5)), neutral("31/1023"), ""},
 		"a home beside one there":         {all(europe, light(3), heavy(2), air(0.3), foreign(0.5)), atStock, "does not fill"},

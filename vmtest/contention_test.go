@@ -99,8 +99,8 @@ func TestTheDaemonSpeedsUpCallsAmongUploads(t *testing.T) {
 	if before.late() < 0.5 {
 		t.Errorf("only %.0f%% are late at stock, so the medium has no contention", 100*before.late())
 	}
-	if after.late() > before.late()/3 {
-		t.Errorf("%.0f%% are late, which is over a third of stock's %.0f%%", 100*after.late(), 100*before.late())
+	if after.late() > before.late()/6 {
+		t.Errorf("%.0f%% are late, which is over a sixth of stock's %.0f%%", 100*after.late(), 100*before.late())
 	}
 	if after.mbps < before.mbps {
 		t.Errorf("goodput is %.2f Mbit/s, and was %.2f at stock", after.mbps, before.mbps)

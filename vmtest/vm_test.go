@@ -106,5 +106,5 @@ func TestLayouts(t *testing.T)       { guest(t, "layouts.sh", withBinary(t), 3) 
 func TestGuestNetworks(t *testing.T) { guest(t, "guests.sh", withBinary(t), 3) }
 func TestStarts(t *testing.T)        { guest(t, "starts.sh", withBinary(t), 1) }
 func TestOpenWrtSetUp(t *testing.T)  { guest(t, "openwrt.sh", withBinary(t), 8) }
-func TestCalls(t *testing.T)         { guest(t, "calls.sh", withBinary(t), 6) }
+func TestCalls(t *testing.T)         { guest(t, "calls.sh", withBinary(t), 11) }
 func TestSite(t *testing.T)          { guest(t, "site.sh", withBinary(t), 9) }

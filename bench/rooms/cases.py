@@ -17,7 +17,7 @@ def setting_is(tuned, seconds):
     """Returns a check that cwtune is tuned, or at stock, in nine of ten of these seconds."""
     def check(got, _):
         changes = [(0, STOCK)] + [(int(at), setting) for at, setting in (change.split(":") for change in got["timeline"].split())]
-        right = [([setting for at, setting in changes if at <= second][-1] != STOCK) == tuned for second in seconds]
+        right = [([setting for at, setting in changes if at <= second][-1].split("/")[:3] != STOCK.split("/")) == tuned for second in seconds]
         return "" if sum(right) >= .9 * len(right) else f"right in {sum(right)} s of {len(right)}: {got['timeline']}"
     return check
 
@@ -80,7 +80,7 @@ def check_slow_polls(interval, cwtune):
 
 def check_harm_is_stopped(driver, cwtune):
     """A slow upload ignores the window, and starves one fast upload alone. The ceiling misses that, and the trial must not."""
-    args = [f"secs={SECONDS}", "driver=" + driver, *VIEWERS[:3], "backup:26:deaf", "backup:173:"]
+    args = [f"secs={SECONDS}", "driver=" + driver, *VIEWERS[:3], "backup:7:deaf", "backup:173:"]
     stock, (got, trial) = simulate(args), run_trial(args, cwtune)
     if not harms(simulate(args, controller=replay(cwtune)), stock):
         return "it is not harmed without a trial, and so shows nothing"

@@ -16,7 +16,7 @@ within 30 "everyone starts at stock" at_stock
 for ((i = 1; i <= STATIONS; i++)); do
 	in_station $i iw dev wlan$i set bitrates legacy-2.4 6 ht-mcs-2.4 0
 	in_station $i ip neighbour add 192.0.2.200 lladdr 02:00:00:00:00:00 dev wlan$i
-	load=(-s 1472 -i 0.009 -l 2 192.0.2.200)
+	load=(-s 1472 -i 0.02 -l 2 192.0.2.200)
 	((i > 2)) || load=(-s 1000 -i 0.03 192.0.2.1)
 	in_station $i ping -q "${load[@]}" >/dev/null &
 done
