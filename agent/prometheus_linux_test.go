@@ -45,6 +45,7 @@ func promtool(t *testing.T, input string, args ...string) {
 func TestPrometheusAnswersTheDashboard(t *testing.T) {
 	m := newMachine(t, []string{"wl\"an\\\xff"})
 	m.cfg.Shared().AssumeStations, m.cfg.Shared().Interval = 0, 250*time.Millisecond
+	m.cfg.Shared().DryRun = true // only at stock is a gain predicted
 	m.cfg.Shared().MetricsListen = freeAddress(t)
 	m.cfg.Shared().Site = config.Site{KeyFile: filepath.Join(t.TempDir(), "key"), Listen: "127.0.0.1:0"}
 	if err := peers.MakeKey(m.cfg.Shared().Site.KeyFile); err != nil {

@@ -20,12 +20,10 @@ type regulatoryRule struct {
 func (c *Conn) minCWMax(r Radio) radio.CW {
 	rule := &c.regulatory
 	if rule.freqMHz != r.FreqMHz || rule.snapshotsLeft == 0 {
-		dump, err := c.execute(unix.NL80211_CMD_GET_WIPHY, netlink.Dump, r.BSSes[0], func(e *netlink.AttributeEncoder) {
+		// After a failure no floor is known. The kernel and hostapd apply it all the same.
+		dump, _ := c.execute(unix.NL80211_CMD_GET_WIPHY, netlink.Dump, r.BSSes[0], func(e *netlink.AttributeEncoder) {
 			e.Flag(unix.NL80211_ATTR_SPLIT_WIPHY_DUMP, true) // without it, the kernel leaves the rules out
 		})
-		if err != nil {
-			return rule.minCWMax
-		}
 		*rule = regulatoryRule{r.FreqMHz, regulatoryEvery, decodeMinCWMax(dump, r.FreqMHz)}
 	}
 	rule.snapshotsLeft--

@@ -64,8 +64,12 @@ func (c *ceiling) update(p *poll) level {
 // doubling begins none, since those are frequent, and each try risks a false alarm.
 func (c *ceiling) record(p *poll, worst loss) {
 	window := p.InForce.Clients.Min
-	if window > c.inForce.Doubled() || c.inForce <= p.stock.Clients.Min || (c.inForce <= c.window && window > c.window) {
+	passedCeiling := c.window > 0 && window > c.window && !c.isDown(p)
+	if window > c.inForce.Doubled() || c.inForce <= p.stock.Clients.Min || passedCeiling {
 		c.try = try{}
+	}
+	if passedCeiling {
+		c.window = 0
 	}
 	c.inForce = window
 	c.try.polls++

@@ -55,6 +55,13 @@ func TestOneDoublingFromTheCeilingIsTried(t *testing.T) {
 	if got := newRig().run(60, light(6), heavy(6), above(63, keeping(0.7))); got != "127×2 63×55 127×2 63" {
 		t.Error(got)
 	}
+	r := newRig()
+	r.run(3, light(6), heavy(6), above(63, keeping(0.7)))
+	r.run(60, light(6), heavy(6))
+	r.run(30, light(1), heavy(2))
+	if got := r.run(4, light(6), heavy(6), above(63, keeping(0.7))); got != "127×4" {
+		t.Errorf("but only once: %s", got)
+	}
 }
 
 func TestLightTrafficAloneIsNoLoadForATrial(t *testing.T) {
@@ -206,6 +213,7 @@ func TestForeignAirtime(t *testing.T) {
 		"the light get the neutral one": {nil, all(light(8), heavy(8), air(0.5), foreign(0.35)), 14, "63×14"},
 		"and keep it for a while":       {all(light(8), heavy(8), foreign(0.6)), all(light(8), heavy(8)), 16, "63×14 255×2"},
 		"unless that was a partner's":   {all(light(8), heavy(8), foreign(0.6)), all(light(8), heavy(8), func(e *estimator.Estimate) { e.Site.Regrouped = true }), 1, "255"},
+		"beacons on a quiet channel":    {all(heavy(0), roomy, foreign(0.02)), all(light(8), heavy(8)), 2, "255×2"},
 		"one that has gone":             {all(air(0.5), foreign(0.35)), all(), 1, "511"},
 		"one that was there first":      {nil, all(air(0.5), whenRaised(foreign(0.48))), 3, "511 15×2"},
 		"hidden stations gain":          {nil, append(all(hidden...), whenRaised(keeping(0.3))), 70, "127×70"},

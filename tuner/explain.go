@@ -59,7 +59,8 @@ func (p *poll) explain(agreed, own radio.Windows, wanted, ceiling level) string 
 
 // onlyATryCanTell reports a setting that a neighbour may turn to harm, and that has yet to be tried.
 func (p *poll) onlyATryCanTell(own radio.Windows) bool {
-	return own != p.stock && !p.raised() && !p.Unguarded && p.foreignShare() > someNeighbour
+	suitsNeighbour := p.light() && own.Clients.Min <= p.neutral && !p.mayBeHidden()
+	return own != p.stock && !p.raised() && !p.Unguarded && p.foreignShare() > someNeighbour && !suitsNeighbour
 }
 
 func percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }

@@ -30,7 +30,7 @@ func (d *lossDetector) update(p *poll) (worst loss) {
 	if !p.raised() {
 		d.stockAirtime, atStock = p.PayloadAirtime, airtime
 	}
-	// The neutral window is held only to stock, since a smaller one may have had more than our share.
+	// The neutral window is compared with stock alone. A smaller window may have taken airtime from a neighbour, and to give that back is no loss.
 	if atStock = d.maxAtStock.update(atStock, p.now, p.airMemory()); p.isNeutral() {
 		maxAirtime = atStock
 	}

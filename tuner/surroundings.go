@@ -38,12 +38,16 @@ func (f *surroundingsFilter) update(p *poll) surroundings {
 	if p.Site.Regrouped {
 		f.foreignShare = nil // that may have been a partner's airtime
 	}
+	var foreignShare float64
+	if p.PayloadAirtime+p.ForeignAirtime >= sharedAir { // on a quiet channel, beacons alone would have most of it
+		foreignShare = p.foreignShare()
+	}
 	slots := f.slots.update(slotsPerLight*p.Crowd.Light+slotsPerUpload*p.Crowd.Uploads, p.now, lightMemory)
 	contenders := f.contenders.update(p.Contenders, p.now, lightMemory)
 	s := surroundings{
 		neutral:     min(max(windowOf(slots), leastNeutral), mostNeutral),
 		leastMax:    max(windowOf(slotsPerContender*contenders), leastCWMax, p.MinCWMax),
-		mostForeign: f.foreignShare.update(p.foreignShare(), p.now, lightMemory),
+		mostForeign: f.foreignShare.update(foreignShare, p.now, lightMemory),
 	}
 	if p.MinCWMax > mostNeutral {
 		s.neutral /= 2 // the window cannot be flat, and backoff about doubles its mean
@@ -52,7 +56,8 @@ func (f *surroundingsFilter) update(p *poll) surroundings {
 	return s
 }
 
-// With under burstQueues, the AP serves each soon enough. In a long TXOP, a slow download would leave a fast stream only the end.
+// With under burstQueues, the AP serves each soon enough without a long TXOP. With one, a download
+// to a slow station would fill most of it, and a stream that is served next would get only the remainder.
 const burstQueues = 7
 
 func (f *surroundingsFilter) apShouldBurst(p *poll, neighbour bool) bool {

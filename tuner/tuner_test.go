@@ -122,6 +122,10 @@ func TestAChoiceThatIsNotApplied(t *testing.T) {
 	if !r.last.Doubtful {
 		t.Errorf("beside a neighbour: %+v", r.last)
 	}
+	r.run(1, dryRun, light(8), heavy(8), foreign(0.6))
+	if r.last.Doubtful || r.last.Windows == stock {
+		t.Errorf("the neutral window: %+v", r.last)
+	}
 }
 
 func TestPredictions(t *testing.T) {

@@ -37,7 +37,7 @@ const (
 
 	// Beside light traffic and heavy downloads, the AP gets one TXOP for every queuesPerTXOP of its
 	// queues. With more, the downloads starve uploads and calls, and with fewer, pages are slow.
-	// It needs fewer of the long kind.
+	// With longTXOP it serves more queues in each, and gets one for every queuesPerLongTXOP.
 	queuesPerTXOP, queuesPerLongTXOP = 2.4, 5
 	// Beside a neighbour, pages can be so slow that they pass for heavy downloads. The AP gives way only from heavyDownlink of the air.
 	heavyDownlink = 0.25

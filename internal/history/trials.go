@@ -87,6 +87,9 @@ func (t *Trials) For(r nl80211.Radio, earlier func() trial.Record) *trial.Trial 
 		}
 		t.files[name] = f
 	}
+	if other := t.byInterface[r.BSSes[0].Name]; other != nil && other.onInterface == r.BSSes[0].Name {
+		other.onInterface = "" // the interface may have moved to another band
+	}
 	f.onInterface = r.BSSes[0].Name
 	t.byInterface[f.onInterface] = f
 	return &f.trial
@@ -109,6 +112,7 @@ func (t *Trials) Reopen() (interfaces []string) {
 			}
 		}
 	}
+	delete(t.byInterface, "")
 	return slices.Sorted(maps.Keys(t.byInterface))
 }
 

@@ -74,6 +74,22 @@ func TestEachBandOfAWiphyHasItsOwnResultWhetherOrNotAnotherIsUp(t *testing.T) {
 	}
 }
 
+func TestAnInterfaceThatChangedBandIsFoundInTheNewOne(t *testing.T) {
+	for _, bands := range [][2]int{{2412, 5180}, {5180, 2412}} {
+		folders, r := newFolders(t), firstRadio
+		r.FreqMHz = bands[0]
+		storeLoss(t, folders, r, 0)
+		service := trialsIn(folders)
+		service.Reopen()
+		r.FreqMHz = bands[1]
+		service.For(r, none).Resume(trial.Record{Terms: terms, Busy: 1})
+		err, later := service.Sync(), trialsIn(folders)
+		if names := later.Reopen(); err != nil || len(names) != 1 || lost(later.Of(names[0])) {
+			t.Errorf("%v: %q, %v", bands, names, err)
+		}
+	}
+}
+
 func TestAnOldCopyOnADiskThatComesBackReplacesNothing(t *testing.T) {
 	folders := newFolders(t)
 	storeLoss(t, Folders{RAM: folders.RAM}, firstRadio, 0)

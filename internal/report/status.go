@@ -64,7 +64,7 @@ type RadioStatus struct {
 
 	InForce radio.Windows `json:"in_force"`
 	Stock   radio.Windows `json:"stock"`
-	// MinCWMax is as in a snapshot.
+	// MinCWMax is a regulator's floor under the clients' CWmax.
 	MinCWMax radio.CW `json:"min_cwmax,omitempty"`
 	// Chosen differs from InForce in a dry run.
 	Chosen radio.Windows `json:"chosen"`

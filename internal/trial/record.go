@@ -59,8 +59,10 @@ func (r *Record) setClock(now when.Instant) {
 
 // Conclude ends a trial that ran under some terms. Its outcome replaces the last one under them, and their pairs.
 func (r *Record) Conclude(result *Result, terms Terms, now when.Instant) {
-	// Stock is the radio's, and so holds for the service too.
-	r.SetTerms(Terms{Stock: terms.Stock}.or(r.Terms).or(terms))
+	// A trial by hand may run with other settings than the service, but stock is the radio's, and so is the service's too.
+	service := r.Terms.or(terms)
+	service.Stock = cmp.Or(terms.Stock, service.Stock)
+	r.SetTerms(service)
 	r.Outcomes = slices.DeleteFunc(r.Outcomes, func(o Outcome) bool { return o.Terms == terms || o.expired(now.Unix) })
 	r.Outcomes = append(r.Outcomes, Outcome{
 		Time: now.Unix, Uptime: now.Uptime, Terms: terms,
