@@ -65,7 +65,9 @@ clients='phy2 phy3'
 within 5 "and both return to stock" at_stock
 
 # In Europe's 5 GHz band, the kernel and hostapd keep CWmax from falling.
-reconfigure <<<$'country_code=DE\nhw_mode=a\nchannel=36'
+printf '%s\n' country_code=DE hw_mode=a channel=36 | cat /tmp/plain.conf - >/etc/hostapd.conf
+stop_hostapd TERM
+start_hostapd
 start_agent --dry-run
 within 30 "status tells of the regulator's floor" says 'wlan0.* 5180 MHz.*CWmax is never below 1023' cwtune status
 check "which the radio in 2.4 GHz does not have" test "$(cwtune status --json | grep -o min_cwmax | wc -l)" = 1
