@@ -14,7 +14,7 @@ const (
 // A Prospect is what a dry run saw to gain in one spell.
 type Prospect int
 
-// The crowd made devices lag, or else the model promised more goodput.
+// A crowded channel made devices lag, or else the model promised more goodput.
 const (
 	NoProspect Prospect = iota
 	Lagged

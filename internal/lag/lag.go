@@ -28,9 +28,9 @@ const (
 // Causes lists them all.
 var Causes = [...]Cause{Crowd, Neighbour, Multicast, Stall, Line, Disconnects, Signal, OwnTransfer, Away, None, Unknown}
 
-// BeyondTuning reports whether no window could have helped. One can shorten the wait behind a device's own transfer too.
+// BeyondTuning reports whether no setting could have helped. One can shorten the wait behind a neighbour or a device's own transfer too.
 func (c Cause) BeyondTuning() bool {
-	return c != Crowd && c != OwnTransfer && c != None && c != Unknown
+	return c != Crowd && c != Neighbour && c != OwnTransfer && c != None && c != Unknown
 }
 
 // A Poll is what the devices of one radio met in one interval. It lasts until the next.
@@ -70,7 +70,7 @@ type Reading struct {
 	DownlinkOnly bool
 	// SecondsEach is the time for which each trip stands: longer on a full channel, or when more devices share the probes.
 	SecondsEach float64
-	// Curable says that other devices crowded the air, at a time when the tuner had a setting for that.
+	// Curable says that other devices or a neighbour crowded the air, at a time when the tuner had a setting for that.
 	Curable bool
 
 	// due says that it is to be probed.

@@ -84,6 +84,14 @@ func TestOnlyACrowdThatTheTunerHasASettingForIsCurable(t *testing.T) {
 	}
 }
 
+func TestLagBesideANeighbourIsCurableIfTheTunerHasASetting(t *testing.T) {
+	for callers, want := range map[int]bool{0: false, 12: true} {
+		if r := newRig(980).run(30, among(call.answering(300), callers, call)...); r.poll.Readings[0].Curable != want {
+			t.Errorf("with %d more callers: %s", callers, r.decision.Reason)
+		}
+	}
+}
+
 func TestOffloadIsNotTakenForANeighbour(t *testing.T) {
 	for name, c := range map[string]struct {
 		loads     []load

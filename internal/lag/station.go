@@ -120,7 +120,7 @@ func (s *station) read(a *air, now, interval time.Duration) Reading {
 	s.followUse(&r, congested, now, interval)
 	r.LatelyLight = s.trafficAt > 0 && now-s.trafficAt <= useLingers && !r.Heavy && !s.oneWay && !s.dropsPings()
 	r.stopped = s.stoppedFor > 0
-	r.Curable = a.wanted && !r.Heavy && !a.offloaded && a.crowded(r.link)
+	r.Curable = a.wanted && !r.Heavy && !a.offloaded && (a.crowded(r.link) || a.foreign >= max(muchAir, a.group))
 	return r
 }
 

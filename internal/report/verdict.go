@@ -90,7 +90,7 @@ func (e *evidence) reasonToTry() string {
 	lags, promises := &e.Groups[history.Lagged], &e.Groups[history.Promised]
 	switch {
 	case e.matters(badCrowd*lags.Contended*lags.CrowdedShare(), measuredSeconds):
-		return "At stock, the crowd made devices lag. " + describe(lags) + " Only a trial can show how much of that cwtune cures."
+		return "At stock, a crowded channel made devices lag. " + describe(lags) + " Only a trial can show how much of that cwtune cures."
 	case e.matters(promises.Advised, 2*measuredSeconds):
 		return describe(promises) + " That is a prediction, which only a trial can put to the test."
 	}

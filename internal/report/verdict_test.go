@@ -61,7 +61,7 @@ func TestVerdicts(t *testing.T) {
 		"as many, and dearer":     {newDiary().spend(8*hour, crowdOf(15, 0.01)).spend(30*minute, crowdOf(15, 0.2)), TurnOn, "is +20%"},
 		"a browser, fine":         {afterADay().spend(hour, withLight(crowdOf(15, 0.3), 1)), NotNeeded, "much to gain"},
 		"a browser, starved":      {afterADay().spend(hour, withLight(crowdOf(15, -0.08), 60)), TurnOn, "took 304 ms on average, and 60% were late; predicted goodput is -8%"},
-		"a little lag, long":      {newDiary().spend(10*minute, withLight(crowdOf(15, 0), 2)), TurnOn, "the crowd made devices lag"},
+		"a little lag, long":      {newDiary().spend(10*minute, withLight(crowdOf(15, 0), 2)), TurnOn, "a crowded channel made devices lag"},
 		"and that in a week":      {afterADay().spend(hour, withLight(crowdOf(15, 0), 2)), NotNeeded, "something to gain for only"},
 		"light, not probed":       {afterADay().spend(hour, unprobed(crowdOf(15, 0))), CannotTell, "no round trip was measured"},
 		"nor needing to be":       {afterADay().spend(hour, unprobed(crowdOf(15, 0.3))), TurnOn, "That is a prediction"},
