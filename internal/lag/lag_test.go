@@ -85,9 +85,10 @@ func TestOnlyACrowdThatTheTunerHasASettingForIsCurable(t *testing.T) {
 }
 
 func TestLagBesideANeighbourIsCurableIfTheTunerHasASetting(t *testing.T) {
-	for callers, want := range map[int]bool{0: false, 12: true} {
-		if r := newRig(980).run(30, among(call.answering(300), callers, call)...); r.poll.Readings[0].Curable != want {
-			t.Errorf("with %d more callers: %s", callers, r.decision.Reason)
+	upload := load{up: flow{230, 1534}, down: flow{115, 86}}
+	for uploads, want := range map[int]bool{0: false, 4: true} {
+		if r := newRig(980).run(30, among(call.answering(300), uploads, upload)...); r.poll.Readings[0].Curable != want || r.first().Cause != lag.Neighbour {
+			t.Errorf("with %d uploads: %s; %s", uploads, r.first().Cause, r.decision.Reason)
 		}
 	}
 }
