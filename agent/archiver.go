@@ -12,18 +12,17 @@ import (
 	"github.com/cwtune/cwtune/internal/names"
 )
 
-// archiveEvery is how soon after an episode begins its devices' names are taken down.
-const archiveEvery = 5 * time.Second
+// A trial's file and the log are written every archiveEvery, and names are looked up every nameEvery.
+const archiveEvery, nameEvery = 5 * time.Second, 30 * time.Second
 
 // An archiver names, logs and saves what the workers find. Files, DNS and disks can block, so it has a goroutine of its own.
 type archiver struct {
 	histories *history.Store
 	trials    *history.Trials
 	names     *names.Directory
-	// tunes reports whether an interface is not in a dry run.
-	tunes   func(name string) bool
-	lagLog  lagLog
-	savedAt time.Time
+	lagLog    lagLog
+
+	namedAt, savedAt time.Time
 
 	mutex sync.Mutex
 	saved history.Outcome
@@ -56,41 +55,31 @@ func (a *archiver) start() (finish func()) {
 }
 
 func (a *archiver) write(last bool) {
-	histories := a.histories.Histories()
-	a.syncTrials(histories)
+	now, trialsErr, saved := time.Now(), a.trials.Sync(), a.outcome()
+	isDue := func(at *time.Time, every time.Duration) bool {
+		due := last || now.Sub(*at) > every-archiveEvery/2
+		if due {
+			*at = now
+		}
+		return due
+	}
+	histories, naming := a.histories.Histories(), isDue(&a.namedAt, nameEvery)
 	for _, name := range slices.Sorted(maps.Keys(histories)) {
-		journal := histories[name].Lag
+		h := histories[name]
+		if naming {
+			h.Identify(a.names.Identify)
+		}
 		if last {
-			journal.Settle()
+			h.Stop()
 		}
-		journal.Identify(a.names.Identify(journal.Unidentified()))
-		a.lagLog.Write(name, journal, time.Now(), last, a.tunes(name))
+		a.lagLog.Write(name, h.TakeLoggable(), now, last)
 	}
-	if now := time.Now(); last || now.Sub(a.savedAt) > history.SaveEvery-archiveEvery/2 {
-		a.histories.Expire(now)
-		saved := a.histories.Save(now, last)
-		a.mutex.Lock()
-		defer a.mutex.Unlock()
-		a.savedAt, a.saved = now, saved
-	}
-}
-
-func (a *archiver) syncTrials(histories map[string]*history.History) {
-	var migrated []*history.History
-	for name, h := range histories {
-		if a.trials.Of(name) != nil {
-			migrated = append(migrated, h)
-		}
-	}
-	err := a.trials.Sync()
-	if err == nil {
-		for _, h := range migrated {
-			h.DropEmbeddedTrial()
-		}
+	if isDue(&a.savedAt, history.SaveEvery) {
+		saved = a.histories.Save(now, last)
 	}
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
-	a.trialsErr = err
+	a.saved, a.trialsErr = saved, trialsErr
 }
 
 // outcome is that of the last save.
@@ -101,8 +90,10 @@ func (a *archiver) outcome() history.Outcome {
 }
 
 // problems are for the operator.
-func (a *archiver) problems() []string {
-	problems := a.histories.Problems()
+func (a *archiver) problems() (problems []string) {
+	for _, err := range a.histories.Problems() {
+		problems = append(problems, err.Error())
+	}
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
 	if a.saved.Disk != nil {

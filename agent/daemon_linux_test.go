@@ -15,7 +15,9 @@ import (
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -232,7 +234,11 @@ func TestDiagnose(t *testing.T) {
 	m := newMachine(t, wlan0)
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) { return ns3Trace(t)[3], nil }
 	m.queueErr = nl80211.ErrUnsupported
-	if r := m.diagnosis(); len(r.Problems) > 0 || !r.ClientsLever || r.APLever || !r.Counters["airtime"] || r.StockFrom != "hostapd.conf" || len(r.Notes) != 2 || !strings.Contains(r.Notes[1], "offload") {
+	if r := m.diagnosis(); len(r.Problems) > 0 || !r.ClientsLever || r.APLever || !r.Counters["airtime"] || r.StockFrom != "hostapd.conf" || len(r.Notes) != 1 {
+		t.Errorf("%+v", r)
+	}
+	m.radios[0].Driver = nl80211.DriverNamed("mt7915e")
+	if r := m.diagnosis(); len(r.Notes) != 2 || !strings.Contains(r.Notes[1], "offload") {
 		t.Errorf("%+v", r)
 	}
 	m.radios[0].Driver = nl80211.DriverNamed("brcmfmac")
@@ -274,7 +280,10 @@ func TestALongRunLeaksNothing(t *testing.T) {
 	w := m.worker(log, rec)
 	defer w.finish()
 	clock := &churningClock{AccessPoint: w.point}
-	w.loop.radio = clock
+	store := history.NewStore(history.Folders{RAM: folderInRAM(t)}, "@leaks")
+	store.SetRunning(wlan0)
+	w.loop.radio, w.observe = clock, reporting(w, log, store.For("wlan0"), rec)
+	w.loop.pipeline.Clock = func() when.Instant { return when.Instant{Unix: clock.tick} }
 	sent, states := map[int64]uint64{}, map[string]bool{}
 	m.read = func(nl80211.Radio) (*radio.Snapshot, error) {
 		s := &radio.Snapshot{Version: 1, Interface: "wlan0"}
@@ -303,6 +312,7 @@ func TestALongRunLeaksNothing(t *testing.T) {
 			w.tick(time.Now())
 			states[w.status.Load().State] = true
 		}
+		store.Save(time.Unix(clock.tick, 0), false)
 		time.Sleep(50 * time.Millisecond)
 		runtime.GC()
 		var memory runtime.MemStats

@@ -26,7 +26,7 @@ func TestAnEpisodeIsLoggedOnceAndOutlastsTheDaemonWithItsName(t *testing.T) {
 	m.with(func() { m.read, m.leases = nil, nil })
 	stop = m.start(m.daemon())
 	m.awaitStatus(`"associated":0`)
-	r, err := report.FetchReport(s.StatusSocket)
+	r, err := report.FetchReport(s.StatusSocket, report.Question{})
 	if err != nil || len(r.Radios[0].Episodes) != 1 || r.Radios[0].Episodes[0].Devices[0].Name != "a-phone" || r.Radios[0].Stations[0].Name != "a-phone" || r.Volatile != "" {
 		t.Errorf("%+v: %v", r, err)
 	}
@@ -40,7 +40,7 @@ func TestAFolderThatCannotBeWrittenGetsAWarning(t *testing.T) {
 	m := newMachine(t, wlan0)
 	m.cfg.Shared().HistoryDir = "/proc/cwtune"
 	m.start(m.daemon())
-	m.awaitStatus("a reboot will lose the history")
+	m.awaitStatus("a reboot will lose the latest history")
 	m.awaitLog("set history_dir")
 }
 

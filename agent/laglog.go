@@ -4,7 +4,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/text"
+	"github.com/cwtune/cwtune/internal/when"
 	"go.uber.org/zap"
 )
 
@@ -15,34 +17,49 @@ const (
 	mostDeviceBytes = 250
 )
 
-// A lagLog logs episodes at a bounded rate. Those that it has no room for wait in their journal.
+// A lagLog logs episodes at a bounded rate. Lag that it has no room for waits, and what recurs meanwhile gets one line.
 type lagLog struct {
 	Log logger
+	Ask func(report.Query) report.Report
 	// fullAt is when it has room for lagBurst again.
 	fullAt time.Time
+	// waiting holds each interface's time with lag that has yet to be logged.
+	waiting map[string]when.Span
 }
 
-// Write logs a radio's episodes that are ready, or all that it can if no other call will follow.
-func (l *lagLog) Write(name string, journal *lag.Journal, now time.Time, last, tuning bool) {
-	for l.fullAt.Sub(now) <= (lagBurst-1)*lagEvery {
-		entry, ok := journal.NextToLog(now.Unix(), last, tuning)
-		if !ok {
-			return
+// Write takes in a time with lag, which may be nil. It logs all that waits if there is room, or if no other call will follow.
+func (l *lagLog) Write(name string, next *when.Span, now time.Time, last bool) {
+	span, waits := l.waiting[name]
+	switch {
+	case next != nil && waits:
+		span = span.Join(*next)
+	case next != nil:
+		span = *next
+	case !waits:
+		return
+	}
+	if !last && l.fullAt.Sub(now) > (lagBurst-1)*lagEvery {
+		l.waiting[name] = span
+		return
+	}
+	delete(l.waiting, name)
+	if l.fullAt.Before(now) {
+		l.fullAt = now
+	}
+	for _, r := range l.Ask(report.Query{Question: report.Question{Interface: text.Plain(name), Most: 1}, Span: span, Pause: span.Seconds()}).Radios {
+		for i := range r.Episodes {
+			l.fullAt = l.fullAt.Add(lagEvery)
+			l.Log.about(name).episode(&r.Episodes[i])
 		}
-		if l.fullAt.Before(now) {
-			l.fullAt = now
-		}
-		l.fullAt = l.fullAt.Add(lagEvery)
-		l.Log.about(name).episode(&entry)
 	}
 }
 
 // episode names every device, so that a search for any of them finds it.
-func (l logger) episode(e *lag.Entry) {
+func (l logger) episode(e *report.Episode) {
 	lists := deviceLists(e.Devices)
 	l.Info("lag: "+e.Headline()+": "+lists[0]+". "+e.Evidence,
 		zap.String("event", "lag"), zap.Int64("start", e.Start), zap.Int64("end", e.End), zap.String("cause", string(e.Cause)), zap.Int("count", e.Count),
-		zap.Reflect("macs", e.MACs), zap.Reflect("devices", e.Devices), zap.Reflect("figures", e.Figures),
+		zap.Reflect("macs", e.MACs), zap.Reflect("devices", e.Devices), zap.Reflect("heaviest", e.Heaviest), zap.Reflect("figures", e.Figures),
 		zap.String("evidence", e.Evidence), zap.String("advice", e.Advice))
 	if l.json {
 		return
@@ -50,17 +67,20 @@ func (l logger) episode(e *lag.Entry) {
 	for _, list := range lists[1:] {
 		l.Info("lag, continued: " + e.Headline() + ": " + list)
 	}
+	if takers := e.Takers(); takers != "" {
+		l.Info("lag, taken by: " + e.Headline() + ": " + takers)
+	}
 }
 
-func deviceLists(devices []lag.Laggard) (lists []string) {
+func deviceLists(devices []report.Laggard) (lists []string) {
 	var list []string
 	var bytes int
 	for _, d := range devices {
-		text := d.String()
-		if len(list) > 0 && bytes+len(text) > mostDeviceBytes {
+		words := d.Identity.String()
+		if len(list) > 0 && bytes+len(words) > mostDeviceBytes {
 			lists, list, bytes = append(lists, strings.Join(list, ", ")), nil, 0
 		}
-		list, bytes = append(list, text), bytes+len(text)+len(", ")
+		list, bytes = append(list, words), bytes+len(words)+len(", ")
 	}
 	return append(lists, strings.Join(list, ", "))
 }

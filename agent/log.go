@@ -6,12 +6,13 @@ import (
 	"slices"
 	"time"
 
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/radio"
-	"go.uber.org/zap"
-	"go.uber.org/zap/zapcore"
 )
 
 // A logger writes sentences for people, and adds fields when it writes JSON. It
@@ -62,7 +63,7 @@ func (l logger) Flush() { l.spool.Flush() }
 
 func (l logger) write(level zapcore.Level, message string, fields []zap.Field) {
 	if l.radio != "" {
-		message, fields = l.radio+": "+message, append(fields, zap.String("interface", l.radio))
+		message, fields = l.radio+": "+message, append(fields, zap.String("interface", text.Plain(l.radio)))
 	}
 	if !l.json {
 		fields = nil
@@ -110,7 +111,7 @@ func (c *conditions) Report(log func(string), now []string) {
 
 // decisionFields are a decision's parts, under the keys that a trace uses.
 func decisionFields(event string, d *radio.Decision) []zap.Field {
-	fields := []zap.Field{zap.String("event", event), zap.Reflect("clients", d.Clients), zap.Reflect("ap", d.AP), zap.String("reason", d.Reason)}
+	fields := []zap.Field{zap.String("event", event), zap.Reflect("clients", d.Clients), zap.Reflect("ap", d.AP), zap.String("reason", text.Plain(d.Reason))}
 	if d.Estimate != nil {
 		fields = append(fields, zap.Reflect("estimate", d.Estimate), zap.Float64("w_opt", report.OptimalWindow(d.Estimate)),
 			zap.Float64p("measured_mbps", d.MeasuredMbps), zap.Reflect("predicted_mbps", d.PredictedMbps))

@@ -86,7 +86,7 @@ func TestThePageShowsTheDaemon(t *testing.T) {
 	do(b, chromedp.Navigate("http://"+m.cfg.Shared().MetricsListen))
 	m.eventually("the page agrees with the status and the report", func() bool {
 		var status report.Status
-		week, err := report.FetchReport(m.cfg.Shared().StatusSocket)
+		week, err := report.FetchReport(m.cfg.Shared().StatusSocket, report.Question{})
 		if err != nil || json.Unmarshal([]byte(m.statusJSON()), &status) != nil {
 			t.Fatal(err)
 		}

@@ -87,7 +87,7 @@ func TestStatusAndReportListTheWorstDeviceFirstByItsName(t *testing.T) {
 	m.cfg.Shared().Interval = 100 * time.Millisecond
 	m.start(m.daemon())
 	m.awaitStatus(`"stations":[{"mac":"02:00:00:00:00:02","name":"a-phone","ip":"192.0.2.9","cause":"`)
-	if r, err := report.FetchReport(m.cfg.Shared().StatusSocket); err != nil || len(r.Radios[0].Stations) != 3 || r.Radios[0].Stations[0].Name != "a-phone" {
+	if r, err := report.FetchReport(m.cfg.Shared().StatusSocket, report.Question{}); err != nil || len(r.Radios[0].Stations) != 3 || r.Radios[0].Stations[0].Name != "a-phone" {
 		t.Errorf("%+v: %v", r, err)
 	}
 }

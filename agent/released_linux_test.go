@@ -20,7 +20,7 @@ import (
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/text"
-	"github.com/cwtune/cwtune/internal/trial"
+	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/nl80211"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -192,16 +192,14 @@ func TestTheSecondReleasesHistoryOpens(t *testing.T) {
 	}
 	want.Verdict = report.CannotTell // it said to keep it on, which no trial had shown
 	saved := history.NewStore(history.Folders{RAM: dir}, "@cwtune")
-	if err := saved.Reopen([]string{"wlan0"}, nil); err != nil {
-		t.Fatal(err)
-	}
-	got := report.Week(saved.For("wlan0"), "wlan0", time.Date(2026, 12, 14, 9, 12, 0, 0, time.UTC), true, trial.Status{})
+	saved.Scan([]string{"wlan0"})
+	got := report.Ask([]report.Radio{{Interface: "wlan0", Log: saved.For("wlan0").Log(), Tuning: new(true)}}, report.Query{Span: when.Always}).Radios[0]
 	// What that release reported is promised, but for the wording. The rest has been added since.
 	added := cmp.Options{
-		cmpopts.IgnoreFields(report.Summary{}, "Words", "Tuning", "Watch", "Busiest", "Stations", "Episodes", "Facts", "Unproven"),
-		cmpopts.IgnoreFields(report.Point{}, "MeanMbps", "PredictedMean"),
+		cmpopts.IgnoreFields(report.Summary{}, "Span", "When", "Lag", "Words", "Tuning", "Watch", "Busiest", "Stations", "Episodes", "Facts", "Unproven"),
+		cmpopts.IgnoreUnexported(report.Summary{}), cmpopts.EquateApprox(0.001, 0),
 	}
-	if was, s := want.Busiest[0], got.Busiest; len(s) != 1 || s[0].Span != was.Span || s[0].ContendedS != was.ContendedS {
+	if was, s := want.Busiest[0], got.Busiest; len(s) != 2 || s[0].Join(s[1].Span) != was.Span || s[0].ContendedS+s[1].ContendedS != was.ContendedS {
 		t.Errorf("the spells are %+v", s)
 	}
 	if diff := cmp.Diff(want, got, added); diff != "" || got.TunedS == 0 || len(got.Watch) != 1 {

@@ -5,12 +5,14 @@ import (
 	"maps"
 	"slices"
 	"syscall"
+	"time"
 
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/when"
 )
 
 func (s *supervisor) source() report.Source { return report.Source{Status: s.status, Report: s.report} }
@@ -29,17 +31,18 @@ func (s *supervisor) serveSocket() (stop func()) {
 		}
 	}
 	s.histories = history.NewStore(history.Folders{RAM: s.ramFolder(), Disk: shared.HistoryFolder(history.ServiceFolder())}, owner)
-	s.histories.Resume()
+	var likely []string
+	radios, _ := s.system.AllRadios() // most files name their own
+	for _, r := range radios {
+		likely = append(likely, r.BSSes[0].Name)
+	}
+	s.histories.Resume(likely)
 	s.trials = history.NewTrials(&shared.ProcessSettings)
 	s.trials.Reopen()
-	s.archiver = &archiver{histories: s.histories, trials: s.trials, names: s.system.Names, tunes: s.tunes, lagLog: lagLog{Log: s.log}}
+	s.archiver = &archiver{
+		histories: s.histories, trials: s.trials, names: s.system.Names, lagLog: lagLog{Log: s.log, Ask: s.report, waiting: map[string]when.Span{}},
+	}
 	return stop
-}
-
-func (s *supervisor) tunes(name string) bool {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	return s.setup.Tunes(name)
 }
 
 // ramFolder is the state folder, unless that is root's and this is a user's own dry run.
@@ -59,27 +62,30 @@ func (s *supervisor) serveMetrics() (err error) {
 	return err
 }
 
-func (s *supervisor) report() report.Report {
+// logs returns the radios as they stand, to be read with no lock held, since a file or DNS can block.
+func (s *supervisor) logs() (report.Setup, []report.Radio) {
 	s.mutex.Lock()
-	setup, archiver := s.setup, s.archiver
+	setup, histories, trials := s.setup, s.histories, s.trials
 	s.mutex.Unlock()
-	r := report.Report{Radios: setup.Weeks(archiver.histories, archiver.trials, host.Now(), true), Warnings: archiver.problems()}
-	if err := archiver.outcome().Volatile; err != nil {
+	return setup, setup.RadiosOf(histories, trials, host.Now(), true)
+}
+
+func (s *supervisor) report(q report.Query) report.Report {
+	setup, radios := s.logs()
+	q.LookUp = s.system.Names.Identify
+	r := report.Ask(radios, q)
+	setup.Advise(r.Radios)
+	r.Warnings = append(r.Warnings, s.archiver.problems()...)
+	if err := s.archiver.outcome().Volatile; err != nil {
 		r.Volatile = err.Error()
-	}
-	for _, each := range r.Radios {
-		report.NameDevices(s.system.Names, each.Stations, each.Episodes)
 	}
 	return r
 }
 
-// status looks names up with no lock held, since a file or DNS can block.
 func (s *supervisor) status() report.Status {
 	status := s.briefStatus()
-	for i := range status.Radios {
-		status.Radios[i].Complete()
-		report.NameDevices(s.system.Names, status.Radios[i].Stations, nil)
-	}
+	_, radios := s.logs()
+	status.Complete(radios, report.Query{Now: time.Now().Unix(), LookUp: s.system.Names.Identify, Bounded: true})
 	status.Warnings = slices.Concat(status.Warnings, s.system.Names.Problems())
 	return status
 }

@@ -38,7 +38,7 @@ func TestTheHistorySurvivesARestart(t *testing.T) {
 	m := newMachine(t, wlan0)
 	m.cfg.Shared().StateDir = folderInRAM(t)
 	tuned := func() int64 {
-		r, err := report.FetchReport(m.cfg.Shared().StatusSocket)
+		r, err := report.FetchReport(m.cfg.Shared().StatusSocket, report.Question{})
 		if err != nil || len(r.Radios) == 0 || r.Volatile != "" {
 			return -1
 		}

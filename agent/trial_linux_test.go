@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
 	"fmt"
 	"io"
 	"net/http"
@@ -15,7 +16,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/hostapdtest"
 	"github.com/cwtune/cwtune/internal/pipeline"
@@ -29,7 +29,7 @@ import (
 // week returns the report of the interface that is watched.
 func (m *machine) week() report.Summary {
 	m.t.Helper()
-	all, err := report.FetchReport(m.cfg.Shared().StatusSocket)
+	all, err := report.FetchReport(m.cfg.Shared().StatusSocket, report.Question{})
 	if err != nil {
 		m.t.Fatal(err)
 	}
@@ -174,23 +174,18 @@ func TestTrialsInReleasedHistoriesCarryOver(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			m := machineWithTrial(t)
 			s := m.cfg.Shared()
-			saved := history.NewStore(history.Folders{Disk: s.HistoryDir}, s.StatusSocket)
-			saved.For("wlan0")
-			saved.Save(time.Now(), true)
-			paths, _ := filepath.Glob(filepath.Join(s.HistoryDir, "history-*"))
+			path := filepath.Join(s.HistoryDir, fmt.Sprintf("history-%.8x", sha256.Sum256([]byte(s.StatusSocket+"\x00wlan0"))))
 			var file bytes.Buffer
 			packer := gzip.NewWriter(&file)
 			_, _ = io.WriteString(packer, endedAgo(unpacked(t, "testdata/released-d3b94dd/history-"+c.file+".gz"), c.age))
 			_ = packer.Close()
-			write(t, paths[0], file.String())
+			write(t, path, file.String())
 			stop := m.start(m.daemon())
 			m.awaitStatus(c.status)
 			stop()
 
-			packed := filepath.Join(t.TempDir(), "history.gz")
-			write(t, packed, contents(t, paths[0]))
-			if saved := unpacked(t, packed); strings.Contains(saved, `"outcome"`) || strings.Contains(saved, `"pairs"`) {
-				t.Error("the history could bring it back")
+			if contents(t, path) != file.String() {
+				t.Error("the earlier release could no longer open its history")
 			}
 			s.StatusSocket = "@" + rand.Text() // whose history is another
 			m.start(m.daemon())
@@ -222,7 +217,7 @@ func TestTheReportKeepsTheResultOfARadioThatWasTurnedOff(t *testing.T) {
 	m.cfg.Shared().Enabled = false
 	m.start(m.daemon())
 	m.awaitStatus("no access point")
-	if all, err := report.FetchReport(m.cfg.Shared().StatusSocket); err != nil || all.Radios[0].Verdict != report.NotNeeded || all.Radios[0].Trial == nil {
+	if all, err := report.FetchReport(m.cfg.Shared().StatusSocket, report.Question{}); err != nil || all.Radios[0].Verdict != report.NotNeeded || all.Radios[0].Trial == nil {
 		t.Errorf("%+v: %v", all, err)
 	}
 }

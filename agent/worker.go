@@ -122,7 +122,7 @@ func reporting(w *worker, log logger, h *history.History, trace *recorder) obser
 	return func(s *pipeline.Step, f *control.Facts, now time.Time) {
 		if s.Snapshot != nil {
 			trace.Record(s.Snapshot)
-			h.Add(now, history.PollOf(s))
+			h.Add(w.loop.pipeline.Clock(), history.PollOf(s))
 		}
 		radioLog.observe(s, f, now)
 		status.Update(s, f, h, now)

@@ -59,20 +59,26 @@ func record(b *testing.B, groups []sim.Group, dryRun bool) []byte {
 	return trace.Bytes()
 }
 
-// BenchmarkPoll replays a minute of 20 stations from the built-in simulator on soft-float mipsle,
-// and counts the instructions. It needs gcc and qemu-user 7.
-func BenchmarkPoll(b *testing.B) {
+// instructionCounter returns a function that runs cwtune on soft-float mipsle, and counts. It needs gcc and qemu-user 7.
+func instructionCounter(b *testing.B) func(b *testing.B, input []byte, args ...string) float64 {
+	b.Helper()
 	dir := b.TempDir()
 	plugin, binary := filepath.Join(dir, "count.so"), filepath.Join(dir, "cwtune")
 	command(b, nil, "gcc", "-shared", "-fPIC", "-O2", "testdata/count-instructions.c", "-o", plugin)
 	command(b, nil, "go", "build", "-trimpath", "-o", binary, "../cmd/cwtune")
-	count := func(b *testing.B, trace []byte) (instructions float64) {
-		_, figure, _ := strings.Cut(command(b, trace, "qemu-mipsel", "-cpu", "24Kc", "-plugin", plugin, binary, "replay", "--json", "-"), "instructions ")
+	return func(b *testing.B, input []byte, args ...string) (instructions float64) {
+		_, figure, _ := strings.Cut(command(b, input, "qemu-mipsel", append([]string{"-cpu", "24Kc", "-plugin", plugin, binary}, args...)...), "instructions ")
 		if _, err := fmt.Sscan(figure, &instructions); err != nil {
 			b.Fatal(err)
 		}
 		return instructions
 	}
+}
+
+// BenchmarkPoll takes a minute of 20 stations from the built-in simulator through the pipeline and the history.
+func BenchmarkPoll(b *testing.B) {
+	counter := instructionCounter(b)
+	count := func(b *testing.B, trace []byte) float64 { return counter(b, trace, "report", "--json", "-") }
 	some := func(count int, person sim.Person, from, to int) sim.Group {
 		return sim.Group{Stations: count, Person: person, RateMbps: 65, Frames: 28, SNRdB: 40, Active: sim.Between(time.Duration(from)*time.Second, time.Duration(to)*time.Second)}
 	}

@@ -7,10 +7,11 @@ import (
 	"os"
 	"slices"
 
-	"github.com/cwtune/cwtune/radio"
 	"github.com/mdlayher/genetlink"
 	"github.com/mdlayher/netlink"
 	"golang.org/x/sys/unix"
+
+	"github.com/cwtune/cwtune/radio"
 )
 
 // A Conn reads and writes radios. The zero value connects on first use. It is not
@@ -21,6 +22,7 @@ type Conn struct {
 	// unsupported are the interfaces whose driver has refused a queue.
 	unsupported []Interface
 	regulatory  regulatoryRule
+	events      eventListener
 }
 
 func explainDial(err error) error {
@@ -53,6 +55,7 @@ func (c *Conn) Close() {
 		_ = c.conn.Close()
 	}
 	c.conn = nil
+	c.events.close()
 }
 
 func (c *Conn) execute(command uint8, flags netlink.HeaderFlags, on Interface, more func(*netlink.AttributeEncoder)) ([]genetlink.Message, error) {
@@ -87,7 +90,7 @@ const attributeLinkStatistics = 367
 func (c *Conn) Snapshot(r Radio) (*radio.Snapshot, error) {
 	s := &radio.Snapshot{
 		Version: radio.FormatVersion, Interface: r.BSSes[0].Name, FreqMHz: r.FreqMHz, WidthMHz: r.WidthMHz,
-		BSSID: r.BSSID, MinCWMax: c.minCWMax(r), Stations: []radio.Station{},
+		BSSID: r.BSSID, MinCWMax: c.minCWMax(r), Backhaul: r.Backhaul, Stations: []radio.Station{},
 	}
 	if !r.Driver.surveyRetunes {
 		// Many drivers have no survey, and the estimator can do without.
@@ -117,6 +120,7 @@ func (c *Conn) Snapshot(r Radio) (*radio.Snapshot, error) {
 			s.SlotUS = 20
 		}
 	}
+	s.Events = c.events.drain(c.family, r)
 	return s, nil
 }
 

@@ -21,6 +21,8 @@ type Driver struct {
 	HidesBacklog, HidesCategories bool
 	// TxStatusHarms says that no frame may ask for its transmit status.
 	TxStatusHarms bool
+	// MayOffload says that its hardware can forward flows past the stations' counters.
+	MayOffload bool
 
 	// surveyRetunes: reading the survey takes the radio off its channel.
 	surveyRetunes bool
@@ -38,6 +40,8 @@ func DriverNamed(name string) Driver {
 	}
 	// The first take frames from the queue at once. The others strip the 802.11 header in hardware.
 	d.HidesBacklog, d.HidesCategories = oneOf("ath11k", "ath12k"), oneOf("mt7615", "mt7915", "mt7921", "mt7925", "mt7996", "ath11k", "ath12k")
+	// MediaTek's do it with WED, and Qualcomm's in builds with NSS.
+	d.MayOffload = oneOf("mt7915", "mt7996", "mt798", "ath11k", "ath12k", "unknown")
 	switch {
 	case oneOf("brcmfmac"):
 		d.surveyRetunes = true

@@ -31,6 +31,8 @@ type Radio struct {
 	FreqMHz, WidthMHz int
 	// SeveralChannels says that the wiphy has other radios, on other channels, and SharesBand that one of them is in the same band.
 	SeveralChannels, SharesBand bool
+	// Backhaul says that a client or mesh interface of the wiphy is on the same channel.
+	Backhaul bool
 	// BSSID is the address of the first BSS.
 	BSSID string
 	// Path is the wiphy's device under /sys/devices. Like OpenWrt, it adds +1 for

@@ -102,6 +102,9 @@ func groupRadios(interfaces []*wifi.Interface) []Radio {
 				SharesBand: slices.ContainsFunc(interfaces, func(o *wifi.Interface) bool {
 					return onAir(o) && o.Frequency != i.Frequency && Band(o.Frequency) == Band(i.Frequency)
 				}),
+				Backhaul: slices.ContainsFunc(interfaces, func(o *wifi.Interface) bool {
+					return o.PHY == i.PHY && o.Frequency == i.Frequency && (o.Type == wifi.InterfaceTypeStation || o.Type == wifi.InterfaceTypeMeshPoint)
+				}),
 			})
 		}
 		radios[at].BSSes = append(radios[at].BSSes, Interface{Index: i.Index, Name: i.Name})

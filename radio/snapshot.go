@@ -32,10 +32,24 @@ type Snapshot struct {
 	StockMbps *float64 `json:"stock_mbps,omitempty"`
 	// Peers are the other radios' latest announcements.
 	Peers []Announcement `json:"peers,omitempty"`
+	// Backhaul says that the radio also has a client or mesh interface, whose airtime the survey counts as its own.
+	Backhaul bool `json:"backhaul,omitempty"`
+	// Events are what the kernel told of the radio since the previous snapshot.
+	Events []Event `json:"events,omitempty"`
 	// Line is what became of the pings beyond the AP. It is nil if none were sent.
 	Line     *Line     `json:"line,omitempty"`
 	Stations []Station `json:"stations"`
 }
+
+// An Event takes a radio off its channel.
+type Event string
+
+// Scan is given for each interval in which one was going on.
+const (
+	Scan          Event = "scan"
+	ChannelSwitch Event = "channel switch"
+	Radar         Event = "radar"
+)
 
 // ID returns what the radio goes by in announcements. It is never zero.
 func (s *Snapshot) ID() uint32 { return IDOf(s.BSSID) }
@@ -113,8 +127,20 @@ type Answers struct {
 type Line struct {
 	Answers
 	// Route changes when another address is pinged, which has another usual round trip.
-	Route uint32 `json:"route,omitempty"`
+	Route  uint32 `json:"route,omitempty"`
+	Pinged Target `json:"pinged,omitempty"`
 }
+
+// A Target is the kind of host that is pinged beyond the AP.
+type Target string
+
+// A Router and a LocalHost have a private address, and so lie before the line. The Provider's is the first hop across it.
+const (
+	Router     Target = "router"
+	Provider   Target = "provider"
+	LocalHost  Target = "local host"
+	RemoteHost Target = "remote host"
+)
 
 // Empty reports whether no probe was answered or lost.
 func (a *Answers) Empty() bool {

@@ -71,9 +71,10 @@ func BenchmarkResidentMemory(b *testing.B) {
 	files := b.TempDir()
 	run(b, "go", "build", "-trimpath", "-tags", "nethttpomithttp2", "-ldflags=-s -w", "-o", files, "../cmd/cwtune", "./standin")
 	run(b, "cp", "../systemd/cwtune.service", files)
+	run(b, "go", "test", "../bench", "-run", "^$", "-bench", "WriteFullWeeks", "-weeks", filepath.Join(files, "weeks"))
 	for b.Loop() {
 		output := guest(b, "footprint.sh", files, 0)
-		for name, budget := range map[string]float64{"alone": 16, "site": 20} {
+		for name, budget := range map[string]float64{"alone": 16, "weeks": 20, "site": 20} {
 			_, figure, _ := strings.Cut(output, name+" kB:")
 			var kB float64
 			if _, err := fmt.Sscan(figure, &kB); err != nil || kB*1024/1e6 > budget {

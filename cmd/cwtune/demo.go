@@ -11,6 +11,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/demo"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/when"
 )
 
 func newDemo() *cobra.Command {
@@ -69,9 +70,9 @@ It needs no radio and no root.`,
 		p := newPage(c.OutOrStdout())
 		p.WriteString(text)
 		if !*site {
-			p.WriteString("\nWho lags, and why? Five minutes of a dry run in another simulated room:\n\n")
-			week := d.School(true).Report()
-			deviceRows(p, week.Stations)
+			p.WriteString("\nWho lags, and why? Five minutes of a dry run in another simulated room:\n")
+			week := demo.Source("", d.School(true)).Report(report.Query{Span: when.Always}).Radios[0]
+			deviceRows(p, week.Stations, week.IdleStations, true)
 			p.row("verdict", week.Words)
 			p.WriteString("\nTo see that room on the live page, at stock and tuned, run `cwtune demo --serve`.\n")
 		}
@@ -87,12 +88,7 @@ func serveDemo(c *cobra.Command, d demo.Demo, address string) error {
 	address = d.Config.Shared().MetricsListen
 	start := time.Now()
 	stock, tuned := d.SchoolWithAPast(true, start), d.SchoolWithAPast(false, start)
-	source := report.Source{
-		Status: func() report.Status {
-			return report.Status{Version: currentVersion(), Radios: []report.RadioStatus{stock.Status(), tuned.Status()}}
-		},
-		Report: func() report.Report { return report.Report{Radios: []report.Summary{stock.Report(), tuned.Report()}} },
-	}
+	source := demo.Source(currentVersion(), stock, tuned)
 	ctx, stop := untilStopped(c)
 	defer stop()
 	stopServing, err := source.ServeWeb(address, true) // its names are made up

@@ -9,13 +9,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/cobra"
+
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/report"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/radio"
-	"github.com/spf13/cobra"
 )
 
 func newDoctor() *cobra.Command {
@@ -41,7 +43,7 @@ the fix for each problem. It changes nothing, and fails if a radio cannot be tun
 			}
 		}
 		if *asJSON {
-			err = printJSON(c.OutOrStdout(), d)
+			err = text.WriteJSON(c.OutOrStdout(), d)
 		} else {
 			err = printDiagnosis(c.OutOrStdout(), d)
 		}

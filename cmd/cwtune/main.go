@@ -4,10 +4,8 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -15,10 +13,11 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/spf13/cobra"
+
 	"github.com/cwtune/cwtune/agent"
 	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/text"
-	"github.com/spf13/cobra"
 )
 
 // version is set by the release build.
@@ -134,5 +133,3 @@ func neverBlock(c *cobra.Command) (flush func()) {
 func warn(c *cobra.Command, message string) {
 	fmt.Fprintln(c.ErrOrStderr(), "cwtune: warning:", text.Message(message))
 }
-
-func printJSON[T any](out io.Writer, value T) error { return json.NewEncoder(out).Encode(value) }

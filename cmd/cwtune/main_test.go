@@ -20,6 +20,7 @@ import (
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/trial"
+	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 	"github.com/rogpeppe/go-internal/testscript"
 )
@@ -78,7 +79,7 @@ func TestStatusFitsATerminal(t *testing.T) {
 		InForce: radio.DefaultStock(), Stock: radio.DefaultStock(), Chosen: tuned, Reason: reason,
 		Estimate:     &radio.Estimate{Contenders: 1999.5, SNRdB: 41, OwnAirtime: 0.6, BusyAirtime: new(0.97), Assumptions: []string{reason}},
 		MeasuredMbps: new(1234.5), PredictedMbps: &radio.Prediction{Stock: 1234.5, Chosen: 2345.6},
-		Changes: []report.Change{{Time: time.Now(), Windows: tuned, Reason: reason}},
+		Changes: []report.Applied{{Time: time.Now(), Windows: tuned, Reason: reason}},
 	}}})
 	if err != nil || strings.Contains(out.String(), "\x1b") || !strings.Contains(out.String(), "would set   clients 1023/1023") {
 		t.Errorf("%v\n%s", err, &out)
@@ -107,12 +108,12 @@ func TestNoColor(t *testing.T) {
 }
 
 func TestStatusExplainsTheWorstDeviceOfEachCause(t *testing.T) {
-	devices := slices.Repeat([]lag.Device{{Identity: radio.Identity{MAC: "02:00:00:00:00:01"}, Cause: lag.Crowd, RoundTrips: &lag.Trips{MedianMS: 212, P95MS: 800, Late: 0.76}, Evidence: "Why."}}, 30)
-	devices = append(devices, lag.Device{Identity: radio.Identity{Name: "a\x1b[2Jtablet"}, Cause: lag.Signal, Evidence: "It has gone.", Advice: "Let it go."})
+	devices := slices.Repeat([]report.Device{{Identity: radio.Identity{MAC: "02:00:00:00:00:01"}, Cause: lag.Crowd, LateWords: "40 s", RoundTrips: &report.Trips{MedianMS: 212, P95MS: 800, Late: 0.76}, Evidence: "Why."}}, 30)
+	devices = append(devices, report.Device{Identity: radio.Identity{Name: "a\x1b[2Jtablet"}, Cause: lag.Signal, Evidence: "It has gone.", Advice: "Let it go."})
 	var out strings.Builder
 	err := printStatus(&out, report.Status{Radios: []report.RadioStatus{{Estimate: &radio.Estimate{Light: 2}, Stations: devices}}})
 	text := strings.Join(strings.Fields(out.String()), " ")
-	if err != nil || strings.Count(text, "crowd 212 ms 800 ms 76%") != 4 || strings.Count(text, "Why.") != 1 ||
+	if err != nil || strings.Count(text, "crowd 40 s 212 ms 800 ms") != 4 || strings.Count(text, "Why.") != 1 ||
 		!strings.Contains(text, `a\x1b[2Jtablet signal - - - It has gone. Let it go. and 26 more`) {
 		t.Errorf("%v\n%s", err, &out)
 	}
@@ -154,8 +155,8 @@ func TestWhatATrialDidNotMeasureIsNull(t *testing.T) {
 func TestAnAnonymousAnswerSaysSo(t *testing.T) {
 	const why = "Names are hidden."
 	var out strings.Builder
-	err := errors.Join(printStatus(&out, report.Status{Hidden: why}), printReport(&out, report.Report{Hidden: why}, nil),
-		printReport(&out, report.Report{Hidden: why, Radios: []report.Summary{{}}}, &report.Filter{Device: "anna"}))
+	err := errors.Join(printStatus(&out, report.Status{Hidden: why}), printReport(&out, report.Report{Hidden: why}, &report.Query{Span: when.Always}),
+		printReport(&out, report.Report{Hidden: why, Radios: []report.Summary{{}}}, &report.Query{Question: report.Question{Devices: []string{"anna"}}}))
 	if err != nil || strings.Count(out.String(), why) != 3 {
 		t.Errorf("%v\n%s", err, &out)
 	}

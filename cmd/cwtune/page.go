@@ -56,15 +56,22 @@ func (p *page) heading(name, style, state, details string) {
 
 var unbroken = regexp.MustCompile("(`[^`]*`|\\S)+")
 
-// row wraps text beside its label. A word that is too long, such as a path, stays whole, and so does a command.
+// row wraps text beside its label.
 func (p *page) row(label, words string) {
-	line, empty := fmt.Sprintf("  %-*s", labelWidth-1, label), true
-	for _, word := range unbroken.FindAllString(text.Plain(words), -1) {
-		if !empty && utf8.RuneCountInString(line+word) >= pageWidth {
+	p.wrap(fmt.Sprintf("  %-*s", labelWidth-1, label), labelWidth+1, words)
+}
+
+// wrapped has no label.
+func (p *page) wrapped(words string) { p.wrap(" ", 3, words) }
+
+// wrap indents the lines after the first. A word that is too long, such as a path, stays whole, and so does a command.
+func (p *page) wrap(line string, indent int, words string) {
+	for i, word := range unbroken.FindAllString(text.Plain(words), -1) {
+		if i > 0 && utf8.RuneCountInString(line+word) >= pageWidth {
 			p.WriteString(line + "\n")
-			line = strings.Repeat(" ", labelWidth+1)
+			line = strings.Repeat(" ", indent)
 		}
-		line, empty = line+" "+word, false
+		line += " " + word
 	}
 	p.WriteString(line + "\n")
 }
@@ -75,6 +82,14 @@ func (p *page) line(text string) { p.WriteString("  " + strings.TrimRight(text, 
 func (p *page) rows(label string, texts []string) {
 	for _, text := range texts {
 		p.row(label, text)
+	}
+}
+
+// list has its label only once.
+func (p *page) list(label string, texts []string) {
+	for _, text := range texts {
+		p.row(label, text)
+		label = ""
 	}
 }
 

@@ -38,7 +38,7 @@ always gives the same decisions.`,
 	c.RunE = func(c *cobra.Command, args []string) error {
 		write := timeline(c.OutOrStdout())
 		if *asJSON {
-			write = func(d radio.Decision) error { return printJSON(c.OutOrStdout(), d) }
+			write = func(d radio.Decision) error { return text.WriteJSON(c.OutOrStdout(), d) }
 		}
 		return settings.replay(args[0], func(s *pipeline.Step) error { return write(s.Decision) })
 	}

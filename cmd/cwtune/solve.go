@@ -6,8 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cwtune/cwtune/csma"
 	"github.com/spf13/cobra"
+
+	"github.com/cwtune/cwtune/csma"
+	"github.com/cwtune/cwtune/internal/text"
 )
 
 // macOverheadBytes is a QoS header, an LLC header and the FCS.
@@ -68,7 +70,7 @@ signal, a usual rate and full aggregates.`,
 		}
 		a.SNRdB = *snr
 		if *asJSON {
-			return printJSON(c.OutOrStdout(), a)
+			return text.WriteJSON(c.OutOrStdout(), a)
 		}
 		return q.explain(c.OutOrStdout(), a)
 	}

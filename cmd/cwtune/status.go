@@ -10,19 +10,21 @@ import (
 	"strings"
 	"time"
 
+	"github.com/spf13/cobra"
+
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/text"
-	"github.com/spf13/cobra"
+	"github.com/cwtune/cwtune/internal/when"
 )
 
 func newStatus() *cobra.Command {
 	c := &cobra.Command{
 		Use:     "status",
 		Short:   "Show who is lagging now, and what the daemon is doing",
-		Long:    "Asks the daemon over a local socket. It changes nothing. Only root and the daemon's\nown user see names and addresses.",
+		Long:    "Asks the daemon over a local socket about the last minute. It changes nothing. Only\nroot and the daemon's own user see names and addresses.",
 		Example: "  cwtune status --watch",
 	}
 	out := addOutput(c)
@@ -70,7 +72,7 @@ func writeStatus(out *output, status report.Status) error {
 		out.mentions(r.Interface)
 	}
 	return out.write(func(w io.Writer) error {
-		return printJSON(w, struct {
+		return text.WriteJSON(w, struct {
 			About *about `json:"about,omitempty"`
 			report.Status
 		}{out.about, status})
@@ -153,7 +155,10 @@ func siteStatus(p *page, site *peers.Status) {
 
 func radioStatus(p *page, r *report.RadioStatus) {
 	p.heading(r.Interface, modeStyles[r.Mode], string(r.Mode), fmt.Sprintf("%s, %s, %d MHz", r.Radio, r.Driver, r.FreqMHz))
-	deviceRows(p, r.Stations)
+	if r.Lagging != "" {
+		p.line(p.styled(red, text.Plain(r.Lagging)))
+	}
+	deviceRows(p, r.Stations, 0, true)
 	if r.ProbeProblem != "" {
 		p.row("probes", r.ProbeProblem)
 	}
@@ -165,10 +170,7 @@ func radioStatus(p *page, r *report.RadioStatus) {
 	if r.Estimate != nil {
 		p.rows("assuming", r.Estimate.Assumptions)
 	}
-	label := "changes"
-	for _, change := range r.Changes {
-		p.row(label, fmt.Sprintf("%s %v", change.Time.Local().Format(time.Stamp+" MST"), change.Windows))
-		p.row("", change.Reason)
-		label = ""
+	if len(r.Changes) > 0 {
+		p.row("last change", when.Clock(r.Changes[0].Time.Unix()))
 	}
 }

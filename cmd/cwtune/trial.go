@@ -111,7 +111,7 @@ func printTrialJSON(out io.Writer, r *agent.TrialReport) error {
 	if r.Verdict != trial.TooFewPairs {
 		reply.Gain, reply.Low, reply.High = &r.Gain, &r.Low, &r.High
 	}
-	return printJSON(out, reply)
+	return text.WriteJSON(out, reply)
 }
 
 func describeTrial(r *trial.Result) string {

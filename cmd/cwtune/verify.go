@@ -11,11 +11,13 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/spf13/cobra"
+
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/verify"
-	"github.com/spf13/cobra"
+	"github.com/cwtune/cwtune/radio"
 )
 
 func newVerify() *cobra.Command {
@@ -64,7 +66,7 @@ func writeVerification(out *output, radios []verify.Radio) error {
 		}
 	}
 	return out.write(func(w io.Writer) error {
-		return printJSON(w, struct {
+		return text.WriteJSON(w, struct {
 			About  *about         `json:"about,omitempty"`
 			Radios []verify.Radio `json:"radios"`
 		}{out.about, append([]verify.Radio{}, radios...)})
@@ -136,7 +138,7 @@ func stationRows(p *page, stations []verify.Station) {
 		return cmp.Or(strings.Compare(verdictOf(b), verdictOf(a)), strings.Compare(a.Reason, b.Reason))
 	})
 	for i, s := range sorted {
-		line(deviceLabel(s.Name, s.MAC), verdictOf(s), trip(s.StockMS), trip(s.LargeMS), addressLabel(s.IP))
+		line(deviceLabel(radio.Identity{MAC: s.MAC, Name: s.Name}), verdictOf(s), trip(s.StockMS), trip(s.LargeMS), addressLabel(s.IP))
 		if i == len(sorted)-1 || sorted[i+1].Reason != s.Reason {
 			p.row("", s.Reason)
 		}
@@ -156,4 +158,11 @@ func counterRows(p *page, counters map[string]verify.CounterState) {
 			label = ""
 		}
 	}
+}
+
+func addressLabel(ip netip.Addr) string {
+	if !ip.IsValid() {
+		return ""
+	}
+	return ip.String()
 }

@@ -98,7 +98,7 @@ func (a *AccessPoint) diagnose() Diagnosis {
 	d.Notes = append(d.Notes, facts.Caveats...)
 	note(readErr == nil && !d.Counters["survey"], "without a survey, a busy neighbour shows only after a try of a second or so")
 	note(readErr == nil && d.Stations == 0, "no station is associated, so the station counters could not be checked")
-	note(readErr == nil, offloadCheck)
+	note(readErr == nil && r.Driver.MayOffload, offloadCheck)
 	if facts.ProbeErr != nil {
 		d.ProbeProblem = facts.ProbeErr.Error()
 	}

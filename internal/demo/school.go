@@ -8,7 +8,6 @@ import (
 	"github.com/cwtune/cwtune/internal/config"
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/sim"
@@ -118,7 +117,7 @@ func (s *School) standEmpty(until time.Time) {
 	for s.now.Before(until) {
 		s.now = s.now.Add(min(every, until.Sub(s.now)))
 		d := radio.Decision{TimeMS: s.now.UnixMilli(), Windows: stock, Reason: "stock: nobody is there"}
-		s.history.Add(s.now, history.Poll{Decision: &d, Stock: stock, InForce: stock})
+		s.history.Add(history.InstantOf(s.now), history.Poll{Decision: &d, Stock: stock, InForce: stock})
 	}
 }
 
@@ -135,37 +134,41 @@ func (s *School) Advance() {
 		step.After = step.Windows
 	}
 	s.channel.Probe(step.Probed())
-	s.history.Add(s.now, history.PollOf(&step))
+	s.history.Add(history.InstantOf(s.now), history.PollOf(&step))
+	s.history.Identify(s.identify)
+	s.history.Pack(history.FullMember)
 	s.status.Update(&step, &s.facts, s.history, s.now)
 	s.standing = step.Standing
 }
 
-func (s *School) name(devices []lag.Device) {
-	for i := range devices {
-		devices[i].Name = s.names[devices[i].MAC]
+func (s *School) identify(macs []string) (identities []radio.Identity) {
+	for _, mac := range macs {
+		identities = append(identities, radio.Identity{MAC: mac, Name: s.names[mac]})
 	}
+	return identities
 }
 
-// Status is as the daemon's of a radio.
-func (s *School) Status() report.RadioStatus {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	status := s.status
-	status.Complete()
-	s.name(status.Stations)
-	return status
-}
-
-// Report is as the daemon's of a radio.
-func (s *School) Report() report.Summary {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	r := report.Week(s.history, s.status.Interface, s.now, !s.facts.Settings.DryRun, s.standing)
-	s.name(r.Stations)
-	for _, e := range r.Episodes {
-		for i := range e.Devices {
-			e.Devices[i].Name = s.names[e.Devices[i].MAC]
+// Source returns what a daemon would serve that watched these rooms.
+func Source(version string, rooms ...*School) report.Source {
+	state := func() (status report.Status, radios []report.Radio) {
+		status.Version = version
+		for _, s := range rooms {
+			s.mutex.Lock()
+			status.Radios = append(status.Radios, s.status)
+			radios = append(radios, report.Radio{Interface: s.status.Interface, Log: s.history.Log(), Tuning: new(!s.facts.Settings.DryRun), Trial: s.standing})
+			s.mutex.Unlock()
 		}
+		return status, radios
 	}
-	return r
+	return report.Source{
+		Status: func() report.Status {
+			status, radios := state()
+			status.Complete(radios, report.Query{Now: time.Now().Unix()})
+			return status
+		},
+		Report: func(q report.Query) report.Report {
+			_, radios := state()
+			return report.Ask(radios, q)
+		},
+	}
 }

@@ -3,6 +3,7 @@ package history
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -10,6 +11,10 @@ import (
 type Folders struct {
 	// RAM is written each minute, and so is not used unless it is in RAM. Disk is written each hour.
 	RAM, Disk string
+}
+
+func (f Folders) dirs() []string {
+	return slices.DeleteFunc([]string{f.RAM, f.Disk}, func(dir string) bool { return dir == "" })
 }
 
 // PackagedFolder is the one that the shipped unit has systemd give to the service.

@@ -1,7 +1,12 @@
 package history
 
 import (
+	"bytes"
+	"compress/gzip"
+	"errors"
 	"fmt"
+	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -9,149 +14,390 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 )
 
-var monday = time.Date(2026, 9, 7, 9, 0, 0, 0, time.UTC)
+// monday is at nine in the morning.
+const monday, name, owner = 1788771600, "../wlan0", "@one"
 
-const name = "../wlan0"
-
-func newFolders(t *testing.T) Folders {
+func must(t *testing.T, err error) {
 	t.Helper()
-	ram, err := os.MkdirTemp("/dev/shm", "cwtune") //nolint:usetesting // it must be in RAM
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { _ = os.RemoveAll(ram) })
-	return Folders{RAM: filepath.Join(ram, "new"), Disk: filepath.Join(t.TempDir(), "new")}
 }
 
-// run has a daemon poll and save each minute, and returns the time at which it is killed.
-func run(t *testing.T, s *Store, from time.Time, minutes int) time.Time {
+// A machine has a clock, and the folders of its daemons.
+type machine struct {
+	*testing.T
+	Folders
+	now when.Instant
+}
+
+func newMachine(t *testing.T) *machine {
 	t.Helper()
-	s.Resume()
+	ram, err := os.MkdirTemp("/dev/shm", "cwtune") //nolint:usetesting // it must be in RAM
+	must(t, err)
+	t.Cleanup(func() { _ = os.RemoveAll(ram) })
+	return &machine{t, Folders{RAM: filepath.Join(ram, "new"), Disk: filepath.Join(t.TempDir(), "new")}, when.Instant{Unix: monday, Uptime: 20}}
+}
+
+func (m *machine) start() *Store {
+	s := NewStore(m.Folders, owner)
+	s.Resume(nil)
 	s.SetRunning([]string{name})
-	stock, now := radio.DefaultStock(), from
-	for minute := range 1 + minutes {
-		now = from.Add(time.Duration(minute) * time.Minute)
-		s.For(name).Add(now, Poll{Decision: &radio.Decision{TimeMS: now.UnixMilli(), Windows: stock}, Stock: stock, InForce: stock})
-		if o := s.Save(now, false); o != (Outcome{}) {
-			t.Fatal(o)
+	m.poll(s)
+	return s
+}
+
+func (m *machine) pass(seconds int64) {
+	m.now = when.Instant{Unix: m.now.Unix + seconds, Uptime: m.now.Uptime + seconds}
+}
+
+func (m *machine) poll(s *Store) {
+	stock := radio.DefaultStock()
+	s.For(name).Add(m.now, Poll{
+		Decision: &radio.Decision{TimeMS: 1000 * m.now.Uptime, Windows: stock}, Stock: stock, InForce: stock,
+		Lag: lag.Poll{Seconds: 30, Readings: []lag.Reading{{MAC: "phone", InUse: true, TripsMS: []float64{5}, SecondsEach: 30}}},
+	})
+}
+
+// run polls twice and saves once in each minute, and returns the last outcome.
+func (m *machine) run(s *Store, minutes int) (o Outcome) {
+	for range minutes {
+		for range 2 {
+			m.pass(30)
+			m.poll(s)
+		}
+		o = s.Save(time.Unix(m.now.Unix, 0), false)
+	}
+	return o
+}
+
+func (m *machine) stop(s *Store) {
+	s.SetRunning(nil)
+	if o := s.Save(time.Unix(m.now.Unix, 0), true); o != (Outcome{}) {
+		m.Error(o)
+	}
+}
+
+func (m *machine) runAndStop(minutes int) {
+	s := m.start()
+	m.run(s, minutes)
+	m.stop(s)
+}
+
+// reboot leaves the clock so many seconds on.
+func (m *machine) reboot(seconds int64) {
+	must(m.T, os.RemoveAll(m.RAM))
+	m.now = when.Instant{Unix: m.now.Unix + seconds, Uptime: 20}
+}
+
+// minutesIn returns those that were watched within a span, and the faults of reading them.
+func minutesIn(s *Store, span when.Span) (int, error) {
+	var seconds float64
+	faults := s.For(name).Log().Read(span, Sums, func(r *Record) {
+		if r.Totals != nil {
+			seconds += r.Totals.Watched * r.Share(span)
+		}
+	})
+	return int(math.Round(seconds)) / 60, errors.Join(append(faults, s.Problems()...)...)
+}
+
+func stored(folders Folders) *Store {
+	s := NewStore(folders, owner)
+	s.Scan(nil)
+	return s
+}
+
+func (m *machine) expect(what string, s *Store, want int) {
+	m.Helper()
+	if got, err := minutesIn(s, when.Always); got != want || err != nil {
+		m.Errorf("%s: %d minutes, want %d: %v", what, got, want, err)
+	}
+}
+
+func (m *machine) onDisk() *Store { return stored(Folders{Disk: m.Disk}) }
+
+func (m *machine) files(dir string) []string {
+	paths, _ := filesIn(dir)
+	return paths
+}
+
+func TestACrashLosesAMinuteAndAPowerCutUnderAnHour(t *testing.T) {
+	m := newMachine(t)
+	s := m.start()
+	m.run(s, 150)
+	m.expect("running", s, 150)
+	m.expect("after a crash", stored(m.Folders), 149)
+	m.expect("after a power cut", m.onDisk(), 100)
+	m.stop(s)
+	m.expect("after a stop", m.onDisk(), 150)
+	other := NewStore(m.Folders, "@two")
+	other.Scan(nil)
+	m.expect("another daemon", other, 0)
+	for _, path := range slices.Concat(m.files(m.RAM), m.files(m.Disk)) {
+		if info, err := os.Stat(path); err != nil || info.Mode() != 0o600 {
+			t.Error(info, err)
 		}
 	}
-	return now
 }
 
-func watchedMinutes(folders Folders, owner string) int {
-	return int(NewStore(folders, owner).For(name).Totals().Watched / 60)
+func TestAFileIsOnlyAppendedToAndZcatReadsIt(t *testing.T) {
+	m := newMachine(t)
+	s := m.start()
+	m.run(s, 10)
+	before, _ := os.ReadFile(m.files(m.RAM)[0])
+	m.run(s, 10)
+	after, _ := os.ReadFile(m.files(m.RAM)[0])
+	unpacker, err := gzip.NewReader(bytes.NewReader(after))
+	must(t, err)
+	lines, err := io.ReadAll(unpacker)
+	if err != nil || len(after) == len(before) || !bytes.HasPrefix(after, before) || !bytes.HasPrefix(lines, []byte(`{"cwtune_history":5,`)) || !bytes.Contains(lines, []byte(`"use":{"mac":"phone","states":"300w"`)) {
+		t.Errorf("%s: %v", lines, err)
+	}
 }
 
-func TestACrashLosesAMinuteAndAPowerCutAnHour(t *testing.T) {
-	folders := newFolders(t)
-	s := NewStore(folders, "@one")
-	now := run(t, s, monday, 170)
-	afterAPowerCut := Folders{Disk: folders.Disk}
-	if crash, cut := watchedMinutes(folders, "@one"), watchedMinutes(afterAPowerCut, "@one"); crash != 170 || cut != 118 {
-		t.Errorf("%d minutes after a crash, and %d after a power cut", crash, cut)
+func TestADaemonThatKeepsCrashingStillWritesEachHourAndNoMore(t *testing.T) {
+	m := newMachine(t)
+	for range 9 {
+		m.run(m.start(), 10)
 	}
-	if s.Save(now, true); watchedMinutes(afterAPowerCut, "@one") != 170 || watchedMinutes(folders, "@two") != 0 {
-		t.Error("a stop lost some, or another daemon found it")
+	m.expect("on the disk", m.onDisk(), 48)
+	if totals, _ := m.start().For(name).Counters(); totals.Watched != 9*9.5*60 {
+		t.Errorf("its counters have %g s", totals.Watched)
 	}
-	for _, path := range s.files.paths(name) {
-		beside, _ := os.ReadDir(filepath.Dir(path))
-		if info, err := os.Stat(path); err != nil || info.Mode() != 0o600 || len(beside) != 1 {
-			t.Error(info, beside, err)
+}
+
+func TestADiskThatIsMountedLateIsUnitedWithWhatCameSince(t *testing.T) {
+	m := newMachine(t)
+	m.runAndStop(100)
+	m.reboot(60)
+	must(t, os.Rename(m.Disk, m.Disk+"-stick"))
+	s := m.start()
+	m.run(s, 20)
+	must(t, errors.Join(os.RemoveAll(m.Disk), os.Rename(m.Disk+"-stick", m.Disk)))
+	m.run(s, 1)
+	m.expect("running", s, 121)
+	m.stop(s)
+	m.expect("on the stick", m.onDisk(), 121)
+}
+
+func TestALongerRunWithoutTheDiskReplacesNothing(t *testing.T) {
+	m := newMachine(t)
+	m.runAndStop(10)
+	m.reboot(60)
+	disk := m.Disk
+	m.Disk = ""
+	m.runAndStop(70)
+	m.Disk = disk
+	m.runAndStop(5)
+	m.expect("on the disk", m.onDisk(), 85)
+}
+
+func TestRecordsFromBeforeNTPMoveWithTheClock(t *testing.T) {
+	for _, restarts := range []bool{false, true} {
+		m := newMachine(t)
+		m.runAndStop(30)
+		const behind = 40 * when.Day
+		m.reboot(60 - behind)
+		s := m.start()
+		m.run(s, 70)
+		m.expect("with the clock behind", s, 100)
+		if restarts {
+			m.stop(s)
 		}
-	}
-}
-
-func TestADaemonThatKeepsCrashingStillWritesEachHour(t *testing.T) {
-	folders, now := newFolders(t), monday
-	for range 10 {
-		now = run(t, NewStore(folders, "@one"), now, 10)
-	}
-	if got := watchedMinutes(Folders{Disk: folders.Disk}, "@one"); got != 59 {
-		t.Errorf("%d minutes", got)
-	}
-}
-
-func TestADamagedFileIsSetAsideAndTheOtherCopyIsUsed(t *testing.T) {
-	for damaged, want := range map[string]int{"RAM": 59, "disk": 70, "both": 0} {
-		folders := newFolders(t)
-		s := NewStore(folders, "@one")
-		now := run(t, s, monday, 70)
-		paths := map[string][]string{"RAM": s.files.paths(name)[:1], "disk": s.files.paths(name)[1:], "both": s.files.paths(name)}[damaged]
-		for _, path := range paths {
-			if err := os.Truncate(path, 100); err != nil {
-				t.Fatal(err)
+		if m.now.Unix += behind; restarts {
+			s = m.start()
+		}
+		m.poll(s)
+		m.run(s, 5)
+		m.stop(s)
+		for span, want := range map[when.Span]int{{Start: monday, End: monday + 1800}: 30, {Start: monday + 1860, End: monday + 1860 + 4200}: 70, {End: monday}: 0} {
+			if got, err := minutesIn(m.onDisk(), span); got != want || err != nil {
+				t.Errorf("restarted %t, %v: %d minutes: %v", restarts, span, got, err)
 			}
 		}
-		if unread := NewStore(folders, "@one").Reopen(nil, nil); len(unread) != len(paths) || !exists(paths[0]) {
-			t.Errorf("%s: a report says %v", damaged, unread)
-		}
-		s = NewStore(folders, "@one")
-		run(t, s, now, 0)
-		aside, err := os.ReadFile(paths[0] + damagedSuffix)
-		if problems := s.Problems(); len(problems) != len(paths) || !strings.Contains(problems[0], paths[0]) || len(aside) != 100 || watchedMinutes(folders, "@one") != want {
-			t.Errorf("%s: %d minutes, %q: %v", damaged, watchedMinutes(folders, "@one"), problems, err)
-		}
-	}
-}
-
-func TestEachFolderThatCannotBeUsedIsNamed(t *testing.T) {
-	good := newFolders(t)
-	for _, c := range []struct {
-		Folders
-		ram, disk, volatile bool
-	}{
-		{Folders{RAM: "/proc/cwtune"}, true, false, true},
-		{Folders{RAM: "/proc/cwtune", Disk: good.Disk}, true, false, false},
-		{Folders{RAM: good.RAM, Disk: "/proc/cwtune"}, false, true, false},
-	} {
-		s := NewStore(c.Folders, "@one")
-		s.For(name)
-		if o := s.Save(monday, false); (o.RAM != nil) != c.ram || (o.Disk != nil) != c.disk || (o.Volatile != nil) != c.volatile {
-			t.Errorf("%+v: %+v", c.Folders, o)
-		}
-	}
-}
-
-func TestARadioThatHasGoneIsKeptForAWeek(t *testing.T) {
-	folders := newFolders(t)
-	now := run(t, NewStore(folders, "@one"), monday, 10)
-	for _, c := range []struct{ days, kept int }{{-1000, 1}, {6, 1}, {8, 0}} {
-		s := NewStore(folders, "@one")
-		s.Resume()
-		s.Expire(now.AddDate(0, 0, c.days))
-		if paths, _ := s.files.list(); len(s.Histories()) != c.kept || len(paths) != 2*c.kept {
-			t.Errorf("after %d days: %q", c.days, paths)
-		}
-	}
-}
-
-func TestARunningRadioNeverLosesItsHistory(t *testing.T) {
-	s, running := NewStore(Folders{}, ""), []string{"steady"}
-	steady := s.For("steady")
-	for i := range 3 * mostHistories {
-		// Some come to stay, and so outnumber the limit. The others come and go.
-		if name := fmt.Sprint("wlan", i); i%2 == 0 {
-			running = append(running, name)
-		}
-		s.SetRunning(append(slices.Clone(running), fmt.Sprint("brief", i)))
-		s.For(running[len(running)-1])
-		s.For(fmt.Sprint("brief", i))
-		s.Expire(time.Unix(0, 0))
-	}
-	if kept := len(s.Histories()); s.For("steady") != steady || kept != len(running)+1 {
-		t.Errorf("%d histories, for %d radios", kept, len(running)+1)
 	}
 }
 
 func TestAClockThatIsSetBackDoesNotStopTheHourlySaves(t *testing.T) {
-	folders := newFolders(t)
-	s := NewStore(folders, "@one")
-	run(t, s, run(t, s, monday, 10).AddDate(-1, 0, 0), 70)
-	if got := watchedMinutes(Folders{Disk: folders.Disk}, "@one"); got != 10+59 {
-		t.Errorf("%d minutes", got)
+	m := newMachine(t)
+	s := m.start()
+	m.run(s, 10)
+	m.now.Unix -= 365 * when.Day
+	m.poll(s)
+	m.run(s, 70)
+	m.expect("on the disk", m.onDisk(), 60)
+}
+
+func TestAnUnfinishedWriteIsCompletedOrPassedOver(t *testing.T) {
+	m := newMachine(t)
+	s := m.start()
+	m.run(s, 51)
+	path := m.files(m.Disk)[0]
+	info, _ := os.Stat(path)
+	must(t, os.Truncate(path, info.Size()-9))
+	m.expect("after a power cut", m.onDisk(), 49)
+	m.stop(s)
+	m.expect("once the disk has room", m.onDisk(), 51)
+}
+
+func TestAFolderThatCannotBeWrittenLosesNothingMeanwhile(t *testing.T) {
+	m := newMachine(t)
+	must(t, errors.Join(os.WriteFile(m.RAM, nil, 0o600), os.WriteFile(m.Disk, nil, 0o600)))
+	s := NewStore(Folders{RAM: filepath.Dir(m.RAM), Disk: m.Disk}, owner)
+	s.RAM = m.RAM
+	s.SetRunning([]string{name})
+	m.poll(s)
+	if o := m.run(s, 20); o.RAM == nil || o.Disk == nil || o.Volatile == nil {
+		t.Errorf("%+v", o)
+	}
+	must(t, os.Remove(m.Disk))
+	if o := m.run(s, 1); o.RAM == nil || o.Disk != nil || o.Volatile != nil {
+		t.Errorf("%+v", o)
+	}
+	m.expect("on the disk", m.onDisk(), 20)
+}
+
+func TestADaemonGoesOnAfterItsFileInRAMIsDeleted(t *testing.T) {
+	m := newMachine(t)
+	s := m.start()
+	m.run(s, 60)
+	must(t, os.RemoveAll(m.RAM))
+	m.run(s, 10)
+	m.stop(s)
+	m.expect("on the disk", m.onDisk(), 61)
+}
+
+func TestAFileThatCannotBeReadIsNamedAndLeftAsItIs(t *testing.T) {
+	m := newMachine(t)
+	m.runAndStop(20)
+	m.reboot(60)
+	path := m.files(m.Disk)[0]
+	sound, _ := os.ReadFile(path)
+	flipped := bytes.Clone(sound)
+	flipped[len(sound)-6] ^= 1
+	later, _ := packed(header{Version: version + 1})
+	for _, c := range []struct {
+		content []byte
+		minutes int
+		why     string
+	}{{flipped, 19, "a part of"}, {make([]byte, 100), 0, "it is damaged"}, {later, 0, "a later release"}} {
+		must(t, os.WriteFile(path, c.content, 0o600))
+		s := stored(m.Folders)
+		s.Save(time.Unix(m.now.Unix, 0), true)
+		got, err := minutesIn(s, when.Always)
+		if left, _ := os.ReadFile(path); got != c.minutes || !strings.Contains(fmt.Sprint(err), c.why) || !strings.Contains(fmt.Sprint(err), path) || !bytes.Equal(left, c.content) {
+			t.Errorf("%s: %d minutes: %v", c.why, got, err)
+		}
+	}
+}
+
+func TestALaterReleaseMayAddKeysAndKindsOfRecord(t *testing.T) {
+	m := newMachine(t)
+	var file bytes.Buffer
+	packer := gzip.NewWriter(&file)
+	fmt.Fprintf(packer, `{"cwtune_history":5,"interface":%q,"owner":%q,"start":100,"new":1}`+"\n", name, owner)
+	fmt.Fprint(packer, `{"start":100,"end":160,"new":{"a":1}}`+"\n"+`{"start":100,"end":220,"totals":{"new_s":3,"watched_s":120},"new":[]}`+"\n")
+	must(t, errors.Join(packer.Close(), os.Mkdir(m.Disk, 0o700), os.WriteFile(m.Disk+"/history-a.jsonl.gz", file.Bytes(), 0o600)))
+	m.expect("with what is not known", m.onDisk(), 2)
+}
+
+func TestEightDaysAreKeptAndTheReportKnowsFromWhen(t *testing.T) {
+	m := newMachine(t)
+	for day := range int64(10) {
+		m.runAndStop(2)
+		from, want := m.onDisk().For(name).Log().CompleteFrom(), int64(0)
+		if day >= keptDays {
+			want = monday + (day+1-keptDays)*when.Day
+		}
+		if m.expect("each day", m.onDisk(), 2*int(min(day+1, keptDays))); from != want || len(m.files(m.RAM)) != len(m.files(m.Disk)) {
+			t.Errorf("on day %d it is complete from %d", day, from)
+		}
+		m.pass(when.Day - 120)
+	}
+	// A clock that is far out in either direction costs at most a day.
+	for _, wrong := range []int64{-400 * when.Day, 4000 * when.Day} {
+		m.reboot(wrong)
+		m.runAndStop(1)
+		m.reboot(-wrong)
+	}
+	if got, _ := minutesIn(m.onDisk(), when.Span{Start: monday, End: m.now.Unix}); got != 2*(keptDays-1) {
+		t.Errorf("%d minutes are left", got)
+	}
+}
+
+func TestTheOldestGoesAtTheSizeLimit(t *testing.T) {
+	m := newMachine(t)
+	for range 3 {
+		m.runAndStop(2)
+	}
+	m.reboot(60)
+	paths := m.files(m.Disk)
+	for _, path := range paths {
+		must(t, os.Truncate(path, MostBytes/3))
+	}
+	m.runAndStop(1)
+	if left := m.files(m.Disk); len(left) != 3 || left[0] != paths[1] || m.onDisk().For(name).Log().CompleteFrom() != monday+120 {
+		t.Error(left)
+	}
+}
+
+func TestARadioThatHasGoneIsForgottenWithItsLastFile(t *testing.T) {
+	m := newMachine(t)
+	m.runAndStop(1)
+	s := stored(m.Folders)
+	s.SetRunning([]string{"other"})
+	for day := range keptDays {
+		if len(s.Histories()) == 0 || s.Histories()[name] == nil {
+			t.Fatal("it has gone on day", day)
+		}
+		m.pass(when.Day)
+		s.For("other").Add(m.now, Poll{Decision: &radio.Decision{}, Advised: day%2 == 0})
+		s.Save(time.Unix(m.now.Unix, 0), true)
+	}
+	if s.Histories()[name] != nil || len(m.files(m.Disk)) != keptDays {
+		t.Error(m.files(m.Disk))
+	}
+}
+
+func TestOfTwoReleasedCopiesTheEarlierIsLeftOutUnlessItIsOfAnotherTime(t *testing.T) {
+	file := func(start, minutes int64) []byte {
+		var file bytes.Buffer
+		packer := gzip.NewWriter(&file)
+		fmt.Fprintf(packer, `{"cwtune_history":4,"interface":%q,"totals":{"watched_s":%d}}`+"\n", name, 60*minutes)
+		for at := start; at < start+60*minutes; at += shortestStep {
+			fmt.Fprintf(packer, `{"bucket":{"start":%d,"step_s":5,"sums":{"watched_s":5}}}`+"\n", at)
+		}
+		_ = packer.Close()
+		return file.Bytes()
+	}
+	for start, want := range map[int64]int{monday: 5, monday + when.Hour: 8} {
+		m := newMachine(t)
+		for dir, content := range map[string][]byte{m.Disk: file(monday, 3), m.RAM: file(start, 5)} {
+			must(t, errors.Join(os.Mkdir(dir, 0o700), os.WriteFile(filepath.Join(dir, releasedName(owner, name)), content, 0o600)))
+		}
+		m.pass(when.Day)
+		m.runAndStop(1)
+		m.expect("with the new records", stored(m.Folders), want+1)
+	}
+}
+
+func TestCopiesAreOneAPsIfTheyHaveASegmentInCommon(t *testing.T) {
+	hall, lab := newMachine(t), newMachine(t)
+	s := hall.start()
+	hall.run(s, 60)
+	lab.runAndStop(3)
+	copies, err := OpenCopies([]string{hall.Disk, filepath.Dir(lab.Disk), hall.RAM})
+	if err != nil || len(copies) != 2 || copies[0].Name == copies[1].Name {
+		t.Fatal(copies, err)
+	}
+	hall.expect("the hall", copies[0].Store, 59)
+	lab.expect("the lab", copies[1].Store, 3)
+	if _, err := OpenCopies([]string{t.TempDir()}); !strings.Contains(fmt.Sprint(err), "holds no history") {
+		t.Error(err)
 	}
 }

@@ -57,7 +57,10 @@ func NewTrials(s *config.ProcessSettings) *Trials {
 	if _, err := os.Stat(PackagedFolder); auto == "" && err == nil {
 		auto = PackagedFolder
 	}
-	folders := slices.DeleteFunc([]string{s.StateDir, s.HistoryFolder(auto)}, func(dir string) bool { return dir == "" })
+	return trialsIn(Folders{s.StateDir, s.HistoryFolder(auto)}.dirs()...)
+}
+
+func trialsIn(folders ...string) *Trials {
 	return &Trials{folders: slices.Compact(folders), files: map[string]*trialFile{}, byInterface: map[string]*trialFile{}}
 }
 
@@ -82,7 +85,8 @@ func (t *Trials) For(r nl80211.Radio, earlier func() trial.Record) *trial.Trial 
 	f := t.files[name]
 	if f == nil {
 		f = &trialFile{name: name, seen: map[string][]byte{}}
-		if f.read(t.folders) == nil {
+		// Once an interface has had a file, what an earlier release kept has been taken in.
+		if f.read(t.folders) == nil && t.byInterface[r.BSSes[0].Name] == nil {
 			f.trial.Resume(earlier())
 		}
 		t.files[name] = f
@@ -179,6 +183,10 @@ func (f *trialFile) write(folders []string, name string) (err error) {
 	}
 	for _, dir := range folders {
 		if bytes.Equal(data, f.seen[dir]) {
+			continue
+		}
+		if mountErr := host.CheckMounted(dir); mountErr != nil {
+			err = errors.Join(err, mountErr)
 			continue
 		}
 		// It names no device, so anyone may read it.

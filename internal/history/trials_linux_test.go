@@ -21,7 +21,7 @@ func radioOn(path, wiphy, name string) nl80211.Radio {
 
 var firstRadio = radioOn("pci/1", "phy0", "wlan0")
 
-func trialsIn(f Folders) *Trials {
+func trialsOf(f Folders) *Trials {
 	return NewTrials(&config.ProcessSettings{StateDir: f.RAM, HistoryDir: f.Disk})
 }
 
@@ -30,7 +30,7 @@ func none() trial.Record { return trial.Record{} }
 // storeLoss has a process of its own find a loss, by a clock that is so many seconds behind.
 func storeLoss(t *testing.T, f Folders, r nl80211.Radio, behind int64) {
 	t.Helper()
-	trials, record, now := trialsIn(f), trial.Record{Terms: terms}, host.Now()
+	trials, record, now := trialsOf(f), trial.Record{Terms: terms}, host.Now()
 	now.Unix -= behind
 	record.Conclude(&trial.Result{Verdict: trial.Loss}, terms, now)
 	trials.For(r, none).Resume(record)
@@ -49,19 +49,19 @@ func reboot(t *testing.T, f Folders) {
 }
 
 func TestAResultIsTheRadiosWhateverItsNames(t *testing.T) {
-	folders := newFolders(t)
+	folders := newMachine(t).Folders
 	storeLoss(t, folders, firstRadio, 0)
 	reboot(t, folders)
-	trials := trialsIn(folders)
+	trials := trialsOf(folders)
 	if !lost(trials.For(radioOn("pci/1", "phy3", "phy3-ap0"), none)) || lost(trials.For(radioOn("pci/2", "phy0", "wlan0"), none)) {
 		t.Error("it went by a name")
 	}
 }
 
 func TestEachBandOfAWiphyHasItsOwnResultWhetherOrNotAnotherIsUp(t *testing.T) {
-	folders := newFolders(t)
+	folders := newMachine(t).Folders
 	storeLoss(t, folders, firstRadio, 0)
-	trials := trialsIn(folders)
+	trials := trialsOf(folders)
 	for _, c := range []struct {
 		freqMHz             int
 		several, same, lost bool
@@ -76,14 +76,14 @@ func TestEachBandOfAWiphyHasItsOwnResultWhetherOrNotAnotherIsUp(t *testing.T) {
 
 func TestAnInterfaceThatChangedBandIsFoundInTheNewOne(t *testing.T) {
 	for _, bands := range [][2]int{{2412, 5180}, {5180, 2412}} {
-		folders, r := newFolders(t), firstRadio
+		folders, r := newMachine(t).Folders, firstRadio
 		r.FreqMHz = bands[0]
 		storeLoss(t, folders, r, 0)
-		service := trialsIn(folders)
+		service := trialsOf(folders)
 		service.Reopen()
 		r.FreqMHz = bands[1]
 		service.For(r, none).Resume(trial.Record{Terms: terms, Busy: 1})
-		err, later := service.Sync(), trialsIn(folders)
+		err, later := service.Sync(), trialsOf(folders)
 		if names := later.Reopen(); err != nil || len(names) != 1 || lost(later.Of(names[0])) {
 			t.Errorf("%v: %q, %v", bands, names, err)
 		}
@@ -91,11 +91,11 @@ func TestAnInterfaceThatChangedBandIsFoundInTheNewOne(t *testing.T) {
 }
 
 func TestAnOldCopyOnADiskThatComesBackReplacesNothing(t *testing.T) {
-	folders := newFolders(t)
+	folders := newMachine(t).Folders
 	storeLoss(t, Folders{RAM: folders.RAM}, firstRadio, 0)
-	service := trialsIn(folders)
+	service := trialsOf(folders)
 	own := service.For(firstRadio, none)
-	old := trialsIn(Folders{Disk: folders.Disk})
+	old := trialsOf(Folders{Disk: folders.Disk})
 	old.For(firstRadio, none).Resume(trial.Record{Terms: terms})
 	if err := errors.Join(old.Sync(), service.Sync()); err != nil || !lost(own) {
 		t.Errorf("%+v: %v", own.Record(), err)
@@ -103,24 +103,24 @@ func TestAnOldCopyOnADiskThatComesBackReplacesNothing(t *testing.T) {
 }
 
 func TestAResultOutlastsItsHistory(t *testing.T) {
-	folders := newFolders(t)
-	now := run(t, NewStore(folders, "@one"), monday, 10)
-	storeLoss(t, folders, radioOn("pci/1", "phy0", name), 0)
-	s := NewStore(folders, "@one")
-	s.Resume()
-	s.Expire(now.AddDate(0, 0, 30))
-	trials := trialsIn(folders)
-	if tried := trials.Reopen(); len(s.Histories()) > 0 || len(tried) != 1 || !lost(trials.Of(name)) {
-		t.Errorf("%d histories, and trials of %q", len(s.Histories()), tried)
+	m := newMachine(t)
+	storeLoss(t, m.Folders, radioOn("pci/1", "phy0", name), 0)
+	for range keptDays + 1 {
+		m.runAndStop(1)
+		m.pass(when.Day)
+	}
+	trials := trialsOf(m.Folders)
+	if tried := trials.Reopen(); len(tried) != 1 || !lost(trials.Of(name)) {
+		t.Errorf("trials of %q", tried)
 	}
 }
 
 func TestAResultFromBeforeNTPIsDatedAgainInThatBootAlone(t *testing.T) {
 	const years = 1000 * when.Day
-	folders := newFolders(t)
+	folders := newMachine(t).Folders
 	storeLoss(t, folders, firstRadio, years)
 	reboot(t, folders)
-	if !lost(trialsIn(folders).For(firstRadio, none)) {
+	if !lost(trialsOf(folders).For(firstRadio, none)) {
 		t.Error("the disk kept the date from before the step")
 	}
 
@@ -128,23 +128,28 @@ func TestAResultFromBeforeNTPIsDatedAgainInThatBootAlone(t *testing.T) {
 	old := trial.Record{Terms: terms, Outcomes: []trial.Outcome{{Time: host.Now().Unix - years, Uptime: host.Now().Uptime, Terms: terms, Loss: true}}}
 	stale := &trialFile{name: trialFileName(firstRadio), seen: map[string][]byte{}}
 	stale.trial.Resume(old)
-	if err := stale.write([]string{folders.Disk}, "wlan0"); err != nil || lost(trialsIn(folders).For(firstRadio, none)) {
+	if err := stale.write([]string{folders.Disk}, "wlan0"); err != nil || lost(trialsOf(folders).For(firstRadio, none)) {
 		t.Errorf("an old result came back: %v", err)
 	}
 }
 
 func TestAServiceNoticesAnotherProcessAndMendsADamagedCopy(t *testing.T) {
-	folders := newFolders(t)
-	service := trialsIn(folders)
+	folders := newMachine(t).Folders
+	service := trialsOf(folders)
 	own := service.For(firstRadio, none)
-	if err := service.Sync(); err != nil || exists(folders.RAM) {
+	if err := service.Sync(); err != nil || isThere(folders.RAM) {
 		t.Fatalf("a dry run wrote: %v", err)
 	}
 	storeLoss(t, folders, firstRadio, 0)
 	if err := os.Truncate(filepath.Join(folders.RAM, trialFileName(firstRadio)), 20); err != nil {
 		t.Fatal(err)
 	}
-	if err := service.Sync(); err != nil || !lost(own) || !lost(trialsIn(Folders{RAM: folders.RAM}).For(firstRadio, none)) {
+	if err := service.Sync(); err != nil || !lost(own) || !lost(trialsOf(Folders{RAM: folders.RAM}).For(firstRadio, none)) {
 		t.Errorf("%+v: %v", own.Record(), err)
 	}
+}
+
+func isThere(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
 }

@@ -26,6 +26,8 @@ type air struct {
 	surveyed, full, offloaded bool
 	// wanted says that the tuner has a setting for this load, and tuned that one was in force.
 	wanted, tuned bool
+	// The first three say that the radio has just had such an event. backhaul says that group may be a backhaul's air.
+	scanned, switched, radar, backhaul bool
 }
 
 func airOf(e *estimator.Estimate) air {

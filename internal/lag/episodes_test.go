@@ -8,7 +8,9 @@ import (
 	"testing"
 
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/radio"
 )
 
 func sometimes(share, ms float64) curve {
@@ -32,24 +34,26 @@ func TestCalmHoursHaveNoEpisode(t *testing.T) {
 		scene
 		cast []actor
 	}{
-		"nothing is wrong":            {scene{}, []actor{caller, gamer, viewer, reader}},
-		"stray losses":                {scene{}, all(sometimes(0.002, never), caller, gamer, viewer, reader, caller, gamer)},
-		"stray slow trips":            {scene{}, all(sometimes(0.001, 300), caller, gamer, viewer, reader)},
-		"a harmless neighbour":        {scene{foreign: steady(0.5)}, []actor{caller, gamer}},
-		"a line that is far":          {scene{lineMS: anyOf(600, 620, 680)}, []actor{caller, gamer}},
-		"and one that swings":         {scene{lineMS: while(pauses(60, 10), steady(800), steady(600))}, []actor{caller, gamer}},
-		"a gateway that drops pings":  {scene{lineMS: steady(never)}, []actor{caller, gamer}},
-		"one that drops some":         {scene{lineMS: anyOf(20, 22, 25, never)}, []actor{caller, gamer}},
-		"one that is slow at moments": {scene{lineMS: sometimes(0.02, 400)}, []actor{caller, gamer}},
-		"a full line, and nobody":     {scene{lineMS: between(300, 600, steady(900), prompt)}, []actor{sleeper}},
-		"comings and goings":          {scene{}, []actor{caller.leaving(pauses(900, 600)), sleeper.leaving(pauses(100, 20)), gamer}},
-		"a phone that naps":           {scene{}, []actor{sleeper.leaving(pauses(30, 1)), gamer}},
-		"one that rejoins twice":      {scene{}, []actor{caller.leaving(between(0, 100, pauses(40, 5), nil)), gamer}},
+		"nothing is wrong":                                {scene{}, []actor{caller, gamer, viewer, reader}},
+		"stray losses":                                    {scene{}, all(sometimes(0.002, never), caller, gamer, viewer, reader, caller, gamer)},
+		"stray slow trips":                                {scene{}, all(sometimes(0.001, 300), caller, gamer, viewer, reader)},
+		"a harmless neighbour":                            {scene{foreign: steady(0.5)}, []actor{caller, gamer}},
+		"a line that is far":                              {scene{lineMS: anyOf(600, 620, 680)}, []actor{caller, gamer}},
+		"and one that swings":                             {scene{lineMS: while(pauses(60, 10), steady(800), steady(600))}, []actor{caller, gamer}},
+		"a gateway that drops pings":                      {scene{lineMS: steady(never)}, []actor{caller, gamer}},
+		"one that drops some":                             {scene{lineMS: anyOf(20, 22, 25, never)}, []actor{caller, gamer}},
+		"one that is slow at moments":                     {scene{lineMS: sometimes(0.02, 400)}, []actor{caller, gamer}},
+		"a full line, and nobody":                         {scene{lineMS: between(300, 600, steady(900), prompt)}, []actor{sleeper}},
+		"comings and goings":                              {scene{}, []actor{caller.leaving(pauses(900, 600)), sleeper.leaving(pauses(100, 20)), gamer}},
+		"a phone that naps":                               {scene{}, []actor{sleeper.leaving(pauses(30, 1)), gamer}},
+		"a gateway that tires of pings":                   {scene{lineMS: between(0, 600, anyOf(20), steady(never))}, []actor{caller, gamer}},
+		"calls that end beside a gateway that drops most": {scene{lineMS: anyOf(20, never, never)}, []actor{caller.with(func(a *actor) { a.starved = while(pauses(60, 20), steady(1), nil) })}},
+		"a phone that sleeps and drops pings":             {scene{}, []actor{caller.taking(between(200, 500, steady(never), prompt)).with(func(a *actor) { a.idle = between(200, 500, steady(1), nil) }), gamer}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			c.seconds = when.Hour
-			if o := c.play(c.cast...); len(o.episodes) > 0 || strings.Trim(strings.ReplaceAll(o.causes(), "none", ""), ", ") != "" {
+			if o := c.play(c.cast...); len(o.episodes) > 0 || slices.ContainsFunc(o.rows, func(d report.Device) bool { return (d.Cause == lag.None) == (d.Load == report.Idle) }) {
 				t.Error(o)
 			}
 		})
@@ -112,14 +116,14 @@ func TestEachKindOfLagGetsItsCause(t *testing.T) {
 func TestAnEpisodeKeepsItsTimesThroughACalmMorning(t *testing.T) {
 	late := between(300, 340, anyOf(30, 70, 140, 220, 400), prompt)
 	s := scene{seconds: 1800, nightAt: 900, foreign: between(300, 340, steady(0.76), nil)}
-	if o := s.play(caller.taking(late), gamer.taking(late), sleeper); !o.isOneEpisode(lag.Neighbour, 300, 340, 2) || o.causes() != "neighbour, neighbour, none" {
+	if o := s.play(caller.taking(late), gamer.taking(late), sleeper); !o.isOneEpisode(lag.Neighbour, 300, 340, 2) || o.causes() != "neighbour, neighbour, unknown" {
 		t.Error(o)
 	}
 }
 
 func TestABlackoutIsDatedFromItsFirstLostProbe(t *testing.T) {
 	o := scene{}.play(caller.pausing(between(200, 400, pauses(200, 40), nil)), gamer)
-	if !o.isOneEpisode(lag.Away, 220, 260, 1) || math.Abs(o.rows[0].LagSeconds-40) > 8 {
+	if !o.isOneEpisode(lag.Away, 220, 260, 1) || math.Abs(o.rows[0].LateS-40) > 8 {
 		t.Error(o)
 	}
 }
@@ -176,7 +180,7 @@ func TestADozingBoardIsToldOfPowerSaving(t *testing.T) {
 func TestAFullLineIsJudgedAgainstItsOwnUsualRoundTrip(t *testing.T) {
 	for usual, full := range map[float64]float64{18: 2000, 5: 200, 600: 1500, 30: 6000} {
 		o := scene{lineMS: between(300, 420, anyOf(full), anyOf(usual))}.play(gamer, caller, sleeper)
-		if !o.isOneEpisode(lag.Line, 300, 420, 2) || o.causes() != "line, line, none" || math.Abs(float64(o.episodes[0].Figures.UsualMS)/usual-1) > 0.2 {
+		if !o.isOneEpisode(lag.Line, 300, 420, 2) || o.causes() != "line, line, unknown" || math.Abs(float64(o.episodes[0].Figures.UsualMS)/usual-1) > 0.2 {
 			t.Errorf("%g ms: %v", full, o)
 		}
 	}
@@ -184,32 +188,33 @@ func TestAFullLineIsJudgedAgainstItsOwnUsualRoundTrip(t *testing.T) {
 
 func TestTheLineIsNotBlamedForADeviceWhoseWiFiLags(t *testing.T) {
 	late := between(300, 420, anyOf(400), prompt)
-	if o := (scene{lineMS: late}).play(all(late, gamer, caller)...); o.causes() != "stall, stall" || o.rows[0].LagSeconds > 130 {
+	if o := (scene{lineMS: late}).play(all(late, gamer, caller)...); o.causes() != "stall, stall" || o.rows[0].LateS > 130 {
 		t.Error(o)
 	}
 }
 
-func TestNoneSaysWhenItSpeaksOfTheWiFiAlone(t *testing.T) {
-	for want, s := range map[bool]scene{false: {lineMS: anyOf(20)}, true: {lineMS: steady(never)}} {
-		if o := s.play(caller); strings.Contains(o.rows[0].Evidence, "Wi-Fi alone") != want {
-			t.Error(o)
+func TestEachSentenceSaysWhatWasPinged(t *testing.T) {
+	for want, c := range map[string]struct {
+		pinged radio.Target
+		lineMS curve
+	}{
+		"Wi-Fi alone": {radio.Router, steady(never)},
+		"Pings to the router were no slower than usual, but the line beyond it was not measured": {radio.Router, anyOf(2)},
+		"Pings to the provider's first hop were no slower than usual.":                           {radio.Provider, anyOf(20)},
+		"Pings to line_host took 400 ms on average, against the usual 2":                         {radio.RemoteHost, between(300, 400, steady(400), steady(20))},
+		"That host is on your own network":                                                       {radio.Router, between(300, 400, steady(400), steady(2))},
+	} {
+		s := scene{lineMS: c.lineMS, change: func(_ float64, s *radio.Snapshot) { s.Line.Pinged = c.pinged }}
+		if o := s.play(caller); !strings.Contains(o.rows[0].Evidence+o.rows[0].Advice, want) {
+			t.Error(want, o)
 		}
 	}
 }
 
-func TestLagThatRecursIsOneEntryWithACount(t *testing.T) {
-	late := between(1000, 1040, anyOf(140, 220, 400), prompt)
-	s := scene{seconds: when.Hour, foreign: between(1000, 1040, steady(0.76), nil)}
-	o := s.play(caller.taking(late).pausing(pauses(120, 3)), gamer.taking(late), gamer.taking(late))
-	if len(o.episodes) != 2 || o.episodes[0].Cause != lag.Away || o.episodes[0].Count < 28 || o.episodes[0].Count > 30 || o.episodes[1].Cause != lag.Neighbour {
-		t.Error(o)
-	}
-}
-
-func TestOneThatLagsIsListedAmongMoreThanAListHolds(t *testing.T) {
+func TestOneThatLagsComesFirstAmongManyDevices(t *testing.T) {
 	cast := slices.Repeat([]actor{reader.with(func(a *actor) { a.mbps, a.aggregate = 1200, 8 })}, 300)
 	cast[249].tripMS = anyOf(20, 400, 600)
-	if o := (scene{seconds: 300}).play(cast...); o.worst.MAC != address(249) || o.worst.Episodes == 0 || len(o.rows) != lag.MostDevices {
+	if o := (scene{seconds: 300}).play(cast...); o.worst.MAC != address(249) || o.worst.Episodes == 0 || len(o.rows) != 300 {
 		t.Error(o.worst, len(o.rows))
 	}
 }

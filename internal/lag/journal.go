@@ -1,189 +1,238 @@
 package lag
 
 import (
-	"maps"
 	"slices"
-	"sort"
-	"sync"
-	"unique"
 
 	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 )
 
-// recentSeconds is how far the status looks back.
-const recentSeconds = 10 * when.Minute
+// Period is the most seconds for which a fact stays open, unless it is of a silence.
+const Period = 5 * when.Minute
 
-// A Journal keeps a week of one radio's episodes, and of its devices' round trips. Times are Unix seconds.
-// It is safe for concurrent use.
+// A Journal turns one radio's polls into facts. Its zero value is ready to use.
 type Journal struct {
-	mutex        sync.Mutex
-	detector     detector
-	filing       filing
-	week, recent ledger
-	trends       trends
-	// latest is the time of the last poll.
-	latest int64
+	// devices are in the order of their arrival, so that a replay repeats. byMAC has the same.
+	devices []*device
+	byMAC   map[string]*device
+	// now is the time of the last poll, and poll counts them.
+	now  int64
+	poll uint64
+	// calmAir is the mean busy air of the last calmPolls or so in which nobody lagged.
+	calmAir, calmPolls float64
+	// These are the last polls with such an event.
+	switchedAt, radarAt int64
+	line                lineDoubts
+
+	facts []Fact
+	// LateTrips counts the light devices' late round trips, in the order of Causes.
+	LateTrips [len(Causes)]float64
 }
 
-// Saved is the part of a Journal that outlasts the process.
-type Saved struct {
-	Episodes []Episode
-	Accounts []Account
+// A device is what a Journal has open for one station.
+type device struct {
+	radio.Identity
+	attendance
+	use    Use
+	states stateWriter
+	// state is what its last trips showed, at measuredAt.
+	state      State
+	measuredAt int64
+	// measured and late have a bit for each of the last 64 polls in which it was so, as a light device.
+	measured, late uint64
+	// airtime and mbps follow its last few polls. wellMbps is over its last wellPolls or so, and usualMbps while the line was well.
+	airtime, mbps, wellMbps, wellPolls, usualMbps float64
+
+	bout bout
+	line lineBout
+	// runs may still grow: that of its Wi-Fi, and that of the line.
+	runs [2]*Run
 }
 
-// NewJournal goes on from what was saved, which may be nothing.
-func NewJournal(saved Saved) *Journal {
-	j := &Journal{
-		week:   ledger{keep: when.Week, accounts: map[string]*Account{}},
-		recent: ledger{keep: recentSeconds, accounts: map[string]*Account{}},
-	}
-	j.filing.episodes = slices.DeleteFunc(saved.Episodes, func(e Episode) bool { return len(e.Members) == 0 })
-	j.filing.fit()
-	for _, a := range saved.Accounts[:min(len(saved.Accounts), MostDevices)] {
-		j.week.accounts[a.MAC] = &a
-	}
-	return j
-}
-
-// Add takes in a poll that ended now.
-func (j *Journal) Add(now int64, p *Poll) {
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
+// Add takes in a poll that covers some time, which must follow the last.
+func (j *Journal) Add(at when.Span, p *Poll) {
 	if p.Seconds <= 0 {
 		return
 	}
-	if now/when.Minute != j.latest/when.Minute {
-		j.expire(now)
+	if j.poll > 0 && at.End/Period != j.now/Period {
+		j.Cut()
 	}
-	j.latest = now
-	j.filing.background.add(p)
-	j.detector.add(now, p, j.filing.add)
-	j.week.add(now, p)
-	j.recent.add(now, p)
-	j.trends.add(now, p, &j.recent)
-}
-
-// Expire forgets what is older than it keeps.
-func (j *Journal) Expire(now int64) {
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
-	j.expire(now)
-}
-
-func (j *Journal) expire(now int64) {
-	j.filing.expire(now)
-	j.week.expire(now)
-	j.recent.expire(now)
-}
-
-// Settle judges what is still open. It is for when the polls have ended.
-func (j *Journal) Settle() {
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
-	j.detector.flush(j.filing.add)
-}
-
-// Saved returns a copy.
-func (j *Journal) Saved() Saved {
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
-	saved := Saved{Episodes: j.episodes()}
-	for _, mac := range slices.Sorted(maps.Keys(j.week.accounts)) {
-		saved.Accounts = append(saved.Accounts, *j.week.accounts[mac])
+	j.now, j.poll = at.End, j.poll+1
+	if p.air.switched {
+		j.switchedAt = at.End
 	}
-	return saved
-}
-
-// episodes returns a copy, which takes in the lag that is still going on.
-func (j *Journal) episodes() []Episode {
-	f := j.filing.clone()
-	j.detector.peek(f.add)
-	return f.episodes
-}
-
-// LateTrips counts the light devices' late round trips since the process began, in the order of Causes.
-func (j *Journal) LateTrips() [len(Causes)]float64 {
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
-	return j.filing.lateTrips
-}
-
-// Recent returns the last few minutes of the devices that are there now, the worst first.
-// tuning says that the radio is not in a dry run.
-func (j *Journal) Recent(tuning bool) []Device {
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
-	rows := rowsOf(&j.recent, j.episodes(), when.Span{Start: j.latest - recentSeconds, End: j.latest}, tuning)
-	rows = slices.DeleteFunc(rows, func(d Device) bool {
-		a := j.recent.accounts[d.MAC]
-		// One that keeps losing its association is often not there.
-		return (a == nil || a.Seen != j.latest) && d.Cause != Disconnects
-	})
-	for i := range rows {
-		rows[i].RecentMS = j.trends.of(rows[i].MAC)
+	if p.air.radar {
+		j.radarAt = at.End
 	}
-	return rows
+	j.takeAttendance(at, p)
+
+	m := moment{Poll: p, Span: at, journal: j}
+	m.Start = min(at.Start, at.End-1) // polls may be quicker than the clock's second
+	for _, d := range j.devices {
+		d.nextPoll()
+	}
+	for i := range p.Readings {
+		j.byMAC[p.Readings[i].MAC].addUse(at, &p.Readings[i], p)
+	}
+	for i := range p.Readings {
+		r := &p.Readings[i]
+		d := j.byMAC[r.MAC]
+		j.addLine(d, r, &m, j.addTrips(d, r, &m))
+	}
+	j.reviewLine(&p.line)
+
+	calm := true
+	for _, d := range j.devices {
+		j.advance(d)
+		calm = calm && !d.bout.open
+	}
+	if calm {
+		const polls = 30
+		j.calmPolls = min(j.calmPolls+1, polls)
+		j.calmAir += (p.air.busy - j.calmAir) / j.calmPolls
+	}
 }
 
-// Within returns the episodes of a span in order of time, and its devices, the worst first.
-func (j *Journal) Within(span when.Span, tuning bool) ([]Entry, []Device) {
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
-	episodes, entries := j.episodes(), []Entry{}
-	for i := range episodes {
-		if e := &episodes[i]; e.Overlaps(span) {
-			entries = append(entries, e.entry(tuning))
+func (d *device) nextPoll() {
+	d.measured, d.late, d.bout.polls, d.bout.heldPolls = d.measured<<1, d.late<<1, d.bout.polls<<1, d.bout.heldPolls<<1
+}
+
+// unmeasuredSeconds is how long a device's last trips stand for it. The most sparing probes come sooner.
+const unmeasuredSeconds = 30
+
+func (d *device) stateOf(r *Reading, now int64) State {
+	switch {
+	case r.DownlinkOnly:
+		d.state, d.measuredAt = OneWay, now
+	case r.Late > 0:
+		d.state, d.measuredAt = Late, now
+	case len(r.TripsMS) > 0:
+		d.state, d.measuredAt = Well, now
+	}
+	fresh := d.state != 0 && now-d.measuredAt <= unmeasuredSeconds
+	switch {
+	case !r.InUse && len(r.TripsMS) == 0:
+		return Idle
+	case r.frozen():
+		return Frozen
+	case r.silent && (d.state != OneWay || !fresh):
+		return Unanswered
+	case fresh:
+		return d.state
+	}
+	return Unprobed
+}
+
+func (d *device) addUse(at when.Span, r *Reading, p *Poll) {
+	const polls = 4
+	d.airtime += (r.link.airtime + r.link.retryAirtime - d.airtime) / polls
+	d.mbps += (r.link.mbps - d.mbps) / polls
+	state := d.stateOf(r, at.End)
+	if state == Idle {
+		return
+	}
+	d.states.add(at, state)
+	if r.Late == 0 && len(r.TripsMS) > 0 {
+		d.use.Trips.add(r.TripsMS, r.SecondsEach)
+		d.wellPolls = min(d.wellPolls+1, steadyPolls)
+		d.wellMbps += (r.link.mbps - d.wellMbps) / d.wellPolls
+	}
+	d.use.Dozed += r.dozed
+	if r.Heavy {
+		d.use.HeavySeconds += at.Seconds()
+	}
+	if p.line.measured {
+		d.use.LineSeconds, d.use.Pinged = d.use.LineSeconds+at.Seconds(), p.line.pinged
+	}
+	if r.RateMbps > 0 || r.SignalDBm != 0 {
+		d.use.RateMbps, d.use.SignalDBm = rounded(float32(r.RateMbps)), r.SignalDBm
+	}
+}
+
+// extend adds a piece to one of a device's open runs, or begins the next with it.
+func (j *Journal) extend(open **Run, piece *Run) {
+	if *open != nil && ((*open).Cause != piece.Cause || (*open).Gap(piece.Span) > calmSeconds) {
+		j.close(open)
+	}
+	*open = (*open).with(piece)
+}
+
+func (j *Journal) close(open **Run) {
+	if *open == nil {
+		return
+	}
+	r := **open
+	if length := float32(r.Seconds()); r.LateSeconds > length { // its last trips may stand for time beyond its end
+		for i := range r.Trips.Bins {
+			r.Trips.Bins[i] *= length / r.LateSeconds
+		}
+		r.LateSeconds = length
+	}
+	r.LateSeconds = rounded(r.LateSeconds)
+	r.SharedSeconds, r.StarvedSeconds = rounded(r.SharedSeconds), rounded(min(r.StarvedSeconds, r.LateSeconds))
+	r.Figures, r.Takers = r.Figures.Rounded(), r.Takers.trimmed()
+	if r.Cause != Line && (r.Cause != Crowd || r.Figures.backhaulTook()) {
+		r.Takers = nil
+	}
+	j.facts, *open = append(j.facts, Fact{Span: r.Span, Run: &r}), nil
+}
+
+// Cut closes the runs that have been judged, and each device's use.
+func (j *Journal) Cut() {
+	for _, d := range j.devices {
+		j.close(&d.runs[0])
+		j.close(&d.runs[1])
+		if d.states.state != 0 {
+			use := d.use
+			use.MAC, use.States = d.MAC, d.states.states()
+			j.facts = append(j.facts, Fact{Span: d.states.Span, Use: &use})
+		}
+		d.use, d.states = Use{}, stateWriter{}
+	}
+}
+
+// Lagging reports whether a device's lag has yet to become a fact.
+func (j *Journal) Lagging() bool {
+	return slices.ContainsFunc(j.devices, func(d *device) bool { return d.bout.open || d.runs != [2]*Run{} })
+}
+
+// Periods numbers the period of the last poll. Every run that was judged in an earlier one is a fact.
+func (j *Journal) Periods() int64 { return j.now / Period }
+
+// Take returns the facts that have been closed since the last call.
+func (j *Journal) Take() (facts []Fact) {
+	facts, j.facts = j.facts, nil
+	return facts
+}
+
+// Peek returns the facts that are still open, as they would be if no poll followed.
+func (j *Journal) Peek() []Fact {
+	copied := *j
+	copied.facts, copied.devices = nil, make([]*device, len(j.devices))
+	for i, d := range j.devices {
+		copied.devices[i] = new(*d) // its runs are never changed in place
+	}
+	copied.settle()
+	return copied.facts
+}
+
+// Stop closes everything, since the polls have ended or will go on at another time.
+func (j *Journal) Stop() {
+	if j.poll > 0 {
+		j.settle()
+		j.tell(j.now, Roll)
+		*j = Journal{facts: j.facts, LateTrips: j.LateTrips}
+	}
+}
+
+func (j *Journal) settle() {
+	for _, d := range j.devices {
+		if d.bout.outage {
+			d.release()
 		}
 	}
-	sort.SliceStable(entries, func(a, b int) bool { return entries[a].Start < entries[b].Start })
-	return entries, rowsOf(&j.week, episodes, span, tuning)
-}
-
-// Unidentified returns the members of episodes whose names have not been looked up.
-func (j *Journal) Unidentified() (macs []string) {
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
-	for i := range j.filing.episodes {
-		for _, m := range j.filing.episodes[i].Members {
-			if !m.Identified && !slices.Contains(macs, m.mac()) {
-				macs = append(macs, m.mac())
-			}
-		}
+	for _, d := range j.devices {
+		j.judge(d)
 	}
-	return macs
-}
-
-// Identify gives those members the identities that they have now, which they then keep.
-func (j *Journal) Identify(identities []radio.Identity) {
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
-	for i := range j.filing.episodes {
-		e := &j.filing.episodes[i]
-		for k, m := range e.Members {
-			if m.Identified {
-				continue
-			}
-			if at := slices.IndexFunc(identities, func(id radio.Identity) bool { return id.MAC == m.mac() }); at >= 0 {
-				e.Members = slices.Clone(e.Members)
-				e.Members[k].Device, e.Members[k].Identified = unique.Make(identities[at]), true
-			}
-		}
-	}
-}
-
-// NextToLog returns the oldest episode that is ready for the log, and marks it as logged. One is
-// ready once it has ended, or has gone on for long. With all set, any is.
-func (j *Journal) NextToLog(now int64, all, tuning bool) (_ Entry, ok bool) {
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
-	const endedSeconds, longSeconds = longestPause + pieceSeconds, 10 * when.Minute
-	for i := range j.filing.episodes {
-		e := &j.filing.episodes[i]
-		if !e.Logged && (all || now-e.End >= endedSeconds || e.Seconds() >= longSeconds) {
-			e.Logged = true
-			return e.entry(tuning), true
-		}
-	}
-	return Entry{}, false
+	j.Cut()
 }

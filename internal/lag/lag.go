@@ -1,10 +1,9 @@
-// Package lag says which devices lagged, when, and why. It is pure: it reads no clock
+// Package lag finds out which devices lagged, when, and why. It is pure: it reads no clock
 // and does no I/O. No choice of setting rests on it.
 //
-// A Watcher chooses whom to probe, and reads each poll's answers and silences. A Journal
-// takes those polls in. Its detector finds each device's bouts of lag, and sums up the
-// Figures of their late seconds, from which follows the cause. Bouts with one cause
-// make an Episode, and a device's row sums its episodes up.
+// A Watcher chooses whom to probe, and reads each poll's answers and silences. A Journal turns
+// those polls into facts: who was there, how each device spent its seconds, and each run of
+// late ones. A run has the Figures of its late seconds, from which a table of tests gives its cause.
 package lag
 
 // A Cause is why devices lagged. History files hold these names.
@@ -48,7 +47,7 @@ type Poll struct {
 // LightInUse reports whether some device would suffer from a slow line.
 func (p *Poll) LightInUse() bool {
 	for i := range p.Readings {
-		if p.Readings[i].lightInUse() {
+		if p.Readings[i].needsLine() {
 			return true
 		}
 	}
@@ -73,32 +72,31 @@ type Reading struct {
 	// Curable says that other devices or a neighbour crowded the air, at a time when the tuner had a setting for that.
 	Curable bool
 
-	// due says that it is to be probed.
-	due bool
 	// silent says that its last probes are unanswered, and waiting that it is too early to say why.
-	silent, waiting bool
+	// outage says that every other device in use fell silent with it.
+	silent, waiting, outage bool
 	// lost counts the probes that were lost in this poll, and lostEarlier those of TripsMS that were lost before it.
 	lost, lostEarlier int
-	// unanswered counts the probes that it ignored, as a firewall does.
-	unanswered int
 	// dozed counts the trips over LateMS that waking from a doze explains.
 	dozed int
-	// lateMS is the sum of the late trips.
-	lateMS float64
-	// stopped says that its steady traffic fell away, in this poll or just before.
-	stopped bool
-	// absentSeconds is positive if it has just come back from losing its association while in use.
-	absentSeconds float64
-	link          link
+	// stopped says that its steady traffic fell away, in this poll or just before, and cutOff that its downlink did so with the line.
+	stopped, cutOff bool
+	// rejoined says that it has associated again since it was last listed, and latelyInUse that it had traffic a moment ago.
+	rejoined, latelyInUse bool
+	link                  link
 }
 
-// A link is a device's own part of the air.
-type link struct{ airtime, retryAirtime, retriesPerFrame float64 }
+// A link is a device's own part of the air. mbps is both ways together.
+type link struct{ airtime, retryAirtime, retriesPerFrame, mbps float64 }
 
 // Light reports whether it has whole round trips of a device that asks for little.
 func (r *Reading) Light() bool { return len(r.TripsMS) > 0 && !r.Heavy && !r.DownlinkOnly }
 
-func (r *Reading) lightInUse() bool { return r.InUse && !r.Heavy }
+// needsLine holds for a device that a dead line has starved, although it then sends little.
+func (r *Reading) needsLine() bool { return (r.InUse && !r.Heavy) || r.cutOff }
+
+// frozen reports whether it neither sends nor answers. That is lag only if both come back.
+func (r *Reading) frozen() bool { return r.waiting && r.stopped }
 
 func oneIf(condition bool) float32 {
 	if condition {

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -42,7 +43,7 @@ func TestCauses(t *testing.T) {
 		"a camera among them":        {newRig(970).run(60, among(load{up: flow{130, 1200}}.answering(300), 9, backup)...), lag.Crowd, ""},
 		"one of them":                {newRig(970).run(60, among(backup.answering(300, 300, 300), 9, backup)...), lag.Crowd, ""},
 		"and calls are well":         {newRig(970).run(60, append(among(backup.answering(300, 300, 300), 9, backup), quick)...), lag.Crowd, ""},
-		"beside a neighbour":         {newRig(950).run(60, late), lag.Neighbour, "not this radio's took 94%"},
+		"beside a neighbour":         {newRig(950).run(60, late), lag.Neighbour, "other than this radio's network took 94%"},
 		"and with no survey":         {newRig(0).run(60, late.with(func(l *load) { l.retries = 30 })), lag.Neighbour, "points to a network"},
 		"and with no retries":        {newRig(0).run(60, late.with(func(l *load) { l.retries = 8 })), lag.Unknown, "link was sound"},
 		"a stream on a slow link":    {newRig(900).run(60, load{up: flow{100, 160}, down: flow{1000, 1000}, mbps: 13}.answering(200)), lag.Signal, "at 13 Mbit/s, was too slow"},
@@ -57,10 +58,10 @@ func TestCauses(t *testing.T) {
 		"and sending one way only":   {newRig(20).run(60, load{up: flow{25, 100}}.answering(200)), lag.Unknown, "link was sound"},
 		"waking from a doze":         {bursts(310), lag.None, ""},
 		"more than a doze":           {bursts(700), lag.Unknown, "700 ms"},
-		"idle":                       {newRig(20).run(60, load{up: flow{1, 100}}), lag.None, "not in use"},
+		"idle":                       {newRig(20).run(60, load{up: flow{1, 100}}), lag.Unknown, "It was idle"},
 		"a firewall":                 {newRig(970).run(60, among(mute, 9, backup)...), lag.Unknown, "does not answer"},
 		"a firewall that goes up":    {newRig(20).run(10, quick).run(60, mute).run(1, quick), lag.Unknown, "does not answer"},
-		"never probed":               {newRig(20).run(60, call), lag.Unknown, "no round trip was measured"},
+		"never probed":               {newRig(20).run(60, call), lag.Unknown, "No round trip was measured"},
 		"the downlink, quick":        {newRig(20).run(60, mute.with(func(l *load) { l.answers.DownlinkMS = []float64{1, 2} })), lag.Unknown, "downlink alone"},
 		"the downlink, late":         {newRig(950).run(60, mute.with(func(l *load) { l.answers.DownlinkMS = []float64{1, 200} })), lag.Neighbour, "only its downlink"},
 		"walked away":                {newRig(900).run(60, gone.with(func(l *load) { l.retries, l.airtimeMS = 0, 870 }), call), lag.Signal, "Retries to it took 78% of the air"},
@@ -69,8 +70,8 @@ func TestCauses(t *testing.T) {
 		"a slow download is no such": {newRig(900).run(60, load{up: flow{200, 86}, down: flow{400, 1534}, mbps: 6, airtimeMS: 880}.answering(9)), lag.None, ""},
 		"under offload":              {newRig(980).run(60, among(late, 20, hidden)...), lag.Unknown, "offload"},
 	} {
-		if d := c.first(); d.Cause != c.cause || !strings.Contains(d.Evidence, c.evidence) || (d.Episodes > 0 && d.Advice == "") {
-			t.Errorf("%s: %s: %s", name, d.Cause, d.Evidence)
+		if d := c.first(); d.Cause != c.cause || !strings.Contains(d.Answer+d.Evidence, c.evidence) || (d.Episodes > 0 && d.Advice == "") {
+			t.Errorf("%s: %s: %s %s", name, d.Cause, d.Answer, d.Evidence)
 		}
 	}
 }
@@ -162,7 +163,7 @@ func TestSparingProbesStandForTheTimeBetweenThem(t *testing.T) {
 }
 
 func TestTheWorstComeFirst(t *testing.T) {
-	loads := slices.Concat([]load{{}, call.answering(3), call, backup.answering(900), call.answering(3, 3, 300), call.answering(300)}, slices.Repeat([]load{backup.answering(9)}, 8))
+	loads := slices.Concat([]load{{}, call.answering(3), call, backup.answering(900), call.answering(3, 3, 300), call.answering(300, 300, 300)}, slices.Repeat([]load{backup.answering(9)}, 8))
 	var order []string
 	for _, d := range newRig(970).run(60, loads...).rows(false) {
 		order = append(order, d.MAC)
@@ -194,8 +195,8 @@ func TestAdviceFitsTheModeAndTheLoad(t *testing.T) {
 func TestAHeavyDevicesTripsStandForAllItsTime(t *testing.T) {
 	r := newRig(970).run(2100, among(backup.answering(300, 300), 9, backup)...)
 	// The ten share 20 probes a second, so each gets two when it is listed.
-	if d := r.first(); math.Abs(d.LagSeconds/2100-1) > 0.03 {
-		t.Errorf("%g s", d.LagSeconds)
+	if d := r.first(); math.Abs(d.LateS/2100-1) > 0.03 {
+		t.Errorf("%g s", d.LateS)
 	}
 }
 
@@ -234,7 +235,7 @@ func TestTripsAfterATransferDoNotStandForIt(t *testing.T) {
 func TestATrialsProbesToAnIdleDeviceAreNoLag(t *testing.T) {
 	r := newRig(20)
 	r.Pinged = []string{"0"}
-	if row := r.run(100, load{}.answering(900, 900), call.answering(3)).first(); row.Cause != lag.None || row.RoundTrips != nil || r.listed < 99 {
+	if row := r.run(100, load{}.answering(900, 900), call.answering(3)).first(); row.Load != report.Idle || row.RoundTrips != nil || r.listed < 99 {
 		t.Errorf("probed in %d polls: %+v", r.listed, row)
 	}
 }

@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -42,7 +44,7 @@ func (l load) with(change func(*load)) load {
 // A rig makes a driver's counters from loads, and runs them through the pipeline. A station that is probed gives the answers of its load.
 type rig struct {
 	pipeline.Pipeline
-	journal *lag.Journal
+	history *history.History
 	// busyMS is the survey's growth each second, or zero for no survey.
 	busyMS, busy uint64
 	second       int64
@@ -54,7 +56,7 @@ type rig struct {
 }
 
 func newRig(busyMS uint64) *rig {
-	return &rig{busyMS: busyMS, journal: lag.NewJournal(lag.Saved{}), totals: make([]load, 64)}
+	return &rig{busyMS: busyMS, history: history.New(), totals: make([]load, 64)}
 }
 
 // run adds the probes to the counters, as a driver does.
@@ -81,7 +83,7 @@ func (r *rig) run(seconds int, loads ...load) *rig {
 		}
 		step := r.Decide(s, config.DefaultSettings())
 		r.decision, r.poll = step.Decision, step.Lag
-		r.journal.Add(r.second, &r.poll)
+		r.history.Add(when.Instant{Unix: r.second}, history.PollOf(&step))
 		if slices.Contains(r.decision.Probed(), "0") {
 			r.listed++
 		}
@@ -89,15 +91,18 @@ func (r *rig) run(seconds int, loads ...load) *rig {
 	return r
 }
 
-func (r *rig) rows(tuning bool) []lag.Device {
-	r.journal.Settle()
-	_, rows := r.journal.Within(when.Span{End: r.second}, tuning)
-	return rows
+func summaryOf(h *history.History, q report.Query, tuning bool) report.Summary {
+	q.Idle = true
+	return report.Ask([]report.Radio{{Log: h.Log(), Tuning: &tuning}}, q).Radios[0]
 }
 
-func (r *rig) first() lag.Device {
+func (r *rig) rows(tuning bool) []report.Device {
+	return summaryOf(r.history, report.Query{Span: when.Always}, tuning).Stations
+}
+
+func (r *rig) first() report.Device {
 	devices := r.rows(false)
-	return devices[slices.IndexFunc(devices, func(d lag.Device) bool { return d.MAC == "0" })]
+	return devices[slices.IndexFunc(devices, func(d report.Device) bool { return d.MAC == "0" })]
 }
 
 func among(first load, count int, others load) []load {

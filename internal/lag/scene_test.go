@@ -9,8 +9,10 @@ import (
 	"strings"
 
 	"github.com/cwtune/cwtune/internal/config"
+	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
+	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -77,10 +79,13 @@ type actor struct {
 	aggregate     float64
 	tripMS        curve
 	away, gone    curve
-	dropsPings    bool
-	counters      counters
-	joined        float64
-	inFlight      flights
+	// While starved, its downlink brings that share less. While weak, it has a slow and lossy link. While idle, it has no traffic.
+	starved, weak, idle curve
+	signalDBm           int
+	dropsPings          bool
+	counters            counters
+	joined              float64
+	inFlight            flights
 }
 
 type counters struct{ txPackets, txBytes, txRetries, txUS, rxPackets, rxBytes, rxUS float64 }
@@ -103,13 +108,14 @@ func (a actor) pausing(away curve) actor  { return a.with(func(a *actor) { a.awa
 func (a actor) leaving(gone curve) actor  { return a.with(func(a *actor) { a.gone = gone }) }
 
 // carry counts a second in which it was there for a share of the time, and returns the AP's shares of the air for sending and receiving.
-func (a *actor) carry(there, probes float64, chance *rand.Rand) (tx, rx float64) {
+func (a *actor) carry(t, there, probes float64, chance *rand.Rand) (tx, rx float64) {
 	const probeBytes, preambleUS, ackUS = 90, 44, 30
 	answers := probes
 	if a.dropsPings {
 		answers = 0
 	}
 	down, up := about(float64(a.down.packets), chance), about(float64(a.up.packets), chance)
+	down, up = down*(1-a.starved.at(t-0.5, chance))*(1-a.idle.at(t-0.5, chance)), up*(1-a.idle.at(t-0.5, chance))
 	downBytes, upBytes := there*(down*float64(a.down.bytes)+probes*probeBytes), there*(up*float64(a.up.bytes)+answers*probeBytes)
 	down, up = there*(down+probes), there*(up+answers)
 	downUS, upUS := 8*downBytes/a.mbps+preambleUS*down/a.aggregate, 8*upBytes/a.mbps+preambleUS*up/a.aggregate
@@ -159,6 +165,8 @@ type scene struct {
 	foreign, group, stall curve
 	offChannel, noSurvey  bool
 	lineMS                curve
+	// change, if set, has the last word on each snapshot.
+	change func(t float64, s *radio.Snapshot)
 	// nightAt, if set, is the second after which 22 hours pass unwatched.
 	nightAt int
 	seed    uint64
@@ -171,10 +179,10 @@ func address(index int) string { return fmt.Sprintf("02:00:00:00:%02x:%02x", ind
 
 // An outcome has the rows in the order of the actors, and the worst of them again.
 type outcome struct {
-	journal  *lag.Journal
-	episodes []lag.Entry
-	rows     []lag.Device
-	worst    lag.Device
+	history  *history.History
+	episodes []report.Episode
+	rows     []report.Device
+	worst    report.Device
 }
 
 func (s scene) play(cast ...actor) outcome {
@@ -188,24 +196,41 @@ func (s scene) play(cast ...actor) outcome {
 	}
 	var p pipeline.Pipeline
 	var now int64
-	journal, settings := lag.NewJournal(lag.Saved{}), config.DefaultSettings()
+	h, settings := history.New(), config.DefaultSettings()
 	for t := 1; t <= cmp.Or(s.seconds, 600); t++ {
 		now = monday + int64(t)
 		if s.nightAt > 0 && t > s.nightAt {
 			now += 22 * when.Hour
 		}
 		snapshot := st.snapshot(float64(t))
-		snapshot.TimeMS = 1000 * now
+		if snapshot.TimeMS = 1000 * now; s.change != nil {
+			s.change(float64(t), snapshot)
+		}
 		step := p.Decide(snapshot, settings)
 		st.asked = step.Probed()
-		journal.Add(now, &step.Lag)
+		h.Add(when.Instant{Unix: now}, history.PollOf(&step))
+		h.Pack(20) // so that most facts are read as a file has them
 	}
-	journal.Settle()
-	o := outcome{journal: journal}
-	o.episodes, o.rows = journal.Within(when.Span{Start: monday, End: now}, false)
-	o.worst = o.rows[0]
-	slices.SortFunc(o.rows, func(a, b lag.Device) int { return strings.Compare(a.MAC, b.MAC) })
+	h.Stop()
+	whole := summaryOf(h, report.Query{Span: when.Always}, false)
+	o := outcome{h, whole.Episodes, whole.Stations, whole.Stations[0]}
+	slices.SortFunc(o.rows, func(a, b report.Device) int { return strings.Compare(a.MAC, b.MAC) })
 	return o
+}
+
+// ask returns the summary of one actor between two times.
+func (o outcome) ask(actor int, start, end int64) report.Summary {
+	return summaryOf(o.history, report.Query{Question: report.Question{Devices: []string{address(actor)}}, Span: when.Span{Start: monday + start, End: monday + end}}, false)
+}
+
+// causesOf lists the causes of its episodes then.
+func (o outcome) causesOf(actor int, start, end int64) string {
+	var causes []string
+	for _, e := range o.ask(actor, start, end).Episodes {
+		causes = append(causes, string(e.Cause))
+	}
+	slices.Sort(causes)
+	return strings.Join(slices.Compact(causes), ", ")
 }
 
 // A stage is a scene as it is played.
@@ -241,11 +266,14 @@ func (s *stage) snapshot(t float64) *radio.Snapshot {
 			a.counters, a.joined, a.inFlight = counters{}, t, nil
 			continue
 		}
-		sent, received := a.carry(s.free(t, a.away, s.stall), s.probe(a, address(i), t), s.chance)
+		if a.weak != nil {
+			a.mbps, a.retries = 130-124*a.weak(t, s.chance), 0.05+a.weak(t, s.chance)
+		}
+		sent, received := a.carry(t, s.free(t, a.away, s.stall), s.probe(a, address(i), t), s.chance)
 		tx, rx = tx+sent, rx+received
 		c, rate := a.counters, &radio.Rate{Kbps: uint64(1000 * a.mbps), PHY: radio.VHT, Streams: 1}
 		snapshot.Stations = append(snapshot.Stations, radio.Station{
-			MAC: address(i), RxRate: rate, TxRate: rate, ConnectedS: whole(t - a.joined), Answers: new(a.inFlight.land(t)),
+			MAC: address(i), RxRate: rate, TxRate: rate, SignalDBm: new(cmp.Or(a.signalDBm, -52)), ConnectedS: whole(t - a.joined), Answers: new(a.inFlight.land(t)),
 			TxPackets: whole(c.txPackets), TxBytes: whole(c.txBytes), TxRetries: whole(c.txRetries), TxDurationUS: whole(c.txUS),
 			RxPackets: whole(c.rxPackets), RxBytes: whole(c.rxBytes), RxDurationUS: whole(c.rxUS),
 		})
@@ -298,7 +326,7 @@ func (o outcome) String() string {
 		fmt.Fprintf(&text, "\n%s from %d to %d, %d times, of %v: %s", e.Cause, e.Start-monday, e.End-monday, e.Count, e.MACs, e.Evidence)
 	}
 	for _, d := range o.rows[:min(len(o.rows), 8)] {
-		fmt.Fprintf(&text, "\n%s: %s, %+v: %s", d.MAC, d.Cause, d.RoundTrips, d.Evidence)
+		fmt.Fprintf(&text, "\n%s: %s, %+v: %s", d.MAC, d.Cause, d.RoundTrips, d.Answer+" "+d.Evidence)
 	}
 	return text.String()
 }

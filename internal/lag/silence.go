@@ -23,22 +23,32 @@ type silence struct {
 	seconds float64
 	// Of its polls, the device's own traffic had stopped in stoppedPolls.
 	polls, stoppedPolls int
-	// settled says that it has been taken for a filter.
-	settled bool
+	// settled says that it has been taken for a filter, and shared that every device in use was out with it.
+	settled, shared bool
 }
 
 func (s *silence) undecided() bool { return s.lost > 0 && !s.settled }
 
 func (s *silence) trafficStopped() bool { return 2*s.stoppedPolls > s.polls }
 
+func (s *silence) isLong(now time.Duration) bool {
+	return s.undecided() && now-s.since > longestSilence
+}
+
 // expired reports whether no answer can come any more that would make it lag.
 func (s *silence) expired(now time.Duration) bool {
 	length := now - s.since
-	return length > longestAbsence || (length > radio.SlowestAnswer && s.lost >= manyLosses && !s.trafficStopped())
+	if s.trafficStopped() {
+		return length > longestOutage
+	}
+	return length > longestSilence || (length > radio.SlowestAnswer && s.lost >= manyLosses)
 }
 
-// wasLag judges a silence that a prompt answer has ended.
-func (s *silence) wasLag(congested, trafficIsBack bool) bool {
+// wasLag judges a silence that a prompt answer has ended. A phone that wakes after a long one did not lag.
+func (s *silence) wasLag(congested, trafficIsBack bool, now time.Duration) bool {
+	if s.isLong(now) {
+		return s.shared
+	}
 	brief := s.lost <= fewLosses || s.seconds <= briefSeconds
 	return brief || (congested && s.lost < manyLosses) || (s.trafficStopped() && trafficIsBack)
 }
@@ -60,17 +70,15 @@ func (s *station) readAnswers(r *Reading, congested bool, now time.Duration) {
 	switch {
 	case answers.LateAnswers > 0 && silence.settled:
 		s.endSilence(r, int(min(answers.LateAnswers, mostTrips)))
-	case answers.LateAnswers > 0, len(answers.RoundTripsMS) > 0 && s.answers && silence.wasLag(congested, s.hasTraffic()):
+	case answers.LateAnswers > 0, len(answers.RoundTripsMS) > 0 && s.answers && silence.wasLag(congested, s.hasTraffic(), now):
 		if s.answers {
-			r.lostEarlier = silence.lost - r.lost
+			r.lostEarlier = max(0, silence.lost-r.lost)
 		}
 		s.endSilence(r, silence.lost)
 	case len(answers.RoundTripsMS) > 0:
 		s.endSilence(r, 0)
 	case silence.undecided() && silence.expired(now):
-		silence.settled, s.answers, r.unanswered = true, false, silence.lost
-	case silence.settled:
-		r.unanswered = r.lost
+		silence.settled, s.answers = true, false
 	}
 	if !s.answers && r.lost > 0 {
 		r.TripsMS = bounded(answers.DownlinkMS)

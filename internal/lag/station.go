@@ -19,8 +19,9 @@ const (
 	// Steady traffic has stopped if it falls below stoppedShare of its mean. The probes
 	// that show why are counted up to stoppedPolls later.
 	stoppedShare, stoppedPolls = 0.5, 2
-	// A device that is silent or gone for over longestAbsence has left.
-	longestAbsence = time.Minute
+	// A device that is silent for over longestSilence has gone to sleep, or left. If there is
+	// more to show for an outage, it may last for longestOutage: a weather radar's channel takes ten minutes to check.
+	longestSilence, longestOutage = time.Minute, 15 * time.Minute
 	// Traffic dies some time before the AP gives a device up. One that was in use within useLingers still counts.
 	useLingers = 20 * time.Second
 	// A share stands in for those of stalePolls that cannot be measured.
@@ -32,10 +33,11 @@ const (
 // A station is what a Watcher remembers of a device between polls.
 type station struct {
 	mac string
-	// raw is from listedPoll, at listedAt. absence is how long it had been gone, if it was in use and rejoined just then.
-	raw               *radio.Station
-	listedPoll        uint64
-	listedAt, absence time.Duration
+	// raw is from listedPoll, at listedAt. rejoined says that it had associated again just then.
+	raw        *radio.Station
+	listedPoll uint64
+	listedAt   time.Duration
+	rejoined   bool
 
 	// share is from shareAge polls ago.
 	share    estimator.Share
@@ -46,6 +48,7 @@ type station struct {
 	// These are when it last had traffic, or a trickle of it, and is zero if never. stoppedFor counts down from the poll in which that stopped.
 	trafficAt, trickleAt time.Duration
 	stoppedFor           int
+	justStopped          bool
 	// usedPolls counts the polls in a row in which it was in use. lagging is of its last trips.
 	usedPolls int
 	lagging   bool
@@ -59,25 +62,23 @@ type station struct {
 	// answers says that it answers probes. oneWay says that it does not, and that the driver times them.
 	answers, oneWay bool
 	silence         silence
+	downlink        downlink
 }
 
 func newStation(mac string) *station { return &station{mac: mac, secondsEach: 1.0 / radio.ProbesEach} }
 
 // list takes in that a poll has the station.
 func (s *station) list(raw *radio.Station, poll uint64, now time.Duration) {
-	s.absence = 0
-	if s.raw != nil && s.rejoined(raw, poll, now) {
-		if s.leftInUse() {
-			s.absence = now - s.listedAt
-		}
+	s.rejoined = s.raw != nil && s.hasRejoined(raw, poll, now)
+	if s.rejoined {
 		// Probes to a device that is not associated say nothing of the air.
 		s.silence = silence{}
 	}
 	s.raw, s.listedPoll, s.listedAt = raw, poll, now
 }
 
-// rejoined allows for one dump that skips a station while others come and go.
-func (s *station) rejoined(raw *radio.Station, poll uint64, now time.Duration) bool {
+// hasRejoined allows for one dump that skips a station while others come and go.
+func (s *station) hasRejoined(raw *radio.Station, poll uint64, now time.Duration) bool {
 	missed := poll - s.listedPoll - 1
 	if raw.ConnectedS == nil || s.raw.ConnectedS == nil {
 		return missed > 1
@@ -88,7 +89,12 @@ func (s *station) rejoined(raw *radio.Station, poll uint64, now time.Duration) b
 func (s *station) leftInUse() bool { return s.trafficAt > 0 && s.listedAt-s.trafficAt <= useLingers }
 
 func (s *station) forgettable(poll uint64, now time.Duration) bool {
-	return poll-s.listedPoll > 1 && (!s.leftInUse() || now-s.listedAt > longestAbsence)
+	return poll-s.listedPoll > 1 && (!s.leftInUse() || now-s.listedAt > longestSilence)
+}
+
+// isOut reports whether its traffic and its answers have stopped together.
+func (s *station) isOut() bool {
+	return s.answers && s.silence.undecided() && s.silence.trafficStopped()
 }
 
 // expect shares its time in use out among the probes that it is about to get.
@@ -109,7 +115,7 @@ func (s *station) read(a *air, now, interval time.Duration) Reading {
 	s.heavy = heavy
 	r := Reading{
 		MAC: s.mac, Heavy: s.heavy, RateMbps: s.share.RateMbps, SignalDBm: s.share.SignalDBm, SecondsEach: s.secondsEach,
-		absentSeconds: s.absence.Seconds(), link: link{s.share.Airtime, s.share.RetryAirtime, s.share.RetriesPerFrame},
+		rejoined: s.rejoined, link: link{s.share.Airtime, s.share.RetryAirtime, s.share.RetriesPerFrame, s.share.Mbps},
 	}
 	congested := a.congested(r.link)
 	s.followTraffic(now)
@@ -118,7 +124,8 @@ func (s *station) read(a *air, now, interval time.Duration) Reading {
 	}
 	s.countLate(&r, congested)
 	s.followUse(&r, congested, now, interval)
-	r.LatelyLight = s.trafficAt > 0 && now-s.trafficAt <= useLingers && !r.Heavy && !s.oneWay && !s.dropsPings()
+	r.latelyInUse = s.trafficAt > 0 && now-s.trafficAt <= useLingers
+	r.LatelyLight = r.latelyInUse && !r.Heavy && !s.oneWay && !s.dropsPings()
 	r.stopped = s.stoppedFor > 0
 	r.Curable = a.wanted && !r.Heavy && !a.offloaded && (a.crowded(r.link) || a.foreign >= max(muchAir, a.group))
 	return r
@@ -129,6 +136,7 @@ func (s *station) hasTraffic() bool { return s.share.Packets >= inUsePackets }
 // followTraffic keeps the mean through a silence, so that a long one is still seen as a stop.
 func (s *station) followTraffic(now time.Duration) {
 	stopped := s.trafficPolls >= steadyPolls && s.share.Packets < stoppedShare*s.meanPackets
+	s.justStopped = stopped && s.stoppedFor == 0
 	s.stoppedFor = max(0, s.stoppedFor-1)
 	if stopped {
 		s.stoppedFor = 1 + stoppedPolls
@@ -149,8 +157,10 @@ func (s *station) followTraffic(now time.Duration) {
 	}
 }
 
-// quiet reports whether it answers as a rule, and did not in this poll.
-func (s *station) quiet() bool { return s.answers && len(s.raw.Probed().RoundTripsMS) == 0 }
+// quiet reports whether it answers as a rule, and did not in this poll. Answers in the poll in which its traffic stopped may be from before that.
+func (s *station) quiet() bool {
+	return s.answers && (s.justStopped || len(s.raw.Probed().RoundTripsMS) == 0)
+}
 
 // countLate allows for a doze.
 func (s *station) countLate(r *Reading, congested bool) {
@@ -164,7 +174,6 @@ func (s *station) countLate(r *Reading, congested bool) {
 	for _, trip := range r.TripsMS {
 		if trip > limit {
 			r.Late++
-			r.lateMS += trip
 		} else if trip > radio.LateMS {
 			r.dozed++
 		}
@@ -176,10 +185,10 @@ func (s *station) countLate(r *Reading, congested bool) {
 
 // followUse keeps a device in use while it lags, since a starved one sends little.
 func (s *station) followUse(r *Reading, congested bool, now, interval time.Duration) {
-	// A probe that was sent as the traffic stopped is counted as lost only a second later.
-	silent := s.silence.undecided() || (s.quiet() && s.stoppedFor > 0 && now-s.trafficAt <= stoppedPolls*interval)
+	// After its traffic has stopped, the next probe may be some polls away, and is counted as lost only a second later.
+	silent := s.silence.undecided() || (s.quiet() && s.stoppedFor > 0 && now-s.trafficAt <= (sparingEvery+stoppedPolls)*interval)
 	lagging := s.lagging && now-s.trickleAt <= radio.SlowestAnswer
-	starved := (lagging || silent) && s.answers && (congested || now-s.trafficAt <= longestAbsence)
+	starved := (lagging || silent) && s.answers && (congested || s.silence.undecided() || now-s.trafficAt <= longestSilence)
 	r.InUse = s.hasTraffic() || (s.usedPolls > 0 && starved)
 	if !r.InUse {
 		s.usedPolls, s.lagging = 0, false

@@ -13,8 +13,8 @@ func TestOneDumpThatSkipsAStationIsNoDisconnection(t *testing.T) {
 		s.list(&radio.Station{}, 10, 10*time.Second)
 		s.trafficAt, s.silence.lost = 10*time.Second, 2
 		s.list(&radio.Station{}, nextPoll, time.Duration(nextPoll)*time.Second)
-		if (s.absence > 0) != rejoined || s.silence.undecided() == rejoined {
-			t.Errorf("listed again in poll %d: gone for %v, with %d probes lost", nextPoll, s.absence, s.silence.lost)
+		if s.rejoined != rejoined || s.silence.undecided() == rejoined {
+			t.Errorf("listed again in poll %d: rejoined %t, with %d probes lost", nextPoll, s.rejoined, s.silence.lost)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package lag
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -39,8 +40,11 @@ type Watcher struct {
 	// air is the latest that could be measured.
 	air  air
 	line lineMeter
-	poll uint64
-	now  time.Duration
+	// events holds the last poll that had each, and freqMHz is the last channel.
+	events  map[radio.Event]uint64
+	freqMHz int
+	poll    uint64
+	now     time.Duration
 	// sparingUntil is the poll from which the full rate is used again.
 	sparingUntil uint64
 }
@@ -50,6 +54,7 @@ func (w *Watcher) Update(snapshot *radio.Snapshot, e *estimator.Estimate, tuning
 	w.poll++
 	w.now += e.Interval
 	w.list(snapshot.Stations)
+	w.noteEvents(snapshot)
 	if e.Interval == 0 {
 		return Poll{}, nil
 	}
@@ -58,21 +63,75 @@ func (w *Watcher) Update(snapshot *radio.Snapshot, e *estimator.Estimate, tuning
 		w.measure(e)
 	}
 	w.air.offChannel, w.air.wanted, w.air.tuned = e.OffChannel, tuning.Wanted, tuning.InForce
+	w.air.scanned, w.air.switched, w.air.radar = w.hadLately(radio.Scan), w.hadLately(radio.ChannelSwitch), w.hadLately(radio.Radar)
+	line := w.line.read(snapshot.Line, w.followDownlinks(), w.now, e.Interval)
+	// A backhaul on this radio carries the line's pings too, so they show one that the kernel does not.
+	w.air.backhaul = snapshot.Backhaul || line.late
 
 	w.readings = w.readings[:0]
 	for _, s := range w.present {
 		r := s.read(&w.air, w.now, e.Interval)
+		r.cutOff = line.down && s.downlink.fallenFor > 0
 		// Without a survey, lag is all that shows a neighbour.
 		if (e.Saturated || r.Late > 0) && w.air.mayBeBusy() {
 			w.sparingUntil = w.poll + sparingEvery + 1
 		}
 		w.readings = append(w.readings, r)
 	}
+	w.findSharedSilence()
 	probe = w.choose(e.Interval, tuning.Compared)
-	return Poll{
-		Seconds: e.Interval.Seconds(), Readings: w.readings, Uncounted: w.air.offloaded,
-		air: w.air, line: w.line.read(snapshot.Line, w.now),
-	}, probe
+	return Poll{Seconds: e.Interval.Seconds(), Readings: w.readings, Uncounted: w.air.offloaded, air: w.air, line: line}, probe
+}
+
+func (w *Watcher) noteEvents(snapshot *radio.Snapshot) {
+	if w.events == nil {
+		w.events = map[radio.Event]uint64{}
+	}
+	for _, event := range []radio.Event{radio.Scan, radio.ChannelSwitch, radio.Radar} {
+		if slices.Contains(snapshot.Events, event) {
+			w.events[event] = w.poll
+		}
+	}
+	if snapshot.FreqMHz != 0 && w.freqMHz != 0 && snapshot.FreqMHz != w.freqMHz {
+		w.events[radio.ChannelSwitch] = w.poll
+	}
+	w.freqMHz = cmp.Or(snapshot.FreqMHz, w.freqMHz)
+}
+
+// hadLately allows for the probes that show an event's lag only some polls later.
+func (w *Watcher) hadLately(event radio.Event) bool {
+	return w.events[event] > 0 && w.poll-w.events[event] <= stoppedPolls
+}
+
+// followDownlinks reports whether most of the steady ones have fallen away.
+func (w *Watcher) followDownlinks() bool {
+	var steady, fallen float64
+	for _, s := range w.present {
+		patient := w.line.unanswered && w.now-s.trafficAt <= longestOutage
+		s.downlink.follow(s.share.Mbps-s.share.UpMbps, patient)
+		if s.downlink.polls >= steadyPolls {
+			steady++
+			fallen += float64(min(1, s.downlink.fallenFor))
+		}
+	}
+	return fallen > 0 && fallen >= mostPeers*steady
+}
+
+// findSharedSilence marks the silences of several devices that are out while none answers.
+func (w *Watcher) findSharedSilence() {
+	var out int
+	for i, s := range w.present {
+		if len(w.readings[i].TripsMS) > 0 {
+			return
+		}
+		if s.isOut() {
+			out++
+		}
+	}
+	for i, s := range w.present {
+		s.silence.shared = s.silence.shared || (out > 1 && s.isOut())
+		w.readings[i].outage = s.silence.shared && s.isOut()
+	}
 }
 
 func (w *Watcher) measure(e *estimator.Estimate) {
@@ -84,17 +143,18 @@ func (w *Watcher) measure(e *estimator.Estimate) {
 	}
 }
 
-// choose marks those that are due, and returns them unless this poll is spared.
+// choose returns those that are due, unless this poll is spared.
 func (w *Watcher) choose(interval time.Duration, compared []string) (macs []string) {
 	sparing := w.poll < w.sparingUntil
 	var listed []*station
 	for i, s := range w.present {
 		r := &w.readings[i]
 		seldom := s.dropsPings() || (r.Heavy && sparing)
-		r.due = s.usedPolls >= usedPolls && (!seldom || w.poll%seldomEvery == 0)
+		due := s.usedPolls >= usedPolls && (!seldom || w.poll%seldomEvery == 0)
 		isCompared := slices.Contains(compared, s.mac)
 		s.idleWhenProbed = isCompared && !r.InUse
-		if isCompared || (r.due && (!sparing || w.poll%sparingEvery == 0)) {
+		spared := (sparing || s.silence.isLong(w.now)) && w.poll%sparingEvery != 0
+		if isCompared || (due && !spared) {
 			listed = append(listed, s)
 		}
 	}

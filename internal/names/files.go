@@ -2,6 +2,7 @@ package names
 
 import (
 	"bufio"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -16,9 +17,11 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// UsualLeases are where dnsmasq keeps its leases on OpenWrt, on Debian and under NetworkManager, and where ISC's dhcpd does.
+// UsualLeases are where dnsmasq keeps its leases on OpenWrt, on Debian and under NetworkManager, and where odhcpd, ISC's dhcpd and Kea do.
+// Kea's older leases are in files that end in .2 and .1.
 var UsualLeases = []string{
-	"/tmp/dhcp.leases*", "/var/lib/misc/dnsmasq*.leases", "/var/lib/NetworkManager/dnsmasq-*.leases", "/var/lib/dhcp/dhcpd.leases",
+	"/tmp/dhcp.leases*", "/var/lib/misc/dnsmasq*.leases", "/var/lib/NetworkManager/dnsmasq-*.leases",
+	"/tmp/odhcpd.leases", "/tmp/hosts/odhcpd", "/var/lib/dhcp/dhcpd.leases", "/var/lib/kea/kea-leases4.csv.[12]", "/var/lib/kea/kea-leases4.csv",
 }
 
 // mostFileBytes holds about 200,000 of ISC's leases.
@@ -83,9 +86,13 @@ func scan(path string, take func(line string)) error {
 	return lines.Err()
 }
 
-// parseMAC returns the form that the kernel prints, or nothing. ethers(5) allows a byte of one digit.
+// parseMAC returns the form that the kernel prints, or nothing. ethers(5) allows a byte of one digit, and an older odhcpd writes no colons.
 func parseMAC(text string) string {
-	var mac net.HardwareAddr
+	mac, err := hex.DecodeString(text)
+	if err == nil {
+		return net.HardwareAddr(mac).String()
+	}
+	mac = nil
 	for part := range strings.SplitSeq(strings.ReplaceAll(text, "-", ":"), ":") {
 		value, err := strconv.ParseUint(part, 16, 8)
 		if err != nil {
@@ -93,7 +100,7 @@ func parseMAC(text string) string {
 		}
 		mac = append(mac, byte(value))
 	}
-	return mac.String()
+	return net.HardwareAddr(mac).String()
 }
 
 // parseEthers takes a MAC address, and then a name, an IP address or both.

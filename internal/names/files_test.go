@@ -41,6 +41,7 @@ func dhcpd(ip, ends, state, name string) string {
 
 func TestLeases(t *testing.T) {
 	const noon, evening = "1 2026/09/07 12:00:00", "1 2026/09/07 18:00:00"
+	const kea = "address,hwaddr,client_id,valid_lifetime,expire,subnet_id,fqdn_fwd,fqdn_rev,hostname,state,user_context,pool_id\n"
 	dnsmasq := func(expiry int, ip, name string) string {
 		return fmt.Sprintf("%d %s %s %s 01:02\n", expiry, phone, ip, name)
 	}
@@ -54,6 +55,12 @@ func TestLeases(t *testing.T) {
 		"one that never ends":    {dnsmasq(9, "192.0.2.2", "guest"), dnsmasq(0, "192.0.2.3", "phone"), "phone 192.0.2.3"},
 		"a name that is no text": {dnsmasq(9, "192.0.2.2", "\x1b[2J\u202e<b>\xff"), "", `\x1b[2J\u202e<b> 192.0.2.2`},
 		"a long name":            {dnsmasq(9, "192.0.2.2", strings.Repeat("x", 999)), "", strings.Repeat("x", 63) + " 192.0.2.2"},
+
+		"one of odhcpd's":       {"# br-lan 00030001aa 5 six 9 1 128 2001:db8::2/128\n# br-lan 2:0:0:0:0:a ipv4 phone 9 c0000202 32 192.0.2.2/32\n192.0.2.2\tphone.lan\tphone\n", "", "phone 192.0.2.2"},
+		"an older odhcpd's":     {"# br-lan 02000000000a ipv4 broken\\x20my_phone -1 c0000202 32 192.0.2.2/32\n", dnsmasq(9, "192.0.2.3", "old"), "my_phone 192.0.2.2"},
+		"one without a name":    {"# br-lan 02000000000a ipv4 - 9 c0000202 32 192.0.2.2/32\n", "", " 192.0.2.2"},
+		"one of Kea's":          {kea + "192.0.2.2," + phone + ",,3600,9,1,0,0,old,0,,0\n192.0.2.3," + phone + ",,3600,9,1,0,0,a&#x2cb.example.org.,0,,0\n", "", "a,b 192.0.2.3"},
+		"one that it took back": {kea + "192.0.2.2," + phone + ",,3600,9,1,0,0,phone,2,,0\n192.0.2.9\n", "", "phone"},
 
 		"one of dhcpd's":          {dhcpd("192.0.2.6", noon, "active", `"Staff  laptop"`), "", "Staff  laptop 192.0.2.6"},
 		"its escapes":             {dhcpd("192.0.2.6", noon, "active", `"Zo\303\253's \"Mac\"; a\\b"`), "", `Zoë's "Mac"; a\b 192.0.2.6`},

@@ -3,6 +3,7 @@ package names
 import (
 	"math"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -38,17 +39,25 @@ func (t *leaseTable) add(l lease, winsTie bool) {
 	t.latest[l.mac] = l
 }
 
-// A leaseParser reads one file of dnsmasq's or of ISC's dhcpd, line by line.
+// A leaseParser reads one DHCP server's file, line by line.
 type leaseParser struct {
 	table *leaseTable
 	// block is the dhcpd lease that is being read, if any.
 	block *lease
+	// columns are those that the first line of Kea's file names.
+	columns []string
 }
 
 func (p *leaseParser) take(line string) {
 	line = strings.TrimSpace(line)
 	words := strings.Fields(strings.TrimSuffix(line, ";"))
 	switch {
+	case strings.HasPrefix(line, "address,"):
+		p.columns = strings.Split(line, ",")
+	case p.columns != nil:
+		p.table.add(keaLease(p.columns, strings.Split(line, ",")), true) // Kea appends
+	case len(words) >= 9 && words[0] == "#" && words[3] == "ipv4":
+		p.table.add(odhcpdLease(words), false)
 	case len(words) == 3 && words[0] == "lease":
 		ip, _ := netip.ParseAddr(words[1])
 		p.block = &lease{Identity: radio.Identity{IP: ip}}
@@ -73,6 +82,37 @@ func dnsmasqLease(words []string) lease {
 	if words[3] != "*" {
 		l.Name = asName(words[3])
 	}
+	return l
+}
+
+// odhcpdLease takes "#", the interface, the MAC address, "ipv4", the name, the expiry, two numbers and the prefix.
+func odhcpdLease(words []string) lease {
+	prefix, _ := netip.ParsePrefix(words[8])
+	l := lease{mac: parseMAC(words[2]), Identity: radio.Identity{IP: prefix.Addr()}}
+	if l.ends, _ = strconv.ParseInt(words[5], 10, 64); l.ends < 0 {
+		l.ends = never
+	}
+	// odhcpd marks a name that DNS would not take.
+	if name := strings.TrimPrefix(words[4], `broken\x20`); name != "-" {
+		l.Name = asName(name)
+	}
+	return l
+}
+
+func keaLease(columns, values []string) lease {
+	value := func(column string) string {
+		if i := slices.Index(columns, column); i >= 0 && i < len(values) {
+			return values[i]
+		}
+		return ""
+	}
+	l := lease{mac: parseMAC(value("hwaddr"))}
+	l.ends, _ = strconv.ParseInt(value("expire"), 10, 64)
+	if value("state") == "0" { // else it was declined, or has been taken back
+		l.IP, _ = netip.ParseAddr(value("address"))
+	}
+	name, _, _ := strings.Cut(strings.ReplaceAll(value("hostname"), "&#x2c", ","), ".")
+	l.Name = asName(name)
 	return l
 }
 

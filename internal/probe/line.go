@@ -85,7 +85,20 @@ func (r *LineListener) Collect() *radio.Line {
 		return nil
 	}
 	l.heard[r] = &radio.Answers{}
-	return &radio.Line{Answers: *heard, Route: l.route}
+	return &radio.Line{Answers: *heard, Route: l.route, Pinged: targetOf(l.target, l.host != "")}
+}
+
+// targetOf takes whether the operator named the host. A provider's shared addresses (RFC 6598) are not private.
+func targetOf(address netip.Addr, named bool) radio.Target {
+	switch local := address.IsPrivate() || !address.IsGlobalUnicast(); {
+	case named && local:
+		return radio.LocalHost
+	case named:
+		return radio.RemoteHost
+	case local:
+		return radio.Router
+	}
+	return radio.Provider
 }
 
 // Close drops what was not collected.

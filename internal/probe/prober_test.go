@@ -146,7 +146,7 @@ func TestTransmitStatusIsAskedForOnlyWhereItIsNeededAndSafe(t *testing.T) {
 		"a station that answers": {&wire{}, true, 0, 0},
 		"one that does not":      {&wire{mute: true}, true, 1000, 1500},
 		"a driver that it harms": {&wire{mute: true}, false, 0, 0},
-		"one that never reports": {&wire{mute: true, leaks: true}, true, 256, 256},
+		"one that never reports": {&wire{mute: true, leaks: true}, true, 280, 286},
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			answers, problem := probeFor(300, Start(c.wire, Options{MayAskTxStatus: c.mayAsk}))

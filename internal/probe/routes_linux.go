@@ -1,12 +1,10 @@
 package probe
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"net"
 	"net/netip"
-	"slices"
 	"syscall"
 	"time"
 
@@ -14,32 +12,42 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Gateways returns that of the default route which the kernel prefers, if there is one. IPv4 comes first.
+// Gateways returns the first hop on the way to the Internet, if there is one. The kernel is asked for
+// its route, which sends nothing, and which follows its rules to any table. IPv4 comes first.
 func Gateways() ([]netip.Addr, error) {
 	conn, err := rtnetlink.Dial(nil)
 	if err != nil {
 		return nil, err
 	}
 	defer conn.Close()
-	routes, err := conn.Route.List()
-	return defaultGateway(routes), err
+	addresses, _ := conn.Address.List() // only a route without a gateway needs them
+	// These are for documentation (RFC 5737 and 3849), so they take the default route.
+	for _, far := range []rtnetlink.RouteMessage{
+		{Family: unix.AF_INET, DstLength: 32, Attributes: rtnetlink.RouteAttributes{Dst: net.ParseIP("203.0.113.255")}},
+		{Family: unix.AF_INET6, DstLength: 128, Attributes: rtnetlink.RouteAttributes{Dst: net.ParseIP("2001:db8:ffff::1")}},
+	} {
+		routes, _ := conn.Route.Get(&far) // it fails where there is no route
+		for _, route := range routes {
+			if hop := firstHop(&route.Attributes, addresses); hop.IsValid() {
+				return []netip.Addr{hop}, nil
+			}
+		}
+	}
+	return nil, nil
 }
 
-func defaultGateway(routes []rtnetlink.RouteMessage) []netip.Addr {
-	routes = slices.DeleteFunc(routes, func(r rtnetlink.RouteMessage) bool {
-		return r.DstLength != 0 || r.Table != unix.RT_TABLE_MAIN || r.Attributes.Gateway == nil
-	})
-	if len(routes) == 0 {
-		return nil
+// firstHop is a route's gateway, or else the peer of its point-to-point interface.
+func firstHop(route *rtnetlink.RouteAttributes, addresses []rtnetlink.AddressMessage) netip.Addr {
+	hop := addrOf(route.Gateway)
+	for _, each := range addresses {
+		if a := each.Attributes; !hop.IsValid() && each.Index == route.OutIface && a != nil && a.Local != nil && !a.Local.Equal(a.Address) {
+			hop = addrOf(a.Address)
+		}
 	}
-	best := slices.MinFunc(routes, func(a, b rtnetlink.RouteMessage) int {
-		return cmp.Or(cmp.Compare(a.Family, b.Family), cmp.Compare(a.Attributes.Priority, b.Attributes.Priority))
-	}).Attributes
-	gateway := addrOf(best.Gateway)
-	if gateway.IsLinkLocalUnicast() {
-		gateway = gateway.WithZone(fmt.Sprint(best.OutIface))
+	if hop.Is6() && hop.IsLinkLocalUnicast() {
+		return hop.WithZone(fmt.Sprint(route.OutIface))
 	}
-	return []netip.Addr{gateway}
+	return hop
 }
 
 func addrOf(ip net.IP) netip.Addr {

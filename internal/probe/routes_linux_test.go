@@ -1,27 +1,37 @@
 package probe
 
 import (
-	"fmt"
 	"net"
+	"net/netip"
 	"testing"
 
 	"github.com/jsimonetti/rtnetlink/v2"
-	"golang.org/x/sys/unix"
+
+	"github.com/cwtune/cwtune/radio"
 )
 
-func TestTheGatewayIsThatOfThePreferredDefaultRoute(t *testing.T) {
-	route := func(family, prefixLength, table uint8, gateway string, metric uint32) rtnetlink.RouteMessage {
-		return rtnetlink.RouteMessage{Family: family, DstLength: prefixLength, Table: table,
-			Attributes: rtnetlink.RouteAttributes{Gateway: net.ParseIP(gateway), Priority: metric, OutIface: 3}}
+func TestTheFirstHopIsTheGatewayOrThePeer(t *testing.T) {
+	address := func(index uint32, local, peer string) rtnetlink.AddressMessage {
+		return rtnetlink.AddressMessage{Index: index, Attributes: &rtnetlink.AddressAttributes{Local: net.ParseIP(local), Address: net.ParseIP(peer)}}
 	}
-	const v4, v6, main = unix.AF_INET, unix.AF_INET6, unix.RT_TABLE_MAIN
-	for want, routes := range map[string][]rtnetlink.RouteMessage{
-		"[192.0.2.2]": {route(v6, 0, main, "fe80::1", 0), route(v4, 0, main, "192.0.2.1", 20), route(v4, 0, main, "192.0.2.2", 10)},
-		"[fe80::1%3]": {route(v4, 24, main, "192.0.2.1", 0), route(v6, 0, main, "fe80::1", 1024)},
-		"[]":          {route(v4, 0, 7, "192.0.2.1", 0), route(v4, 0, main, "", 0)},
+	addresses := []rtnetlink.AddressMessage{address(3, "192.0.2.7", "192.0.2.7"), address(4, "192.0.2.8", "198.51.100.1")}
+	for want, route := range map[string]*rtnetlink.RouteAttributes{
+		"192.0.2.1": {Gateway: net.ParseIP("192.0.2.1"), OutIface: 4}, "fe80::1%3": {Gateway: net.ParseIP("fe80::1"), OutIface: 3},
+		"198.51.100.1": {OutIface: 4}, "invalid IP": {OutIface: 3},
 	} {
-		if got := fmt.Sprint(defaultGateway(routes)); got != want {
+		if got := firstHop(route, addresses).String(); got != want {
 			t.Errorf("%s, want %s", got, want)
+		}
+	}
+}
+
+func TestAPrivateAddressLiesBeforeTheLine(t *testing.T) {
+	for address, want := range map[string][2]radio.Target{
+		"192.168.1.1": {radio.Router, radio.LocalHost}, "fe80::1%3": {radio.Router, radio.LocalHost},
+		"100.64.0.1": {radio.Provider, radio.RemoteHost}, "2001:db8::1": {radio.Provider, radio.RemoteHost},
+	} {
+		if ip := netip.MustParseAddr(address); [2]radio.Target{targetOf(ip, false), targetOf(ip, true)} != want {
+			t.Errorf("%s is not %v", address, want)
 		}
 	}
 }

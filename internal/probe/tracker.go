@@ -16,9 +16,10 @@ const (
 	timeout = radio.LostMS * time.Millisecond
 	// Neither probes nor neighbour advertisements go to one station more often than leastGap.
 	leastGap = time.Second / radio.ProbesEach
-	// mac80211 has 8191 ids for transmit status, which hostapd needs too. A driver may leak the id
-	// of each frame that it does not report, so requests stop while mostUnreported are outstanding.
-	mostUnreported = 256
+	// mac80211 has 8191 ids for transmit status, which hostapd needs too. It frees the id of a frame that it
+	// drops, and sends no report, so one missing report is forgotten in each unreportedFades. Requests
+	// pause while mostUnreported are missing. A driver that is known to leak those ids is never asked.
+	mostUnreported, unreportedFades = 256, 10 * time.Second
 )
 
 // A request is an echo request that awaits its reply.
@@ -48,8 +49,9 @@ type tracker struct {
 	listedAt time.Time
 	pending  []request
 
-	// unreported counts the frames that asked for their transmit status, and got no report.
+	// unreported counts the frames that asked for their transmit status, and got no report. It last faded at fadedAt.
 	unreported int
+	fadedAt    time.Time
 }
 
 func newTracker() *tracker {
@@ -160,6 +162,9 @@ func (t *tracker) cancel(on string) {
 }
 
 func (t *tracker) expire(now time.Time) {
+	if now.Sub(t.fadedAt) >= unreportedFades {
+		t.unreported, t.fadedAt = max(0, t.unreported-1), now
+	}
 	for i := range t.pending {
 		if r := &t.pending[i]; !r.overdue && now.Sub(r.sent) >= timeout {
 			r.overdue = true
@@ -180,7 +185,7 @@ func (t *tracker) find(n nonce) int {
 
 // txStatus takes the driver's report on a frame of ours. The driver may have rewritten the frame's start.
 func (t *tracker) txStatus(frame []byte, acknowledged bool, now time.Time) {
-	t.unreported--
+	t.unreported = max(0, t.unreported-1)
 	if !acknowledged || len(frame) < len(nonce{}) {
 		return
 	}

@@ -91,7 +91,7 @@ func (s Setup) trialAdvice(r *Summary, settings *config.Settings) string {
 	case !settings.Trial:
 		return "The trial is turned off. To have one, set trial to true, or run `cwtune trial` in a busy hour, beside a dry run."
 	case r.Tuning:
-		return trial.Reached(r.TrialPairs)
+		return r.standing.Reached()
 	}
 	return "Tuning begins with a trial."
 }

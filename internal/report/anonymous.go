@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -18,14 +17,23 @@ func hiddenWarnings(warnings []string) []string {
 // HideNames takes out the devices' names and IP addresses, the start of their MAC addresses, and the text of warnings.
 func (r *Report) HideNames() {
 	r.Warnings = hiddenWarnings(r.Warnings)
+	if r.NoMatch != nil {
+		r.NoMatch = &NoMatchError{Typed: "that text"}
+		r.Error = r.NoMatch.Error()
+	}
+	for i := range r.Moves {
+		r.Moves[i].Identity = hidden(r.Moves[i].Identity)
+	}
 	for _, each := range r.Radios {
 		hide(each.Stations)
-		for i := range each.Episodes {
-			e := &each.Episodes[i]
-			for k := range e.Devices {
-				e.Devices[k].Identity = hidden(e.Devices[k].Identity)
+		for _, e := range each.Episodes {
+			for i := range e.Devices {
+				e.Devices[i].Identity = hidden(e.Devices[i].Identity)
+				e.MACs[i] = e.Devices[i].MAC
 			}
-			e.SetDevices(e.Devices)
+			for i := range e.Heaviest {
+				e.Heaviest[i].Identity = hidden(e.Heaviest[i].Identity)
+			}
 		}
 	}
 }
@@ -65,7 +73,7 @@ func (r *RadioStatus) hideNames() {
 	r.Facts = r.Describe()
 }
 
-func hide(devices []lag.Device) {
+func hide(devices []Device) {
 	for i := range devices {
 		devices[i].Identity = hidden(devices[i].Identity)
 	}

@@ -35,16 +35,15 @@ func sourceOfSecrets() Source {
 	}
 	return Source{
 		Status: func() Status {
-			r := RadioStatus{Stations: []lag.Device{{Identity: now, Cause: lag.Away}}, Estimate: estimate, MeasuredMbps: new(1.0), PredictedMbps: &radio.Prediction{}}
+			r := RadioStatus{Stations: []Device{{Identity: now, Cause: lag.Away}}, Estimate: estimate, MeasuredMbps: new(1.0), PredictedMbps: &radio.Prediction{}}
 			status := Status{Warnings: warnings, Radios: []RadioStatus{r}, Site: site}
 			status.NamePeers()
 			status.Radios[0].Facts = status.Radios[0].Describe()
 			return status
 		},
-		Report: func() Report {
-			var episode lag.Entry
-			episode.SetDevices([]lag.Laggard{{Identity: then}})
-			return Report{Warnings: warnings, Radios: []Summary{{Stations: []lag.Device{{Identity: now, Cause: lag.Away}}, Episodes: []lag.Entry{episode}}}}
+		Report: func(Query) Report {
+			episode := Episode{MACs: []string{then.MAC}, Devices: []Laggard{{Identity: then}}, Heaviest: []Taker{{Identity: then}}}
+			return Report{Warnings: warnings, Moves: []Move{{Identity: then}}, Radios: []Summary{{Stations: []Device{{Identity: now, Cause: lag.Away}}, Episodes: []Episode{episode}}}}
 		},
 	}
 }

@@ -72,10 +72,10 @@ func gain(stock, chosen, seconds float64) *Gain {
 	return &Gain{Pair: *means(stock, chosen, seconds), Gain: rounded(chosen/stock - 1), Seconds: whole(seconds)}
 }
 
-func effectsOf(f *history.Finding) Effects {
+func effectsOf(f *history.Totals) Effects {
 	return Effects{
 		Measured: gain(f.StockMegabits, f.TunedMegabits, f.Compared), Predicted: gain(f.PredictedStock, f.PredictedChosen, f.Advised),
-		RoundTrips: roundTrips(&f.Totals),
+		RoundTrips: roundTrips(f),
 	}
 }
 

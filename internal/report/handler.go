@@ -2,12 +2,13 @@ package report
 
 import (
 	"embed"
-	"encoding/json"
 	"io/fs"
 	"net"
 	"net/http"
+	"sync"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/text"
 	"golang.org/x/net/netutil"
 )
 
@@ -19,7 +20,7 @@ var pageFiles embed.FS
 // A Source is a running daemon.
 type Source struct {
 	Status func() Status
-	Report func() Report
+	Report func(Query) Report
 }
 
 // handler only reads: it has no route that changes anything. whyHidden is empty
@@ -35,14 +36,25 @@ func (s Source) handler(whyHidden func(*http.Request) string) http.Handler {
 		if status.Hidden = whyHidden(r); status.Hidden != "" {
 			status.HideNames()
 		}
-		writeJSON(w, status)
+		writeJSON(w, http.StatusOK, status)
 	})
 	mux.HandleFunc("GET /report.json", func(w http.ResponseWriter, r *http.Request) {
-		report := s.Report()
-		if report.Hidden = whyHidden(r); report.Hidden != "" {
+		q, err := questionIn(r.URL.Query()).Read(time.Now())
+		if err != nil {
+			writeJSON(w, http.StatusBadRequest, Report{Error: err.Error()})
+			return
+		}
+		asking.Lock()
+		defer asking.Unlock()
+		if r.Context().Err() != nil {
+			return // whoever asked has given up
+		}
+		q.Now, q.Bounded, q.Anonymous = time.Now().Unix(), true, whyHidden(r) != ""
+		report := s.Report(q)
+		if report.Hidden = whyHidden(r); q.Anonymous {
 			report.HideNames()
 		}
-		writeJSON(w, report)
+		writeJSON(w, http.StatusOK, report)
 	})
 	page, _ := fs.Sub(pageFiles, "page") // the name is valid
 	mux.Handle("GET /", http.FileServerFS(page))
@@ -54,9 +66,15 @@ func (s Source) handler(whyHidden func(*http.Request) string) http.Handler {
 	})
 }
 
-func writeJSON[T Status | Report](w http.ResponseWriter, value T) {
+// asking lets one report be worked out at a time, which bounds the memory.
+var asking sync.Mutex
+
+// writeJSON starts the time for the reply only now, since a router can take a minute to read several weeks.
+func writeJSON[T Status | Report](w http.ResponseWriter, code int, value T) {
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(writeTimeout)) // a test's writer has none
 	w.Header().Set("Content-Type", "application/json")
-	_ = json.NewEncoder(w).Encode(value) // a client that has gone needs no answer
+	w.WriteHeader(code)
+	_ = text.WriteJSON(w, value) // a client that has gone needs no answer
 }
 
 const (

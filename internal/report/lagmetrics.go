@@ -42,7 +42,7 @@ func (c *tripCounts) add(p lag.Poll) {
 
 var lagMetrics = []metric{
 	{"probing", "1 if round trips are measured.", func(r *RadioStatus, add sample) { add(oneIf[r.ProbeProblem == ""]) }},
-	{"stations_by_cause", "Stations, by the main cause of their lag in the last few minutes.", func(r *RadioStatus, add sample) {
+	{"stations_by_cause", "Stations, by the main cause of their lag in the last minute.", func(r *RadioStatus, add sample) {
 		for _, cause := range lag.Causes {
 			var count float64
 			for i := range r.Stations {
@@ -64,9 +64,9 @@ func writeRoundTrips(out io.Writer, radios []RadioStatus) {
 	const name = "round_trip_seconds"
 	declare(out, name, "Measured round trips to the stations. A lost probe counts as a second.", "histogram")
 	for i := range radios {
-		for _, load := range []lag.Load{lag.Light, lag.Heavy} {
+		for _, load := range []Load{Light, Heavy} {
 			h := &radios[i].trips.light
-			if load == lag.Heavy {
+			if load == Heavy {
 				h = &radios[i].trips.heavy
 			}
 			labels := []string{"interface", radios[i].Interface, "load", string(load)}

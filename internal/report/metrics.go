@@ -9,6 +9,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/pipeline"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -148,7 +149,7 @@ func series(out io.Writer, name string) sample {
 		var pairs []string
 		for pair := range slices.Chunk(labels, 2) {
 			// The kernel allows any bytes in a name, and Prometheus only UTF-8.
-			pairs = append(pairs, pair[0]+`="`+labelEscaper.Replace(strings.ToValidUTF8(pair[1], "?"))+`"`)
+			pairs = append(pairs, pair[0]+`="`+labelEscaper.Replace(text.Plain(pair[1]))+`"`)
 		}
 		fmt.Fprintf(out, "cwtune_%s%s %g\n", name, strings.TrimPrefix("{"+strings.Join(pairs, ",")+"}", "{}"), value)
 	}

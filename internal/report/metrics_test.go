@@ -19,11 +19,11 @@ import (
 func ask(method, path string) *httptest.ResponseRecorder {
 	stock := radio.DefaultStock()
 	tuned := RadioStatus{
-		Interface: "wl\"an\\\n\xff", Mode: ModeTuning, Stock: stock, InForce: radio.Windows{Clients: radio.Window{Min: 255, Max: 1023, TXOPLimit: 1504}, AP: stock.AP},
+		Interface: "wl\"an\\\n\x1b\u202e\xff", Mode: ModeTuning, Stock: stock, InForce: radio.Windows{Clients: radio.Window{Min: 255, Max: 1023, TXOPLimit: 1504}, AP: stock.AP},
 		Estimate: &radio.Estimate{Contenders: 12, Light: 3, BusyAirtime: new(0.9)}, MeasuredMbps: new(80.0), PredictedMbps: &radio.Prediction{Stock: 40, Chosen: 80},
 		Totals: history.Totals{Tuned: 60, TunedMegabits: 8},
 	}
-	tuned.Stations = []lag.Device{{Identity: radio.Identity{MAC: "02:00:00:00:00:01"}, Cause: lag.Crowd}, {Cause: lag.Crowd}, {Cause: lag.OwnTransfer}}
+	tuned.Stations = []Device{{Identity: radio.Identity{MAC: "02:00:00:00:00:01"}, Cause: lag.Crowd}, {Cause: lag.Crowd}, {Cause: lag.OwnTransfer}}
 	tuned.trips.add(lag.Poll{Readings: []lag.Reading{
 		{TripsMS: []float64{3, 100, 147, radio.LostMS}, Late: 2}, {TripsMS: []float64{300}, Late: 1, Heavy: true}, {TripsMS: []float64{1}, DownlinkOnly: true},
 	}})
@@ -31,12 +31,12 @@ func ask(method, path string) *httptest.ResponseRecorder {
 	status := Status{Version: "1.2", Radios: []RadioStatus{tuned, {Interface: "wlan1", Mode: ModeDryRun}}, Site: &peers.Status{}}
 	report := Report{Radios: []Summary{{Interface: "wlan1", Verdict: TurnOn}}}
 	answer := httptest.NewRecorder()
-	Source{Status: func() Status { return status }, Report: func() Report { return report }}.webHandler(nil, "", true).ServeHTTP(answer, httptest.NewRequest(method, path, nil))
+	Source{Status: func() Status { return status }, Report: func(Query) Report { return report }}.webHandler(nil, "", true).ServeHTTP(answer, httptest.NewRequest(method, path, nil))
 	return answer
 }
 
 func TestMetricsAreInBaseUnitsAndKeepNamesAsText(t *testing.T) {
-	const name = `interface="wl\"an\\\n?"`
+	const name = `interface="wl\"an\\\\n\\x1b\\u202e�"`
 	text := ask(http.MethodGet, "/metrics").Body.String()
 	for _, want := range []string{
 		`cwtune_radios 2`, `cwtune_mode{mode="dry-run",interface="wlan1"} 1`, `cwtune_mode{mode="tuning",interface="wlan1"} 0`,

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"os"
 	"strconv"
+	"time"
 
 	"github.com/cwtune/cwtune/internal/host"
 )
@@ -42,12 +43,16 @@ func (a absence) Error() string { return string(a) }
 func (absence) Unwrap() error   { return ErrNotRunning }
 
 // FetchStatus returns the status of the daemon that listens on a socket.
-func FetchStatus(socket string) (Status, error) { return fetch[Status](socket, "/status.json") }
+func FetchStatus(socket string) (Status, error) {
+	return fetch[Status](socket, "/status.json", readTimeout+writeTimeout)
+}
 
-// FetchReport returns its report.
-func FetchReport(socket string) (Report, error) { return fetch[Report](socket, "/report.json") }
+// FetchReport returns its answer to a question. That takes a router some seconds for each radio's week.
+func FetchReport(socket string, q Question) (Report, error) {
+	return fetch[Report](socket, "/report.json?"+q.values().Encode(), 10*time.Minute)
+}
 
-func fetch[T Status | Report](socket, route string) (answer T, _ error) {
+func fetch[T Status | Report](socket, route string, patience time.Duration) (answer T, _ error) {
 	if socket == "" {
 		return answer, errors.New("the status socket is turned off: remove status_socket from the configuration")
 	}
@@ -64,7 +69,7 @@ func fetch[T Status | Report](socket, route string) (answer T, _ error) {
 	}
 	defer conn.Close()
 	client := http.Client{
-		Timeout:   readTimeout + writeTimeout,
+		Timeout:   patience,
 		Transport: &http.Transport{DialContext: func(context.Context, string, string) (net.Conn, error) { return conn, nil }},
 	}
 	response, err := client.Get("http://localhost" + route)

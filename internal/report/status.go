@@ -11,9 +11,9 @@ import (
 
 	"github.com/cwtune/cwtune/internal/control"
 	"github.com/cwtune/cwtune/internal/history"
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/peers"
 	"github.com/cwtune/cwtune/internal/pipeline"
+	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -91,10 +91,11 @@ type RadioStatus struct {
 	Peers             []Peer         `json:"peers,omitempty"`
 	Totals            history.Totals `json:"totals"`
 
-	// Stations are the last few minutes of the devices that are there now, the worst first.
+	// Lagging says in words who lags now, if anyone does. Stations are the devices' last minute, the worst first.
 	// MoreStations were left out of a reply that had no room for them.
-	Stations     []lag.Device `json:"stations"`
-	MoreStations int          `json:"more_stations,omitempty"`
+	Lagging      string   `json:"lagging,omitempty"`
+	Stations     []Device `json:"stations"`
+	MoreStations int      `json:"more_stations,omitempty"`
 	// ProbeProblem says why round trips are not measured.
 	ProbeProblem string `json:"probe_problem,omitempty"`
 
@@ -102,14 +103,11 @@ type RadioStatus struct {
 	Facts Facts `json:"facts"`
 
 	// Changes holds the latest few, newest first.
-	Changes      []Change `json:"changes,omitempty"`
-	ChangeCount  uint64   `json:"change_count"`
-	ProblemCount uint64   `json:"problem_count"`
+	Changes      []Applied `json:"changes,omitempty"`
+	ChangeCount  uint64    `json:"change_count"`
+	ProblemCount uint64    `json:"problem_count"`
 
-	history *history.History
-	trips   tripCounts
-	// tuning says that it is not in a dry run, even if it is blocked.
-	tuning bool
+	trips tripCounts
 }
 
 // keptChanges is how many of the latest changes the status shows.
@@ -123,9 +121,8 @@ func (r *RadioStatus) Update(s *pipeline.Step, f *control.Facts, h *history.Hist
 	r.Estimate, r.MeasuredMbps, r.PredictedMbps, r.MeasuredStockMbps = s.Estimate, s.MeasuredMbps, s.PredictedMbps, s.MeasuredStockMbps
 	snapshot := cmp.Or(s.Snapshot, &radio.Snapshot{})
 	r.Associated, r.MinCWMax = len(snapshot.Stations), snapshot.MinCWMax
-	r.history, r.Totals, r.tuning = h, h.Totals(), !f.Settings.DryRun
 	r.trips.add(s.Lag)
-	r.trips.late = h.Lag.LateTrips()
+	r.Totals, r.trips.late = h.Counters()
 	if s.Problem != nil {
 		r.ProblemCount++
 	} else {
@@ -133,7 +130,7 @@ func (r *RadioStatus) Update(s *pipeline.Step, f *control.Facts, h *history.Hist
 	}
 	if s.After != s.Before {
 		d, kept := s.Applied(), r.Changes[:min(len(r.Changes), keptChanges-1)]
-		r.Changes = append([]Change{{Time: now, Windows: d.Windows, Reason: d.Reason}}, kept...)
+		r.Changes = append([]Applied{{Time: now, Windows: d.Windows, Reason: d.Reason}}, kept...)
 		r.ChangeCount++
 	}
 	r.updateFacts(f)
@@ -158,16 +155,47 @@ func (r *RadioStatus) updateFacts(f *control.Facts) {
 	}
 }
 
-// Complete fills in what takes too long for each poll.
-func (r *RadioStatus) Complete() {
-	r.Stations, r.Facts = r.history.Lag.Recent(r.tuning), r.Describe()
-	if r.Estimate != nil {
-		r.OptimalW = OptimalWindow(r.Estimate)
+// A status looks back on recentSeconds. Lag that ended within goingOnSeconds may not have ended, since probes can be seconds apart.
+const recentSeconds, goingOnSeconds = when.Minute, 10
+
+// Complete fills in what takes too long for each poll. The query need only say how to answer.
+func (s *Status) Complete(radios []Radio, q Query) {
+	q.Span, q.Idle = when.Span{Start: q.Now - recentSeconds, End: when.Always.End}, true
+	recent := Ask(radios, q).Radios
+	for i := range s.Radios {
+		r := &s.Radios[i]
+		if at := slices.IndexFunc(recent, func(each Summary) bool { return each.Interface == r.Interface }); at >= 0 {
+			r.Stations, r.MoreStations, r.Lagging = recent[at].Stations, recent[at].MoreStations, lagging(recent[at].Episodes, q.Now)
+		}
+		if r.Facts = r.Describe(); r.Estimate != nil {
+			r.OptimalW = OptimalWindow(r.Estimate)
+		}
 	}
 }
 
-// A Change is one change of the windows in force.
-type Change struct {
+func lagging(episodes []Episode, now int64) string {
+	var macs, causes []string
+	for i := range episodes {
+		for _, d := range episodes[i].Devices {
+			if d.End >= now-goingOnSeconds {
+				macs, causes = append(macs, d.MAC), append(causes, string(episodes[i].Cause))
+			}
+		}
+	}
+	slices.Sort(macs)
+	slices.Sort(causes)
+	switch count, why := len(slices.Compact(macs)), strings.Join(slices.Compact(causes), ", "); count {
+	case 0:
+		return ""
+	case 1:
+		return "1 device is lagging now: " + why
+	default:
+		return fmt.Sprintf("%d devices are lagging now: %s", count, why)
+	}
+}
+
+// An Applied is one change of the windows in force.
+type Applied struct {
 	Time time.Time `json:"time"`
 	radio.Windows
 	Reason string `json:"reason"`

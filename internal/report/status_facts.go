@@ -18,10 +18,14 @@ func (r *RadioStatus) Describe() (facts Facts) {
 		facts.Add("stations", fmt.Sprintf("%d associated, %.1f contending, SNR %.0f dB", r.Associated, e.Contenders, e.SNRdB))
 		facts.Add("airtime", airtime(e))
 	}
-	if r.Ownership == "" || r.InForce != r.Stock {
+	if r.InForce != r.Stock {
 		facts.Add("in force", r.InForce.String())
 	}
-	facts.Add("stock", r.Stock.String())
+	if r.InForce == r.Stock && r.Ownership == "" {
+		facts.Add("in force", "stock: "+r.Stock.String())
+	} else {
+		facts.Add("stock", r.Stock.String())
+	}
 	if r.MinCWMax > 0 {
 		facts.Add("regulator", fmt.Sprintf("on this channel the clients' CWmax is never below %d, so light traffic gains less", r.MinCWMax))
 	}

@@ -4,19 +4,25 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"sort"
-	"time"
+	"strings"
 
 	"github.com/cwtune/cwtune/internal/history"
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/pipeline"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 )
 
-// A Report is the history of each radio.
+// A Report answers a question about the history of each radio.
 type Report struct {
 	Radios []Summary `json:"radios"`
+	// Moves are in order of time. Axis is set if lanes were asked for.
+	Moves     []Move `json:"moves,omitempty"`
+	MoreMoves int    `json:"more_moves,omitempty"`
+	Axis      *Axis  `json:"axis,omitempty"`
+	// NoMatch is set in place of all those if a device was asked for and not found. Error has any such fault in words.
+	NoMatch *NoMatchError `json:"no_match,omitempty"`
+	Error   string        `json:"error,omitempty"`
 	// Volatile says why the history will not survive a restart, if it will not.
 	Volatile string `json:"volatile,omitempty"`
 	// Warnings are about its files.
@@ -27,17 +33,25 @@ type Report struct {
 	Hidden string `json:"hidden,omitempty"`
 }
 
-// A Summary sums one radio's history up. Times of day are Unix seconds.
+// A Summary sums up one radio's span. Times of day are Unix seconds. Each count that begins with More is of those that were left out for want of room.
 type Summary struct {
+	// AP is set where several were read.
+	AP        string `json:"ap,omitempty"`
 	Interface string `json:"interface"`
+	when.Span
+	When string `json:"when,omitempty"`
+	Lag
+	Days []Day `json:"days,omitempty"`
+
 	// Stopped says that no daemon watches the interface now, and Tuning that one may change it.
 	Stopped  bool  `json:"stopped,omitempty"`
 	Tuning   bool  `json:"tuning"`
 	WatchedS int64 `json:"watched_s"`
-	// Watch holds the stretches that were watched. Between them are gaps.
-	Watch      []when.Span `json:"watch"`
-	ContendedS int64       `json:"contended_s"`
-	// Busiest holds the spells that tell most, in order of time. MoreSpells were left out.
+	// Watch holds the stretches that were watched. CompleteFrom is set if the span reaches back to records that have been dropped.
+	Watch        []when.Span `json:"watch"`
+	CompleteFrom int64       `json:"complete_from,omitempty"`
+	ContendedS   int64       `json:"contended_s"`
+	// Busiest holds the spells that tell most, in order of time.
 	Busiest      []Spell `json:"busiest"`
 	MoreSpells   int     `json:"more_spells,omitempty"`
 	LargestCrowd int     `json:"largest_crowd"`
@@ -48,109 +62,122 @@ type Summary struct {
 
 	Effects
 
-	// Episodes are in order of time, and Stations have the worst first. MoreEpisodes
-	// and MoreStations were left out of a reply that had no room for them.
-	Episodes     []lag.Entry  `json:"episodes"`
-	MoreEpisodes int          `json:"more_episodes,omitempty"`
-	Stations     []lag.Device `json:"stations"`
-	MoreStations int          `json:"more_stations,omitempty"`
-	// Changes are the latest, in order of time.
-	Changes []WordedChange `json:"changes,omitempty"`
+	// Episodes and Changes are the latest, in order of time. Stations have the worst first. IdleStations were there, but never in use.
+	Episodes     []Episode `json:"episodes"`
+	MoreEpisodes int       `json:"more_episodes,omitempty"`
+	Stations     []Device  `json:"stations"`
+	MoreStations int       `json:"more_stations,omitempty"`
+	IdleStations int       `json:"idle_stations,omitempty"`
+	Changes      []Change  `json:"changes,omitempty"`
+	MoreChanges  int       `json:"more_changes,omitempty"`
+	Chart        []Point   `json:"chart,omitempty"`
 	// Trial is the one whose result holds, and TrialPairs counts those of one that is running.
 	Trial       *trial.Outcome `json:"trial,omitempty"`
 	TrialPairs  int            `json:"trial_pairs,omitempty"`
 	Comparisons []Comparison   `json:"trial_figures,omitempty"`
 	// Unproven says that the verdict waits for a trial.
 	Unproven bool `json:"unproven,omitempty"`
+	// standing is the trial's.
+	standing trial.Status
 
 	// Facts are what Describe returns.
 	Facts   Facts   `json:"facts"`
 	Verdict Verdict `json:"verdict"`
 	// Words give the verdict with its reason.
-	Words  string `json:"words"`
-	Charts Charts `json:"charts"`
-}
-
-// A Spell is a stretch of time in which there was contention, under one load.
-type Spell struct {
-	when.Span
-	ContendedS   int64 `json:"contended_s"`
-	LargestCrowd int   `json:"largest_crowd"`
-	Effects
-	// Words give its gain.
 	Words string `json:"words"`
 }
 
-// Weeks returns the week of each interface in a store, with advice. running says that a daemon has these settings in force.
-func (s Setup) Weeks(store *history.Store, trials *history.Trials, now when.Instant, running bool) []Summary {
-	weeks, histories := []Summary{}, store.Histories()
+// Label names the radio, with its AP if there are several.
+func (r *Summary) Label() string { return strings.TrimSpace(r.AP + " " + r.Interface) }
+
+// A Radio is what a report needs of one.
+type Radio struct {
+	AP, Interface string
+	Log           history.Log
+	Stopped       bool
+	// Tuning says that it is not in a dry run now. If that is nil, its last choice in the span tells.
+	Tuning *bool
+	Trial  trial.Status
+}
+
+func (r *Radio) label() string { return text.Plain(strings.TrimSpace(r.AP + " " + r.Interface)) }
+
+// RadiosOf returns those of a store. running says that a daemon has these settings in force.
+func (s Setup) RadiosOf(store *history.Store, trials *history.Trials, now when.Instant, running bool) (radios []Radio) {
+	histories := store.Histories()
 	for _, name := range slices.Sorted(maps.Keys(histories)) {
-		h, settings, radiosTrial := histories[name], s.settings(name), trials.Of(name)
-		if radiosTrial == nil {
-			radiosTrial = &trial.Trial{}
-			radiosTrial.Resume(h.EarlierTrial(name, settings.StateDir))
+		h, settings := histories[name], s.settings(name)
+		radios = append(radios, Radio{
+			Interface: name, Log: h.Log(), Stopped: !store.Running(name), Tuning: new(running && s.Tunes(name)),
+			Trial: trials.OrEarlier(name, h, settings.StateDir).Status(pipeline.TrialTerms(&settings), now),
+		})
+	}
+	return radios
+}
+
+// Ask answers a query. Each radio's log is read twice: first all of them for who was where, and then each for the rest.
+func Ask(radios []Radio, q Query) Report {
+	r := Report{Radios: []Summary{}}
+	if q.Lanes {
+		q.End = min(q.End, cmp.Or(q.Now, q.End), when.Always.End/2)
+		r.Axis = axisOf(when.Span{Start: max(q.Start, q.End-5*when.Week), End: max(q.End, q.Start+1)})
+		q.Span = r.Axis.Span
+	}
+	d := readDirectory(radios, &q)
+	if q.Anonymous {
+		q.Pin = d.unmasked(q.Pin)
+	}
+	if r.NoMatch = d.choose(&q); r.NoMatch != nil {
+		r.Error = r.NoMatch.Error()
+		return r
+	}
+	for i := range radios {
+		if q.Interface != "" && q.Interface != text.Plain(radios[i].Interface) {
+			continue
 		}
-		week := Week(h, name, time.Unix(now.Unix, 0), running && s.Tunes(name), radiosTrial.Status(pipeline.TrialTerms(&settings), now))
-		week.Stopped = !store.Running(name)
-		weeks = append(weeks, week)
+		v := read(&radios[i], &q, d, r.Axis)
+		r.Radios = append(r.Radios, v.summary())
+		for _, fault := range v.faults {
+			r.Warnings = append(r.Warnings, fault.Error())
+		}
 	}
-	s.Advise(weeks)
-	return weeks
-}
-
-// Week reports on the week up to now. tuning says that the radio is not in a dry run.
-func Week(h *history.History, name string, now time.Time, tuning bool, standing trial.Status) Summary {
-	e := evidence{Digest: h.Week(now), tuning: tuning, trial: standing}
-	return e.report(name, h)
-}
-
-// Whole reports on everything that was added, as from a trace. Its charts, episodes and devices still go back only a week.
-func Whole(h *history.History, name string, now time.Time, tuning bool, standing trial.Status) Summary {
-	e := evidence{Digest: h.Whole(now), tuning: tuning, trial: standing}
-	return e.report(name, h)
-}
-
-func (e *evidence) report(name string, h *history.History) Summary {
-	r := Summary{
-		Interface: name, Tuning: e.tuning, WatchedS: whole(e.Watched), Watch: e.Watch, ContendedS: whole(e.Contended),
-		LargestCrowd: int(whole(e.Crowd)), TunedS: whole(e.Tuned), BlockedS: whole(e.Blocked), BackedOut: whole(e.BackedOut),
-		Effects: effectsOf(&e.Finding), Busiest: mostTelling(e.Spells),
-		Charts: Charts{Minutes: chartOf(e.Minutes), Day: chartOf(e.Day), Week: chartOf(e.Week)},
+	if !q.Lanes {
+		r.Moves = d.moves(&q)
 	}
-	r.MoreSpells = len(e.Spells) - len(r.Busiest)
-	if r.BackedOut > 0 {
-		r.LastBackOut = e.BackOut
+	if q.Bounded {
+		keepLast(&r.Moves, &r.MoreMoves, mostRows)
 	}
-	r.Episodes, r.Stations = h.Lag.Within(e.Span, e.tuning)
-	e.episodes, e.devices = r.Episodes, r.Stations
-	r.Trial, r.TrialPairs = e.trial.Outcome, e.trial.Pairs
-	r.Changes, r.Comparisons = changesOf(e.Changes), comparisonsOf(r.Trial)
-	r.addTrial(r.Trial)
-	r.Verdict, r.Words = e.judge()
-	r.Unproven = r.Trial == nil && (r.Verdict == TurnOn || e.tunesUnproven())
-	r.Facts = r.Describe()
 	return r
 }
 
-func mostTelling(spells []history.Finding) []Spell {
-	const mostListed = 12 // with their gains, they fill a screen
-	// Package slices would put a sort for each type into the binary, which has little room.
-	sort.SliceStable(spells, func(i, j int) bool { return spells[i].Weight() > spells[j].Weight() })
-	listed := []Spell{}
-	for _, s := range spells[:min(len(spells), mostListed)] {
-		effects, otherwise := effectsOf(&s), "cwtune kept stock"
-		switch {
-		case s.Doubtful+s.Uncounted > 0:
-			otherwise = "a dry run cannot tell the gain"
-		case s.Blocked > s.Contended/2:
-			otherwise = "something kept cwtune from choosing"
-		case s.Tuned > 0:
-			otherwise = "it was tuned for " + when.Duration(whole(s.Tuned))
-		case s.Contended < history.LeastSeconds:
-			otherwise = "it was too short to tell anything"
-		}
-		listed = append(listed, Spell{s.Span, whole(s.Contended), int(whole(s.Crowd)), effects, cmp.Or(effects.Summary(), otherwise)})
+func (v *view) summary() Summary {
+	t := &v.totals
+	v.spells.closePart()
+	s := Summary{
+		AP: v.AP, Interface: v.Radio.Interface, Lag: v.all.worded(t.Watched > 0), Days: wordedDays(v.days), Stopped: v.Stopped,
+		Tuning: *cmp.Or(v.Tuning, new(v.lastChoice != nil && !v.lastChoice.Advised)), WatchedS: whole(t.Watched), Watch: v.watched(), ContendedS: whole(t.Contended),
+		LargestCrowd: int(whole(t.Crowd)), TunedS: whole(t.Tuned), BlockedS: whole(t.Blocked), BackedOut: whole(t.BackedOut), Effects: effectsOf(t),
+		Busiest: v.spells.mostTelling(), Chart: v.timeline.chart(), Trial: v.Trial.Outcome, TrialPairs: v.Trial.Pairs, standing: v.Trial,
 	}
-	sort.SliceStable(listed, func(i, j int) bool { return listed[i].Start < listed[j].Start })
-	return listed
+	if span := v.bounds(s.Watch); span.Start != when.Always.Start && span.End != when.Always.End && span.Start <= span.End {
+		s.Span, s.When = span, span.String()
+	}
+	if from := v.Log.CompleteFrom(); from > v.Start {
+		s.CompleteFrom = from
+	}
+	if s.MoreSpells = len(v.spells.list) - len(s.Busiest); s.BackedOut > 0 {
+		s.LastBackOut = v.backOut
+	}
+	if !v.Lanes {
+		s.Changes, s.MoreChanges = wordedChanges(v.changes), v.moreChanges
+	}
+	s.Episodes, s.MoreEpisodes = v.episodes.list(s.Tuning), v.episodes.more
+	v.rows(&s)
+	s.Comparisons = comparisonsOf(s.Trial)
+	s.addTrial(s.Trial)
+	e := evidence{Totals: t, spells: &v.spells, watch: s.Watch, devices: v.devices, trial: v.Trial, tuning: s.Tuning}
+	s.Verdict, s.Words = e.judge()
+	s.Unproven = s.Trial == nil && (s.Verdict == TurnOn || e.tunesUnproven())
+	s.Facts = s.Describe()
+	return s
 }

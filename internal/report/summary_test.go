@@ -1,9 +1,7 @@
 package report
 
 import (
-	"encoding/json"
 	"fmt"
-	"net/netip"
 	"testing"
 	"time"
 
@@ -60,8 +58,6 @@ var (
 
 func rest(p *history.Poll) { p.Windows, p.State, p.Reason = stock, string(tuner.Resting), "why" }
 
-var sameDevices = cmp.Options{cmp.AllowUnexported(lag.Device{}), cmpopts.EquateComparable(netip.Addr{})}
-
 // A diary polls every ten seconds.
 type diary struct {
 	*history.History
@@ -84,13 +80,22 @@ func (d *diary) spend(span time.Duration, load func() history.Poll) *diary {
 		d.now = d.now.Add(min(10*time.Second, end.Sub(d.now)))
 		p := load()
 		p.TimeMS = d.now.UnixMilli()
-		d.Add(d.now, p)
+		d.Add(history.InstantOf(d.now), p)
 	}
 	return d
 }
 
+func (d *diary) totals() history.Totals {
+	totals, _ := d.Counters()
+	return totals
+}
+
+func (d *diary) ask(q Query, tuning bool, standing trial.Status) Report {
+	return Ask([]Radio{{Interface: "wlan0", Log: d.Log(), Tuning: &tuning, Trial: standing}}, q)
+}
+
 func (d *diary) summary() Summary {
-	return Week(d.History, "wlan0", d.now, d.Totals().Tuned > 0, trial.Status{})
+	return d.ask(Query{Span: when.Always}, d.totals().Tuned > 0, trial.Status{}).Radios[0]
 }
 
 func TestMeasuredAndPredictedStayApart(t *testing.T) {
@@ -101,64 +106,42 @@ func TestMeasuredAndPredictedStayApart(t *testing.T) {
 	}
 	predicted := &Gain{Pair{40, 60}, 0.5, 3590}
 	want := Summary{
-		Interface: "wlan0", Tuning: true, WatchedS: 41520, Watch: []when.Span{span(0, 692)}, ContendedS: 5520, LargestCrowd: 24, TunedS: 1800, BackedOut: 1, LastBackOut: "why",
+		Interface: "wlan0", Span: span(0, 692), Tuning: true, WatchedS: 41520, Watch: []when.Span{span(0, 692)},
+		ContendedS: 5520, LargestCrowd: 24, TunedS: 1800, BackedOut: 1, LastBackOut: "why",
 		Busiest: []Spell{
-			{span(540, 600), 3600, 24, Effects{Predicted: predicted}, "predicted goodput is +50% against stock"},
-			{span(660, 692), 1920, 24, Effects{}, "it was tuned for 30 min"},
+			{span(540, 600), "", 3600, 24, Effects{Predicted: predicted}, "predicted goodput is +50% against stock"},
+			{span(660, 692), "", 1920, 24, Effects{}, "it was tuned for 30 min"},
 		},
-		Effects: Effects{Predicted: predicted}, Stations: got.Stations, Episodes: []lag.Entry{}, Verdict: CannotTell, Unproven: true, Words: got.Words, Facts: got.Facts,
-		Changes: []WordedChange{
-			{monday.Unix(), "cwtune chose " + stock.String(), ""}, {monday.Unix() + 32410, "cwtune chose " + raised.String(), ""},
-			{monday.Unix() + 36010, "cwtune chose " + stock.String(), ""}, {monday.Unix() + 39610, "cwtune chose " + raised.String(), ""},
-			{monday.Unix() + 41400, "cwtune chose " + stock.String(), "why"},
+		Effects: Effects{Predicted: predicted}, Episodes: []Episode{}, Verdict: CannotTell, Unproven: true,
+		Changes: []Change{
+			{Time: monday.Unix(), Windows: stock}, {Time: monday.Unix() + 32410, Windows: raised}, {Time: monday.Unix() + 36010, Windows: stock},
+			{Time: monday.Unix() + 39610, Windows: raised}, {Time: monday.Unix() + 41400, Windows: stock, Reason: "why"},
 		},
-		Charts: got.Charts,
 	}
-	if diff := cmp.Diff(want, got, sameDevices); diff != "" {
+	if diff := cmp.Diff(want, got, cmpopts.IgnoreUnexported(Summary{}), cmpopts.IgnoreFields(Summary{}, "When", "Lag", "Stations", "Words", "Facts"),
+		cmpopts.IgnoreFields(Spell{}, "When"), cmpopts.IgnoreFields(Change{}, "When", "Words")); diff != "" {
 		t.Error(diff)
-	}
-	if lesson := got.Charts.Day.Points[57]; lesson.Mbps != 40 || lesson.StockMbps != nil || *lesson.Predicted != (Pair{40, 60}) {
-		t.Errorf("%+v", lesson)
 	}
 }
 
-func TestOnlyATrialsPairsCountAsCompared(t *testing.T) {
+func TestOnlyATrialsPairsCountAsComparedAndOnlyForTheMetric(t *testing.T) {
 	d := newDiary().spend(time.Hour, changed(paying, func(p *history.Poll) { p.MeasuredStockMbps = new(40.0) }))
 	d.spend(time.Second, changed(paying, func(p *history.Poll) {
 		p.Pair = &trial.Pair{Stock: trial.Block{Seconds: 5, Mbps: 40}, Tuned: trial.Block{Seconds: 6, Mbps: 50}}
 	}))
-	if got := d.Totals(); got.Compared != 6 || got.TunedMegabits != 300 || got.StockMegabits != 240 {
+	if got := d.totals(); got.Compared != 6 || got.TunedMegabits != 300 || got.StockMegabits != 240 || d.summary().Measured != nil {
 		t.Errorf("%+v", got)
 	}
 }
 
 // Tuned, a radio counts as contended for longer, so means over the contended time would not compare.
-func TestAChartsGoodputIsOverAllOfItsStep(t *testing.T) {
-	stock := newDiary().spend(6*time.Minute, advised).spend(53*time.Minute, quiet).summary().Charts.Week.Points[0]
-	tuned := newDiary().spend(6*time.Minute, paying).spend(53*time.Minute, changed(quiet, func(p *history.Poll) { p.InForce = raised })).summary().Charts.Week.Points[0]
-	if stock.MeanMbps != 4.966 || tuned.MeanMbps != 5.983 || *stock.PredictedMean != (Pair{4.966, 6.944}) {
-		t.Errorf("%+v, predicted %+v, and tuned %+v", stock, stock.PredictedMean, tuned)
+func TestAChartsGoodputIsOverAllOfItsCell(t *testing.T) {
+	firstHour := func(d *diary) Point {
+		return d.ask(Query{Question: Question{Lanes: true}, Span: when.Span{Start: monday.Unix(), End: monday.Unix() + when.Week}}, false, trial.Status{}).Radios[0].Chart[0]
 	}
-}
-
-func TestAWeekIsKeptAndNoMore(t *testing.T) {
-	d := newDiary().spend(time.Hour, paying).spend(6*24*time.Hour, quiet)
-	if r := d.summary(); r.TunedS != 3600 {
-		t.Errorf("after six days: %d s", r.TunedS)
-	}
-	if r := d.spend(25*time.Hour, quiet).summary(); r.TunedS != 0 || r.WatchedS < when.Week-history.WeekStep || len(r.Charts.Week.Points) != 168 || d.Totals().Tuned != 3600 {
-		t.Errorf("after a week: %d s of %d, and %g in all", r.TunedS, r.WatchedS, d.Totals().Tuned)
-	}
-}
-
-// A router has no clock until the network gives it one.
-func TestTheClockMayJump(t *testing.T) {
-	for _, to := range []time.Time{monday.AddDate(-3, 0, 0), monday.AddDate(3, 0, 0), time.Unix(-1e6, 0)} {
-		d := newDiary().spend(time.Hour, paying)
-		d.now = to
-		r := d.spend(time.Minute, quiet).summary()
-		if _, err := json.Marshal(r); err != nil || r.WatchedS != 50 || r.TunedS != 0 || len(r.Busiest) > 0 {
-			t.Errorf("%v: watched %d s, tuned %d s: %v", to, r.WatchedS, r.TunedS, err)
-		}
+	stock := firstHour(newDiary().spend(6*time.Minute, advised).spend(53*time.Minute, quiet))
+	tuned := firstHour(newDiary().spend(6*time.Minute, paying).spend(53*time.Minute, changed(quiet, func(p *history.Poll) { p.InForce = raised })))
+	if stock.MeanMbps != 4.966 || tuned.MeanMbps != 5.983 || stock.PredictedMbps != 6.944 || stock.AdvisedCW != 255 || stock.TunedCW != 0 || tuned.TunedCW != 255 || stock.Changes != 3 {
+		t.Errorf("%+v, and tuned %+v", stock, tuned)
 	}
 }

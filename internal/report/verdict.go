@@ -2,9 +2,9 @@ package report
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/cwtune/cwtune/internal/history"
-	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
 )
@@ -29,14 +29,18 @@ const (
 	badCrowd = 3
 	// A watch has seen the working hours if it missed no more of them than a restart and a late start.
 	mostlySeen = 0.9
+	// Working hours are from workFrom to workTo o'clock, local time.
+	workFrom, workTo = 9, 17
+	workSeconds      = (workTo - workFrom) * when.Hour
 )
 
 // evidence is all that a verdict rests on.
 type evidence struct {
-	history.Digest
-	episodes []lag.Entry
-	devices  []lag.Device
-	trial    trial.Status
+	*history.Totals
+	spells  *spells
+	watch   []when.Span
+	devices map[*station]*device
+	trial   trial.Status
 	// tuning says that the radio is not in a dry run now.
 	tuning bool
 }
@@ -87,9 +91,9 @@ func (e *evidence) tunesUnproven() bool {
 
 // reasonToTry weighs each spell of a dry run on its own, so that hours with nothing to gain do not dilute a lesson.
 func (e *evidence) reasonToTry() string {
-	lags, promises := &e.Groups[history.Lagged], &e.Groups[history.Promised]
+	lags, promises := e.spells.sum(lagged), e.spells.sum(promised)
 	switch {
-	case e.matters(badCrowd*lags.Contended*lags.CrowdedShare(), measuredSeconds):
+	case e.matters(badCrowd*lags.Contended*lags.crowdedShare(), measuredSeconds):
 		return "At stock, a crowded channel made devices lag. " + describe(lags) + " Only a trial can show how much of that cwtune cures."
 	case e.matters(promises.Advised, 2*measuredSeconds):
 		return describe(promises) + " That is a prediction, which only a trial can put to the test."
@@ -97,41 +101,34 @@ func (e *evidence) reasonToTry() string {
 	return ""
 }
 
-func describe(g *history.Group) string {
+func describe(g *spell) string {
 	spells := "one busy spell of " + when.Duration(whole(g.Contended))
-	if g.Spells > 1 {
-		spells = fmt.Sprintf("%d busy spells, of %s in all", g.Spells, when.Duration(whole(g.Contended)))
+	if g.count > 1 {
+		spells = fmt.Sprintf("%d busy spells, of %s in all", g.count, when.Duration(whole(g.Contended)))
 	}
-	return fmt.Sprintf("In %s, %s.", spells, effectsOf(&g.Finding).Summary())
+	return fmt.Sprintf("In %s, %s.", spells, effectsOf(&g.Totals).Summary())
 }
 
 // crowdLag is of the lag that tuning did not cure, or gave up on. Devices that ignore the window cause both.
 func (e *evidence) crowdLag() string {
-	lagged := map[string]bool{}
-	for i := range e.episodes {
-		episode := &e.episodes[i]
-		if episode.Cause == lag.Crowd && (episode.Figures.LaggedTuned() || (e.BackedOut > 0 && !episode.Figures.HadSetting())) {
-			for _, mac := range episode.MACs {
-				lagged[mac] = true
-			}
+	var count int
+	for _, d := range e.devices {
+		// A heavy device gives way on purpose.
+		if d.load() != Heavy && (d.crowdedTuned || (e.BackedOut > 0 && d.crowdedUnset)) {
+			count++
 		}
 	}
-	for i := range e.devices {
-		if d := &e.devices[i]; d.Load == lag.Heavy {
-			delete(lagged, d.MAC) // it gives way on purpose
-		}
-	}
-	if len(lagged) == 0 {
+	if count == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" With tuning on, %d of the devices still lagged in a crowd: `cwtune verify` shows whether they all follow the window.", len(lagged))
+	return fmt.Sprintf(" With tuning on, %d of the devices still lagged in a crowd: `cwtune verify` shows whether they all follow the window.", count)
 }
 
 // otherLag keeps "not needed" from reading as "nothing is wrong".
 func (e *evidence) otherLag() string {
 	var count int
-	for i := range e.devices {
-		if e.devices[i].Cause.BeyondTuning() {
+	for _, d := range e.devices {
+		if b := d.worst(); b != nil && b.cause.BeyondTuning() {
 			count++
 		}
 	}
@@ -142,7 +139,7 @@ func (e *evidence) otherLag() string {
 }
 
 func (e *evidence) usefulSeconds() float64 {
-	return e.Groups[history.Lagged].Advised + e.Groups[history.Promised].Advised
+	return e.spells.sum(lagged).Advised + e.spells.sum(promised).Advised
 }
 
 // missing says what has to be seen before cwtune can be called needless.
@@ -158,7 +155,7 @@ func (e *evidence) missing() string {
 			"While the network is busy, run `cwtune trial` as root.", when.Duration(whole(e.Doubtful)), offload)
 	case e.Trips == 0 && e.matters(min(e.Light, e.Advised), 2*measuredSeconds):
 		return "Light traffic shared a busy channel, but no round trip was measured, so its lag is not known. `cwtune status` says if probes are off."
-	case float64(e.WorkingSeconds) >= mostlySeen*history.WorkSeconds:
+	case float64(e.workingTime()) >= mostlySeen*workSeconds:
 		return ""
 	}
 	seen := "There has been nothing to gain so far"
@@ -166,7 +163,25 @@ func (e *evidence) missing() string {
 		seen = fmt.Sprintf("There has been something to gain for %s, which is too little to go by", when.Duration(useful))
 	}
 	return fmt.Sprintf("%s, and only %s of a day's working hours (%02d:00 to %d:00) have been watched. Let it watch through a busy day, and then run `cwtune report`.",
-		seen, when.Duration(e.WorkingSeconds), history.WorkFrom, history.WorkTo)
+		seen, when.Duration(e.workingTime()), workFrom, workTo)
+}
+
+// workingTime returns how many seconds of a day's working hours were watched, on one day or another.
+func (e *evidence) workingTime() (seconds int64) {
+	var seen [workSeconds / 60]bool
+	for _, s := range e.watch {
+		if !s.Dated() {
+			seconds += s.Seconds() // any hours may be the working ones
+			continue
+		}
+		for at := s.Start; at+60 <= min(s.End, s.Start+2*when.Day); at += 60 {
+			hour, minute, _ := time.Unix(at, 0).Clock()
+			if i := 60*(hour-workFrom) + minute; i >= 0 && i < len(seen) && !seen[i] {
+				seen[i], seconds = true, seconds+60
+			}
+		}
+	}
+	return min(seconds, workSeconds)
 }
 
 func (e *evidence) whyNot() string {

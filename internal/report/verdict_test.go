@@ -5,13 +5,11 @@ import (
 	"strings"
 	"testing"
 	"time"
-	"unique"
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/trial"
 	"github.com/cwtune/cwtune/internal/when"
-	"github.com/cwtune/cwtune/radio"
 )
 
 func crowdOf(n, gain float64) func() history.Poll {
@@ -57,7 +55,7 @@ func TestVerdicts(t *testing.T) {
 		"nothing to gain":         {afterADay().spend(hour, crowded), NotNeeded, "in no busy spell was there much to gain"},
 		"a small promise":         {afterADay().spend(hour, crowdOf(5, 0.04)), NotNeeded, "much to gain"},
 		"a dry run":               {afterADay().spend(hour, crowdOf(5, 0.06)), TurnOn, "predicted goodput is +6%"},
-		"two, and thirty":         {newDiary().spend(8*hour, crowdOf(2, 0.01)).spend(30*minute, crowdOf(30, 0.41)), TurnOn, "one busy spell of 30 min, predicted goodput is +41%"},
+		"two, and thirty":         {newDiary().spend(8*hour, crowdOf(2, 0.01)).spend(30*minute, crowdOf(30, 0.41)), TurnOn, "predicted goodput is +41%"},
 		"as many, and dearer":     {newDiary().spend(8*hour, crowdOf(15, 0.01)).spend(30*minute, crowdOf(15, 0.2)), TurnOn, "is +20%"},
 		"a browser, fine":         {afterADay().spend(hour, withLight(crowdOf(15, 0.3), 1)), NotNeeded, "much to gain"},
 		"a browser, starved":      {afterADay().spend(hour, withLight(crowdOf(15, -0.08), 60)), TurnOn, "took 304 ms on average, and 60% were late; predicted goodput is -8%"},
@@ -95,7 +93,7 @@ func TestATrialOutranksAllElse(t *testing.T) {
 			c.outcome.Words, c.outcome.Result = "Its words.", result
 		}
 		for tuning, want := range map[bool]Verdict{true: c.tuning, false: c.inDry} {
-			r := Week(d.History, "", d.now, tuning, trial.Status{Outcome: c.outcome})
+			r := d.ask(Query{Span: when.Always}, tuning, trial.Status{Outcome: c.outcome}).Radios[0]
 			tried, claims := c.outcome != nil, c.outcome != nil && (c.outcome.Gain || c.outcome.Loss)
 			if r.Verdict != want || strings.Contains(r.Words, "Its words.") != tried || r.Unproven == tried || (tried && strings.Contains(r.Words, "predict")) {
 				t.Errorf("%+v, tuning %v: %s: %s", c.outcome, tuning, r.Verdict, r.Words)
@@ -109,23 +107,20 @@ func TestATrialOutranksAllElse(t *testing.T) {
 
 func TestLagThatTuningLeavesPointsToVerify(t *testing.T) {
 	for name, c := range map[string]struct {
-		episode   lag.Episode
+		run       lag.Run
 		backedOut bool
 		points    bool
 	}{
-		"while tuned":       {lag.Episode{Cause: lag.Crowd, Figures: lag.Figures{Wanted: 1, Tuned: 1}}, false, true},
-		"through a trial":   {lag.Episode{Cause: lag.Crowd, Figures: lag.Figures{Wanted: 1, Tuned: 0.45}}, false, true},
-		"after backing out": {lag.Episode{Cause: lag.Crowd}, true, true},
-		"in the dry run":    {lag.Episode{Cause: lag.Crowd, Figures: lag.Figures{Wanted: 1}}, true, false},
-		"for another cause": {lag.Episode{Cause: lag.Signal, Figures: lag.Figures{Wanted: 1, Tuned: 1}}, false, false},
+		"while tuned":       {lag.Run{Cause: lag.Crowd, Figures: lag.Figures{Wanted: 1, Tuned: 1}}, false, true},
+		"through a trial":   {lag.Run{Cause: lag.Crowd, Figures: lag.Figures{Wanted: 1, Tuned: 0.45}}, false, true},
+		"after backing out": {lag.Run{Cause: lag.Crowd}, true, true},
+		"in the dry run":    {lag.Run{Cause: lag.Crowd, Figures: lag.Figures{Wanted: 1}}, true, false},
+		"for another cause": {lag.Run{Cause: lag.Signal, Figures: lag.Figures{Wanted: 1, Tuned: 1}}, false, false},
 	} {
-		d := newDiary().spend(time.Hour, paying)
-		if c.backedOut {
-			d.spend(time.Second, changed(paying, rest))
-		}
-		c.episode.Span, c.episode.Members = when.Span{Start: monday.Unix(), End: d.now.Unix()}, []lag.Member{{Device: unique.Make(radio.Identity{MAC: "a"})}}
-		d.Lag = lag.NewJournal(lag.Saved{Episodes: []lag.Episode{c.episode}})
-		if words := d.summary().Words; strings.Contains(words, "1 of the devices still lagged in a crowd: `cwtune verify`") != c.points {
+		e, d := evidence{Totals: &history.Totals{BackedOut: oneIf[c.backedOut]}}, &device{}
+		d.addRun(&c.run, 1)
+		e.devices = map[*station]*device{{}: d}
+		if words := e.crowdLag(); strings.Contains(words, "1 of the devices still lagged in a crowd: `cwtune verify`") != c.points {
 			t.Errorf("%s: %s", name, words)
 		}
 	}
@@ -134,30 +129,14 @@ func TestLagThatTuningLeavesPointsToVerify(t *testing.T) {
 func TestSpellsHaveTheirTrueEnds(t *testing.T) {
 	const second = time.Second
 	d := newDiary().spend(100*second, quiet).spend(333*second, advised).spend(110*second, quiet).spend(27*second, advised) // a pause, and no end
-	d.spend(130*second, quiet).spend(20*second, crowdOf(3, 0)).spend(200*second, advised)                                  // a crowd that gathers
-	d.spend(30*second, crowdOf(3, 0)).spend(50*second, advised).spend(90*second, crowdOf(3, 0))                            // a lull, and then another load
+	d.spend(130*second, quiet).spend(20*time.Minute, advised).spend(15*time.Minute, crowdOf(3, 0))                         // and then another load
 	r := d.pause(time.Hour).spend(time.Minute, quiet).summary()
 	var got [][2]int64
 	for _, s := range append([]Spell{{Span: r.Watch[0]}, {Span: r.Watch[1]}}, r.Busiest...) {
 		got = append(got, [2]int64{s.Start - monday.Unix(), s.End - monday.Unix()})
 	}
-	if want := [][2]int64{{0, 1090}, {4690, 4750}, {100, 570}, {700, 1000}, {1000, 1090}}; !slices.Equal(got, want) {
+	if want := [][2]int64{{0, 2800}, {6400, 6460}, {100, 570}, {700, 1900}, {1900, 2800}}; !slices.Equal(got, want) {
 		t.Errorf("the watch and the spells are %d, want %d", got, want)
-	}
-}
-
-func TestACrowdsLastMomentsDoNotBeginTheNextSpell(t *testing.T) {
-	d := newDiary().spend(5*time.Minute, advised).spend(time.Second, crowdOf(3, 0)).spend(100*time.Second, quiet).spend(5*time.Minute, crowdOf(4, 0))
-	if spells := d.summary().Busiest; len(spells) != 2 || spells[0].End != monday.Unix()+301 || spells[1].Start != monday.Unix()+401 {
-		t.Errorf("%+v", spells)
-	}
-}
-
-func TestSpellsDoNotOverlapWhenTheClockIsSetBack(t *testing.T) {
-	d := newDiary().spend(time.Hour, advised)
-	d.now = d.now.Add(-20 * time.Minute)
-	if spells := d.spend(time.Hour, paying).summary().Busiest; len(spells) != 2 || spells[0].End > spells[1].Start {
-		t.Errorf("%+v", spells)
 	}
 }
 

@@ -19,7 +19,7 @@ func serveWeb(t *testing.T) (address string) {
 	}
 	address = free.Addr().String()
 	_ = free.Close()
-	stop, err := Source{Status: func() Status { return Status{Version: "test"} }, Report: func() Report { return Report{} }}.ServeWeb(address, false)
+	stop, err := Source{Status: func() Status { return Status{Version: "test"} }, Report: func(Query) Report { return Report{} }}.ServeWeb(address, false)
 	if err != nil {
 		t.Fatal(err)
 	}

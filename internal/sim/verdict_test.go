@@ -10,6 +10,7 @@ import (
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/sim"
 	"github.com/cwtune/cwtune/internal/trial"
+	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 )
 
@@ -22,7 +23,7 @@ func reportOn(t *testing.T, load sim.Config, span time.Duration, settings config
 	for end := now.Add(span); now.Before(end); now = now.Add(time.Second) {
 		snapshot, _ := channel.Read()
 		step := p.Decide(snapshot, settings)
-		h.Add(now, history.PollOf(&step))
+		h.Add(history.InstantOf(now), history.PollOf(&step))
 		standing = step.Standing
 		if !settings.DryRun && channel.Apply(step.Windows) != nil {
 			t.Fatal(step.Windows)
@@ -31,9 +32,9 @@ func reportOn(t *testing.T, load sim.Config, span time.Duration, settings config
 		channel.Run(time.Second)
 	}
 	for end := now.Add(24 * time.Hour); now.Before(end); now = now.Add(time.Minute) {
-		h.Add(now, history.Poll{Decision: &radio.Decision{TimeMS: now.UnixMilli(), Windows: stock}, Stock: stock, InForce: stock})
+		h.Add(history.InstantOf(now), history.Poll{Decision: &radio.Decision{TimeMS: now.UnixMilli(), Windows: stock}, Stock: stock, InForce: stock})
 	}
-	return report.Week(h, "sim0", now, !settings.DryRun, standing)
+	return report.Ask([]report.Radio{{Log: h.Log(), Tuning: new(!settings.DryRun), Trial: standing}}, report.Query{Span: when.Always}).Radios[0]
 }
 
 func withTrial(dryRun bool) config.Settings {

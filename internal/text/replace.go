@@ -1,8 +1,10 @@
 package text
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -29,18 +31,13 @@ func ReplaceFile(path string, data []byte) error {
 
 // ReplaceFileAs is ReplaceFile with other attributes.
 func ReplaceFileAs(path string, data []byte, as FileAttributes) error {
-	dir := filepath.Dir(path)
-	// MkdirAll says "file exists" of a link that this user may not follow, as systemd makes for a service's folder.
-	if _, err := os.Stat(dir); errors.Is(err, fs.ErrPermission) {
-		return err
-	}
-	if err := os.MkdirAll(dir, 0o755); err != nil {
+	if err := MakeFolder(filepath.Dir(path)); err != nil {
 		return err
 	}
 	// The name is fixed, so that power cuts cannot fill the flash with leftovers.
 	partial := path + ".partial"
 	_ = os.Remove(partial) // there is rarely one
-	err := create(partial, data, as)
+	err := write(partial, os.O_EXCL, bytes.NewReader(data), as)
 	if err == nil {
 		err = os.Rename(partial, path)
 	}
@@ -49,17 +46,35 @@ func ReplaceFileAs(path string, data []byte, as FileAttributes) error {
 		return &fs.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}
 	}
 	if as.Durable {
-		syncFolder(dir)
+		syncFolder(filepath.Dir(path))
 	}
 	return nil
 }
 
-func create(path string, data []byte, as FileAttributes) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+// AppendFile adds to a file, which it makes if need be, and never through a link. If it fails, a part may have been added.
+func AppendFile(path string, data io.Reader, as FileAttributes) error {
+	err := write(path, os.O_APPEND|syscall.O_NOFOLLOW|syscall.O_NONBLOCK, data, as)
+	if err == nil && as.Durable {
+		syncFolder(filepath.Dir(path))
+	}
+	return err
+}
+
+// MakeFolder makes those above it too.
+func MakeFolder(dir string) error {
+	// MkdirAll says "file exists" of a link that this user may not follow, as systemd makes for a service's folder.
+	if _, err := os.Stat(dir); errors.Is(err, fs.ErrPermission) {
+		return err
+	}
+	return os.MkdirAll(dir, 0o755)
+}
+
+func write(path string, flags int, data io.Reader, as FileAttributes) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|flags, 0o600)
 	if err != nil {
 		return err
 	}
-	_, err = file.Write(data)
+	_, err = io.Copy(file, data)
 	if as.Group != nil {
 		err = cmp.Or(err, file.Chown(-1, *as.Group))
 	}
@@ -86,6 +101,10 @@ func syncFolder(dir string) {
 
 // giveToFolderOwner may fail, as on FAT, where files have no owners.
 func giveToFolderOwner(file *os.File) {
+	// The folder's owner could have made it a second name of someone else's file.
+	if info, err := file.Stat(); err != nil || info.Sys().(*syscall.Stat_t).Nlink > 1 {
+		return
+	}
 	if folder, err := os.Stat(filepath.Dir(file.Name())); err == nil {
 		owner := folder.Sys().(*syscall.Stat_t)
 		_ = file.Chown(int(owner.Uid), int(owner.Gid))

@@ -3,9 +3,13 @@
 package text
 
 import (
+	"encoding/json"
+	"fmt"
+	"io"
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Plain returns s on one line, with whatever is not printable written as an escape.
@@ -43,3 +47,40 @@ func Count(number int, thing string) string {
 
 // Message returns an error's text on one line of bounded length.
 func Message(s string) string { return Plain(Clip(s, 600)) }
+
+// WriteJSON writes a value on one line. Its strings are Plain, since whoever decodes them may print them.
+func WriteJSON[T any](out io.Writer, value T) error {
+	return json.NewEncoder(plainJSON{out}).Encode(value)
+}
+
+// plainJSON takes a whole value in each write, as an Encoder gives it.
+type plainJSON struct{ io.Writer }
+
+func (w plainJSON) Write(data []byte) (int, error) {
+	var written int
+	for i := 0; i < len(data); {
+		r, size := rune(data[i]), 1
+		switch {
+		case r == '\\':
+			size = 2
+			if data[i+1] == 'u' {
+				size = len(`\u0000`)
+			}
+			r, _, _, _ = strconv.UnquoteChar(string(data[i:i+size]), '"') // Go has all of JSON's escapes
+		case r < 0x7f:
+			i++
+			continue
+		default:
+			r, size = utf8.DecodeRune(data[i:])
+		}
+		if !unicode.IsPrint(r) {
+			if _, err := fmt.Fprintf(w.Writer, `%s\%s`, data[written:i], Plain(string(r))); err != nil {
+				return written, err
+			}
+			written = i + size
+		}
+		i += size
+	}
+	_, err := w.Writer.Write(data[written:])
+	return len(data), err
+}

@@ -12,6 +12,8 @@ type Status struct {
 	Outcome *Outcome
 	Pairs   int
 	Busy    float64
+	// InAPair says that one is under way.
+	InAPair bool
 }
 
 // Lost reports whether the service must stay at stock.
@@ -19,19 +21,22 @@ func (s Status) Lost() bool { return s.Outcome != nil && s.Outcome.Loss }
 
 // Progress words how far the trial has come.
 func (s Status) Progress() string {
-	words := Reached(s.Pairs)
+	words := s.Reached()
 	if s.Pairs > 0 {
 		words += fmt.Sprintf(" It has taken %s, of %s at most.", when.Duration(int64(s.Busy)), when.Duration(int64(mostBusy.Seconds())))
 	}
 	return words
 }
 
-// Reached words how far the service's trial has come, once it has so many pairs.
-func Reached(pairs int) string {
-	if pairs == 0 {
-		return "A trial begins as soon as the load calls for tuning."
+// Reached is the first sentence of that.
+func (s Status) Reached() string {
+	switch {
+	case s.InAPair:
+		return fmt.Sprintf("A trial is under way, in pair %d: tuning and stock take turns.", s.Pairs+1)
+	case s.Pairs > 0:
+		return fmt.Sprintf("A trial is under way, and goes on with pair %d when the load next calls for tuning.", s.Pairs+1)
 	}
-	return fmt.Sprintf("A trial is under way while the load calls for tuning, and has reached pair %d.", pairs+1)
+	return "A trial begins as soon as the load calls for tuning."
 }
 
 // These say why the service runs no trial.

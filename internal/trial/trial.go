@@ -184,5 +184,7 @@ func (t *Trial) Status(terms Terms, now when.Instant) Status {
 	r := t.Record()
 	r.SetTerms(terms)
 	r.setClock(now)
-	return Status{Outcome: r.outcome(now.Unix), Pairs: len(r.Pairs), Busy: r.Busy}
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return Status{Outcome: r.outcome(now.Unix), Pairs: len(r.Pairs), Busy: r.Busy, InAPair: t.open != nil}
 }

@@ -11,80 +11,80 @@ import (
 )
 
 // Examples lists the forms that Parse reads.
-const Examples = `"2026-09-07 10:40", "10:40", "yesterday", "yesterday 10:40", "-2h" or "30 min ago"`
+const Examples = `"2026-09-07 10:40", "10:40am", "monday 10:35", "yesterday 2pm", "-2h" or "30 min ago"`
 
-// Parse reads a time as journalctl does: see systemd.time(7). One with no zone is in that of now.
-func Parse(typed string, now time.Time) (time.Time, error) {
-	tidy := strings.ToLower(strings.Join(strings.Fields(typed), " "))
-	if at, ok := relative(tidy, now); ok {
-		return at, nil
+// Parse reads a time as journalctl does (see systemd.time(7)), as cwtune prints it, or as people say it. One with no zone
+// is in that of now. It returns the earliest and the latest reading, which differ in the hour that autumn repeats, and for "A to B".
+func Parse(typed string, now time.Time) (Span, error) {
+	tidy := strings.Join(strings.Fields(typed), " ")
+	from, to, isSpan := strings.Cut(strings.TrimPrefix(tidy, "from "), " to ")
+	first, ok := parseOne(from, now)
+	if isSpan && ok {
+		// The second half leaves out the day that it shares with the first, which leaves out their zone.
+		words := strings.Fields(to)
+		if zoned, inZone := parseOne(from+" "+words[len(words)-1], now); inZone {
+			first = zoned
+		}
+		var last Span
+		last, ok = parseOne(to, time.Unix(first.Start, 0).In(now.Location()))
+		if dated, hasDate := parseOne(to, now); hasDate && len(words) > 2 {
+			last = dated
+		}
+		first.End = last.End
 	}
-	if at, ok := absolute(tidy, now); ok {
-		return at, nil
+	if !ok {
+		return Span{}, fmt.Errorf("cannot read %s as a time: write it like %s", text.Quote(typed), Examples)
 	}
-	return time.Time{}, fmt.Errorf("cannot read %s as a time: write it like %s", text.Quote(typed), Examples)
+	return first, nil
 }
 
-var dayOffsets = map[string]int{"yesterday": -1, "today": 0, "tomorrow": 1}
-
-func absolute(text string, now time.Time) (time.Time, bool) {
-	if unix, err := strconv.ParseUint(strings.TrimPrefix(text, "@"), 10, 36); err == nil && text[0] == '@' {
-		return time.Unix(int64(unix), 0), true
+func parseOne(text string, now time.Time) (Span, bool) {
+	if unix, err := strconv.ParseUint(strings.TrimPrefix(strings.TrimPrefix(text, "@"), "second "), 10, 36); err == nil && strings.ContainsAny(text[:1], "@s") {
+		return Span{int64(unix), int64(unix)}, true
 	}
-	if rest, isUTC := strings.CutSuffix(text, " utc"); isUTC {
-		text, now = rest, now.UTC()
+	if at, ok := relative(text, now); ok {
+		return Span{at.Unix(), at.Unix()}, true
 	}
-	// The date says which day of the week it is.
-	text = regexp.MustCompile(`^(mon|tue|wed|thu|fri|sat|sun)[a-z]* (\d{4}-)`).ReplaceAllString(text, "$2")
-	first, rest, _ := strings.Cut(text, " ")
-	if offset, isDay := dayOffsets[first]; isDay {
-		// Noon is on the right day whatever the clocks do that night.
-		day := time.Date(now.Year(), now.Month(), now.Day()+offset, 12, 0, 0, 0, now.Location())
-		text = strings.TrimSpace(day.Format(time.DateOnly) + " " + rest)
-	} else if strings.Contains(first, ":") && !strings.Contains(first, "-") {
-		text = now.Format(time.DateOnly) + " " + text
-	}
-	text = strings.ToUpper(strings.Replace(text, "t", " ", 1))
-	for _, layout := range []string{"", " 15:04", " 15:04:05", " 15:04Z07:00", " 15:04:05Z07:00"} {
-		if at, err := time.ParseInLocation("2006-1-2"+layout, text, now.Location()); err == nil {
-			return at, true
-		}
-	}
-	return time.Time{}, false
+	return absolute(strings.ToLower(text), now)
 }
 
 func relative(text string, now time.Time) (time.Time, bool) {
-	var amount string
-	sign := time.Duration(-1)
-	switch {
-	case text == "now":
+	sign := -1.0
+	switch lower := strings.ToLower(text); {
+	case lower == "now":
 		return now, true
-	case strings.HasSuffix(text, " ago"):
-		amount = strings.TrimSuffix(text, " ago")
+	case strings.HasSuffix(lower, " ago"):
+		text = text[:len(text)-len(" ago")]
 	case strings.HasPrefix(text, "-"):
-		amount = text[1:]
+		text = text[1:]
 	case strings.HasPrefix(text, "+"):
-		amount, sign = text[1:], 1
+		text, sign = text[1:], 1
+	case strings.Contains(text, " "): // Span.String gives the times of a simulator so
+		now, sign = time.Unix(0, 0), 1
 	default:
-		return time.Time{}, false
+		return now, false
 	}
-	length, ok := parseLength(amount)
-	return now.Add(sign * length), ok //nolint:durationcheck // it is a sign
+	seconds, ok := parseLength(text)
+	return now.Add(time.Duration(sign * seconds * float64(time.Second))), ok
 }
 
+// A month and a year are as long as systemd has them.
+const month, year = 30.44 * Day, 365.25 * Day
+
 var unitSeconds = map[string]float64{
-	"s": 1, "sec": 1, "second": 1, "m": Minute, "min": Minute, "minute": Minute,
-	"h": Hour, "hr": Hour, "hour": Hour, "d": Day, "day": Day, "w": Week, "week": Week,
+	"s": 1, "sec": 1, "second": 1, "m": Minute, "min": Minute, "minute": Minute, "h": Hour, "hr": Hour, "hour": Hour,
+	"d": Day, "day": Day, "w": Week, "week": Week, "M": month, "month": month, "y": year, "year": year,
 }
 
 // parseLength reads a sum such as "1h 30min".
-func parseLength(text string) (time.Duration, bool) {
-	const longest = 100 * 365 * Day
-	term := regexp.MustCompile(`(\d+(?:\.\d+)?) ?([a-z]+) ?`)
-	var seconds float64
+func parseLength(text string) (seconds float64, ok bool) {
+	term := regexp.MustCompile(`(\d+(?:\.\d+)?) ?([a-zA-Z]+) ?`)
 	for _, match := range term.FindAllStringSubmatch(text, -1) {
 		count, _ := strconv.ParseFloat(match[1], 64) // the pattern has checked it
 		unit := match[2]
+		if unit != "M" {
+			unit = strings.ToLower(unit)
+		}
 		if len(unit) > 2 {
 			unit = strings.TrimSuffix(unit, "s")
 		}
@@ -93,6 +93,5 @@ func parseLength(text string) (time.Duration, bool) {
 		}
 		seconds += count * unitSeconds[unit]
 	}
-	onlyTerms := text != "" && term.ReplaceAllString(text, "") == ""
-	return time.Duration(seconds * float64(time.Second)), onlyTerms && seconds <= longest
+	return seconds, text != "" && term.ReplaceAllString(text, "") == "" && seconds <= 100*year
 }

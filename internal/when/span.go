@@ -3,6 +3,7 @@ package when
 
 import (
 	"fmt"
+	"math"
 	"time"
 )
 
@@ -24,6 +25,9 @@ type Span struct {
 	End   int64 `json:"end"`
 }
 
+// Always holds every time. Its ends leave room for sums.
+var Always = Span{math.MinInt64 / 4, math.MaxInt64 / 4}
+
 // Seconds is its length.
 func (s Span) Seconds() int64 { return s.End - s.Start }
 
@@ -32,6 +36,32 @@ func (s Span) Overlaps(other Span) bool { return s.Start <= other.End && other.S
 
 // Join returns the shortest span that holds both.
 func (s Span) Join(other Span) Span { return Span{min(s.Start, other.Start), max(s.End, other.End)} }
+
+// Shared returns the seconds that the two have in common.
+func (s Span) Shared(other Span) int64 { return max(0, -s.Gap(other)) }
+
+// Within returns its part of another, which it must overlap.
+func (s Span) Within(other Span) Span { return Span{max(s.Start, other.Start), min(s.End, other.End)} }
+
+// Widened returns it with so many seconds more at each end.
+func (s Span) Widened(seconds int64) Span { return Span{s.Start - seconds, s.End + seconds} }
+
+// Shifted returns it so many seconds later.
+func (s Span) Shifted(seconds int64) Span { return Span{s.Start + seconds, s.End + seconds} }
+
+// At returns the span of one moment.
+func At(unix int64) Span { return Span{unix, unix} }
+
+// LocalDay returns the day that a time is on.
+func LocalDay(unix int64) Span {
+	y, m, d := time.Unix(unix, 0).Date()
+	// Where a day begins with the change to summer time, its midnight does not exist, and may be read as an hour before.
+	midnight := func(day int) int64 {
+		at := time.Date(y, m, day, 0, 0, 0, 0, time.Local)
+		return at.Unix() + int64((24-at.Hour())%24*Hour)*int64(at.Hour()/12)
+	}
+	return Span{midnight(d), midnight(d + 1)}
+}
 
 // Gap returns the time between two spans, which is not positive if they overlap.
 func (s Span) Gap(other Span) int64 { return max(s.Start, other.Start) - min(s.End, other.End) }
@@ -87,4 +117,12 @@ func Duration(seconds int64) string {
 		return text
 	}
 	return fmt.Sprint(seconds, " s")
+}
+
+// Clock words a time to the second, for a list of events.
+func Clock(unix int64) string {
+	if !At(unix).Dated() {
+		return Moment(unix)
+	}
+	return time.Unix(unix, 0).Format("Mon 2 Jan 15:04:05 MST")
 }

@@ -1,9 +1,10 @@
 # The released binary with 200 stations, probing those in use, recording, and serving its metrics and page:
-# alone, and then as one of 100 members.
+# alone, with two radios' full weeks, and then as one of 100 members.
 . lib.sh
 GODEBUG=$(sed -n 's/^Environment=GODEBUG=//p' cwtune.service)
 export GODEBUG
 
+get() { wget -q -O /dev/null "http://127.0.0.1:9754/$1"; }
 measure() {
 	local pings=()
 	for i in {1..3}; do
@@ -13,8 +14,12 @@ measure() {
 	within 60 "it probes the stations in use" status_has 'does not answer probes'
 	for _ in {1..6}; do
 		sleep 4
-		for route in metrics '' page.js status.json report.json; do wget -q -O /dev/null "http://127.0.0.1:9754/$route"; done
+		for route in metrics '' page.js status.json 'report.json?lanes=true&most=12&since=-15min'; do get "$route"; done
 	done
+	get 'report.json?lanes=true&most=12&since=-6d'
+	get 'report.json?lanes=true&most=200&since=-24h'
+	get 'report.json?whole=true&most=1&since=-2d&until=-47h'
+	cwtune report >"/out/$1.txt"
 	# The kernel's count of the peak can lag behind the exact present figure.
 	awk -v name="$1" '/^(VmHWM|Rss):/ && $2 > most { most = $2 } END { print name, "kB:", most }' "/proc/$agent/"{status,smaps_rollup}
 	stop_agent
@@ -27,6 +32,13 @@ flags=(--assume-stations 200 --record /tmp/trace.jsonl --metrics-listen :9754)
 start_agent "${flags[@]}"
 within 15 "the agent sees 200 stations" status_has '"associated":200'
 measure alone
+
+cp weeks/* /run/cwtune/
+start_agent "${flags[@]}"
+within 60 "it starts with two radios' weeks" status_has '"associated":200'
+measure weeks
+check "and reads both" says 'wlan0: .* h of lag.*wlan1: .* h of lag' cat /out/weeks.txt
+rm /run/cwtune/history-*
 
 cwtune key /tmp/key >/dev/null
 printf '%s\n' "peer_key_file = '/tmp/key'" "peer_listen = '127.0.0.1'" >/tmp/site.toml

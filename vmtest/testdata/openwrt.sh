@@ -130,6 +130,16 @@ agent=''
 configure "option enabled '0'"
 within 5 "a crash followed by enabled 0 restores everything" as_found
 
+mkdir -p /mnt/usb
+configure "option history_dir '/mnt/usb/cwtune'"
+within 15 "a stick that is not mounted gets a warning" says 'no disk is mounted there' cwtune status
+check "and nothing is made in its place" test -z "$(ls /mnt/usb)"
+mount -t tmpfs -o mode=755 stick /mnt/usb
+service start
+sleep 3
+service start
+check "once it is mounted, the history goes there" compgen -G '/mnt/usb/cwtune/history-*'
+
 configure
 configure 'option dry_run=1' || true
 within 15 "a switch that cannot be read gives a dry run and a warning" says 'section main, option dry_run=1 may be meant to turn tuning off.*wlan0: dry-run' cwtune status

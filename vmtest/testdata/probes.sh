@@ -36,7 +36,7 @@ forget_writes
 systemctl start cwtune
 within 60 "under the unit, a delay of 300 ms shows on its client" slow $DELAYED
 within 40 "and on no other, one without IPv6 included" quick $SOUND $NO_IPV6
-check "that client comes first, by its name" says 'device cause median 95th late load slow-laptop' cwtune status
+check "that client comes first, by its name" says 'device cause lagged for median 95th load slow-laptop' cwtune status
 for asked in status 'status --json' report 'report --json'; do
 	# shellcheck disable=SC2086
 	as_nobody cwtune $asked >/tmp/answer
@@ -51,7 +51,7 @@ ip route del default
 within 20 "a client that drops pings is reported as such" has $MUTE '"cause":"unknown".*does not answer probes'
 check "with the time of its downlink alone" has $MUTE '"downlink_only":true'
 check "an idle client is left in peace" test "$(echoes $IDLE)" = 0
-check "and does not count as lagging" has $IDLE '"cause":"none","load":"idle"'
+check "and is not said to be well" has $IDLE '"cause":"unknown".*"load":"idle".*It was idle'
 check "a dry run that probes changes nothing" test "$(writes)" = 0
 
 in_station $DELAYED tc qdisc del dev wlan$DELAYED root
