@@ -44,6 +44,8 @@ type History struct {
 	totals, lifetime Totals
 	totalsSpan       when.Span
 	contendedAt      int64
+	// held are the totals of the period whose facts are still open. A file that had them after a crash would show the time as watched, and every device as idle.
+	held []Record
 	// These are of the last poll. lastMS is nil if the next does not follow it.
 	last   when.Instant
 	lastMS *int64
@@ -87,6 +89,9 @@ func (h *History) Add(now when.Instant, p Poll) {
 	if h.lastMS != nil {
 		at := when.Span{Start: h.last.Unix, End: now.Unix}
 		h.addTotals(at, &p)
+		if at.End/lag.Period != at.Start/lag.Period {
+			h.releaseTotals()
+		}
 		h.journal.Add(at, &p.Lag)
 		h.takeFacts()
 	}
@@ -112,7 +117,7 @@ func (h *History) prepare(now when.Instant, p *Poll) {
 		return
 	}
 	if h.open != nil {
-		h.closeTotals()
+		h.releaseTotals()
 		h.journal.Cut()
 		h.takeFacts()
 	}
@@ -137,11 +142,8 @@ func (h *History) addTotals(at when.Span, p *Poll) {
 		return
 	}
 	t := totalsOf(p, seconds, h.chosen.Windows)
-	length := int64(lag.Period)
-	if t.Contended+h.totals.Contended > 0 || slices.ContainsFunc(p.Lag.Readings, func(r lag.Reading) bool { return r.InUse }) {
-		length = busySeconds
-	}
-	if h.totalsSpan.Seconds() >= length || (t.Contended > 0 && at.Start-h.contendedAt > LongestPause) {
+	busy := t.Contended+h.totals.Contended > 0 || slices.ContainsFunc(p.Lag.Readings, func(r lag.Reading) bool { return r.InUse })
+	if (busy && h.totalsSpan.Seconds() >= busySeconds) || (t.Contended > 0 && at.Start-h.contendedAt > LongestPause) {
 		h.closeTotals()
 	}
 	if h.totals.Watched == 0 {
@@ -161,9 +163,15 @@ func (h *History) openTotals() Record {
 
 func (h *History) closeTotals() {
 	if h.totals.Watched > 0 {
-		h.append(h.openTotals())
+		h.held = append(h.held, h.openTotals())
 	}
 	h.totals, h.totalsSpan = Totals{}, when.Span{}
+}
+
+// releaseTotals goes with each cut of the journal.
+func (h *History) releaseTotals() {
+	h.closeTotals()
+	h.open.unpacked, h.held = append(h.open.unpacked, h.held...), nil
 }
 
 func joined(hull *when.Span, next when.Span) *when.Span {
@@ -205,7 +213,7 @@ func (h *History) Stop() {
 func (h *History) stop() {
 	if h.lastMS != nil {
 		h.lastMS = nil
-		h.closeTotals()
+		h.releaseTotals()
 		h.journal.Stop()
 		h.takeFacts()
 	}

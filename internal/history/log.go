@@ -35,7 +35,7 @@ func (h *History) Log() Log {
 	if h.lastMS == nil {
 		return log
 	}
-	open := segment{header: h.open.header, end: h.open.end}
+	open := segment{header: h.open.header, end: h.open.end, unpacked: slices.Clone(h.held)}
 	for _, fact := range h.journal.Peek() {
 		open.unpacked = append(open.unpacked, Record{Fact: fact})
 	}

@@ -126,15 +126,16 @@ func (m *machine) files(dir string) []string {
 	return paths
 }
 
-func TestACrashLosesAMinuteAndAPowerCutUnderAnHour(t *testing.T) {
+func TestACrashLosesMinutesAndAPowerCutUnderAnHour(t *testing.T) {
 	m := newMachine(t)
 	s := m.start()
-	m.run(s, 150)
-	m.expect("running", s, 150)
-	m.expect("after a crash", stored(m.Folders), 149)
+	m.run(s, 148)
+	m.expect("running", s, 148)
+	// The devices' use in the last three minutes is in no file yet, so those must not count as watched.
+	m.expect("after a crash", stored(m.Folders), 145)
 	m.expect("after a power cut", m.onDisk(), 100)
 	m.stop(s)
-	m.expect("after a stop", m.onDisk(), 150)
+	m.expect("after a stop", m.onDisk(), 148)
 	other := NewStore(m.Folders, "@two")
 	other.Scan(nil)
 	m.expect("another daemon", other, 0)
@@ -165,8 +166,8 @@ func TestADaemonThatKeepsCrashingStillWritesEachHourAndNoMore(t *testing.T) {
 	for range 9 {
 		m.run(m.start(), 10)
 	}
-	m.expect("on the disk", m.onDisk(), 48)
-	if totals, _ := m.start().For(name).Counters(); totals.Watched != 9*9.5*60 {
+	m.expect("on the disk", m.onDisk(), 50)
+	if totals, _ := m.start().For(name).Counters(); totals.Watched != 9*10*60 {
 		t.Errorf("its counters have %g s", totals.Watched)
 	}
 }
@@ -240,7 +241,7 @@ func TestAnUnfinishedWriteIsCompletedOrPassedOver(t *testing.T) {
 	path := m.files(m.Disk)[0]
 	info, _ := os.Stat(path)
 	must(t, os.Truncate(path, info.Size()-9))
-	m.expect("after a power cut", m.onDisk(), 49)
+	m.expect("after a power cut", m.onDisk(), 45)
 	m.stop(s)
 	m.expect("once the disk has room", m.onDisk(), 51)
 }
@@ -269,7 +270,7 @@ func TestADaemonGoesOnAfterItsFileInRAMIsDeleted(t *testing.T) {
 	must(t, os.RemoveAll(m.RAM))
 	m.run(s, 10)
 	m.stop(s)
-	m.expect("on the disk", m.onDisk(), 61)
+	m.expect("on the disk", m.onDisk(), 60)
 }
 
 func TestAFileThatCannotBeReadIsNamedAndLeftAsItIs(t *testing.T) {
@@ -285,7 +286,7 @@ func TestAFileThatCannotBeReadIsNamedAndLeftAsItIs(t *testing.T) {
 		content []byte
 		minutes int
 		why     string
-	}{{flipped, 19, "a part of"}, {make([]byte, 100), 0, "it is damaged"}, {later, 0, "a later release"}} {
+	}{{flipped, 20, "a part of"}, {make([]byte, 100), 0, "it is damaged"}, {later, 0, "a later release"}} {
 		must(t, os.WriteFile(path, c.content, 0o600))
 		s := stored(m.Folders)
 		s.Save(time.Unix(m.now.Unix, 0), true)
@@ -395,7 +396,7 @@ func TestCopiesAreOneAPsIfTheyHaveASegmentInCommon(t *testing.T) {
 	if err != nil || len(copies) != 2 || copies[0].Name == copies[1].Name {
 		t.Fatal(copies, err)
 	}
-	hall.expect("the hall", copies[0].Store, 59)
+	hall.expect("the hall", copies[0].Store, 60)
 	lab.expect("the lab", copies[1].Store, 3)
 	if _, err := OpenCopies([]string{t.TempDir()}); !strings.Contains(fmt.Sprint(err), "holds no history") {
 		t.Error(err)

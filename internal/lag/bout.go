@@ -51,6 +51,8 @@ type moment struct {
 	journal *Journal
 	// Who took the air and the line is worked out when it is first needed.
 	airTakers, lineTakers Takers
+	// heavyTookMost says that the devices which take all that they can had most of our air.
+	heavyTookMost bool
 }
 
 func (m *moment) takers(cached *Takers, amount func(*device, *Reading) float64) Takers {
@@ -67,11 +69,27 @@ func (m *moment) takers(cached *Takers, amount func(*device, *Reading) float64) 
 	return *cached
 }
 
+func heavyTookMost(readings []Reading) bool {
+	var lead float64
+	for i := range readings {
+		lead += readings[i].link.airtime * float64(2*oneIf(readings[i].Heavy)-1)
+	}
+	return lead > 0
+}
+
+// takenOfAir leaves the light out where the heavy took most: among many uploads, a call takes as much air as any one of them.
+func (m *moment) takenOfAir(d *device, r *Reading) float64 {
+	if r.Heavy || !m.heavyTookMost {
+		return d.airtime
+	}
+	return 0
+}
+
 // runOf returns one poll's run, in which so many of the trips were late.
 func (j *Journal) runOf(d *device, r *Reading, m *moment, tripsMS []float64, late int) *Run {
 	run := &Run{
 		Span: m.Span, MAC: d.MAC, LateTrips: late, LateSeconds: float32(float64(late) * r.SecondsEach), Figures: figuresOf(r, &m.air),
-		Takers: m.takers(&m.airTakers, func(d *device, _ *Reading) float64 { return d.airtime }),
+		Takers: m.takers(&m.airTakers, m.takenOfAir),
 	}
 	// Sparing probes stand for the seconds since the last, too. Before the first that is late, only a few of those count.
 	earliest := m.End - sparingEvery

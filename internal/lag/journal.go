@@ -66,7 +66,7 @@ func (j *Journal) Add(at when.Span, p *Poll) {
 	}
 	j.takeAttendance(at, p)
 
-	m := moment{Poll: p, Span: at, journal: j}
+	m := moment{Poll: p, Span: at, journal: j, heavyTookMost: heavyTookMost(p.Readings)}
 	m.Start = min(at.Start, at.End-1) // polls may be quicker than the clock's second
 	for _, d := range j.devices {
 		d.nextPoll()

@@ -242,7 +242,7 @@ func (v *view) rows(s *Summary) {
 	var listed []*device
 	for _, each := range v.directory.devices {
 		d := v.devices[each]
-		switch present := each.presentSeconds(v.Radio, v.Span) > 0; {
+		switch present := each.presentSeconds(v.Radio, s.Watch) > 0; {
 		case !v.isChosen(each):
 		case d != nil, each.mac == v.Pin, present && v.Idle, each.chosen && (!v.Lanes || present):
 			listed = append(listed, v.device(each))
@@ -270,8 +270,8 @@ func (v *view) row(d *device, s *Summary) Device {
 	late := tenths(float64(d.lagSeconds()))
 	row := Device{
 		Identity: d.identity(v.End), Cause: lag.Unknown, Episodes: d.episodes, Load: d.load(), RateMbps: tenths(float64(d.rateMbps)), SignalDBm: d.signalDBm,
-		PresentS: max(d.presentSeconds(v.Radio, v.Span), whole(float64(d.measured))), UsedS: whole(max(late, float64(d.used))), MeasuredS: whole(float64(d.measured)), LateS: late,
-		Lane: d.lane.drawn(d, v.Radio),
+		PresentS: max(d.presentSeconds(v.Radio, s.Watch), whole(float64(d.measured))), UsedS: whole(max(late, float64(d.used))), MeasuredS: whole(float64(d.measured)), LateS: late,
+		Lane: d.lane.drawn(d.presence(v.Radio, s.Watch)),
 	}
 	if d.trips.Count > 0 {
 		row.RoundTrips = &Trips{

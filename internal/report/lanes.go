@@ -118,16 +118,14 @@ func (l *lane) addRun(run *lag.Run) {
 	}
 }
 
-func (l *lane) drawn(d *device, on *Radio) *Lane {
+func (l *lane) drawn(presence iter.Seq[when.Span]) *Lane {
 	if l == nil {
 		return nil
 	}
 	states, out := slices.Repeat([]byte{' '}, len(l.Cells)), &Lane{Lag: []Mark{}}
-	for _, each := range d.stays {
-		for cell := range l.cells(each.Span) {
-			if each.radio == on {
-				states[cell] = 'i'
-			}
+	for span := range presence {
+		for cell := range l.cells(span) {
+			states[cell] = 'i'
 		}
 	}
 	for cell, balance := range l.balance {

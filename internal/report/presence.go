@@ -1,6 +1,7 @@
 package report
 
 import (
+	"iter"
 	"slices"
 	"sort"
 
@@ -175,12 +176,22 @@ func (d *directory) unmasked(masked string) string {
 	return ""
 }
 
-// presentSeconds are those of a span for which it was on a radio.
-func (s *station) presentSeconds(on *Radio, span when.Span) (seconds int64) {
-	for _, each := range s.stays {
-		if each.radio == on {
-			seconds += each.Shared(span)
+// presence yields the times for which it was on a radio, within the stretches that were watched.
+func (s *station) presence(on *Radio, watch []when.Span) iter.Seq[when.Span] {
+	return func(yield func(when.Span) bool) {
+		for _, each := range s.stays {
+			for _, watched := range watch {
+				if each.radio == on && each.Shared(watched) > 0 && !yield(each.Within(watched)) {
+					return
+				}
+			}
 		}
+	}
+}
+
+func (s *station) presentSeconds(on *Radio, watch []when.Span) (seconds int64) {
+	for span := range s.presence(on, watch) {
+		seconds += span.Seconds()
 	}
 	return seconds
 }

@@ -129,13 +129,13 @@ func TestLagThatTuningLeavesPointsToVerify(t *testing.T) {
 func TestSpellsHaveTheirTrueEnds(t *testing.T) {
 	const second = time.Second
 	d := newDiary().spend(100*second, quiet).spend(333*second, advised).spend(110*second, quiet).spend(27*second, advised) // a pause, and no end
-	d.spend(130*second, quiet).spend(20*time.Minute, advised).spend(15*time.Minute, crowdOf(3, 0))                         // and then another load
+	d.spend(130*second, quiet).spend(20*time.Minute, advised).spend(15*time.Minute, crowdOf(3, 0))                         // and then another load, which shows within a record
 	r := d.pause(time.Hour).spend(time.Minute, quiet).summary()
 	var got [][2]int64
 	for _, s := range append([]Spell{{Span: r.Watch[0]}, {Span: r.Watch[1]}}, r.Busiest...) {
 		got = append(got, [2]int64{s.Start - monday.Unix(), s.End - monday.Unix()})
 	}
-	if want := [][2]int64{{0, 2800}, {6400, 6460}, {100, 570}, {700, 1900}, {1900, 2800}}; !slices.Equal(got, want) {
+	if want := [][2]int64{{0, 2800}, {6400, 6460}, {100, 570}, {700, 1920}, {1920, 2800}}; !slices.Equal(got, want) {
 		t.Errorf("the watch and the spells are %d, want %d", got, want)
 	}
 }

@@ -199,6 +199,19 @@ func TestADeviceIsFoundAsPeopleWriteIt(t *testing.T) {
 	}
 }
 
+func TestADeviceIsNotCalledIdleForTheMinutesThatACrashLost(t *testing.T) {
+	folders := history.Folders{Disk: t.TempDir()}
+	crashed, next := history.NewStore(folders, "@owner"), history.NewStore(folders, "@owner")
+	crashed.SetRunning([]string{"wlan0"})
+	play(crashed.For("wlan0"), 0, 500, twoCallers(func(t int64) bool { return t > 400 && t < 440 }))
+	crashed.Save(monday, true)
+	next.Scan(nil)
+	rows := Ask(alone(next.For("wlan0")), about(310, 500, mac(1), mac(2))).Radios[0].Stations
+	if rows[0].LateS < 35 || !strings.HasPrefix(rows[1].Answer, "cwtune was not watching") || strings.Contains(rows[0].Answer, "idle") {
+		t.Errorf("%+v", rows)
+	}
+}
+
 func TestTheStatusIsAboutNow(t *testing.T) {
 	h, lags := history.New(), twoCallers(func(t int64) bool { return t > 100 && t <= 400 })
 	var from int64

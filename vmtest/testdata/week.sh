@@ -88,7 +88,8 @@ start
 within 10 "a stick that is not mounted gets a warning" says 'no disk is mounted there' cwtune status
 check "and nothing is made in its place" test -z "$(ls $STICK)"
 plug_in
-within 80 "once it is mounted, the warning goes" not says 'no disk is mounted' cwtune status
+sleep 60
+within 20 "once it is mounted, the warning goes" not says 'no disk is mounted' cwtune status
 keep late-mount
 
 systemctl stop cwtune
