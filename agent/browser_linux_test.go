@@ -58,7 +58,7 @@ const faultyLabels = `[...document.querySelectorAll('svg text')].filter(label =>
 // look checks that the page fits, and saves a screenshot.
 func (b browser) look(name, scheme string, width int64) {
 	b.t.Helper()
-	do(b, chromedp.EmulateViewport(width, 800))
+	do(b, chromedp.EmulateViewport(width, 720))
 	media := emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}}
 	if _, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, media); err != nil {
 		b.t.Fatal(err)
@@ -80,7 +80,9 @@ func (b browser) look(name, scheme string, width int64) {
 func (b browser) showLuCI() {
 	b.t.Helper()
 	b.eval(`(() => {
-		const rpc = { declare: ({ method }) => async () => (await fetch(method + '.json')).json() }, view = { extend: members => members };
+		const given = (params, values) => new URLSearchParams(params.map((name, i) => [name, values[i]]).filter(([, value]) => value !== undefined));
+		const rpc = { declare: ({ method, params = [] }) => async (...values) => (await fetch(method + '.json?' + given(params, values))).json() };
+		const view = { extend: members => members };
 		const L = { resource: path => path.replace('cwtune', origin) };
 		const E = (tag, attributes, children) => { const e = Object.assign(document.createElement(tag), attributes); e.append(...children ?? []); return e; };
 		const luci = (() => {` + contents(b.t, "../packaging/luci/status.js") + `})();
@@ -128,14 +130,18 @@ func (b browser) pointAt(x, y float64) {
 	}
 }
 
-func (b browser) click(selector string) {
+func (b browser) clickAt(x, y float64) {
 	b.t.Helper()
-	do(b, chromedp.MouseClickXY(b.middleOf(selector)))
+	do(b, chromedp.MouseClickXY(x, y))
 }
 
-func (b browser) touch(selector string) {
+func (b browser) click(selector string) {
 	b.t.Helper()
-	x, y := b.middleOf(selector)
+	b.clickAt(b.middleOf(selector))
+}
+
+func (b browser) touchAt(x, y float64) {
+	b.t.Helper()
 	for _, touch := range []input.DispatchTouchEventParams{{Type: "touchStart", TouchPoints: []*input.TouchPoint{{X: x, Y: y}}}, {Type: "touchEnd", TouchPoints: []*input.TouchPoint{}}} {
 		if _, err := chromedp.Call(b.ctx, input.DispatchTouchEvent, touch); err != nil {
 			b.t.Fatal(err)

@@ -3,6 +3,7 @@
 package agent
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -19,22 +20,17 @@ func TestThePageListsTheDevices(t *testing.T) {
 	m.cfg.Shared().MetricsListen, m.cfg.Shared().Interval = freeAddress(t), 200*time.Millisecond
 	m.start(m.daemon())
 	m.awaitStatus(`"stations":[{"mac":"02:00:00:00:00:c7"`)
-	do(b, chromedp.Navigate("http://"+m.cfg.Shared().MetricsListen))
+	do(b, chromedp.Navigate("http://"+m.cfg.Shared().MetricsListen+"#reach=minutes"))
 	rows := func() string { return b.eval("document.querySelectorAll('.device').length") }
 	shows := func(what string, wants ...string) {
 		t.Helper()
-		m.eventually(what, func() bool {
-			first := b.eval("document.querySelector('.device')?.innerText")
-			for _, want := range wants {
-				if !strings.Contains(first, want) {
-					return false
-				}
-			}
-			return true
-		})
+		t.Log(what)
+		for _, want := range wants {
+			b.await(fmt.Sprintf("document.querySelector('.device')?.innerText.includes(%q)", want))
+		}
 	}
-	const evidence = "The late round trips took"
-	shows("the worst device is first", name, "% late")
+	const evidence = "It lagged for"
+	shows("the worst device is first", name, " s")
 	if b.eval("document.images.length") != "0" || rows() != "12" || strings.Contains(b.text(), evidence) {
 		t.Errorf("a name became markup, or the %s rows are not the twelve worst, all shut", rows())
 	}
@@ -46,16 +42,17 @@ func TestThePageListsTheDevices(t *testing.T) {
 		}
 	}
 
-	// The verdict, three buttons, the box, the axis and the setting come before it.
+	// Four buttons, the box, the axis and the setting come before it.
 	b.press(strings.Repeat(kb.Tab, 8) + kb.Enter)
-	shows("the keys open its row", evidence, "updating its driver", "866.7 Mbit/s and -55 dBm", "It is light")
+	shows("the keys open its row", evidence, "The late round trips took", "867 Mbit/s and -55 dBm", "It is light")
 	b.look("evidence", "light", 360)
 	// A figure that changes at each poll is selected.
-	b.eval("getSelection().selectAllChildren(document.querySelector('.device small:last-child:not(summary *)'))")
-	const kept, polls = "[getSelection(), document.activeElement.closest('.device[open]')?.dataset.key]", "performance.getEntriesByName(origin + '/status.json').length"
+	b.eval("getSelection().selectAllChildren(document.querySelector('.device p'))")
+	const kept = "[getSelection(), document.activeElement.closest('.device[open]')?.dataset.key]"
+	const polls = "performance.getEntriesByType('resource').filter(r => r.name.includes('report.json')).length"
 	before := b.eval(kept)
-	b.await(polls + " > 1 + " + b.eval(polls))
-	if after := b.eval(kept); after != before || !strings.HasPrefix(before, "Of ") || !strings.HasSuffix(before, ",02:00:00:00:00:c7") {
+	b.await(polls + " > " + b.eval(polls))
+	if after := b.eval(kept); after != before || !strings.HasPrefix(before, evidence) || !strings.HasSuffix(before, ",02:00:00:00:00:c7") {
 		t.Errorf("a redraw changed %s to %s", before, after)
 	}
 	do(b, chromedp.KeyEvent(strings.Repeat(kb.Tab, 12)+kb.Enter))
@@ -63,5 +60,5 @@ func TestThePageListsTheDevices(t *testing.T) {
 
 	b.showLuCI()
 	m.eventually("LuCI's view is drawn", func() bool { return rows() == "12" })
-	shows("LuCI's view has the same row", name, "% late")
+	shows("LuCI's view has the same row", name, " s")
 }

@@ -49,7 +49,7 @@ func startInALesson(t *testing.T, name string) (m *machine, stop func()) {
 	loop.pipeline.Trial, loop.pipeline.Clock = trials.For(m.radios[0], noTrial), host.Now
 	for at := time.Now().Add(-15 * time.Minute); time.Until(at) < 0; at = at.Add(time.Second) {
 		step := loop.step()
-		saved.For(name).Add(at, history.PollOf(&step))
+		saved.For(name).Add(history.InstantOf(at), history.PollOf(&step))
 		channel.Run(time.Second)
 	}
 	if err := errors.Join(saved.Save(time.Now(), true).RAM, trials.Sync()); err != nil {
@@ -90,13 +90,13 @@ func TestThePageShowsTheDaemon(t *testing.T) {
 		if err != nil || json.Unmarshal([]byte(m.statusJSON()), &status) != nil {
 			t.Fatal(err)
 		}
-		b.eval("[document.querySelector('[data-key=finding]')?.setAttribute('open', ''), document.querySelector('[data-opens^=figures][aria-expanded=false]')?.click()," +
+		b.eval("[document.querySelector('.verdict')?.setAttribute('open', ''), document.querySelector('[data-opens^=figures][aria-expanded=false]')?.click()," +
 			"document.querySelector('[data-opens^=all][aria-expanded=false]')?.click()]")
 		r, text := status.Radios[0], b.text()
 		for _, want := range []string{
 			r.InForce.String(), r.Stock.String(), r.Reason, fmt.Sprintf("47 associated, %.1f contending", r.Estimate.Contenders), "8 of the stations, 8 of them in calls",
 			fmt.Sprintf("%.1f Mbit/s measured", *r.MeasuredMbps), week.Radios[0].Episodes[0].MACs[0],
-			"\nAt the latest poll\n", "\nThis week\n", week.Radios[0].Busiest[0].Words,
+			"\nAt the latest poll\n", "\nIn this span\n", week.Radios[0].Busiest[0].Words,
 			"Keep it on.", week.Radios[0].Trial.Words, fmt.Sprint("largest crowd was ", week.Radios[0].LargestCrowd),
 		} {
 			if !strings.Contains(text, want) {

@@ -6,12 +6,14 @@ import (
 	"bufio"
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"sync"
 	"testing"
 	"time"
@@ -28,8 +30,8 @@ type stage struct {
 
 	mutex sync.Mutex
 	script
-	// reports counts the replies under the present script.
-	reports int
+	// asked holds the questions for a span under the present script.
+	asked []url.Values
 }
 
 // A script says what becomes of the replies. Each part may be unset.
@@ -37,7 +39,8 @@ type script struct {
 	fail   bool
 	delay  time.Duration
 	status func(*report.RadioStatus)
-	week   func(*report.Summary)
+	// span changes the replies that have lanes, and moment the others.
+	span, moment func(*report.Summary)
 }
 
 // startDemo runs the program itself, since package demo imports this one.
@@ -67,13 +70,15 @@ func newStage(t *testing.T, b browser, address string) *stage {
 	mux := http.NewServeMux()
 	mux.Handle("/", files)
 	mux.HandleFunc("/status.json", func(w http.ResponseWriter, _ *http.Request) { s.reply(w, s.changedStatus) })
-	mux.HandleFunc("/report.json", func(w http.ResponseWriter, _ *http.Request) { s.reply(w, s.changedReport) })
+	mux.HandleFunc("/report.json", func(w http.ResponseWriter, r *http.Request) {
+		s.reply(w, func(now script) ([]byte, error) { return s.changedReport(now, r.URL.Query()) })
+	})
 	server := httptest.NewServer(mux)
 	t.Cleanup(server.Close)
 	s.url = server.URL
-	do(s.browser, chromedp.EmulateViewport(1000, 800))
+	do(s.browser, chromedp.EmulateViewport(1280, 720))
 	s.pointAt(0, 0)
-	s.open("")
+	s.open("#reach=minutes")
 	return s
 }
 
@@ -98,14 +103,18 @@ func (s *stage) changedStatus(now script) ([]byte, error) {
 	return data, err
 }
 
-func (s *stage) changedReport(now script) ([]byte, error) {
-	all, err := fetchJSON[report.Report](s.origin + "/report.json")
-	for i := 0; i < len(all.Radios) && now.week != nil; i++ {
-		now.week(&all.Radios[i])
+func (s *stage) changedReport(now script, question url.Values) ([]byte, error) {
+	all, err := fetchJSON[report.Report](s.origin + "/report.json?" + question.Encode())
+	change := now.moment
+	if question.Has("lanes") {
+		change = now.span
+		s.mutex.Lock()
+		s.asked = append(s.asked, question)
+		s.mutex.Unlock()
 	}
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	s.reports++
+	for i := 0; i < len(all.Radios) && change != nil; i++ {
+		change(&all.Radios[i])
+	}
 	data, _ := json.Marshal(all)
 	return data, err
 }
@@ -114,7 +123,10 @@ func (s *stage) reply(w http.ResponseWriter, change func(script) ([]byte, error)
 	s.mutex.Lock()
 	now := s.script
 	s.mutex.Unlock()
-	time.Sleep(now.delay)
+	select {
+	case <-time.After(now.delay):
+	case <-s.t.Context().Done():
+	}
 	if data, err := change(now); err != nil || now.fail {
 		http.Error(w, "{}", http.StatusBadGateway)
 	} else {
@@ -125,22 +137,25 @@ func (s *stage) reply(w http.ResponseWriter, change func(script) ([]byte, error)
 func (s *stage) set(next script) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.script, s.reports = next, 0
+	s.script, s.asked = next, nil
 }
 
-// play returns once the page has drawn replies under a new script. The first may have been under way.
+func (s *stage) timesAsked() int {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return len(s.asked)
+}
+
+// play returns once the page has drawn a span under a new script. The page asks again only when it has drawn the last answer,
+// and the first may have been under way.
 func (s *stage) play(next script) {
 	s.t.Helper()
 	s.set(next)
-	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
-		s.mutex.Lock()
-		reports := s.reports
-		s.mutex.Unlock()
-		if reports > 2 {
-			return
+	for deadline := time.Now().Add(time.Minute); s.timesAsked() < 3; time.Sleep(20 * time.Millisecond) {
+		if s.eval("$('[data-key=update]').click()"); time.Now().After(deadline) {
+			s.t.Fatal("the page has stopped asking")
 		}
 	}
-	s.t.Fatal("the page has stopped asking")
 }
 
 // open loads the page afresh, and has it poll twenty times as often.
@@ -153,16 +168,37 @@ func (s *stage) open(fragment string) {
 		window.setTimeout = (call, ms) => usual(call, ms === 2000 ? 100 : ms);
 		window.$ = selector => document.querySelector(selector);
 		window.$$ = selector => [...document.querySelectorAll(selector)];
+		// Nothing else, such as the toolbar or the chosen moment, lies over its middle.
+		window.inSight = element => {
+			const box = element.getBoundingClientRect();
+			return element.contains(document.elementFromPoint(box.left + box.width / 2, box.top + box.height / 2));
+		};
 	})()`)
 	s.await("$('.device')")
 }
 
-// weeks returns the radios as the origin has them.
-func (s *stage) weeks() []report.Summary {
+func (s *stage) reach(name string) {
 	s.t.Helper()
-	all, err := fetchJSON[report.Report](s.origin + "/report.json")
+	s.click("[data-reach=" + name + "]")
+	s.await("$('.age').textContent !== 'Loading'")
+}
+
+// report returns what the origin answers.
+func (s *stage) report(question string) report.Report {
+	s.t.Helper()
+	all, err := fetchJSON[report.Report](s.origin + "/report.json?" + question)
 	if err != nil {
 		s.t.Fatal(err)
 	}
-	return all.Radios
+	return all
+}
+
+// pressMark presses the first mark of a lane, or its last.
+func (s *stage) pressMark(lane string, index int, press func(x, y float64)) {
+	s.t.Helper()
+	x, y := s.middleOf(lane + " .track")
+	offset, _ := strconv.ParseFloat(s.eval(fmt.Sprintf(`(track => ((Number(track.dataset.marks.split(' ').at(%d)) + 0.5) / track.viewBox.baseVal.width - 0.5) *
+		track.getBoundingClientRect().width)($(%q))`, index, lane+" .track")), 64)
+	press(x+offset, y)
+	s.await("$('.moment h3')")
 }

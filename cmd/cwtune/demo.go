@@ -70,7 +70,7 @@ It needs no radio and no root.`,
 		p := newPage(c.OutOrStdout())
 		p.WriteString(text)
 		if !*site {
-			p.WriteString("\nWho lags, and why? Five minutes of a dry run in another simulated room:\n")
+			p.WriteString("\nWho lags, and why? A few minutes of a dry run in another simulated room:\n")
 			week := demo.Source("", d.School(true)).Report(report.Query{Span: when.Always}).Radios[0]
 			deviceRows(p, week.Stations, week.IdleStations, true)
 			p.row("verdict", week.Words)

@@ -1,7 +1,7 @@
 package demo
 
 import (
-	"fmt"
+	"strings"
 	"sync"
 	"time"
 
@@ -17,38 +17,6 @@ import (
 	"github.com/cwtune/cwtune/radio"
 )
 
-// A school's round has a game in the corridor, a call on a laptop that scans, and then a lesson among backups.
-const callBegins, callEnds, lessonBegins, round = 35 * time.Second, 66 * time.Second, 70 * time.Second, 150 * time.Second
-
-// roster returns the school's devices, each a group of its own, and their names.
-// Until opening, the lesson alone goes on.
-func roster(opening time.Duration) (groups []sim.Group, names []string) {
-	add := func(name string, count int, person sim.Person, from, until time.Duration, change func(*sim.Group)) {
-		for i := range count {
-			g := sim.Group{Stations: 1, RateMbps: 135, Frames: 42, SNRdB: 40 - float64(i), Person: person}
-			g.Active = func(now time.Duration) bool {
-				if now < opening {
-					return from == lessonBegins
-				}
-				return now%round >= from && now%round < until
-			}
-			change(&g)
-			groups, names = append(groups, g), append(names, name)
-			if count > 1 {
-				names[len(names)-1] += fmt.Sprint("-", i+1)
-			}
-		}
-	}
-	usual := func(*sim.Group) {}
-	add("pupil", 3, sim.Viewer, lessonBegins, round, usual)
-	add("backup", 10, sim.Backup, lessonBegins, round, func(g *sim.Group) { g.RateMbps, g.Frames = 65, 28 })
-	add("corridor-tablet", 1, sim.CloudGamer, 0, callBegins, func(g *sim.Group) { g.RateMbps, g.Frames, g.SNRdB = 3, 2, 12 })
-	add("staff-laptop", 1, sim.Caller, callBegins, callEnds, func(g *sim.Group) { g.ScanEvery = 15 * time.Second })
-	add("office-phone", 1, sim.Caller, callBegins, callEnds, usual)
-	add("office-pc", 1, sim.Caller, callBegins, callEnds, func(g *sim.Group) { g.DropsPings = true })
-	return groups, names
-}
-
 // A School is one room with a cwtune that watches it, as the daemon would. It is safe for concurrent use.
 type School struct {
 	mutex    sync.Mutex
@@ -61,40 +29,50 @@ type School struct {
 	// names are by address.
 	names map[string]string
 	now   time.Time
+	line  line
+
+	scene       scene
+	secondsLeft int
 }
 
-// School returns the room after two rounds.
+// School returns the room after a round of its scenes.
 func (d Demo) School(dryRun bool) *School {
-	s := d.newSchool(dryRun, time.Now().Add(-2*round), 0)
-	s.playRounds(2)
+	s := d.newSchool(dryRun, time.Now().Add(-round()))
+	s.playFor(round())
 	return s
 }
 
-// SchoolWithAPast returns it after a round on each morning and afternoon of five days, and a quarter of an hour of rounds up to now.
-// The first round is one long lesson, in which a tuned room has its trial.
+// SchoolWithAPast returns it after three short periods on each of five days, and a quarter of an hour of rounds up to now.
+// The first period is one long lesson, in which a tuned room has its trial.
 func (d Demo) SchoolWithAPast(dryRun bool, now time.Time) *School {
-	const days, lastRounds, day = 5, 6, 24 * time.Hour
-	s := d.newSchool(dryRun, now.Add(-(days+1)*day), round)
-	for ago := days * day; ago > 0; ago -= day {
-		for _, later := range []time.Duration{3 * time.Hour, 20 * time.Hour} {
-			s.standEmpty(now.Add(later - ago))
-			s.playRounds(1)
+	const days, trialSeconds, periodSeconds, lastRounds = 5, 150, 70, 15 * time.Minute
+	s := d.newSchool(dryRun, now.AddDate(0, 0, -days-1))
+	period := lessonAmongBackups
+	for day := -days; day < 0; day++ {
+		for _, hour := range []int{9, 11, 14} {
+			s.standEmpty(time.Date(now.Year(), now.Month(), now.Day()+day, hour, 10, 0, 0, now.Location()))
+			s.scene, s.secondsLeft = period%sceneCount, periodSeconds
+			if period++; s.standing.Outcome == nil && s.scene == lessonAmongBackups {
+				s.secondsLeft = trialSeconds
+			}
+			s.playFor(time.Duration(s.secondsLeft) * time.Second)
 		}
 	}
-	s.standEmpty(now.Add(-lastRounds * round))
-	s.playRounds(lastRounds)
+	s.standEmpty(now.Add(-lastRounds))
+	s.playFor(lastRounds)
 	return s
 }
 
-func (d Demo) newSchool(dryRun bool, start time.Time, opening time.Duration) *School {
-	groups, names := roster(opening)
+func (d Demo) newSchool(dryRun bool, start time.Time) *School {
 	settings, name := *d.Config.Shared(), map[bool]string{true: "at-stock", false: "with-cwtune"}[dryRun]
 	settings.DryRun, settings.Trial = dryRun, true
 	s := &School{
-		channel: sim.New(sim.Config{Seed: d.Seed, Groups: groups}), names: map[string]string{}, now: start,
+		names: map[string]string{}, now: start, secondsLeft: sceneSeconds[0],
 		facts:   control.Facts{Radio: config.Named(name), Settings: settings},
 		history: history.New(),
 	}
+	groups, names := roster(&s.scene)
+	s.channel = sim.New(sim.Config{Seed: d.Seed, Groups: groups})
 	s.pipeline.Trial, s.pipeline.Clock = &trial.Trial{}, func() when.Instant { return when.Instant{Unix: s.now.Unix()} }
 	s.facts.Radio.Driver, s.facts.Radio.FreqMHz = nl80211.DriverNamed("built-in simulator"), 5180
 	snapshot, _ := s.channel.Read() // a simulator never fails
@@ -104,8 +82,15 @@ func (d Demo) newSchool(dryRun bool, start time.Time, opening time.Duration) *Sc
 	return s
 }
 
-func (s *School) playRounds(count int) {
-	for range count * int(round/time.Second) {
+func round() (length time.Duration) {
+	for _, seconds := range sceneSeconds {
+		length += time.Duration(seconds) * time.Second
+	}
+	return length
+}
+
+func (s *School) playFor(length time.Duration) {
+	for range length / time.Second {
 		s.Advance()
 	}
 }
@@ -125,9 +110,14 @@ func (s *School) standEmpty(until time.Time) {
 func (s *School) Advance() {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+	if s.secondsLeft == 0 {
+		s.scene = (s.scene + 1) % sceneCount
+		s.secondsLeft = sceneSeconds[s.scene]
+	}
 	s.channel.Run(time.Second)
-	s.now = s.now.Add(time.Second)
+	s.now, s.secondsLeft = s.now.Add(time.Second), s.secondsLeft-1
 	snapshot, _ := s.channel.Read()
+	snapshot.Line = s.line.carry(s.receivedForTheLine(snapshot))
 	snapshot.Settings = s.pipeline.Recorded(snapshot, s.facts.Settings)
 	step := s.pipeline.Decide(snapshot, s.facts.Settings)
 	if !s.facts.Settings.DryRun && s.channel.Apply(step.Windows) == nil {
@@ -139,6 +129,16 @@ func (s *School) Advance() {
 	s.history.Pack(history.FullMember)
 	s.status.Update(&step, &s.facts, s.history, s.now)
 	s.standing = step.Standing
+}
+
+// receivedForTheLine leaves out the backups, which go to the school's own server.
+func (s *School) receivedForTheLine(snapshot *radio.Snapshot) (bytes uint64) {
+	for _, station := range snapshot.Stations {
+		if !strings.HasPrefix(s.names[station.MAC], "backup") {
+			bytes += *station.RxBytes
+		}
+	}
+	return bytes
 }
 
 func (s *School) identify(macs []string) (identities []radio.Identity) {

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"sort"
 	"strings"
@@ -82,10 +83,13 @@ func (l Lag) worded(watched bool) Lag {
 	return l
 }
 
-// hours has no days, since a room's devices add up to many in one.
+// hours has no days, since a room's devices add up to many in one, and no seconds beside many minutes.
 func hours(seconds float64) string {
-	if seconds >= when.Day {
+	switch {
+	case seconds >= when.Day:
 		return fmt.Sprintf("%.0f h", seconds/when.Hour)
+	case seconds >= 5*when.Minute:
+		return duration(when.Minute * math.Round(seconds/when.Minute))
 	}
 	return duration(seconds)
 }
@@ -109,7 +113,7 @@ func wordedDays(days []Day) []Day {
 		d := &days[i]
 		d.Label, d.Lag, d.Tuning = time.Unix(d.Start, 0).Format("Mon 2 Jan"), d.worded(d.WatchedS > 0), "at stock"
 		if d.WatchedS, d.TunedS = tenths(d.WatchedS), tenths(d.TunedS); d.TunedS > 0 {
-			d.Tuning = "tuned for " + duration(d.TunedS)
+			d.Tuning = "tuned for " + hours(d.TunedS)
 		}
 	}
 	return days

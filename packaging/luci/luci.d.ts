@@ -26,7 +26,7 @@ interface UciSection {
 declare const form: Record<'NamedSection' | 'TypedSection' | 'Flag' | 'Value' | 'ListValue', symbol> & {
 	Map: new (config: string, title: string, help: string) => FormMap;
 };
-declare const rpc: { declare(call: { object: string; method: string; reject: boolean }): () => Promise<never> };
+declare const rpc: { declare(call: { object: string; method: string; params?: string[]; reject: boolean }): (...values: Question[keyof Question][]) => Promise<never> };
 declare const uci: {
 	load(config: string): Promise<void>;
 	sections(config: string, type?: string): UciSection[];

@@ -3,84 +3,83 @@
 const query = new URL(import.meta.url).search;
 /** @type {typeof import('./dom.js')} */
 const { html, prose, svg } = await import(`./dom.js${query}`);
-/** @type {typeof import('./time.js')} */
-const { laneWidth, placeOf } = await import(`./time.js${query}`);
 /** @type {typeof import('./track.js')} */
 const { columns, track } = await import(`./track.js${query}`);
 /** @type {typeof import('./words.js')} */
 const words = await import(`./words.js${query}`);
 
 /** So many rows fill a screen. The rest are one press away. */
-const firstRows = 12;
-/** An episode of seconds must show in a week. */
-const leastWidth = 6;
+export const firstRows = 12;
+/** Columns of lag stand on the line of a lane's states. */
+const foot = 82;
 
-/** @param {string} cause */
-export const badge = cause => html('span', { class: `badge ${words.colourOf(cause)}`, title: words.causes[cause] ?? '' }, cause);
-
-/** A column's height goes by the doublings of CWmin above stock. @param {View} view @param {Radio} radio */
+/** A column's height goes by the doublings of CWmin. @param {View} view @param {Radio} radio */
 export function settingLane(view, radio) {
-	const { week, status } = radio, chart = week?.charts[view.choice.reach];
-	const stock = status?.stock.clients.cwmin ?? Math.min(...(chart?.points ?? []).map(p => p.cwmin));
-	/** @param {number} cwmin */
-	const height = cwmin => cwmin > stock ? 0.8 * Math.log2((cwmin + 1) / (stock + 1)) / Math.log2(1024 / (stock + 1)) : 0;
-	const changes = (week?.changes ?? []).filter(change => change.time >= view.axis.start);
+	const points = radio.summary.chart ?? [], changes = points.filter(point => point.changes).map(point => point.cell);
+	const height = (cwmin = 0) => 0.75 * Math.log2(cwmin + 1) / Math.log2(1024);
 	return html('div', { class: 'row setting', tabindex: 0, role: 'group', 'aria-label': 'cwtune’s setting. The arrow keys go through its changes.', 'data-key': 'setting' },
 		html('span', 'label', 'Setting ', html('small', 'key advised', 'advised'), html('small', 'key tuned', 'in force')),
-		track(view, radio, changes.map(({ time }) => ({ start: time, end: time })),
-			svg('path', { class: 'advised', d: chart ? columns(view, chart, p => height(p.chosen_cwmin)) : '' }),
-			svg('path', { class: 'tuned', d: chart ? columns(view, chart, p => height(p.cwmin)) : '' }),
-			svg('path', { class: 'change', d: changes.map(({ time }) => `M${placeOf(view.axis, time)} 0v14`).join('') })));
+		track(view, radio, changes,
+			svg('path', { class: 'advised', d: columns(points, point => height(point.advised_cwmin)) }),
+			svg('path', { class: 'tuned', d: columns(points, point => height(point.tuned_cwmin)) }),
+			svg('path', { class: 'change', d: changes.map(cell => `M${cell + 0.5} 0v16`).join('') })));
 }
 
-/** Lag that recurs is hatched, since the device was well for much of that time. @param {Span} axis @param {Episode} episode */
-function bar(axis, episode) {
-	const from = Math.min(placeOf(axis, episode.start), laneWidth - leastWidth), to = Math.max(placeOf(axis, episode.end), from + leastWidth);
-	return svg('path', { class: `episode ${words.colourOf(episode.cause)}${episode.count > 1 ? ' recurs' : ''}`, d: `M${from} 50H${to}` });
+/** @param {string} states */
+const stateLines = states => Object.entries(words.states).map(([letter, { name }]) =>
+	svg('path', { class: `state ${name}`, d: [...states.matchAll(new RegExp(`${letter}+`, 'g'))].map(run => `M${run.index} 90h${run[0].length}`).join('') }));
+
+/** The height goes by the square root of the share, so that a few seconds of lag still show in an hour. @param {Mark[]} marks */
+const lagColumns = marks => [...new Set(marks.map(mark => mark.cause))].map(cause => svg('path', {
+	class: `lag ${words.colourOf(cause)}`, d: columns(marks.filter(mark => mark.cause === cause), mark => Math.max(0.2, Math.sqrt(mark.share)), foot),
+}));
+
+/** @param {Device} row */
+function figure({ late_words: lagged, cause, load, present_s: present }) {
+	if (lagged) return lagged;
+	if (cause === 'none') return html('small', '', 'no lag');
+	if (load !== 'idle') return html('small', '', 'not known');
+	return html('small', '', present > 0 ? 'idle' : 'not here');
 }
 
-/** Returns the cause of most of its lag on the axis. @param {Lane} lane */
-function mainCause({ mac, episodes, row }) {
-	/** @type {Map<string, number>} */ const seconds = new Map();
-	for (const { cause, devices } of episodes) seconds.set(cause, (seconds.get(cause) ?? 0) + (devices.find(d => d.mac === mac)?.late_s ?? 0));
-	return [...seconds].sort((a, b) => b[1] - a[1])[0]?.[0] ?? (row?.cause === 'unknown' ? row.cause : undefined);
-}
-
-/** @param {Lane} lane @param {Reach} reach */
-function evidence({ mac, ip, row }, reach) {
-	const addresses = `Its MAC address is ${mac}${ip ? `, and its IP address ${ip}` : ''}.`;
-	if (!row) return [html('p', '', `It is not here now. Press one of its episodes to see why it lagged. ${addresses}`)];
+/** @param {Device} row */
+function evidence(row) {
 	const link = [row.rate_mbps && `${row.rate_mbps} Mbit/s`, row.signal_dbm && `${row.signal_dbm} dBm`].filter(Boolean).join(' and ');
+	const addresses = `Its MAC address is ${row.mac}${row.ip ? `, and its IP address ${row.ip}` : ''}.`;
 	return [
-		html('p', '', html('i', '', reach === 'minutes' ? 'In the last ten minutes: ' : 'This week: '), ...prose(row.evidence), ' ', html('b', '', ...prose(row.advice ?? ''))),
-		html('p', '', html('small', '', [row.round_trips && `${row.round_trips.words} ${words.late}`, words.loads[row.load], link && `Its link had ${link}.`, addresses].filter(Boolean).join(' '))),
+		html('p', '', `${row.answer} `, ...prose(row.evidence), ' ', html('b', '', ...prose(row.advice ?? ''))),
+		html('p', '', html('small', '', [words.loads[row.load], link && `Its link had ${link}.`, addresses].filter(Boolean).join(' '))),
 	];
 }
 
-/** @param {View} view @param {Radio} radio @param {Lane} lane */
-function deviceLane(view, radio, lane) {
-	const cause = mainCause(lane), trips = lane.row?.round_trips;
-	const longestFirst = [...lane.episodes].sort((a, b) => b.end - b.start - (a.end - a.start));
-	return html('details', { class: 'device', 'data-key': lane.mac, 'data-device': lane.mac },
+/** @param {View} view @param {Radio} radio @param {Device} row */
+function deviceLane(view, radio, row) {
+	const { lane } = row, chosen = view.choice.device === row.mac && (view.choice.radio ?? radio.name) === radio.name;
+	return html('details', { class: `device${chosen ? ' chosen' : ''}`, 'data-key': row.mac, 'data-device': row.mac },
 		html('summary', 'row',
-			html('span', 'label', html('bdi', 'name', lane.name ?? lane.ip ?? lane.mac), cause ? badge(cause) : html('small', '', 'no episode')),
-			track(view, radio, lane.episodes, ...longestFirst.map(episode => bar(view.axis, episode))),
-			html('span', { class: 'figure', title: words.late }, trips ? `${trips.late_words} late` : html('small', '', 'not measured'))),
-		...evidence(lane, view.choice.reach));
+			html('span', 'label', words.nameOf(row), html('small', '', row.load === 'heavy' ? 'heavy' : ''), ...row.late_words ? [words.badge(row.cause)] : []),
+			...lane
+				? [track(view, radio, lane.lag.map(mark => mark.cell), ...stateLines(lane.states), ...lagColumns(lane.lag)), html('span', 'figure', figure(row))]
+				: [html('small', 'gone', 'It has dropped off this list.')]),
+		...evidence(row));
 }
 
-/** The button stands before the rows that it shows, so that Tab leads from it to the first of them. @param {View} view @param {Radio} radio @param {Lane[]} lanes */
-export function deviceLanes(view, radio, lanes) {
-	const key = `all ${radio.name}`, all = view.open.has(key), more = radio.week?.more_stations;
-	const rows = lanes.slice(0, all ? undefined : firstRows).map(lane => deviceLane(view, radio, lane));
-	if (lanes.length > firstRows) {
-		rows.splice(firstRows, 0, html('button', { 'data-opens': key, 'aria-expanded': String(all) }, all ? `Show only the first ${firstRows}` : `Show all ${lanes.length} devices`));
+/** The button stands before the rows that it shows, so that Tab leads from it to the first of them. @param {View} view @param {Radio} radio @param {Device[]} rows */
+export function deviceLanes(view, radio, rows) {
+	const all = view.open.has('all'), more = radio.summary.more_stations ?? 0, lanes = rows.map(row => deviceLane(view, radio, row));
+	if (all ? rows.length + more > firstRows : more > 0) {
+		lanes.splice(firstRows, 0, html('button', { 'data-opens': 'all', 'aria-expanded': String(all) }, all ? `Show only the first ${firstRows}` : `Show all ${rows.length + more} devices`));
 	}
-	if (lanes.length === 0) rows.push(html('p', '', view.choice.find ? 'No device on this axis has that name or address.' : 'There are no devices.'));
-	if (more) rows.push(html('p', { 'data-key': 'more' }, `${more} more did not fit into the reply. `, ...prose('`cwtune report --json` lists them.')));
-	return html('div', { class: 'devices', 'data-key': 'devices' }, ...rows);
+	if (rows.length === 0) lanes.push(html('p', '', view.choice.find ? 'No such device was here in this span.' : 'No device was here in this span.'));
+	if (all && more) lanes.push(html('p', { 'data-key': 'more' }, `${more} more are not shown. Find one by its name or address.`));
+	return html('div', { class: 'devices', 'data-key': 'devices' }, ...lanes);
 }
 
-export const legend = () => html('div', { class: 'legend', 'data-key': 'legend' },
-	html('ul', '', ...Object.entries(words.causes).map(([cause, meaning]) => html('li', '', badge(cause), ` ${meaning}`))),
-	html('p', '', html('small', '', `Hatched lag came and went. Shaded time was not watched. A tick marks a change of setting, and a higher column a larger window than stock’s. ${words.stock}`)));
+export const legend = () => html('aside', { class: 'legend', 'data-key': 'legend' },
+	html('p', '', 'Press a lane or the axis, or use ← and →, to see what happened then.'),
+	html('p', '', `${words.lag} The higher a column, the more of that time the device lagged.`),
+	html('ul', '', ...Object.entries(words.causes).map(([cause, meaning]) => html('li', '', words.badge(cause), ` ${meaning}`))),
+	html('ul', '', ...Object.values(words.states).map(({ name, meaning }) =>
+		html('li', '', svg('svg', { 'aria-hidden': 'true' }, svg('path', { class: `state ${name}`, d: 'M0 5H28' })), ` ${meaning}`))),
+	html('p', '', 'A lane is empty while the device was not here, and shaded while cwtune was not watching.'),
+	html('p', '', `On the Setting lane a tick is a change, a higher column is a larger contention window, and no column is stock. ${words.stock}`));

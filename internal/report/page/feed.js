@@ -1,52 +1,33 @@
-// Asks the daemon for its status and report, and keeps the last of each that came.
+// Asks the daemon, and keeps the last answer that came.
 
-const pollMs = 2000, pollsPerReport = 3;
-/** A busy router can take seconds to answer. */
-export const patienceMs = 15000;
-
-/** @template T @param {Promise<T>} request @returns {Promise<T>} */
-const inTime = request => Promise.race([request, new Promise((_, reject) => setTimeout(reject, patienceMs))]);
+export const pollMs = 2000;
+/** A router can take a minute to read a week, and a busy one seconds to give its status. */
+export const reportPatienceMs = 90000, statusPatienceMs = 15000;
 
 /**
- * rpcd answers with an error and no radios while the daemon is stopped. The last ones stay, and their age shows.
- * @param {Feed} feed @param {() => Promise<Status>} getStatus @param {(() => Promise<WeekReport>) | undefined} getReport
+ * Returns a function that brings a feed up to date, if its question is new or its answer is older than keepMs.
+ * One request is under way at a time, so that typing cannot queue work up on a router.
+ * @template Q @template {Status | Reply} R
+ * @param {Feed<Q, R>} feed @param {(question: Q) => Promise<R>} get @param {number} patienceMs @param {() => void} answered
  */
-async function refresh(feed, getStatus, getReport) {
-	try {
-		const status = await inTime(getStatus());
-		feed.status = { ...status, radios: status.radios ?? feed.status.radios };
-		const report = getReport && await inTime(getReport());
-		if (report?.radios) feed.report = report;
-		feed.answeredAt = Date.now() / 1000;
-		feed.failed = false;
-	} catch {
-		feed.failed = true;
-	}
-}
-
-/**
- * Keeps feed up to date for as long as root is in the document, which it need not be yet.
- * @param {Feed} feed @param {HTMLElement} root @param {() => Promise<Status>} getStatus @param {() => Promise<WeekReport>} getReport @param {() => void} draw
- */
-export async function follow(feed, root, getStatus, getReport, draw) {
-	for (let polls = 0; polls === 0 || root.isConnected; polls++) {
-		// A hidden tab costs the router nothing.
-		if (polls === 0 || !document.hidden) {
-			await refresh(feed, getStatus, polls % pollsPerReport === 0 || feed.failed ? getReport : undefined);
-			draw();
+export function asker(feed, get, patienceMs, answered) {
+	let busy = false, asked = '', endedAt = 0;
+	return /** @param {Q} question @param {number} keepMs */ async (question, keepMs) => {
+		const retries = feed.failed || (feed.refusal && !('no_match' in feed.refusal));
+		if (busy || (asked === JSON.stringify(question) && Date.now() - endedAt < Math.min(keepMs, retries ? pollMs : Infinity))) return;
+		[busy, asked] = [true, JSON.stringify(question)];
+		try {
+			const reply = await Promise.race([get(question), /** @type {Promise<never>} */ (new Promise((_, reject) => setTimeout(reject, patienceMs)))]);
+			// rpcd answers with an error while the daemon is stopped. The last figures stay, and their age shows.
+			Object.assign(feed, { failed: false }, reply.error ? { refusal: reply } : { question, reply, refusal: undefined, answeredAt: Date.now() / 1000 });
+		} catch {
+			feed.failed = true;
 		}
-		await new Promise(resolve => setTimeout(resolve, pollMs));
-	}
+		[busy, endedAt] = [false, Date.now()];
+		answered();
+	};
 }
 
-/** Returns when the oldest of the figures were measured, or zero if there are none. @param {Feed} feed */
-export function measuredAt({ status, report, answeredAt }) {
-	const polled = status.radios?.length ? status.radios.map(r => Date.parse(r.updated) / 1000) : [Math.max(0, ...(report.radios ?? []).map(w => w.watch?.at(-1)?.end ?? 0)) || answeredAt];
-	return Math.min(answeredAt, ...polled);
-}
-
-/** Returns those that a daemon watches, and then those that only have a past. @param {Feed} feed @returns {Radio[]} */
-export function radiosOf({ status, report }) {
-	const names = new Set([...status.radios ?? [], ...report.radios ?? []].map(r => r.interface));
-	return [...names].map(name => ({ name, status: status.radios?.find(r => r.interface === name), week: report.radios?.find(w => w.interface === name) }));
-}
+/** @param {Feeds} feeds @returns {Radio[]} */
+export const radiosOf = ({ status, report }) => (report.reply?.radios ?? [])
+	.map(summary => ({ name: summary.interface, summary, status: status.reply?.radios?.find(radio => radio.interface === summary.interface) }));

@@ -1,16 +1,16 @@
 // What the page's scripts hand to each other.
 
-/** The latest replies. If a request has failed since, failed is set. */
-interface Feed { status: Status; report: WeekReport; answeredAt: number; failed: boolean }
+type Reach = 'minutes' | 'day' | 'week';
 
 /** What the reader has chosen. The address holds it. A moment may have been chosen in a radio's lane, or a device's. */
 interface Choice { reach: Reach; find: string; at?: number; radio?: string; device?: string }
 
+/** The last good reply to a question, and when it came. A later reply that had only an error is the refusal. */
+interface Feed<Q, R> { question?: Q; reply?: R; refusal?: R; answeredAt: number; failed: boolean }
+interface Feeds { status: Feed<null, Status>; report: Feed<Question, Reply>; moment: Feed<Question, Reply> }
+
 /** A radio has a status only while a daemon watches it. */
-interface Radio { name: string; status?: RadioStatus; week?: Week }
+interface Radio { name: string; status?: RadioStatus; summary: Summary }
 
-/** A device, with its episodes on the axis, each cut down to its own part. Its row sums up the period that the reach stands for. */
-interface Lane extends Identity { names: string[]; episodes: Episode[]; lateSeconds: number; row?: Device }
-
-/** All that one drawing needs. open holds the keys of what the reader has opened. */
-interface View { radios: Radio[]; axis: Span & { step: number }; choice: Choice; open: Set<string> }
+/** All that one drawing needs. cell is the chosen moment's, and pointed the one under the pointer. open holds the keys of what the reader has opened. */
+interface View { radios: Radio[]; axis: Axis; choice: Choice; cell?: number; pointed?: number; open: Set<string> }

@@ -1,57 +1,67 @@
-// Draws who lagged at the chosen moment, why, and what to do.
+// Draws what happened at the chosen moment: who lagged, why and what to do, and what cwtune changed.
 
 const query = new URL(import.meta.url).search;
 /** @type {typeof import('./dom.js')} */
 const { html, prose } = await import(`./dom.js${query}`);
-/** @type {typeof import('./devices.js')} */
-const { badge } = await import(`./devices.js${query}`);
-/** @type {typeof import('./time.js')} */
-const { holds, moment, stretch } = await import(`./time.js${query}`);
 /** @type {typeof import('./words.js')} */
 const words = await import(`./words.js${query}`);
 
 const mostNamed = 8;
 
-/** @param {Episode} episode @param {string | undefined} mac */
-const has = (episode, mac) => episode.devices.some(device => device.mac === mac);
+/** A moment that was chosen on the axis is of every radio. @param {View} view @returns {Question | undefined} */
+export function questionOf({ axis, cell, choice }) {
+	if (cell === undefined) return undefined;
+	const start = axis.start + cell * axis.step_s;
+	return { since: `@${start}`, until: `@${start + axis.step_s}`, interface: choice.radio, pin: choice.device, most: 1, whole: true };
+}
 
-/** @param {Episode} episode @param {string | undefined} chosen is the address of the device to name first */
-function explain(episode, chosen) {
-	const devices = [...episode.devices].sort((a, b) => Number(b.mac === chosen) - Number(a.mac === chosen));
-	const more = Math.max(0, devices.length - mostNamed) + (episode.more_devices ?? 0);
-	const names = devices.slice(0, mostNamed).flatMap((d, i) => [i ? ', ' : '', html('bdi', 'name', d.name ?? d.ip ?? d.mac), ` for ${d.late_words}`]);
+/** @template {Identity} T @param {T[]} devices @param {(device: T) => string} after */
+const names = (devices, after) => devices.flatMap((device, i) => [i ? ', ' : '', words.nameOf(device), after(device)]);
+
+/** @param {Episode} episode */
+function explain(episode) {
+	const more = Math.max(0, episode.devices.length - mostNamed) + (episode.more_devices ?? 0);
 	return html('div', { class: 'finding', 'data-key': `${episode.cause} ${episode.start}` },
-		html('p', '', badge(episode.cause), ` ${words.causes[episode.cause] ?? ''}. `,
-			html('small', '', episode.count > 1 ? `It came ${episode.count} times, from ${stretch(episode)}, and maybe not at this moment.` : `${stretch(episode)}.`)),
-		html('p', '', 'Lagged: ', ...names, more ? `, and ${more} more.` : '.'),
+		html('p', '', words.badge(episode.cause), ` ${words.causes[episode.cause] ?? ''}. `, html('small', '', `${episode.when}${episode.count > 1 ? `, ${episode.count} times` : ''}.`)),
+		html('p', 'lagged', 'Lagged: ', ...names(episode.devices.slice(0, mostNamed), device => ` for ${device.late_words}`), more ? `, and ${more} more.` : '.'),
+		...episode.heaviest?.length ? [html('p', 'takers', 'Taken by: ', ...names(episode.heaviest, taker => ` with ${taker.words}`), '.')] : [],
 		html('p', '', ...prose(episode.evidence), ' ', html('b', '', ...prose(episode.advice ?? ''))));
 }
 
-/** Only the latest changes are kept. @param {Week} week @param {number} at */
-function setting({ changes = [] }, at) {
-	const change = changes.filter(each => each.time <= at).pop();
-	return html('p', { 'data-key': 'setting' }, html('small', '', change ? `At ${moment(change.time)}, ${change.words}. Why: ${change.reason}.` : 'The reason for its setting then is no longer kept.'));
+/** Those of the chosen device come first, and then the worst. @param {Summary} summary @param {string | undefined} mac */
+function episodesOf({ episodes, more_episodes: more, headline }, mac) {
+	if (episodes.length === 0) return [html('p', { 'data-key': 'calm' }, `The radio: ${headline}.`)];
+	/** @param {Episode} episode */
+	const has = episode => Number(episode.devices.some(device => device.mac === mac));
+	/** @param {Episode} episode */
+	const lag = episode => episode.devices.reduce((sum, device) => sum + device.late_s, 0);
+	return [...[...episodes].sort((a, b) => has(b) - has(a) || lag(b) - lag(a)).map(explain), ...more ? [html('p', '', `And ${more} earlier episodes.`)] : []];
 }
 
-/** To find no episode means nothing unless the radio was watched then. @param {Week} week @param {number} at @param {string | undefined} device */
-function onRadio(week, at, device) {
-	const all = week.episodes ?? [];
-	const episodes = all.map(episode => ({ ...episode, devices: episode.devices.filter(each => holds(each, at)) })).filter(episode => episode.devices.length > 0);
-	const heading = html('h3', '', html('bdi', '', week.interface));
-	if (episodes.length === 0 && !week.watch?.some(span => holds(span, at))) return [heading, html('p', '', 'It was not watched then, so nothing is known.')];
-	episodes.sort((a, b) => Number(has(b, device)) - Number(has(a, device)) || a.count - b.count);
-	const cut = week.more_episodes && at < (all[0]?.start ?? Infinity);
-	const none = cut ? 'Its episodes of that time did not fit into the reply: see `cwtune report --since`.' : 'No device is known to have lagged then.';
-	return [heading, ...episodes.length ? episodes.map(episode => explain(episode, device)) : [html('p', '', ...prose(none))], setting(week, at)];
+/** @param {Summary} summary */
+const changesOf = ({ changes = [], more_changes: more }) => [
+	...changes.map(change => html('div', { class: 'finding changed', 'data-key': `change ${change.time}` },
+		html('p', '', html('small', '', `${change.when}: `), change.words), html('p', '', html('small', '', `Why: ${change.reason}.`)))),
+	...more ? [html('p', '', `There were ${more} earlier changes.`)] : [],
+];
+
+/** What was pressed is answered first. @param {Summary} summary @param {Choice} choice */
+function onRadio(summary, { radio, device }) {
+	const row = summary.stations.find(each => each.mac === device), changes = changesOf(summary);
+	const answer = row ? [html('p', { class: 'answer', 'data-key': 'answer' }, words.nameOf(row), `: ${row.answer}`)] : [];
+	const onSetting = radio && !device, unchanged = summary.watched_s > 0 && changes.length === 0 ? [html('p', '', 'The setting did not change in this time.')] : [];
+	return html('div', { 'data-key': summary.interface }, html('h3', '', html('bdi', '', summary.interface)),
+		...onSetting ? [...unchanged, ...changes, ...episodesOf(summary, device)] : [...answer, ...episodesOf(summary, device), ...changes]);
 }
 
-/** A moment that was chosen on the axis is of every radio. @param {View} view */
-export function panel({ radios, choice: { at, radio, device } }) {
+/** It shows no answer but that to its own question. @param {View} view @param {Feed<Question, Reply>} feed */
+export function panel(view, feed) {
 	const attributes = { class: 'moment', 'data-key': 'moment', 'aria-label': 'The chosen moment', 'aria-live': 'polite' };
-	if (at === undefined) return html('aside', attributes);
-	const weeks = radios.flatMap(each => each.week ?? []), chosen = weeks.filter(week => week.interface === radio);
+	if (view.choice.at === undefined) return html('aside', attributes);
+	const answered = JSON.stringify(feed.question) === JSON.stringify(questionOf(view)) && feed.reply;
+	const waiting = view.cell === undefined ? 'That moment is outside this span.' : feed.refusal?.error ?? (feed.failed ? 'cwtune does not answer.' : 'Loading');
 	return html('aside', attributes,
-		html('div', 'title', html('h2', '', moment(at)),
+		html('div', 'title', html('h2', '', view.axis.cells[view.cell ?? -1] ?? ''),
 			html('nav', '', html('button', { 'data-skip': -1 }, 'Earlier lag'), html('button', { 'data-skip': 1 }, 'Later lag'), html('button', { 'data-close': '' }, 'Close'))),
-		...(chosen.length ? chosen : weeks).map(week => html('div', { 'data-key': week.interface }, ...onRadio(week, at, device))));
+		...answered && view.cell !== undefined ? (answered.radios ?? []).map(summary => onRadio(summary, view.choice)) : [html('p', '', waiting)]);
 }

@@ -7,132 +7,141 @@ const { reaches, readChoice, writeChoice } = await import(`./address.js${query}`
 /** @type {typeof import('./chart.js')} */
 const { factList, figures } = await import(`./chart.js${query}`);
 /** @type {typeof import('./devices.js')} */
-const { deviceLanes, legend, settingLane } = await import(`./devices.js${query}`);
+const { deviceLanes, firstRows, legend, settingLane } = await import(`./devices.js${query}`);
 /** @type {typeof import('./dom.js')} */
 const { html, prose, update } = await import(`./dom.js${query}`);
 /** @type {typeof import('./feed.js')} */
-const { follow, measuredAt, patienceMs, radiosOf } = await import(`./feed.js${query}`);
+const { asker, pollMs, radiosOf, reportPatienceMs, statusPatienceMs } = await import(`./feed.js${query}`);
 /** @type {typeof import('./input.js')} */
 const { listen } = await import(`./input.js${query}`);
 /** @type {typeof import('./lanes.js')} */
-const { inOrderOf, lanesOf, matches } = await import(`./lanes.js${query}`);
+const { inOrderOf, rowsOf } = await import(`./lanes.js${query}`);
 /** @type {typeof import('./moment.js')} */
-const { panel } = await import(`./moment.js${query}`);
-/** @type {typeof import('./time.js')} */
-const { age } = await import(`./time.js${query}`);
+const { panel, questionOf } = await import(`./moment.js${query}`);
+/** @type {typeof import('./summary.js')} */
+const { summaryOf } = await import(`./summary.js${query}`);
+/** @type {typeof import('./toolbar.js')} */
+const { freshness, toolbar, warnings } = await import(`./toolbar.js${query}`);
 /** @type {typeof import('./track.js')} */
-const { axis } = await import(`./track.js${query}`);
-/** @type {typeof import('./verdict.js')} */
-const { verdict } = await import(`./verdict.js${query}`);
+const { axisRow } = await import(`./track.js${query}`);
 /** @type {typeof import('./words.js')} */
 const words = await import(`./words.js${query}`);
 
-/** Figures are live for liveSeconds, and are called out once they are older than the slowest poll. */
-const liveSeconds = 4, staleSeconds = 70;
-
-/** Returns the span that the radios' charts share. @param {Radio[]} radios @param {Reach} reach */
-function axisOf(radios, reach) {
-	const chart = radios.find(radio => radio.week)?.week?.charts[reach], now = Math.floor(Date.now() / 1000);
-	return { start: chart?.start ?? now - 900, end: chart?.end ?? now, step: chart?.step_s ?? 5 };
-}
-
-/** @param {Feed} feed */
-function freshness(feed) {
-	const seconds = Date.now() / 1000 - measuredAt(feed);
-	if (!feed.answeredAt) return html('small', `age${feed.failed ? ' stale' : ''}`, feed.failed ? 'cwtune does not answer' : 'Loading');
-	if (!feed.failed && !feed.status.error && seconds < liveSeconds) return html('small', 'age', 'Live');
-	const stale = feed.failed || feed.status.error || seconds > staleSeconds;
-	return html('small', `age${stale ? ' stale' : ''}`, `${feed.failed ? 'No answer. ' : ''}Measured ${age(Math.max(0, seconds))} ago`);
-}
-
-/** @param {View} view @param {Feed} feed */
-const toolbar = (view, feed) => html('div', { class: 'toolbar', 'data-key': 'toolbar' },
-	html('div', 'title',
-		html('nav', { 'aria-label': 'The time that the axis covers' },
-			...reaches.map(([reach, label]) => html('button', { 'data-reach': reach, 'aria-pressed': String(reach === view.choice.reach) }, label))),
-		html('input', { type: 'search', placeholder: 'Find a name or an address', 'aria-label': 'Find a device by name or address', value: view.choice.find }), freshness(feed)),
-	axis(view));
-
-/** @param {Feed} feed */
-function warnings({ status, report }) {
-	const texts = [status.error, status.waiting, ...status.warnings ?? [], ...report.warnings ?? [], ...(status.site?.problems ?? []).map(problem => problem.message)];
-	return html('div', { 'data-key': 'warnings' }, ...[...new Set(texts)].flatMap(text => text ? html('p', 'banner', ...prose(text)) : []));
-}
-
-/** @param {View} view @param {Feed} feed @param {(radio: Radio) => Lane[]} lanesFor */
-function everything(view, feed, lanesFor) {
-	const members = feed.status.site?.members.map(member => `${member.name} (${member.address})`).join(', ');
+/** @param {View} view @param {Feeds} feeds @param {(radio: Radio) => Device[]} rowsFor */
+function content(view, { status, report, moment }, rowsFor) {
+	const found = report.question?.device?.[0], noMatch = report.refusal?.no_match && report.refusal.error;
+	const members = status.reply?.site?.members.map(member => `${member.name} (${member.address})`).join(', ');
+	const radios = view.radios.map(radio => html('section', { 'data-key': `radio ${radio.name}`, 'data-radio': radio.name }, html('h3', '', html('bdi', '', radio.name)),
+		settingLane(view, radio), deviceLanes(view, radio, rowsFor(radio)), figures(view, radio)));
 	return [
-		warnings(feed), html('div', { class: 'columns', 'data-key': 'verdicts' }, ...view.radios.map(radio => verdict(radio, Boolean(feed.status.error)))),
-		html('div', { class: 'heading', 'data-key': 'heading' }, html('h2', '', 'Who lagged, when and why'), html('small', '', `${words.late} ${words.order}`)), toolbar(view, feed),
-		...view.radios.map(radio => html('section', { 'data-key': `radio ${radio.name}`, 'data-radio': radio.name }, html('h3', '', html('bdi', '', radio.name)),
-			settingLane(view, radio), deviceLanes(view, radio, lanesFor(radio).filter(lane => matches(lane, view.choice.find))), figures(view, radio))),
-		legend(), ...members === undefined ? [] : [factList('Site', [{ label: 'members', text: members || 'none yet' }])], panel(view),
+		html('div', { class: 'columns', 'data-key': 'summaries' }, ...view.radios.map(radio => summaryOf(view, radio, found ? `, for “${found}”` : ''))),
+		html('div', { class: 'timeline', 'data-key': 'timeline' },
+			html('div', 'lanes',
+				html('div', 'title', html('h2', '', 'Who lagged, when and why'),
+					html('input', { type: 'search', placeholder: 'Find a name or an address', 'aria-label': 'Find a device by name or address', value: view.choice.find })),
+				html('p', { class: 'hint', role: 'status' }, ...noMatch ? prose(noMatch) : [html('small', '', `${words.order} ${report.reply?.hidden ?? ''}`)]),
+				axisRow(view), ...noMatch ? [] : radios, ...members === undefined ? [] : [factList('Site', [{ label: 'members', text: members || 'none yet' }])]),
+			html('div', 'side', panel(view, moment), legend())),
 	];
 }
 
 /**
- * Keeps root up to date for as long as it is in the document.
- * @param {HTMLElement} root @param {() => Promise<Status>} getStatus @param {() => Promise<WeekReport>} getReport
+ * Keeps root up to date for as long as it is in the document, which it need not be yet.
+ * @param {HTMLElement} root @param {() => Promise<Status>} getStatus @param {(question: Question) => Promise<Reply>} getReport
  */
 export async function show(root, getStatus, getReport) {
-	/** @type {Feed} */ const feed = { status: {}, report: {}, answeredAt: 0, failed: false };
+	/** @type {Feeds} */ const feeds = { status: { answeredAt: 0, failed: false }, report: { answeredAt: 0, failed: false }, moment: { answeredAt: 0, failed: false } };
 	/** @type {Set<string>} */ const open = new Set();
-	/** Each radio's lanes as they were last drawn, under a reach. @type {Map<string, Lane[]>} */ const drawn = new Map();
-	let choice = readChoice(), fromALink = true;
+	/** Each radio's rows as they were last drawn, under the question that they answer. @type {Map<string, Device[]>} */ let drawn = new Map();
+	/** @type {number | undefined} */ let pointed;
+	// Only a link pins a device. A press on a lane would else have the week read again.
+	let choice = readChoice(), pin = choice.device, fromALink = true;
 
-	/** @returns {View} */
+	/** @returns {View | undefined} */
 	function current() {
-		const radios = radiosOf(feed);
-		return { radios, axis: axisOf(radios, choice.reach), choice, open };
-	}
-
-	/** A link may be older than its reach, and then gets a wider one. */
-	function widenToALink() {
-		const { radios } = current(), { at } = choice;
-		if (at !== undefined && at < axisOf(radios, choice.reach).start) choice.reach = at < axisOf(radios, 'day').start ? 'week' : 'day';
-		fromALink = false;
+		const axis = feeds.report.reply?.axis, { at } = choice, stopped = feeds.status.refusal;
+		if (!axis) return undefined;
+		const cell = at !== undefined && axis.start <= at && at < axis.end ? Math.floor((at - axis.start) / axis.step_s) : undefined;
+		return { radios: radiosOf(feeds).map(radio => stopped ? { ...radio, status: undefined } : radio), axis, choice, cell, pointed, open };
 	}
 
 	function draw() {
-		if (fromALink && feed.report.radios) widenToALink();
-		const view = current(), pointed = root.querySelector('.devices:hover'), held = pointed ?? root.querySelector('.device:focus-within, .device[open]');
-		/** @param {Radio} radio */
-		function lanesFor(radio) {
-			const key = `${choice.reach} ${radio.name}`, before = drawn.get(key) ?? [], fresh = lanesOf(radio, view);
-			const lanes = held && before.length > 0 ? inOrderOf(before, fresh, !pointed) : fresh;
-			drawn.set(key, lanes);
-			return lanes;
+		const view = current(), hovered = root.querySelector('.devices:hover'), held = hovered ?? root.querySelector('.device:focus-within, .device[open]'), last = drawn;
+		drawn = new Map();
+		/** The order holds while the reader is at a row. @param {View} of @param {Radio} radio */
+		function rowsFor(of, radio) {
+			const key = JSON.stringify([feeds.report.question, radio.name]), before = last.get(key) ?? [], fresh = rowsOf(of, radio, pin);
+			const rows = held && before.length > 0 ? inOrderOf(before, fresh, !hovered) : fresh;
+			drawn.set(key, rows);
+			return rows;
 		}
-		update(root, everything(view, feed, lanesFor));
+		update(root, [toolbar(feeds, choice), warnings(feeds), ...view ? content(view, feeds, radio => rowsFor(view, radio)) : []]);
+		if (fromALink && view && feeds.report.question?.pin === pin) {
+			root.querySelector(pin ? '.chosen' : '.moment:not(:empty)')?.scrollIntoView({ block: 'center' });
+			fromALink = false;
+		}
+	}
+
+	const askStatus = asker(feeds.status, getStatus, statusPatienceMs, draw);
+	const askReport = asker(feeds.report, getReport, reportPatienceMs, refresh), askMoment = asker(feeds.moment, getReport, reportPatienceMs, refresh);
+
+	/** @param {boolean} [anew] asks for the span even if its answer is fresh */
+	function refresh(anew) {
+		const { since, refreshMs } = reaches[choice.reach], find = choice.find.trim(), view = current(), moment = view && questionOf(view);
+		askReport({ since, lanes: true, most: open.has('all') ? undefined : firstRows, device: find ? [find] : undefined, pin }, anew ? 0 : refreshMs);
+		// An episode may go on after its moment was first asked for.
+		if (moment) askMoment(moment, anew || feeds.moment.answeredAt < feeds.report.answeredAt ? 0 : Infinity);
+		draw();
 	}
 
 	root.classList.add('cwtune');
-	listen(root, current, change => {
-		if (change.reach && change.reach !== choice.reach) drawn.clear();
-		choice = { ...choice, ...change };
-		writeChoice(choice);
-		draw();
+	listen(root, current, {
+		choose(change) {
+			choice = { ...choice, ...change };
+			writeChoice(choice);
+			refresh('reach' in change);
+		},
+		toggle(key) {
+			if (!open.delete(key)) open.add(key);
+			refresh();
+		},
+		point(cell) {
+			if (cell === pointed) return;
+			pointed = cell;
+			draw();
+		},
 	});
 	addEventListener('hashchange', () => {
 		choice = readChoice();
-		fromALink = true;
-		drawn.clear();
+		[pin, fromALink] = [choice.device, true];
 		root.querySelectorAll('input').forEach(box => box.value = choice.find);
-		draw();
+		refresh();
 	});
 	// The age goes on counting while a request hangs.
-	const clock = setInterval(() => root.querySelector('.age')?.replaceWith(freshness(feed)), 1000);
-	await follow(feed, root, getStatus, getReport, draw);
+	const clock = setInterval(() => root.querySelector('.age')?.replaceWith(freshness(feeds, choice)), 1000);
+	for (let first = true; first || root.isConnected; first = false) {
+		// A hidden tab costs the router nothing.
+		if (first || !document.hidden) {
+			askStatus(null, 0);
+			refresh();
+		}
+		await new Promise(resolve => setTimeout(resolve, pollMs));
+	}
 	clearInterval(clock);
 }
 
-/** @param {string} path */
-async function get(path) {
+/** @param {string} path @param {number} patienceMs */
+async function get(path, patienceMs) {
 	const response = await fetch(path, { signal: AbortSignal.timeout(patienceMs) });
 	if (!response.ok) throw new Error(response.statusText);
 	return response.json();
 }
 
+/** @param {Question} question */
+function getReport(question) {
+	const given = Object.entries(question).filter(([, value]) => value !== undefined);
+	return get(`report.json?${new URLSearchParams(given.map(([key, value]) => [key, String(value)]))}`, reportPatienceMs);
+}
+
 const own = document.getElementById('cwtune-own');
-if (own) show(own, () => get('status.json'), () => get('report.json'));
+if (own) show(own, () => get('status.json', statusPatienceMs), getReport);
