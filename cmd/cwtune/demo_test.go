@@ -46,13 +46,18 @@ func TestTheDemoServesWhatItCuresAndWhatItCannot(t *testing.T) {
 	for _, d := range stock.Stations {
 		causes[d.Name] = d.Cause
 	}
-	for name, want := range map[string]lag.Cause{"pupil-1": lag.Crowd, "corridor-tablet": lag.Signal, "staff-laptop": lag.Away, "office-pc": lag.Unknown, "office-phone": lag.None} {
+	for name, want := range map[string]lag.Cause{"pupil-1": lag.Crowd, "corridor-tablet": lag.Signal, "staff-laptop": lag.Away, "office-pc": lag.Unknown, "office-phone": lag.Line} {
 		if causes[name] != want {
 			t.Errorf("%s: %s, want %s", name, causes[name], want)
 		}
 	}
-	if tuned.RoundTrips.Late > stock.RoundTrips.Late/2 {
-		t.Errorf("%+v tuned, and %+v at stock", tuned.RoundTrips, stock.RoundTrips)
+	if tuned.LagS[lag.Crowd] > stock.LagS[lag.Crowd]/2 || tuned.LagS[lag.Line] < stock.LagS[lag.Line]/2 || stock.LagS[lag.Neighbour] == 0 {
+		t.Errorf("tuned: %s; at stock: %s", tuned.ByCause(), stock.ByCause())
+	}
+	for _, e := range stock.Episodes {
+		if e.Cause == lag.Line && !strings.HasPrefix(e.Takers(), "video-upload with ") {
+			t.Errorf("%s: taken by %q", e.Headline(), e.Takers())
+		}
 	}
 	if first := stock.Episodes[0]; first.Start > time.Now().Unix()-4*when.Day || tuned.Verdict != report.KeepOn || len(tuned.Comparisons) != 2 {
 		t.Errorf("its past begins with %s, and of its trial: %s", first.Headline(), tuned.Words)
