@@ -193,7 +193,7 @@ func TestTheSecondReleasesHistoryOpens(t *testing.T) {
 	want.Verdict = report.CannotTell // it said to keep it on, which no trial had shown
 	saved := history.NewStore(history.Folders{RAM: dir}, "@cwtune")
 	saved.Scan([]string{"wlan0"})
-	got := report.Ask([]report.Radio{{Interface: "wlan0", Log: saved.For("wlan0").Log(), Tuning: new(true)}}, report.Query{Span: when.Always}).Radios[0]
+	got := report.Ask([]report.Radio{{Interface: "wlan0", Log: saved.For("wlan0").Log(), Tuning: true}}, report.Query{Span: when.Always}).Radios[0]
 	// What that release reported is promised, but for the wording. The rest has been added since.
 	added := cmp.Options{
 		cmpopts.IgnoreFields(report.Summary{}, "Span", "When", "Lag", "Words", "Tuning", "Watch", "Busiest", "Stations", "Episodes", "Facts", "Unproven"),

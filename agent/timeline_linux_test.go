@@ -340,6 +340,12 @@ func checkOutage(s *stage) {
 	s.await("/^No answer. Measured \\d+ s ago$/.test($('.stale')?.textContent)")
 	s.expect(state, before)
 	s.expect("inSight($('.age'))", "true")
+	// A moment that gets no answer is asked for again at the pace of the polls.
+	const requests = "performance.getEntriesByType('resource').filter(r => r.name.includes(%q)).length"
+	s.eval("[performance.clearResourceTimings(), $('.device .track').dispatchEvent(new MouseEvent('click', {bubbles: true, cancelable: true}))]")
+	s.await(fmt.Sprintf(requests, "status.json") + " > 1")
+	s.expect(fmt.Sprintf(requests, "whole=true")+" < 5", "true")
+	s.press(kb.Escape)
 
 	s.set(script{status: func(r *report.RadioStatus) { r.Updated = r.Updated.Add(-9*time.Hour - time.Minute) }})
 	s.await("$('.stale')?.textContent === 'Measured 9 h ago'")

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"path/filepath"
 	"slices"
 
 	"github.com/cwtune/cwtune/internal/config"
@@ -110,7 +109,8 @@ func radiosOfCopy(c history.Copy) (radios []report.Radio) {
 	histories := c.Histories()
 	for _, name := range slices.Sorted(maps.Keys(histories)) {
 		t := c.Trials.OrEarlier(name, histories[name], "")
-		radios = append(radios, report.Radio{AP: c.Name, Interface: name, Log: histories[name].Log(), Trial: t.Status(t.Record().Terms, when.Instant{Unix: host.Now().Unix})})
+		log := histories[name].Log()
+		radios = append(radios, report.Radio{AP: c.Name, Interface: name, Log: log, Tuning: log.EndsTuning(), Trial: t.Status(t.Record().Terms, when.Instant{Unix: host.Now().Unix})})
 	}
 	return radios
 }
@@ -140,7 +140,7 @@ func (s *source) radiosOfTrace(path string) (radios []report.Radio, _ error) {
 		f.Stop()
 		totals, _ := f.Counters()
 		tuning := totals.Tuned > 0 && (f.last.Snapshot.Settings == nil || !f.last.Snapshot.Settings.Fixed)
-		radios = append(radios, report.Radio{AP: filepath.Base(path), Interface: name, Log: f.Log(), Tuning: &tuning, Trial: f.last.Standing})
+		radios = append(radios, report.Radio{AP: path, Interface: name, Log: f.Log(), Tuning: tuning, Trial: f.last.Standing})
 	}
 	return radios, err
 }

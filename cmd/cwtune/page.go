@@ -51,7 +51,10 @@ func (p *page) heading(name, style, state, details string) {
 	if p.Len() > 0 {
 		p.WriteString("\n")
 	}
-	fmt.Fprintf(p, "%s: %s (%s)\n", p.styled(bold, text.Plain(name)), p.styled(style, text.Plain(state)), text.Plain(details))
+	if details != "" {
+		details = " (" + details + ")"
+	}
+	fmt.Fprintf(p, "%s: %s%s\n", p.styled(bold, text.Plain(name)), p.styled(style, text.Plain(state)), text.Plain(details))
 }
 
 var unbroken = regexp.MustCompile("(`[^`]*`|\\S)+")

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/cwtune/cwtune/internal/report"
 	"github.com/cwtune/cwtune/internal/text"
@@ -33,7 +34,9 @@ func printReport(out io.Writer, all report.Report, q *report.Query) error {
 			p.facts(slices.DeleteFunc(r.Describe(), func(f report.Fact) bool { return f.Label != "complete" && (f.Label != "tuned" || r.TunedS == 0) }))
 			continue
 		}
-		p.facts(r.Describe())
+		p.facts(slices.DeleteFunc(r.Describe(), func(f report.Fact) bool {
+			return len(r.Busiest) == 1 && strings.Contains(r.Busiest[0].Words, f.Text) && f.Label == "measured"
+		}))
 		spellRows(p, r)
 		p.row("verdict", r.Words)
 	}
@@ -55,7 +58,11 @@ func openingRows(p *page, r *report.Summary) {
 	if len(r.Causes) > 0 {
 		style = red
 	}
-	p.heading(r.Label(), style, r.Headline, "watched for "+when.Duration(r.WatchedS))
+	var watched string
+	if r.WatchedS > 0 {
+		watched = "watched for " + when.Duration(r.WatchedS)
+	}
+	p.heading(r.Label(), style, r.Headline, watched)
 	if r.When != "" {
 		p.row("dates", r.When)
 	}

@@ -155,7 +155,7 @@ func Source(version string, rooms ...*School) report.Source {
 		for _, s := range rooms {
 			s.mutex.Lock()
 			status.Radios = append(status.Radios, s.status)
-			radios = append(radios, report.Radio{Interface: s.status.Interface, Log: s.history.Log(), Tuning: new(!s.facts.Settings.DryRun), Trial: s.standing})
+			radios = append(radios, report.Radio{Interface: s.status.Interface, Log: s.history.Log(), Tuning: !s.facts.Settings.DryRun, Trial: s.standing})
 			s.mutex.Unlock()
 		}
 		return status, radios

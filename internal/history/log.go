@@ -115,6 +115,22 @@ func (l Log) CompleteFrom() int64 {
 	return l.segments[0].start()
 }
 
+// EndsTuning reports whether its latest choice of a setting other than stock was put in force, and not only advised.
+func (l Log) EndsTuning() bool {
+	for _, s := range slices.Backward(l.segments) {
+		var latest *Change
+		_, _ = s.read(when.Always, Changes, func(r *Record) { // a report names any fault
+			if !r.Change.Stock {
+				latest = r.Change
+			}
+		})
+		if latest != nil {
+			return !latest.Advised
+		}
+	}
+	return false
+}
+
 // lifetime returns the sums up to the end of the segment that has the largest.
 func (l Log) lifetime() (sums Totals) {
 	var last *shifted

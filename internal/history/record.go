@@ -63,11 +63,12 @@ func (r *Record) Share(span when.Span) float64 {
 // Kinds is a set of kinds of record.
 type Kinds uint8
 
-// Sums are totals, spells and changes.
+// Sums are totals and spells.
 const (
 	Presences Kinds = 1 << iota
 	Runs
 	Uses
+	Changes
 	Sums
 )
 
@@ -79,11 +80,13 @@ func (r *Record) kind() Kinds {
 		return Runs
 	case r.Use != nil:
 		return Uses
+	case r.Change != nil:
+		return Changes
 	}
 	return Sums
 }
 
-var kindsByKey = map[string]Kinds{"presence": Presences, "lag": Runs, "use": Uses, "totals": Sums, "change": Sums}
+var kindsByKey = map[string]Kinds{"presence": Presences, "lag": Runs, "use": Uses, "totals": Sums, "change": Changes}
 
 // skim reads a line's span and its kind, which come first. To decode a line costs a router ten times as much as to unpack it.
 func skim(line []byte) (span when.Span, kind Kinds) {

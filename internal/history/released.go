@@ -69,7 +69,7 @@ type episode struct {
 		Span    when.Span `json:"span"`
 		Seconds float32   `json:"late_s"`
 	} `json:"devices"`
-	Figures lag.Figures `json:"figures"`
+	Figures lag.KeyedFigures `json:"figures"`
 }
 
 // An account has a device's sums up to when it was last Seen, in two halves.
@@ -250,7 +250,7 @@ func named(at int64, id radio.Identity) Record {
 func (e *episode) records(take func(Record)) {
 	for i, d := range e.Devices {
 		take(named(d.Span.Start, d.Identity))
-		run := &lag.Run{MAC: d.MAC, Cause: e.Cause, LateSeconds: min(d.Seconds, float32(e.Seconds())), Figures: e.Figures, Episode: &e.Span, Count: e.Count}
+		run := &lag.Run{MAC: d.MAC, Cause: e.Cause, LateSeconds: min(d.Seconds, float32(e.Seconds())), Figures: lag.Figures(e.Figures), Episode: &e.Span, Count: e.Count}
 		if i == 0 {
 			run.LateTrips = e.LateTrips
 		}

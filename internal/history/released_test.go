@@ -56,7 +56,16 @@ func reportOn(t *testing.T, file []byte, q report.Query) (report.Summary, error)
 	}
 	h := copies[0].For("wlan0")
 	standing := copies[0].Trials.OrEarlier("wlan0", h, t.TempDir()).Status(trial.Terms{}, when.Instant{Unix: 1797300000})
-	return report.Ask([]report.Radio{{Interface: "wlan0", Log: h.Log(), Trial: standing}}, q).Radios[0], nil
+	return report.Ask([]report.Radio{{Interface: "wlan0", Log: h.Log(), Tuning: h.Log().EndsTuning(), Trial: standing}}, q).Radios[0], nil
+}
+
+func TestAnEarlierReleasesTimeIsNeverCalledFreeOfLag(t *testing.T) {
+	for _, version := range []string{"version-2", "version-3", "version-4"} {
+		r, err := reportOn(t, fixture(t, version+".gz"), report.Query{Span: when.Always})
+		if err != nil || !strings.Contains(r.Headline, "an earlier release") {
+			t.Errorf("%s: %q, %v", version, r.Headline, err)
+		}
+	}
 }
 
 // Each file is what that release wrote, and its report what it said of it. Package agent opens one of version 1.

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cwtune/cwtune/internal/host"
 	"github.com/cwtune/cwtune/internal/lag"
 	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
@@ -328,6 +329,41 @@ func TestEightDaysAreKeptAndTheReportKnowsFromWhen(t *testing.T) {
 	}
 	if got, _ := minutesIn(m.onDisk(), when.Span{Start: monday, End: m.now.Unix}); got != 2*(keptDays-1) {
 		t.Errorf("%d minutes are left", got)
+	}
+}
+
+func TestAClockThatIsNotSetYetCostsNoDay(t *testing.T) {
+	m := newMachine(t)
+	for range keptDays {
+		m.runAndStop(5)
+		m.reboot(when.Day)
+	}
+	m.reboot(-400 * when.Day)
+	m.runAndStop(5)
+	m.expect("on the disk", m.onDisk(), 5*(keptDays+1))
+}
+
+func TestNothingIsMadeUnderAStickThatIsNotMounted(t *testing.T) {
+	const dir = "/mnt/no such stick/cwtune"
+	if host.CheckMounted(dir) == nil {
+		t.Fatal("this test needs a machine with no disk mounted on /mnt")
+	}
+	if err := prepare(dir); !strings.Contains(fmt.Sprint(err), "no disk is mounted") {
+		t.Error(err)
+	}
+}
+
+func TestACopySaysWhetherItEndsTuning(t *testing.T) {
+	h, tuned := New(), radio.DefaultStock()
+	tuned.Clients.Min = 255
+	for i, step := range []struct {
+		windows       radio.Windows
+		advised, want bool
+	}{{tuned, true, false}, {tuned, false, true}, {radio.DefaultStock(), false, true}} {
+		h.Add(when.Instant{Unix: monday + int64(i)*when.Day}, Poll{Decision: &radio.Decision{Windows: step.windows}, Stock: radio.DefaultStock(), Advised: step.advised})
+		if h.Log().EndsTuning() != step.want {
+			t.Error("after day", i)
+		}
 	}
 }
 

@@ -1,10 +1,14 @@
 package lag
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
+	"reflect"
 	"testing"
 
 	"github.com/cwtune/cwtune/internal/when"
+	"github.com/cwtune/cwtune/radio"
 )
 
 func TestStatesKeepEachSecond(t *testing.T) {
@@ -33,5 +37,23 @@ func TestTripsComeBackAsTheyWereWritten(t *testing.T) {
 	}
 	if again.UnmarshalText(append(text, ",1"...)) == nil || again.UnmarshalText([]byte("1,-2")) == nil {
 		t.Error("it took what no histogram is")
+	}
+}
+
+func TestFiguresAndTakersAreStoredWhole(t *testing.T) {
+	run := Run{MAC: "a", Figures: Figures{Pinged: radio.LocalHost}, Takers: Takers{"a,b": 0.04, "c": 21.5}}
+	for i, value := range run.Figures.parts() {
+		*value = rounded(float32(i-3) * 0.37)
+	}
+	var read Run
+	stored, err := json.Marshal(run)
+	if err = errors.Join(err, json.Unmarshal(stored, &read)); err != nil || !reflect.DeepEqual(read, run) {
+		t.Errorf("%s gives %+v: %v", stored, read, err)
+	}
+	if numbers := reflect.TypeFor[Figures]().NumField() - 1; len(run.Figures.parts()) != numbers {
+		t.Error("a figure is not among the parts")
+	}
+	if json.Unmarshal([]byte(`{"figures":",x"}`), &read) == nil {
+		t.Error("a damaged figure was read")
 	}
 }

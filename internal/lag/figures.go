@@ -66,6 +66,7 @@ func (f *Figures) HadSetting() bool { return f.Wanted >= 0.25 }
 // LaggedTuned reports whether much of the late time was under one. A trial has one in force for half of the time.
 func (f *Figures) LaggedTuned() bool { return f.Tuned >= 0.25 }
 
+// parts are in the order that the history stores, so a new one goes last.
 func (f *Figures) parts() [33]*float32 {
 	return [...]*float32{
 		&f.TripMS, &f.UsualMS, &f.OwnAir, &f.RetryAir, &f.OthersAir, &f.ForeignAir, &f.MulticastAir, &f.BusyAir, &f.Rise, &f.OffChannel, &f.Uplink,
@@ -80,7 +81,7 @@ func (f *Figures) Blend(other *Figures, share float32) {
 	f.Pinged = cmp.Or(other.Pinged, f.Pinged)
 	theirs := other.parts()
 	for i, mean := range f.parts() {
-		if *theirs[i] != *mean { // most are zero in both, and a router has no floating point
+		if math.Float32bits(*theirs[i]) != math.Float32bits(*mean) { // most are the same in both, and a router has no floating point
 			*mean += share * (*theirs[i] - *mean)
 		}
 	}

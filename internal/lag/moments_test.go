@@ -162,7 +162,7 @@ func TestACallerIsNotNamedForTheAirThatUploadsTook(t *testing.T) {
 	late := between(100, 200, anyOf(40, 120, 180, 300), prompt)
 	backup := actor{down: flow{60, 66}, up: flow{120, 1500}, mbps: 65, aggregate: 16, tripMS: late, idle: between(100, 200, nil, steady(1))}
 	s := scene{foreign: between(100, 200, steady(0.11), nil)}
-	o := s.play(append([]actor{caller.taking(late)}, slices.Repeat([]actor{backup}, 28)...)...)
+	o := s.play(append([]actor{caller.taking(late).with(func(a *actor) { a.mbps = 65 })}, slices.Repeat([]actor{backup}, 28)...)...)
 	if len(o.episodes) != 1 || len(o.episodes[0].Heaviest) == 0 || strings.Contains(o.episodes[0].Takers(), address(0)) {
 		t.Error(o)
 	}

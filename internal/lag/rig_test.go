@@ -93,7 +93,7 @@ func (r *rig) run(seconds int, loads ...load) *rig {
 
 func summaryOf(h *history.History, q report.Query, tuning bool) report.Summary {
 	q.Idle = true
-	return report.Ask([]report.Radio{{Log: h.Log(), Tuning: &tuning}}, q).Radios[0]
+	return report.Ask([]report.Radio{{Log: h.Log(), Tuning: tuning}}, q).Radios[0]
 }
 
 func (r *rig) rows(tuning bool) []report.Device {

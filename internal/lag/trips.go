@@ -39,7 +39,7 @@ func (t *Trips) add(tripsMS []float64, secondsEach float64) {
 func (t *Trips) Add(other *Trips, share float32) {
 	t.Count += share * other.Count
 	for i, seconds := range other.Bins {
-		if seconds != 0 {
+		if !isZero(seconds) {
 			t.Bins[i] += share * seconds
 		}
 	}
@@ -89,7 +89,7 @@ func (t *Trips) UnmarshalText(text []byte) error {
 			case i < 0:
 				t.Count = float32(int32(number))
 			default:
-				t.Bins[i] = float32(int32(number)) / 10
+				t.Bins[i] = float32(int32(number)) * 0.1
 			}
 		}
 		i++

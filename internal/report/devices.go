@@ -121,7 +121,7 @@ func (d *device) addState(state lag.State, seconds float32) {
 func (v *view) addUse(r *history.Record, share float32) {
 	u := r.Use
 	d := v.device(v.directory.station(u.MAC))
-	usedBefore, tripShare := d.used, share
+	usedBefore, measuredBefore, tripShare := d.used, d.measured, share
 	if u.Untimed != nil {
 		if d.untimed = u.Untimed; share < 1 {
 			d.beyond = true
@@ -152,7 +152,9 @@ func (v *view) addUse(r *history.Record, share float32) {
 	d.trips.Add(&u.Trips, tripShare)
 	d.dozed, d.heavy, d.withLine = d.dozed+tripShare*float32(u.Dozed), d.heavy+share*float32(u.HeavySeconds), d.withLine+share*float32(u.LineSeconds)
 	d.rateMbps, d.signalDBm, d.pinged = u.RateMbps, u.SignalDBm, cmp.Or(u.Pinged, d.pinged)
-	v.count(d.station, r.Within(v.Span), func(l *Lag) { l.UsedS += float64(usedWithin) })
+	v.count(d.station, r.Within(v.Span), func(l *Lag) {
+		l.UsedS, l.MeasuredS = l.UsedS+float64(usedWithin), l.MeasuredS+float64(d.measured-measuredBefore)
+	})
 }
 
 func (d *device) addTrips(run *lag.Run, share float32) {
@@ -283,6 +285,9 @@ func (v *view) row(d *device, s *Summary) Device {
 		row.Cause, row.LateWords = b.cause, duration(late)
 		row.Evidence, row.Advice = b.figures.Explain(b.cause, s.Tuning)
 		row.Answer = fmt.Sprintf("It lagged for %s, which is %s of the %s that it was in use.", row.LateWords, lag.Percent(min(1, late/max(1, float64(row.UsedS)))), when.Duration(max(1, row.UsedS)))
+		if d.beyond {
+			row.Answer = fmt.Sprintf("It lagged for about %s.", row.LateWords)
+		}
 		if d.oneWay > d.measured {
 			row.Evidence += " It drops pings, so only its downlink was measured."
 		}

@@ -39,11 +39,11 @@ type Episode struct {
 	Devices     []Laggard `json:"devices"`
 	MoreDevices int       `json:"more_devices,omitempty"`
 	// Heaviest took the air or the line, the largest first. It is nil for other causes.
-	Heaviest  []Taker     `json:"heaviest,omitzero"`
-	LateTrips int         `json:"late_round_trips,omitempty"`
-	Figures   lag.Figures `json:"figures"`
-	Evidence  string      `json:"evidence"`
-	Advice    string      `json:"advice,omitempty"`
+	Heaviest  []Taker          `json:"heaviest,omitzero"`
+	LateTrips int              `json:"late_round_trips,omitempty"`
+	Figures   lag.KeyedFigures `json:"figures"`
+	Evidence  string           `json:"evidence"`
+	Advice    string           `json:"advice,omitempty"`
 }
 
 // A Laggard is a device as it was known in an episode, and the time for which it lagged from Start to End.
@@ -98,7 +98,7 @@ type episode struct {
 	members []member
 	shown   when.Span
 	count   int
-	// These are means over weight. A run names only a few takers, and named has the share of the runs that named each.
+	// figures are means over weight, and takers sums by it. A run names only a few takers, and named has the weight of the runs that named each.
 	figures           lag.Figures
 	takers, named     lag.Takers
 	weight, shownLate float32
@@ -183,7 +183,10 @@ func (e *episode) absorb(other *episode) *episode {
 	for _, m := range other.members {
 		e.addMember(m)
 	}
-	e.blend(&other.figures, other.takers, other.named, other.weight)
+	e.blend(&other.figures, other.weight)
+	for mac, amount := range other.takers {
+		e.addTaker(mac, amount, other.named[mac])
+	}
 	e.shownLate += other.shownLate
 	return e
 }
@@ -201,12 +204,19 @@ func (e *episode) addTimes(at when.Span, count int, apart bool) {
 	}
 }
 
-func (e *episode) blend(figures *lag.Figures, takers, named lag.Takers, weight float32) {
+func (e *episode) blend(figures *lag.Figures, weight float32) {
 	if weight > 0 {
 		e.weight += weight
 		e.figures.Blend(figures, weight/e.weight)
-		e.takers, e.named = e.takers.Blend(takers, weight/e.weight), e.named.Blend(named, weight/e.weight)
 	}
+}
+
+func (e *episode) addTaker(mac string, weighted, weight float32) {
+	if e.takers == nil {
+		e.takers, e.named = lag.Takers{}, lag.Takers{}
+	}
+	e.takers[mac] += weighted
+	e.named[mac] += weight
 }
 
 func (e *episode) addMember(m member) {
@@ -236,11 +246,11 @@ func (g *grouper) admit(e *episode, run *lag.Run) {
 		seconds := share * (run.LateSeconds + run.SharedSeconds)
 		e.addMember(member{at, g.directory.station(run.MAC), seconds, seconds * run.Figures.Heavy})
 		e.addTimes(at, max(1, run.Count), run.Cause == lag.Disconnects)
-		named := lag.Takers{}
-		for mac := range run.Takers {
-			named[mac] = 1
+		weight := max(seconds, 0.01)
+		e.blend(&run.Figures, weight)
+		for mac, amount := range run.Takers {
+			e.addTaker(mac, weight*amount, weight)
 		}
-		e.blend(&run.Figures, run.Takers, named, max(seconds, 0.01))
 		e.shownLate += share * float32(run.LateTrips)
 	}
 }
@@ -291,7 +301,7 @@ func (g *grouper) list(tuning bool) []Episode {
 }
 
 func (g *grouper) worded(e *episode, tuning bool) Episode {
-	out := Episode{Span: e.shown, When: e.shown.String(), Cause: e.cause, Count: e.count, LateTrips: int(e.shownLate + 0.5), Figures: e.figures.Rounded()}
+	out := Episode{Span: e.shown, When: e.shown.String(), Cause: e.cause, Count: e.count, LateTrips: int(e.shownLate + 0.5), Figures: lag.KeyedFigures(e.figures.Rounded())}
 	out.Evidence, out.Advice = e.figures.Explain(e.cause, tuning)
 	heaviest := e.takers.Heaviest()
 	taken := func(mac string) float32 { return e.takers[mac] / e.named[mac] }

@@ -23,6 +23,12 @@ func letters(s string) string {
 	}, s)
 }
 
+// isWholeName is only for a name that ends in a number. Someone who asks for anna wants anna-laptop too.
+func isWholeName(id radio.Identity, typed string) bool {
+	name := letters(id.Name)
+	return name == letters(typed) && strings.TrimRightFunc(name, unicode.IsDigit) != name
+}
+
 // matches reports whether what someone typed is part of a device's name or of one of its addresses.
 func matches(id radio.Identity, typed string) bool {
 	typed = strings.ToLower(strings.TrimSpace(typed))
@@ -79,6 +85,7 @@ func nearest(identities []radio.Identity, typed string) []string {
 			likeness[label] = max(likeness[label], 1000*shared/(1+len(wanted)+len(spelling)))
 		}
 	}
+	maps.DeleteFunc(likeness, func(_ string, alike int) bool { return alike == 0 })
 	labels := slices.Sorted(maps.Keys(likeness))
 	sort.SliceStable(labels, func(i, j int) bool { return likeness[labels[i]] > likeness[labels[j]] })
 	return labels[:min(len(labels), most)]

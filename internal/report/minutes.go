@@ -19,7 +19,11 @@ type Lag struct {
 	// LagS is by cause, and TunedLagS is the part of it all in which a setting was in force.
 	LagS      map[lag.Cause]float64 `json:"lag_s"`
 	TunedLagS float64               `json:"tuned_lag_s,omitempty"`
-	UsedS     float64               `json:"used_s"`
+	// MeasuredS is the part of UsedS in which the device was probed and answering.
+	UsedS     float64 `json:"used_s"`
+	MeasuredS float64 `json:"measured_s"`
+	// Migrated says that some of the time is from an earlier release, which kept no times of use.
+	Migrated bool `json:"migrated,omitempty"`
 	// Headline sets the lag against the use, and Causes has LagS in words, the largest first.
 	Headline string       `json:"headline"`
 	Causes   []CauseWords `json:"causes,omitempty"`
@@ -69,12 +73,21 @@ func (l Lag) worded(watched bool) Lag {
 		}
 	}
 	l.LagS, l.TunedLagS = byCause, tenths(l.TunedLagS)
-	l.UsedS = tenths(max(l.UsedS, l.Total()))
+	l.UsedS, l.MeasuredS = tenths(max(l.UsedS, l.Total())), tenths(l.MeasuredS)
+	const nearlyAll = 0.9 // the first polls of any use go unmeasured
 	switch {
+	case l.Migrated && len(l.Causes) > 0:
+		l.Headline = hours(l.Total()) + " of lag, as far as an earlier release kept it"
+	case l.Migrated:
+		l.Headline = "the lag is not known, since an earlier release kept too little of it"
 	case len(l.Causes) > 0:
 		l.Headline = fmt.Sprintf("%s of lag in %s of use", hours(l.Total()), hours(l.UsedS))
-	case l.UsedS > 0:
+	case l.UsedS > 0 && l.MeasuredS >= nearlyAll*l.UsedS:
 		l.Headline = fmt.Sprintf("no lag was found in %s of use", hours(l.UsedS))
+	case l.MeasuredS > 0:
+		l.Headline = fmt.Sprintf("no lag was found in the %s that was measured, of %s of use", hours(l.MeasuredS), hours(l.UsedS))
+	case l.UsedS > 0:
+		l.Headline = hours(l.UsedS) + " of use, which could not be measured"
 	case watched:
 		l.Headline = "no use"
 	default:

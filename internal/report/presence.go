@@ -153,16 +153,25 @@ func (d *directory) choose(q *Query) *NoMatchError {
 		return all
 	}
 	for _, typed := range q.Devices {
-		var found bool
+		var found, named []*station
 		var latest []radio.Identity
 		for _, s := range d.devices {
 			known := identities(s)
 			if latest = append(latest, known[0]); slices.ContainsFunc(known, func(id radio.Identity) bool { return matches(id, typed) }) {
-				s.chosen, found = true, true
+				found = append(found, s)
+			}
+			if slices.ContainsFunc(known, func(id radio.Identity) bool { return isWholeName(id, typed) }) {
+				named = append(named, s)
 			}
 		}
-		if !found {
+		if len(named) > 0 {
+			found = named // laptop-1 must not find laptop-12 too
+		}
+		if len(found) == 0 {
 			return &NoMatchError{typed, nearest(latest, typed)}
+		}
+		for _, s := range found {
+			s.chosen = true
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -95,8 +96,8 @@ type Radio struct {
 	AP, Interface string
 	Log           history.Log
 	Stopped       bool
-	// Tuning says that it is not in a dry run now. If that is nil, its last choice in the span tells.
-	Tuning *bool
+	// Tuning says that it is not in a dry run now.
+	Tuning bool
 	Trial  trial.Status
 }
 
@@ -108,7 +109,7 @@ func (s Setup) RadiosOf(store *history.Store, trials *history.Trials, now when.I
 	for _, name := range slices.Sorted(maps.Keys(histories)) {
 		h, settings := histories[name], s.settings(name)
 		radios = append(radios, Radio{
-			Interface: name, Log: h.Log(), Stopped: !store.Running(name), Tuning: new(running && s.Tunes(name)),
+			Interface: name, Log: h.Log(), Stopped: !store.Running(name), Tuning: running && s.Tunes(name),
 			Trial: trials.OrEarlier(name, h, settings.StateDir).Status(pipeline.TrialTerms(&settings), now),
 		})
 	}
@@ -118,6 +119,10 @@ func (s Setup) RadiosOf(store *history.Store, trials *history.Trials, now when.I
 // Ask answers a query. Each radio's log is read twice: first all of them for who was where, and then each for the rest.
 func Ask(radios []Radio, q Query) Report {
 	r := Report{Radios: []Summary{}}
+	if q.Now > 0 && q.Start > q.Now {
+		r.Error = fmt.Sprintf("--since is %s, which has yet to come: give its day too, since a time alone is today's", when.Clock(q.Start))
+		return r
+	}
 	if q.Lanes {
 		q.End = min(q.End, cmp.Or(q.Now, q.End), when.Always.End/2)
 		r.Axis = axisOf(when.Span{Start: max(q.Start, q.End-5*when.Week), End: max(q.End, q.Start+1)})
@@ -155,7 +160,7 @@ func (v *view) summary() Summary {
 	v.spells.closePart()
 	s := Summary{
 		AP: v.AP, Interface: v.Radio.Interface, Lag: v.all.worded(t.Watched > 0), Days: wordedDays(v.days), Stopped: v.Stopped,
-		Tuning: *cmp.Or(v.Tuning, new(v.lastChoice != nil && !v.lastChoice.Advised)), WatchedS: whole(t.Watched), Watch: v.watched(), ContendedS: whole(t.Contended),
+		Tuning: v.Tuning, WatchedS: whole(t.Watched), Watch: v.watched(), ContendedS: whole(t.Contended),
 		LargestCrowd: int(whole(t.Crowd)), TunedS: whole(t.Tuned), BlockedS: whole(t.Blocked), BackedOut: whole(t.BackedOut), Effects: effectsOf(t),
 		Busiest: v.spells.mostTelling(), Chart: v.timeline.chart(), Trial: v.Trial.Outcome, TrialPairs: v.Trial.Pairs, standing: v.Trial,
 	}

@@ -91,7 +91,7 @@ func (d *diary) totals() history.Totals {
 }
 
 func (d *diary) ask(q Query, tuning bool, standing trial.Status) Report {
-	return Ask([]Radio{{Interface: "wlan0", Log: d.Log(), Tuning: &tuning, Trial: standing}}, q)
+	return Ask([]Radio{{Interface: "wlan0", Log: d.Log(), Tuning: tuning, Trial: standing}}, q)
 }
 
 func (d *diary) summary() Summary {

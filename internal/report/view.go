@@ -28,8 +28,7 @@ type view struct {
 	watch   []when.Span
 	spells  spells
 	changes []datedChange
-	// lastChoice is the latest change to a setting other than stock, and backOut why the latest try was given up.
-	lastChoice  *history.Change
+	// backOut is why the latest try was given up.
 	backOut     string
 	moreChanges int
 
@@ -47,7 +46,7 @@ func read(r *Radio, q *Query, d *directory, axis *Axis) *view {
 	for margin := int64(chanceMargin); ; margin *= 8 {
 		v := &view{Query: q, Radio: r, directory: d, devices: map[*station]*device{}, timeline: newTimeline(axis)}
 		v.episodes.view = v
-		v.faults = r.Log.Read(q.Widened(margin), history.Runs|history.Uses|history.Sums, v.take)
+		v.faults = r.Log.Read(q.Widened(margin), history.Runs|history.Uses|history.Changes|history.Sums, v.take)
 		v.episodes.closeBefore(when.Always.End)
 		inner := q.Widened(margin - v.episodes.pause())
 		if !q.Whole || margin > when.Week || !slices.ContainsFunc(v.episodes.closed, func(e *episode) bool { return e.Join(inner) != inner }) {
@@ -94,15 +93,13 @@ func (v *view) addTotals(r *history.Record, share float64) {
 	}
 	day := v.day(at)
 	day.WatchedS, day.TunedS = day.WatchedS+share*t.Watched, day.TunedS+share*t.Tuned
+	day.Migrated, v.all.Migrated = day.Migrated || r.Migrated, v.all.Migrated || r.Migrated
 	v.timeline.addTotals(r)
 }
 
 func (v *view) addChange(at int64, c *history.Change) {
 	if c.BackOut {
 		v.backOut = c.Reason
-	}
-	if !c.Stock {
-		v.lastChoice = c
 	}
 	v.timeline.addChange(at)
 	v.changes = append(v.changes, datedChange{at, c})

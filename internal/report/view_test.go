@@ -169,7 +169,7 @@ func TestEachDeviceThatIsAskedForMustBeFound(t *testing.T) {
 	if r := Ask(radios, about(0, 5, "anna", "tablet")); len(r.Radios[0].Stations) != 2 {
 		t.Errorf("%+v", r)
 	}
-	if r := Ask(radios, about(0, 5, "anna", "coridor")); !strings.HasSuffix(r.Error, `"coridor" in its name or address: the nearest are corridor-tablet, annas-iphone`) || len(r.Radios) > 0 {
+	if r := Ask(radios, about(0, 5, "anna", "coridor")); !strings.HasSuffix(r.Error, `"coridor" in its name or address: the nearest are corridor-tablet`) || len(r.Radios) > 0 {
 		t.Errorf("%+v", r)
 	}
 	// Whoever may not see a name or an address must not be able to test for one.
@@ -209,6 +209,43 @@ func TestADeviceIsNotCalledIdleForTheMinutesThatACrashLost(t *testing.T) {
 	rows := Ask(alone(next.For("wlan0")), about(310, 500, mac(1), mac(2))).Radios[0].Stations
 	if rows[0].LateS < 35 || !strings.HasPrefix(rows[1].Answer, "cwtune was not watching") || strings.Contains(rows[0].Answer, "idle") {
 		t.Errorf("%+v", rows)
+	}
+}
+
+func TestTheHeadlineSaysNoLagOnlyOfWhatWasMeasured(t *testing.T) {
+	h := play(history.New(), 0, 200, func(t int64) []lag.Reading {
+		half := lag.Reading{MAC: mac(3), InUse: true}
+		if t <= 70 {
+			half = calling(3, false)
+		}
+		return []lag.Reading{calling(1, false), {MAC: mac(2), InUse: true}, half}
+	})
+	for device, want := range map[int]string{
+		1: "no lag was found in 3 min 20 s of use", 2: "3 min 20 s of use, which could not be measured",
+		3: "no lag was found in the 1 min 40 s that was measured, of 3 min 20 s of use",
+	} {
+		if got := Ask(alone(h), about(0, 200, mac(device))).Radios[0].Headline; got != want {
+			t.Errorf("%q, want %q", got, want)
+		}
+	}
+}
+
+func TestAWholeNameWithANumberFindsNoOther(t *testing.T) {
+	h := named(play(history.New(), 0, 20, twoCallers(func(int64) bool { return false })), "laptop-1", "laptop-12")
+	for typed, want := range map[string]int{"Laptop 1": 1, "laptop": 2} {
+		if rows := Ask(alone(h), about(0, 20, typed)).Radios[0].Stations; len(rows) != want {
+			t.Errorf("%s finds %d", typed, len(rows))
+		}
+	}
+	if r := Ask(alone(h), about(0, 20, "zzzz")); r.NoMatch == nil || len(r.NoMatch.Nearest) > 0 {
+		t.Error(r.Error)
+	}
+}
+
+func TestASpanThatHasYetToComeIsAnError(t *testing.T) {
+	q := about(100, 200)
+	if q.Now = monday.Unix(); !strings.Contains(Ask(nil, q).Error, "has yet to come") {
+		t.Error("it was answered")
 	}
 }
 

@@ -34,7 +34,7 @@ func reportOn(t *testing.T, load sim.Config, span time.Duration, settings config
 	for end := now.Add(24 * time.Hour); now.Before(end); now = now.Add(time.Minute) {
 		h.Add(history.InstantOf(now), history.Poll{Decision: &radio.Decision{TimeMS: now.UnixMilli(), Windows: stock}, Stock: stock, InForce: stock})
 	}
-	return report.Ask([]report.Radio{{Log: h.Log(), Tuning: new(!settings.DryRun), Trial: standing}}, report.Query{Span: when.Always}).Radios[0]
+	return report.Ask([]report.Radio{{Log: h.Log(), Tuning: !settings.DryRun, Trial: standing}}, report.Query{Span: when.Always}).Radios[0]
 }
 
 func withTrial(dryRun bool) config.Settings {

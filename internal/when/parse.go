@@ -30,6 +30,9 @@ func Parse(typed string, now time.Time) (Span, error) {
 		if dated, hasDate := parseOne(to, now); hasDate && len(words) > 2 {
 			last = dated
 		}
+		if last.End < first.Start && len(words) == 1 { // as in "23:00 to 01:00"
+			last, ok = parseOne(to, time.Unix(first.Start, 0).In(now.Location()).AddDate(0, 0, 1))
+		}
 		first.End = last.End
 	}
 	if !ok {

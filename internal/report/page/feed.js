@@ -14,7 +14,7 @@ export function asker(feed, get, patienceMs, answered) {
 	let busy = false, asked = '', endedAt = 0;
 	return /** @param {Q} question @param {number} keepMs */ async (question, keepMs) => {
 		const retries = feed.failed || (feed.refusal && !('no_match' in feed.refusal));
-		if (busy || (asked === JSON.stringify(question) && Date.now() - endedAt < Math.min(keepMs, retries ? pollMs : Infinity))) return;
+		if (busy || (asked === JSON.stringify(question) && Date.now() - endedAt < (retries ? pollMs : keepMs))) return;
 		[busy, asked] = [true, JSON.stringify(question)];
 		try {
 			const reply = await Promise.race([get(question), /** @type {Promise<never>} */ (new Promise((_, reject) => setTimeout(reject, patienceMs)))]);
