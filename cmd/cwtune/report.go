@@ -17,7 +17,7 @@ func newReport() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "report [FOLDER|FILE|-]...",
 		Short: "Say who lagged, when and why, and whether tuning is worth it here",
-		Long: `Sums up the daemon's last week, and ends with a verdict and the command that acts
+		Long: `Sums up the daemon's history of a week, and ends with a verdict and the command that acts
 on it. If the daemon is stopped, it reads the history that the daemon saved. It
 changes nothing. Only root and the daemon's own user see names and addresses.
 

@@ -119,13 +119,16 @@ func (l Log) CompleteFrom() int64 {
 func (l Log) EndsTuning() bool {
 	for _, s := range slices.Backward(l.segments) {
 		var latest *Change
-		_, _ = s.read(when.Always, Changes, func(r *Record) { // a report names any fault
-			if !r.Change.Stock {
-				latest = r.Change
+		end, _ := s.read(when.Always, 0, nil) // a report names any fault
+		for _, start := range []int64{end - when.Hour, when.Always.Start} {
+			_, _ = s.read(when.Span{Start: start, End: when.Always.End}, Changes, func(r *Record) {
+				if !r.Change.Stock {
+					latest = r.Change
+				}
+			})
+			if latest != nil {
+				return !latest.Advised
 			}
-		})
-		if latest != nil {
-			return !latest.Advised
 		}
 	}
 	return false

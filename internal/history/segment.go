@@ -1,13 +1,10 @@
 package history
 
 import (
-	"bufio"
 	"bytes"
-	"cmp"
 	"compress/gzip"
 	"crypto/rand"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -18,7 +15,7 @@ import (
 	"github.com/cwtune/cwtune/internal/when"
 )
 
-// A segment is one file of a log: JSON Lines, in as many gzip members as there were appends. Only the
+// A segment is one file of a log: JSON Lines, in gzip members that are added with each append. Only the
 // process that began it adds to it, and for a day at most. So of two copies, one is the start of the other.
 type segment struct {
 	header
@@ -49,19 +46,6 @@ func (s *segment) length() int64 { return s.size + int64(len(s.tail)) }
 // span holds all of its records.
 func (s *segment) span() when.Span { return when.Span{Start: s.Start - lag.LongestDelay, End: s.end} }
 
-// packed returns one gzip member.
-func packed[T header | Record](lines ...T) ([]byte, error) {
-	var member bytes.Buffer
-	packer, _ := gzip.NewWriterLevel(&member, gzip.DefaultCompression) // the level is valid
-	out := json.NewEncoder(packer)
-	var err error
-	for i := range lines {
-		err = cmp.Or(err, out.Encode(&lines[i]))
-	}
-	err = cmp.Or(err, packer.Close())
-	return member.Bytes(), err
-}
-
 // FullMember is the most records in one, since a reader holds a whole member.
 const FullMember = 500
 
@@ -76,22 +60,22 @@ func (h *History) Pack(least int) {
 			}
 			var head []byte
 			if was.length() == 0 {
-				head, _ = packed(was.header)
+				head = packed(index{}, was.header)
 			}
-			member, _ := packed(records...) // a record with a figure that is no number is left out
-			h.with(func() { s.add(head, member, records) })
+			members := packedRecords(records)
+			h.with(func() { s.add(head, members, records) })
 		}
 	}
 }
 
-func (s *segment) add(head, member []byte, records []Record) {
+func (s *segment) add(head, members []byte, records []Record) {
 	s.tail = append(s.tail, head...)
 	for i := range records {
 		if p := records[i].Presence; p != nil && p.Event == lag.Roll {
 			s.rolls = append(s.rolls, mark{records[i].Start, s.length()})
 		}
 	}
-	s.tail, s.unpacked = append(s.tail, member...), append([]Record(nil), s.unpacked[len(records):]...)
+	s.tail, s.unpacked = append(s.tail, members...), append([]Record(nil), s.unpacked[len(records):]...)
 	s.full = s.full || s.length() > MostBytes/keptDays // so that the oldest of one very busy day can go
 }
 
@@ -123,38 +107,6 @@ func (s *segment) withBytes(offset int64, use func(io.Reader) error) error {
 	}
 	defer file.Close()
 	return use(io.MultiReader(io.NewSectionReader(file, offset, s.size-offset), tail))
-}
-
-// ErrDamaged is the error of a file that no release wrote so.
-var ErrDamaged = errors.New("it is damaged")
-
-// mostUnpacked is several times what a member or the fullest history of version 4 takes.
-const mostUnpacked = 4 << 20
-
-// readMembers hands over each member once its checksum has been seen. A power cut or a full disk leaves the last one unfinished, which is no fault.
-func readMembers(in io.Reader, take func(lines []byte) error) error {
-	buffered := bufio.NewReader(in)
-	var unpacker gzip.Reader
-	var lines bytes.Buffer
-	for {
-		err := unpacker.Reset(buffered)
-		if err == nil {
-			unpacker.Multistream(false)
-			lines.Reset()
-			_, err = lines.ReadFrom(io.LimitReader(&unpacker, mostUnpacked))
-		}
-		switch {
-		case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-			return nil
-		case isOfTheSystem(err):
-			return err
-		case err != nil || lines.Len() == mostUnpacked:
-			return ErrDamaged
-		}
-		if err := take(lines.Bytes()); err != nil {
-			return err
-		}
-	}
 }
 
 // readHeader leaves the version at zero if the file is no gzip.
@@ -192,7 +144,7 @@ func (s *segment) read(span when.Span, kinds Kinds, take func(*Record)) (latest 
 		}
 	}
 	err = s.withBytes(offset, func(in io.Reader) error {
-		return readMembers(in, func(lines []byte) error {
+		return readMembers(in, wanted, func(lines []byte) error {
 			for line := range bytes.Lines(lines) {
 				if !wanted(skim(line)) {
 					continue

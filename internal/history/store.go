@@ -201,7 +201,7 @@ func (s *Store) follow(known *segment, longest fileCopy) (same bool) {
 		return true // the rest is of a write that failed
 	case known.own:
 		// Someone has taken its file away. What is left of it goes to another, which needs its own header.
-		head, _ := packed(known.header)
+		head := packed(index{}, known.header)
 		known.name, known.tail = newSegmentOf(known.header).name, append(head, known.tail...)
 		known.path, known.size, known.rolls, known.full = "", 0, nil, true
 	default:

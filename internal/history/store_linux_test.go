@@ -276,13 +276,13 @@ func TestADaemonGoesOnAfterItsFileInRAMIsDeleted(t *testing.T) {
 
 func TestAFileThatCannotBeReadIsNamedAndLeftAsItIs(t *testing.T) {
 	m := newMachine(t)
-	m.runAndStop(20)
+	m.runAndStop(22)
 	m.reboot(60)
 	path := m.files(m.Disk)[0]
 	sound, _ := os.ReadFile(path)
 	flipped := bytes.Clone(sound)
 	flipped[len(sound)-6] ^= 1
-	later, _ := packed(header{Version: version + 1})
+	later := packed(index{}, header{Version: version + 1})
 	for _, c := range []struct {
 		content []byte
 		minutes int
@@ -295,6 +295,26 @@ func TestAFileThatCannotBeReadIsNamedAndLeftAsItIs(t *testing.T) {
 		if left, _ := os.ReadFile(path); got != c.minutes || !strings.Contains(fmt.Sprint(err), c.why) || !strings.Contains(fmt.Sprint(err), path) || !bytes.Equal(left, c.content) {
 			t.Errorf("%s: %d minutes: %v", c.why, got, err)
 		}
+	}
+}
+
+func TestAMemberIsPassedOverOnlyByASoundIndex(t *testing.T) {
+	at := func(start int64) Record { return Record{Fact: lag.Fact{Span: when.At(start)}, Change: &Change{}} }
+	first := packedRecords([]Record{at(10), at(20)})
+	file := slices.Concat(first, packedRecords([]Record{at(30)}))
+	unpacked := func() (lines int) {
+		must(t, readMembers(bytes.NewReader(file), func(span when.Span, kinds Kinds) bool { return span.End > 25 && kinds == Changes }, func(member []byte) error {
+			lines += bytes.Count(member, []byte("\n"))
+			return nil
+		}))
+		return lines
+	}
+	if lines := unpacked(); lines != 1 {
+		t.Errorf("%d lines were unpacked, want only the last", lines)
+	}
+	file[len(first)+extraOffset+len(indexID)+8] = 0 // its end
+	if lines := unpacked(); lines != 1 {
+		t.Errorf("with a damaged index, %d lines were unpacked", lines)
 	}
 }
 

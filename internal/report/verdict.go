@@ -191,7 +191,7 @@ func (e *evidence) whyNot() string {
 	case !e.matters(e.Contended, 0):
 		return "the channel was contended for only " + when.Duration(whole(e.Contended))
 	case e.usefulSeconds() > 0:
-		return "there was something to gain for only " + when.Duration(whole(e.usefulSeconds()))
+		return "there was something to gain for " + when.Duration(whole(e.usefulSeconds())) + ", but too little to matter"
 	}
 	return fmt.Sprintf("the channel was contended for %s, but in no busy spell was there much to gain", when.Duration(whole(e.Contended)))
 }

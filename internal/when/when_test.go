@@ -16,7 +16,6 @@ func TestTimesAreLocalWithTheirZone(t *testing.T) {
 		"Mon 7 Sep 09:00 to 10:30" + zone:           {at(7, 9, 0, 0), at(7, 10, 30, 0)},
 		"Mon 7 Sep 09:00:05 to 09:00:13" + zone:     {at(7, 9, 0, 5), at(7, 9, 0, 13)},
 		"Mon 7 Sep 23:00 to Tue 8 Sep 01:00" + zone: {at(7, 23, 0, 0), at(8, 1, 0, 0)},
-		"Mon 7 Sep 23:00 to 01:00":                  {at(7, 23, 0, 0), at(8, 1, 0, 0)},
 		"from 3 s to 1 min 5 s":                     {3, 65},
 	} {
 		if span.String() != want {
@@ -106,6 +105,12 @@ func TestWhateverIsPrintedCanBeRead(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestASpanMayPassMidnight(t *testing.T) {
+	if span, err := Parse("yesterday 23:00 to 01:00", time.Unix(9*Day, 0).UTC()); err != nil || span != (Span{9*Day - Hour, 9*Day + Hour}) {
+		t.Error(span, err)
 	}
 }
 
