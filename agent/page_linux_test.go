@@ -52,6 +52,7 @@ func startInALesson(t *testing.T, name string) (m *machine, stop func()) {
 		saved.For(name).Add(history.InstantOf(at), history.PollOf(&step))
 		channel.Run(time.Second)
 	}
+	saved.For(name).Stop()
 	if err := errors.Join(saved.Save(time.Now(), true).RAM, trials.Sync()); err != nil {
 		t.Fatal(err)
 	}

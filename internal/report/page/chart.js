@@ -2,7 +2,7 @@
 
 const query = new URL(import.meta.url).search;
 /** @type {typeof import('./dom.js')} */
-const { html, svg } = await import(`./dom.js${query}`);
+const { html, prose, svg } = await import(`./dom.js${query}`);
 /** @type {typeof import('./track.js')} */
 const { columns, track } = await import(`./track.js${query}`);
 /** @type {typeof import('./words.js')} */
@@ -46,7 +46,7 @@ function chartLane(view, radio, kind) {
 
 /** The daemon words these, as it does for the terminal. @param {string} title @param {Fact[]} facts */
 export const factList = (title, facts) => html('div', { 'data-key': title }, html('h3', '', title),
-	html('dl', '', ...facts.map(({ label, text }) => html('div', { 'data-key': label }, html('dt', '', label), html('dd', '', text)))));
+	html('dl', '', ...facts.map(({ label, text }) => html('div', { 'data-key': label }, html('dt', '', label), html('dd', '', ...prose(text))))));
 
 /** @param {Summary} summary */
 const spells = ({ busiest, more_spells: more }) => html('div', { 'data-key': 'spells' }, html('h3', '', 'Busy spells in this span'), html('ul', '',

@@ -77,7 +77,8 @@ export async function show(root, getStatus, getReport) {
 		}
 		update(root, [toolbar(feeds, choice), warnings(feeds), ...view ? content(view, feeds, radio => rowsFor(view, radio)) : []]);
 		if (fromALink && view && feeds.report.question?.pin === pin) {
-			root.querySelector(pin ? '.chosen' : '.moment:not(:empty)')?.scrollIntoView({ block: 'center' });
+			if (pin) root.querySelector('.chosen')?.scrollIntoView({ block: 'center' });
+			else if (choice.at) root.querySelector('.axis')?.scrollIntoView();
 			fromALink = false;
 		}
 	}
