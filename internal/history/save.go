@@ -21,8 +21,10 @@ const (
 	SaveEvery = time.Minute
 	// diskEvery spares the flash. With the next call of Save and the facts that are still open, it comes to an hour.
 	diskEvery = 50 * time.Minute
-	// A radio keeps the files of keptDays, which hold a week and today, unless they take over MostBytes. That is ten times a school's week.
-	keptDays, MostBytes = 8, 20_000_000
+	// A radio keeps the files of keptDays, which hold a week and today.
+	keptDays = 8
+	// MostBytes bounds a radio's files, at ten times a school's week.
+	MostBytes = 20_000_000
 	// A file takes at least a blockBytes.
 	blockBytes = 4 << 10
 )

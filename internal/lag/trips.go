@@ -1,6 +1,7 @@
 package lag
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -67,14 +68,13 @@ func (t *Trips) Quantile(q float32) float64 {
 
 // MarshalText gives the count, and then each bin's tenths of a second, with commas between. A router reads that far sooner than an array.
 func (t Trips) MarshalText() ([]byte, error) {
-	text := fmt.Sprintf("%.0f", t.Count)
+	text := fmt.Appendf(nil, "%.0f", t.Count)
 	for _, seconds := range t.Bins {
-		text += ","
-		if seconds > 0 {
-			text += strconv.Itoa(max(1, int(10*seconds+0.5)))
+		if text = append(text, ','); seconds > 0 {
+			text = strconv.AppendInt(text, max(1, int64(10*seconds+0.5)), 10)
 		}
 	}
-	return []byte(strings.TrimRight(text, ",")), nil
+	return bytes.TrimRight(text, ","), nil
 }
 
 // UnmarshalText reads what MarshalText wrote.

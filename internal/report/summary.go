@@ -159,7 +159,7 @@ func (v *view) summary() Summary {
 	t := &v.totals
 	v.spells.closePart()
 	s := Summary{
-		AP: v.AP, Interface: v.Radio.Interface, Lag: v.all.worded(t.Watched > 0), Days: wordedDays(v.days), Stopped: v.Stopped,
+		AP: v.AP, Interface: v.Interface, Lag: v.all.worded(t.Watched > 0), Days: wordedDays(v.days), Stopped: v.Stopped,
 		Tuning: v.Tuning, WatchedS: whole(t.Watched), Watch: v.watched(), ContendedS: whole(t.Contended),
 		LargestCrowd: int(whole(t.Crowd)), TunedS: whole(t.Tuned), BlockedS: whole(t.Blocked), BackedOut: whole(t.BackedOut), Effects: effectsOf(t),
 		Busiest: v.spells.mostTelling(), Chart: v.timeline.chart(), Trial: v.Trial.Outcome, TrialPairs: v.Trial.Pairs, standing: v.Trial,

@@ -59,7 +59,8 @@ type plainJSON struct{ io.Writer }
 func (w plainJSON) Write(data []byte) (int, error) {
 	var written int
 	for i := 0; i < len(data); {
-		r, size := rune(data[i]), 1
+		var size int
+		r := rune(data[i])
 		switch {
 		case r == '\\':
 			size = 2
