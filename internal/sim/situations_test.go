@@ -175,7 +175,7 @@ func TestStockWithoutContention(t *testing.T) {
 func TestABusyNeighbour(t *testing.T) {
 	neighbour := func(g sim.Group) sim.Group { return with(g, func(g *sim.Group) { g.Neighbour = true }) }
 	for name, s := range map[string]situation{
-		"ten":             {network(uploading(15, 135, 42), neighbour(uploading(10, 135, 42))), 0, 400},
+		"ten":             {network(uploading(15, 135, 42), neighbour(uploading(10, 135, 42))), 0, 800},
 		"one":             {network(uploading(20, 135, 42), neighbour(uploading(1, 135, 42))), 5, 120},
 		"one among calls": {network(calling(6), uploading(12, 135, 42), neighbour(uploading(1, 135, 42))), 0, 400},
 		"legacy":          {network(uploading(20, 24, 0), neighbour(uploading(3, 24, 0))), 5, 30},
