@@ -364,10 +364,12 @@ func TestAClockThatIsNotSetYetCostsNoDay(t *testing.T) {
 }
 
 func TestNothingIsMadeUnderAStickThatIsNotMounted(t *testing.T) {
-	const dir = "/mnt/no such stick/cwtune"
-	if host.CheckMounted(dir) == nil {
-		t.Fatal("this test needs a machine with no disk mounted on /mnt")
+	dirs := slices.DeleteFunc([]string{"/media/cwtune-test", "/mnt/cwtune-test"}, func(dir string) bool { return host.CheckMounted(dir) == nil })
+	if len(dirs) == 0 {
+		t.Fatal("this test needs /media or /mnt to have no disk mounted on it")
 	}
+	dir := dirs[0]
+	t.Cleanup(func() { _ = os.Remove(dir) }) // if it was made after all
 	if err := prepare(dir); !strings.Contains(fmt.Sprint(err), "no disk is mounted") {
 		t.Error(err)
 	}
