@@ -286,8 +286,8 @@ func checkFinding(s *stage) {
 	s.await(fmt.Sprintf("String(%s) === %q", firstRadiosNames, cmp.Or(row.Name, row.MAC)))
 	s.expect("$('.headline').textContent.includes(', for “')", "true")
 	s.eval("$('input').select()")
-	s.press("nobody")
-	s.await(`/"nobody".*the nearest are/.test($('.hint').textContent)`)
+	s.press(bare + "q")
+	s.await(`/q".*the nearest are/.test($('.hint').textContent)`)
 	s.expect("[$$('.device, .stale, .banner').length, document.activeElement.tagName]", "0,INPUT")
 
 	s.set(script{span: func(r *report.Summary) { r.Stations[0].Name = strings.Repeat("long", 15) }})
