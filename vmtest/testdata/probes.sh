@@ -145,6 +145,7 @@ within 10 "the guest bridge gets a link-local address" has_address guests
 router=$(ip -6 -brief address show dev guests | grep -o 'fe80[^/]*')
 in_station $GUEST ping -q -c 1 -W 4 "$router%wlan$GUEST" >/dev/null || true
 check "which a guest cannot resolve" says "$router .* FAILED" in_station $GUEST ip -6 neighbour
+rm /run/cwtune/history-* # or the status would have the service's round trips
 start_agent --dry-run
 within 30 "behind that firewall, it measures all the same" quick $GUEST
 check "and leaves the AP a router" says "$router .* router" in_station $GUEST ip -6 neighbour
