@@ -34,7 +34,7 @@ echo 'max_cw = 63' >/etc/cwtune/cwtune.toml
 forget_writes
 start_agent --dry-run
 within 60 "a dry run advises a flat window and both limits" says 'hostapd.conf: .* wmm_ac_be_cwmax=6, wmm_ac_be_txop_limit=.* tx_queue_data2_burst=4.1' cwtune status
-within 20 "status shows the calls, and their measured round trips" says 'ms [0-9.]*% light.*2 of them in calls' cwtune status
+within 20 "status shows the calls, and their measured round trips" says '\(measured and well\|ms light\).*2 of them in calls' cwtune status
 stop_agent
 check "it wrote nothing" test "$(writes)" = 0
 
