@@ -130,7 +130,7 @@ func BenchmarkWriteFullWeeks(b *testing.B) {
 	for b.Loop() {
 		for _, name := range []string{"wlan0", "wlan1"} {
 			own := b.TempDir()
-			size := writeDays(b, own, name, polls, 7, 24, 0, 3)
+			size := writeDays(b, own, name, polls, 7, 24, 0, 5)
 			if err := os.CopyFS(dir, os.DirFS(own)); err != nil || size < history.MostBytes*3/4 {
 				b.Fatalf("%s has %d bytes: %v", filepath.Join(dir, name), size, err)
 			}
