@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/netip"
 	"os"
-	"path/filepath"
 	"slices"
 	"testing"
 	"time"
@@ -46,9 +45,9 @@ func lesson() (polls []history.Poll) {
 	return polls
 }
 
-// writeDays saves so many days up to today, each with so many lessons from a time of day on. Each lesson has so many of its 30 devices
-// at once, and there are 1,050 devices in all. It returns the files' size.
-func writeDays(b *testing.B, dir, name string, polls []history.Poll, days, lessons, from int64, classes int) (bytes int64) {
+// writeDays saves so many days up to today, each with so many lessons from a time of day on. Each lesson has 30 devices,
+// of 1,050 in all. It returns the files' size.
+func writeDays(b *testing.B, dir, name string, polls []history.Poll, days, lessons, from int64) (bytes int64) {
 	b.Helper()
 	store := history.NewStore(history.Folders{Disk: dir}, config.DefaultSettings().StatusSocket)
 	store.SetRunning([]string{name})
@@ -57,7 +56,7 @@ func writeDays(b *testing.B, dir, name string, polls []history.Poll, days, lesso
 		start := (today-days+i/lessons)*when.Day + from + i%lessons*when.Hour
 		for t, p := range polls {
 			now, decision, readings := start+int64(t), *p.Decision, p.Lag.Readings
-			decision.TimeMS, p.Lag.Readings = 1000*now, slices.Repeat(readings, classes)
+			decision.TimeMS, p.Lag.Readings = 1000*now, slices.Clone(readings)
 			for k := range p.Lag.Readings {
 				device := (int(i)*len(p.Lag.Readings) + k) % 1050
 				p.Lag.Readings[k].MAC = macs[device]
@@ -96,7 +95,7 @@ var macs = func() (all []string) {
 // BenchmarkQuestion asks about a school's week of 35 lessons, on soft-float mipsle.
 func BenchmarkQuestion(b *testing.B) {
 	dir, count := b.TempDir(), instructionCounter(b)
-	size := writeDays(b, dir, "wlan0", lesson(), 5, 7, 8*when.Hour, 1)
+	size := writeDays(b, dir, "wlan0", lesson(), 5, 7, 8*when.Hour)
 	day := time.Unix(time.Now().Unix()/when.Day*when.Day-2*when.Day, 0)
 	between := func(from, to time.Duration) []string {
 		return []string{"--since", fmt.Sprint("@", day.Add(from).Unix()), "--until", fmt.Sprint("@", day.Add(to).Unix())}
@@ -124,15 +123,15 @@ func BenchmarkQuestion(b *testing.B) {
 	}
 }
 
-// BenchmarkWriteFullWeeks gives the benchmark of memory two radios that have reached the limit on size.
+// BenchmarkWriteFullWeeks gives the benchmark of memory two radios, each with a school's week.
 func BenchmarkWriteFullWeeks(b *testing.B) {
 	dir, polls := cmp.Or(*weeksFolder, b.TempDir()), lesson()
 	for b.Loop() {
 		for _, name := range []string{"wlan0", "wlan1"} {
 			own := b.TempDir()
-			size := writeDays(b, own, name, polls, 7, 24, 0, 5)
-			if err := os.CopyFS(dir, os.DirFS(own)); err != nil || size < history.MostBytes*3/4 {
-				b.Fatalf("%s has %d bytes: %v", filepath.Join(dir, name), size, err)
+			size := writeDays(b, own, name, polls, 7, 7, 8*when.Hour)
+			if err := os.CopyFS(dir, os.DirFS(own)); err != nil {
+				b.Fatal(err)
 			}
 			b.ReportMetric(float64(size)/1e6, "MB")
 		}

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"hash/crc32"
 	"io"
+	"sync"
 
 	"github.com/cwtune/cwtune/internal/when"
 )
@@ -44,10 +45,18 @@ func indexIn(extra []byte) (x index, sound bool) {
 	return x, err == nil && bytes.Equal(extra, x.encoded())
 }
 
+// packers lets the members of one save share a compressor, which takes a megabyte.
+var packers sync.Pool
+
 // packed returns one gzip member. It leaves out a record with a figure that is no number.
 func packed[T header | Record](x index, lines ...T) []byte {
 	var member bytes.Buffer
-	packer := gzip.NewWriter(&member)
+	packer, ok := packers.Get().(*gzip.Writer)
+	if !ok {
+		packer = gzip.NewWriter(nil)
+	}
+	defer packers.Put(packer)
+	packer.Reset(&member)
 	packer.Extra = x.encoded()
 	for i := range lines {
 		_ = json.NewEncoder(packer).Encode(&lines[i])

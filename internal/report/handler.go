@@ -36,12 +36,14 @@ func (s Source) handler(whyHidden func(*http.Request) string) http.Handler {
 		if status.Hidden = whyHidden(r); status.Hidden != "" {
 			status.HideNames()
 		}
-		writeJSON(w, http.StatusOK, status)
+		beginJSON(w, http.StatusOK)
+		_ = text.WriteJSON(w, status) // a client that has gone needs no answer
 	})
 	mux.HandleFunc("GET /report.json", func(w http.ResponseWriter, r *http.Request) {
 		q, err := questionIn(r.URL.Query()).Read(time.Now())
 		if err != nil {
-			writeJSON(w, http.StatusBadRequest, Report{Error: err.Error()})
+			beginJSON(w, http.StatusBadRequest)
+			_ = Report{Error: err.Error()}.stream(w)
 			return
 		}
 		asking.Lock()
@@ -54,7 +56,8 @@ func (s Source) handler(whyHidden func(*http.Request) string) http.Handler {
 		if report.Hidden = whyHidden(r); q.Anonymous {
 			report.HideNames()
 		}
-		writeJSON(w, http.StatusOK, report)
+		beginJSON(w, http.StatusOK)
+		_ = report.stream(w)
 	})
 	page, _ := fs.Sub(pageFiles, "page") // the name is valid
 	mux.Handle("GET /", http.FileServerFS(page))
@@ -69,12 +72,11 @@ func (s Source) handler(whyHidden func(*http.Request) string) http.Handler {
 // asking lets one report be worked out at a time, which bounds the memory.
 var asking sync.Mutex
 
-// writeJSON starts the time for the reply only now, since a router can take a minute to read several weeks.
-func writeJSON[T Status | Report](w http.ResponseWriter, code int, value T) {
+// beginJSON starts the time for the reply only now, since a router can take a minute to read several weeks.
+func beginJSON(w http.ResponseWriter, code int) {
 	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(writeTimeout)) // a test's writer has none
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(code)
-	_ = text.WriteJSON(w, value) // a client that has gone needs no answer
 }
 
 const (

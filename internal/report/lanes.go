@@ -84,10 +84,18 @@ type lane struct {
 	marks   []mark
 }
 
+// A mark is small, since a week can have one in every cell for a thousand devices. Its cause counts in lag.Causes.
 type mark struct {
-	cell             int
-	cause            lag.Cause
+	cell, cause      uint8
 	seconds, longest float32
+}
+
+// causeNumber takes a cause from a later release for unknown.
+func causeNumber(cause lag.Cause) int {
+	if i := slices.Index(lag.Causes[:], cause); i >= 0 {
+		return i
+	}
+	return slices.Index(lag.Causes[:], lag.Unknown)
 }
 
 func (l *lane) addState(at when.Span, state lag.State) {
@@ -107,13 +115,13 @@ func (l *lane) addRun(run *lag.Run) {
 		return
 	}
 	for cell, within := range l.cells(when.Span{Start: run.Start, End: max(run.End, run.Start+1)}) {
-		i := slices.IndexFunc(l.marks, func(m mark) bool { return m.cell == cell })
+		i := slices.IndexFunc(l.marks, func(m mark) bool { return int(m.cell) == cell })
 		if i < 0 {
-			i, l.marks = len(l.marks), append(l.marks, mark{cell: cell, longest: -1})
+			i, l.marks = len(l.marks), append(l.marks, mark{cell: uint8(cell), longest: -1})
 		}
 		m, seconds := &l.marks[i], run.LateSeconds*float32(within)/float32(max(1, run.Seconds()))
 		if m.seconds += seconds; seconds > m.longest {
-			m.cause, m.longest = run.Cause, seconds
+			m.cause, m.longest = uint8(causeNumber(run.Cause)), seconds
 		}
 	}
 }
@@ -134,7 +142,7 @@ func (l *lane) drawn(presence iter.Seq[when.Span]) *Lane {
 		}
 	}
 	for _, m := range l.marks {
-		out.Lag = append(out.Lag, Mark{m.cell, m.cause, rounded(min(1, float64(m.seconds)/float64(l.StepS)))})
+		out.Lag = append(out.Lag, Mark{int(m.cell), lag.Causes[m.cause], rounded(min(1, float64(m.seconds)/float64(l.StepS)))})
 	}
 	out.States = string(states)
 	return out

@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/cwtune/cwtune/internal/history"
 	"github.com/cwtune/cwtune/internal/lag"
+	"github.com/cwtune/cwtune/internal/text"
 	"github.com/cwtune/cwtune/internal/when"
 	"github.com/cwtune/cwtune/radio"
 )
@@ -85,6 +87,16 @@ func TestAnySpanOfAWeekWithAThousandDevicesIsExact(t *testing.T) {
 	bounded := Ask(week, Query{Span: when.Always, Bounded: true}).Radios[0]
 	if len(bounded.Stations) != mostRows || bounded.MoreStations != 50 || bounded.Headline != all.Headline {
 		t.Errorf("a daemon lists %d devices, and %d more", len(bounded.Stations), bounded.MoreStations)
+	}
+}
+
+func TestAStreamedReportIsTheSameJSON(t *testing.T) {
+	h := named(play(history.New(), 0, 200, twoCallers(func(t int64) bool { return t%100 < 20 })), `"stations":null`, "b")
+	r := Ask(slices.Concat(alone(h), alone(history.New()), alone(h)), about(0, 200))
+	r.Warnings, r.Radios[0].Interface = []string{"last"}, `"episodes":null`
+	var whole, streamed strings.Builder
+	if err := errors.Join(text.WriteJSON(&whole, r), r.stream(&streamed)); err != nil || whole.String() != streamed.String() || len(r.Radios[2].Episodes) < 2 {
+		t.Errorf("%v: %s, want %s", err, &streamed, &whole)
 	}
 }
 

@@ -19,6 +19,7 @@ measure() {
 	get 'report.json?lanes=true&most=12&since=-6d'
 	get 'report.json?lanes=true&most=200&since=-24h'
 	get 'report.json?whole=true&most=1&since=-2d&until=-47h'
+	grep VmHWM "/proc/$agent/status"
 	cwtune report >"/out/$1.txt"
 	# The kernel's count of the peak can lag behind the exact present figure.
 	awk -v name="$1" '/^(VmHWM|Rss):/ && $2 > most { most = $2 } END { print name, "kB:", most }' "/proc/$agent/"{status,smaps_rollup}
