@@ -5,6 +5,8 @@ GODEBUG=$(sed -n 's/^Environment=GODEBUG=//p' cwtune.service)
 export GODEBUG
 
 get() { wget -q -O /dev/null "http://127.0.0.1:9754/$1"; }
+# The kernel's count of the peak can lag behind the exact present figure.
+peak() { awk -v name="$1" '/^(VmHWM|Rss):/ && $2 > most { most = $2 } END { print name, "kB:", most }' "/proc/$agent/"{status,smaps_rollup}; }
 measure() {
 	local pings=()
 	for i in {1..3}; do
@@ -19,10 +21,9 @@ measure() {
 	get 'report.json?lanes=true&most=12&since=-6d'
 	get 'report.json?lanes=true&most=200&since=-24h'
 	get 'report.json?whole=true&most=1&since=-2d&until=-47h'
-	grep VmHWM "/proc/$agent/status"
+	peak "$1"
 	cwtune report >"/out/$1.txt"
-	# The kernel's count of the peak can lag behind the exact present figure.
-	awk -v name="$1" '/^(VmHWM|Rss):/ && $2 > most { most = $2 } END { print name, "kB:", most }' "/proc/$agent/"{status,smaps_rollup}
+	peak "$1-reported"
 	stop_agent
 	wait "${pings[@]}" || true # they would slow the members down
 }
