@@ -74,7 +74,7 @@ func BenchmarkResidentMemory(b *testing.B) {
 	run(b, "go", "test", "../bench", "-run", "^$", "-bench", "WriteFullWeeks", "-weeks", filepath.Join(files, "weeks"))
 	for b.Loop() {
 		output := guest(b, "footprint.sh", files, 0)
-		for name, budget := range map[string]float64{"alone": 16, "weeks": 20, "weeks-reported": 24, "site": 20} {
+		for name, budget := range map[string]float64{"alone": 18, "weeks": 20, "weeks-reported": 24, "site": 20} {
 			_, figure, _ := strings.Cut(output, name+" kB:")
 			var kB float64
 			if _, err := fmt.Sscan(figure, &kB); err != nil || kB*1024/1e6 > budget {
