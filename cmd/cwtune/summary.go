@@ -64,7 +64,7 @@ func openingRows(p *page, r *report.Summary) {
 	}
 	p.heading(r.Label(), style, r.Headline, watched)
 	if r.When != "" {
-		p.row("dates", r.Span.String()) // in the zone of whoever asks, as the timeline is
+		p.row("dates", fmt.Sprint(r.Span)) // in the zone of whoever asks, as the timeline is
 	}
 	gapRows(p, r.Watch)
 	if len(r.Causes) > 0 {
