@@ -72,6 +72,9 @@ func parseDay(text string, now time.Time) (time.Time, bool) {
 	if offset, ok := map[string]int{"yesterday": -1, "": 0, "today": 0, "tomorrow": 1}[text]; ok {
 		return today.AddDate(0, 0, offset), true
 	}
+	if weekday, ok := strings.CutPrefix(text, "last "); ok { // on a Monday, "last monday" is a week ago
+		text, today = weekday, today.AddDate(0, 0, -1)
+	}
 	weekday, rest, _ := strings.Cut(text, " ")
 	isOnWeekday := func(day time.Time) bool { return strings.HasPrefix(strings.ToLower(day.Weekday().String()), weekday) }
 	if _, ok := parseAny(weekday[:min(3, len(weekday))], "Mon"); !ok {

@@ -54,6 +54,8 @@ func TestTimesAreReadAsJournalctlDoes(t *testing.T) {
 		"-1m":                       "2026-10-25T23:29:00+01:00",
 		"monday 10:35":              "2026-10-19T10:35:00+02:00",
 		"Sunday":                    "2026-10-25T00:00:00+02:00",
+		"last monday 10:35":         "2026-10-19T10:35:00+02:00",
+		"last Sunday":               "2026-10-18T00:00:00+02:00",
 		"10:40am":                   "2026-10-25T10:40:00+01:00",
 		"12:05 AM":                  "2026-10-25T00:05:00+02:00",
 		"yesterday 2pm":             "2026-10-24T14:00:00+02:00",
@@ -126,7 +128,7 @@ func TestDaysFollowEachOtherThroughAChangeOfTheClocks(t *testing.T) {
 }
 
 func TestATimeThatCannotBeReadGetsExamples(t *testing.T) {
-	for _, text := range []string{"", "last tuesday", "25:00", "2026-02-30", "10", "07/09/2026", "-2", "-", "5 ago", "-2ms", "-2h later", "@", "-99999999999d", "10.40"} {
+	for _, text := range []string{"", "last", "last week", "25:00", "2026-02-30", "10", "07/09/2026", "-2", "-", "5 ago", "-2ms", "-2h later", "@", "-99999999999d", "10.40"} {
 		if at, err := Parse(text, time.Now()); err == nil || !strings.Contains(err.Error(), Examples) {
 			t.Errorf("%q is %v: %v", text, at, err)
 		}
