@@ -30,6 +30,7 @@ var timelineChecks = map[string]func(*stage){
 	"the moment covers no lane":          checkInSight,
 	"an episode is shown whole":          checkWholeEpisode,
 	"less lag takes less ink":            checkInk,
+	"unwatched time is shaded":           checkShade,
 	"a row's figures agree":              checkRows,
 	"a chart can be read":                checkCharts,
 	"there is one time zone":             checkZone,
@@ -206,6 +207,14 @@ func checkInk(s *stage) {
 		}
 	}})
 	s.expect("(([much, little]) => little.height > 0 && much.height > 3 * little.height && much.width === 1)($$('.device .lag').map(path => path.getBBox()))", "true")
+}
+
+func checkShade(s *stage) {
+	s.play(script{span: func(r *report.Summary) {
+		third := r.Seconds() / 3
+		r.Watch = []when.Span{{Start: r.Start, End: r.Start + third}, {Start: r.End - third, End: r.End}}
+	}})
+	s.expect("[1, 3, 5].map(sixths => (path => path.isPointInFill({x: path.ownerSVGElement.viewBox.baseVal.width * sixths / 6, y: 50}))($('.device .unwatched')))", "false,true,false")
 }
 
 func checkRows(s *stage) {
