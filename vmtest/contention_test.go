@@ -35,7 +35,7 @@ var callsAmongUploads = slices.Concat(some(3, "call"), some(1, "web"), some(10, 
 
 var networks = []struct {
 	name string
-	// The best fixed CWmin is sought at this exponent, and at the two beside it.
+	// The best flat window is sought at this exponent, and at the two beside it.
 	exponent int
 	people   []person
 }{
