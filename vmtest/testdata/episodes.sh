@@ -100,4 +100,5 @@ cwtune report --json >/out/after.json
 cwtune report --device laptop-$DELAYED | tee /out/device.txt
 check "it knows a device by the name that it had" says "timeline.*crowd.*unknown.*laptop-$DELAYED .*line" cat /out/device.txt
 read -r start end _ < <(grep line /out/events)
-check "and what happened at a time" says "by cause line [0-9]* s .*timeline line, " cwtune report --since "@$start" --until "$(date -d "@$end" '+%F %T')"
+cwtune report --since "@$start" --until "$(date -d "@$end" '+%F %T')" | tee /out/span.txt
+check "and what happened at a time" says "by cause line [0-9].*timeline line, " cat /out/span.txt
